@@ -1,0 +1,25 @@
+"""The exceptions and the warning that the package raises."""
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the cause and the place."""
+
+
+class JobError(InputError):
+    """One job's value cannot be used. File readers restate it by row and column."""
+
+    def __init__(self, field: str, index: int, reason: str, name: str | None = None) -> None:
+        super().__init__(field, index, reason, name)
+        self.field, self.index, self.reason, self.name = field, index, reason, name
+
+    def __str__(self) -> str:
+        job = f" (job {self.name!r})" if self.name else ""
+        return f"{self.field}[{self.index}]{job} {self.reason}"
+
+
+class InputWarning(UserWarning):
+    """Something in a file was assumed or left out. The message says what."""
+
+
+class VerificationError(ValueError):
+    """A result does not hold for the problem. The message names the failed check."""

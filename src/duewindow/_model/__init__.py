@@ -1,0 +1,1 @@
+"""The data: jobs, prices, window rules, problems and results. NumPy only."""

@@ -1,0 +1,75 @@
+"""A problem: jobs, prices and a window rule that fit together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from duewindow._errors import InputError
+from duewindow._model.costs import PRICES, Costs
+from duewindow._model.jobs import AnyJobs, Jobs
+from duewindow._model.values import Record, job_error
+from duewindow._model.windows.none import NoWindow
+from duewindow._model.windows.rule import Window
+from duewindow._types import Floats
+
+LARGEST_COST = 1e300
+OVERFLOW = f"the cost could overflow (the limit is {LARGEST_COST:g}); use larger units"
+
+
+@dataclass(frozen=True, eq=False)
+class Problem(Record):
+    """Jobs for one machine, the prices to minimise, and a window rule or ``None``."""
+
+    jobs: AnyJobs
+    costs: Costs
+    window: Window | None = None
+
+    def __post_init__(self) -> None:
+        for field, kind, wanted in (
+            ("jobs", AnyJobs, "Jobs or ConvexJobs"),
+            ("costs", Costs, "Costs"),
+            ("window", Window | None, "a window rule, such as CommonWindow(), or None"),
+        ):
+            if not isinstance(value := getattr(self, field), kind):
+                raise InputError(f"{field} must be {wanted}, not {type(value).__name__}")
+        self._rule._check(self.costs)
+        with np.errstate(all="ignore"):
+            self._check_range()
+
+    @property
+    def _rule(self) -> Window:
+        return self.window or _NO_WINDOW
+
+    def _check_range(self) -> None:
+        """Bound every sum that an engine forms, so that none of them overflows."""
+        jobs, n = self.jobs, len(self.jobs)
+        price = max(PRICES, key=lambda name: getattr(self.costs, name))
+        dearest = getattr(self.costs, price)
+        weight = 8.0 * n * max(dearest, 1.0)
+        if weight > LARGEST_COST**0.5:
+            raise InputError(f"the {price} cost of {dearest:g} is too large: {OVERFLOW}")
+        for field, value in vars(self._rule).items():
+            if value is not None and weight * value > LARGEST_COST:
+                raise InputError(f"the window {field} of {value:g} is too large: {OVERFLOW}")
+        if isinstance(jobs, Jobs):
+            self._check_term("time", weight * jobs.time)
+            self._check_term("resource_cost", jobs.resource_cost * jobs.max_resource)
+        else:
+            resource = jobs._best_resource(np.full(n, weight))
+            self._check_term("workload", weight * jobs._times(resource))
+            spend = np.where(jobs.resource_cost > 0, jobs.resource_cost * resource, 0.0)
+            self._check_term("resource_cost", spend)
+
+    def _check_term(self, field: str, term: Floats) -> None:
+        if not term.sum() <= LARGEST_COST:
+            worst = ~(term < np.nanmax(term, initial=0.0))
+            raise job_error(field, worst, self.jobs.name, f"is too large: {OVERFLOW}")
+
+
+_NO_WINDOW = NoWindow()
+
+
+def check_problem(problem: object) -> None:
+    """Refuse anything but a problem."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, not {type(problem).__name__}")

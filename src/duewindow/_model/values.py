@@ -1,0 +1,157 @@
+"""Turn what users pass into checked numbers and private, read-only float64 columns."""
+
+import dataclasses
+import math
+import reprlib
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from duewindow._errors import InputError, JobError
+from duewindow._types import Floats
+
+MAX_JOBS = 50_000_000
+Names = tuple[str, ...] | None
+
+
+class Record:
+    """Value semantics for frozen dataclasses that hold arrays."""
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed, checked like a new one."""
+        return dataclasses.replace(self, **changes)  # type: ignore[type-var]
+
+    def _values(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, f.name) for f in dataclasses.fields(self))  # type: ignore[arg-type]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, type(self)):
+            return NotImplemented
+        return all(
+            np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b
+            for a, b in zip(self._values(), other._values(), strict=True)
+        )
+
+    __hash__ = None  # type: ignore[assignment]
+
+
+def number(field: str, value: object, *, infinite: bool = False) -> float:
+    """Check one non-negative number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if not isinstance(value, Real | Decimal):
+        raise InputError(f"{field} must be a number, not {reprlib.repr(value)}")
+    result = _as_float(value)
+    if reason := _fault(result, infinite):
+        raise InputError(f"{field} {reason}")
+    return result + 0.0
+
+
+def check_count(n: int) -> None:
+    """Refuse an empty or oversized set of jobs."""
+    if n < 1:
+        raise InputError("there are no jobs; at least one is needed")
+    if n > MAX_JOBS:
+        raise InputError(f"{n:,} jobs is over the limit of {MAX_JOBS:,}")
+
+
+def columns(
+    given: Mapping[str, ArrayLike], name: Iterable[object] | None, *, infinite: str = ""
+) -> tuple[list[Floats], Names]:
+    """Check columns and broadcast scalars. Only the field ``infinite`` may hold infinity."""
+    raw = {field: _as_array(field, values) for field, values in given.items()}
+    names = _as_names(name)
+    lengths = {field: values.size for field, values in raw.items() if values.ndim}
+    if names is not None:
+        lengths["name"] = len(names)
+    if len(set(lengths.values())) > 1:
+        sizes = ", ".join(f"{field} has {size}" for field, size in lengths.items())
+        raise InputError(f"the columns have unequal lengths: {sizes}")
+    n = next(iter(lengths.values()), 1)
+    check_count(n)
+    return [_column(f, values, n, names, f == infinite) for f, values in raw.items()], names
+
+
+def job_error(field: str, bad: NDArray[np.bool_], names: Names, reason: str) -> JobError:
+    """Blame the first job that ``bad`` marks."""
+    j = int(bad.argmax())
+    return JobError(field, j, reason, names[j] if names else None)
+
+
+def _as_array(field: str, values: Any) -> NDArray[Any]:
+    if hasattr(values, "columns") or isinstance(values, Mapping):
+        raise InputError(f"{field} must be one column; for a whole table use from_table")
+    if isinstance(values, range | list | tuple) and len(values) > MAX_JOBS:
+        check_count(len(values))
+    if isinstance(values, np.ndarray) and hasattr(values, "mask"):
+        values = np.ma.filled(values.astype(object), math.nan)
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "US":  # One text entry turns a list's numbers to text too.
+            array = np.asarray(values, dtype=object)
+    except ValueError:
+        raise InputError(f"{field} must be a flat list of numbers") from None
+    if array.ndim > 1:
+        raise InputError(f"{field} must be one-dimensional, but has shape {array.shape}")
+    if array.dtype.kind not in "biufO":
+        raise InputError(f"{field} must hold real numbers, not {array.dtype}")
+    return array
+
+
+def _as_names(name: Iterable[object] | None) -> Names:
+    if name is None:
+        return None
+    if isinstance(name, str):
+        return (name,)
+    if not isinstance(name, Iterable):
+        raise InputError(f"name must be a list of texts, not {reprlib.repr(name)}")
+    return tuple(item if type(item) is str else _as_text(item) for item in name)
+
+
+def _as_text(item: object) -> str:
+    if isinstance(item, bytes):
+        return item.decode(errors="replace")
+    is_nan = isinstance(item, float) and math.isnan(item)
+    return "" if item is None or is_nan or type(item).__name__ == "NAType" else str(item)
+
+
+def _column(field: str, raw: NDArray[Any], n: int, names: Names, infinite: bool) -> Floats:
+    column = np.empty(n)
+    if raw.ndim == 0:
+        column.fill(number(field, raw.item(), infinite=infinite))
+    else:
+        if raw.dtype.kind == "O":
+            raw = np.array([_entry(field, j, item, names) for j, item in enumerate(raw)])
+        with np.errstate(over="ignore"):
+            np.add(raw, 0.0, out=column, dtype=np.float64, casting="unsafe")  # No -0.0.
+        if not (column.min() >= 0 and (infinite or column.max() < math.inf)):
+            bad = ~(column >= 0) | (np.isinf(column) & (not infinite))
+            raise job_error(field, bad, names, _fault(column[bad][0], infinite))
+    column.flags.writeable = False
+    return column
+
+
+def _entry(field: str, j: int, item: object, names: Names) -> float:
+    if isinstance(item, Real | Decimal):
+        return _as_float(item)
+    reason = f"is not a number: {reprlib.repr(item)}" if _as_text(item) else "is missing"
+    raise JobError(field, j, reason, names[j] if names else None)
+
+
+def _as_float(value: Real | Decimal) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+
+
+def _fault(value: float, infinite: bool) -> str:
+    if math.isnan(value):
+        return "is NaN; it must be a number"
+    if value < 0:
+        return f"is negative ({value:g}); it must be 0 or more"
+    return "is infinite; it must be finite" if value == math.inf and not infinite else ""
