@@ -1,0 +1,209 @@
+"""The exact step: an out-of-kilter method on the line contracted to the doubtful jobs.
+
+Nodes are the doubtful jobs' ends, and a *segment* is the run of arcs between two of them.
+For each job with regret, Dijkstra's search either moves the potential until the regret is
+gone or finds a cheaper cycle of flips. Neither gives any other job more regret, so one
+pass over the jobs is enough, and rounding cannot make it loop. Costs and potentials are
+measured from the central potential, which keeps them small.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from duewindow._assign.graph import Graph
+from duewindow._assign.line import ROUNDING, Line
+from duewindow._jit import inline, kernel
+from duewindow._types import Counts, Flags, Floats, Ids, Indices
+
+WORK_PER_CALL = 5_000_000  # Python sees Ctrl-C between calls.
+MEMO = 8
+ALONG_LINE = -1
+
+
+class Segments(NamedTuple):
+    """The convex cost of each segment, summed from its arcs on demand."""
+
+    time: Floats
+    count: Counts
+    weights: Floats
+    offset: Counts  # how far flips have moved the segment's counts
+    memo_offset: Counts  # [segment, offset % MEMO]
+    memo_cost: Floats
+
+
+class Search(NamedTuple):
+    """Dijkstra's state. Between searches every distance is infinite."""
+
+    potential: Floats
+    distance: Floats
+    parent: Indices
+    via: Indices  # the doubt that reached the node, or ALONG_LINE
+    seen: Indices
+    heap: Indices
+    slot: Indices  # by node: its index in the heap
+
+
+def repair(
+    line: Line, weights: Floats, short: Flags, count: Counts, graph: Graph, levels: Floats
+) -> Floats:
+    """Make the doubtful jobs' choices optimal, with all others held.
+
+    Returns the tilt of the potential on the segment below each node.
+    """
+    segments, search = _prepare(line.time, count, weights, graph.stops.size)
+    done = 0
+    while done < graph.job.size:
+        done = _mend(graph, segments, search, short, levels, done)
+    return _tilts(graph.stops, segments, search.potential)
+
+
+def _prepare(time: Floats, count: Counts, weights: Floats, size: int) -> tuple[Segments, Search]:
+    unknown = np.empty((size, MEMO), np.int32)
+    unknown.fill(2**31 - 1)
+    distance = np.empty(size)
+    distance.fill(np.inf)
+    links = np.empty((5, size), np.int64)
+    return (
+        Segments(time, count, weights, np.zeros(size, np.int32), unknown, np.empty((size, MEMO))),
+        Search(np.zeros(size), distance, links[0], links[1], links[2], links[3], links[4]),
+    )
+
+
+@kernel
+def _sum_arcs(segments: Segments, first: int, last: int, offset: int) -> float:
+    time, count, weights = segments.time, segments.count, segments.weights
+    top = weights.size - 1
+    total = 0.0
+    for k in range(first, last):
+        x = count[k]
+        centre = 0.5 * (weights[max(x - 1, 0)] + weights[min(x, top) if x > 1 else 0])
+        total += (time[k + 1] - time[k]) * (weights[min(max(x + offset, 0), top)] - centre)
+    return total
+
+
+@inline
+def _marginal(stops: Ids, segments: Segments, s: int, step: int) -> float:
+    """Price one more job above segment ``s`` (step 0), or the last one there (step -1)."""
+    offset = segments.offset[s] + step
+    cell = offset & (MEMO - 1)
+    if segments.memo_offset[s, cell] != offset:
+        segments.memo_offset[s, cell] = offset
+        segments.memo_cost[s, cell] = _sum_arcs(segments, stops[s], stops[s + 1], offset)
+    return segments.memo_cost[s, cell]  # type: ignore[no-any-return]
+
+
+@inline
+def _sift_up(heap: Indices, slot: Indices, distance: Floats, v: int, i: int) -> None:
+    while i > 0 and distance[heap[(i - 1) >> 1]] > distance[v]:
+        heap[i] = heap[(i - 1) >> 1]
+        slot[heap[i]] = i
+        i = (i - 1) >> 1
+    heap[i], slot[v] = v, i
+
+
+@inline
+def _drop_root(heap: Indices, slot: Indices, distance: Floats, size: int) -> None:
+    """Remove the nearest node from a heap that then holds ``size``."""
+    v, i = heap[size], 0
+    while 2 * i + 1 < size:
+        child = 2 * i + 1
+        child += child + 1 < size and distance[heap[child + 1]] < distance[heap[child]]
+        if distance[heap[child]] >= distance[v]:
+            break
+        heap[i] = heap[child]
+        slot[heap[i]] = i
+        i = child
+    heap[i], slot[v] = v, i
+
+
+@kernel
+def _explore(
+    graph: Graph, segments: Segments, search: Search, short: Flags, cured: int, limit: float
+) -> tuple[int, int]:
+    """Search from the far end of a doubt back to the end ``cured``, no further than ``limit``.
+
+    Negative lengths count as zero. Returns the nodes seen and the arcs scanned.
+    """
+    stops, node, first, incident, job, slack = graph
+    potential, distance, parent, via, seen, heap, slot = search
+    source, target = np.int64(node[cured ^ 1]), np.int64(node[cured])
+    distance[source], heap[0], seen[0] = 0.0, source, source
+    queued = reached = work = 1
+    while queued and distance[heap[0]] < min(limit, distance[target]):
+        u = heap[0]
+        queued -= 1
+        _drop_root(heap, slot, distance, queued)
+        begin, end = np.int64(first[u]), np.int64(first[u + 1])
+        work += end - begin + 2
+        for i in range(begin - 2, end):
+            doubt = ALONG_LINE
+            if i >= begin:
+                e = np.int64(incident[i])
+                doubt, v = e >> 1, np.int64(node[e ^ 1])
+                if short[job[doubt]] == e & 1:
+                    continue
+                cost = slack[doubt] if e & 1 else -slack[doubt]
+            elif i == begin - 1 and u > 0:
+                v, cost = u - 1, _marginal(stops, segments, u - 1, 0)
+            elif i == begin - 2 and u + 1 < stops.size:
+                v, cost = u + 1, -_marginal(stops, segments, u, -1)
+            else:
+                continue
+            far = distance[u] + max(cost - (potential[u] - potential[v]), 0.0)
+            if far < min(distance[v], limit):
+                if distance[v] == np.inf:
+                    seen[reached], slot[v] = v, queued
+                    reached += 1
+                    queued += 1
+                distance[v], parent[v], via[v] = far, u, doubt
+                _sift_up(heap, slot, distance, v, slot[v])
+    return reached, work
+
+
+@kernel
+def _mend(
+    graph: Graph, segments: Segments, search: Search, short: Flags, levels: Floats, begin: int
+) -> int:
+    """Cure the regrets of doubts from ``begin`` on, and return where to go on."""
+    node, job, slack = graph.node, graph.job, graph.slack
+    potential, distance, parent, via, seen = search[:5]
+    work = 0
+    for d in range(begin, job.size):
+        side = short[job[d]]
+        rise = potential[node[2 * d + 1]] - potential[node[2 * d]]
+        regret = (slack[d] - rise) * (2.0 * side - 1.0)
+        if regret <= 0.0 or regret <= ROUNDING * abs(levels[2 * graph.stops[node[2 * d + 1]]]):
+            continue
+        if work > WORK_PER_CALL:
+            return d
+        chosen = 2 * d + 1 - np.int64(side)
+        reached, scanned = _explore(graph, segments, search, short, chosen, regret)
+        work += scanned
+        v = np.int64(node[chosen])
+        step = min(distance[v], regret)
+        if distance[v] < regret:
+            short[job[d]] ^= 1
+            while v != node[chosen ^ 1]:
+                if via[v] == ALONG_LINE:
+                    segments.offset[min(v, parent[v])] += parent[v] - v
+                else:
+                    short[job[via[v]]] ^= 1
+                v = parent[v]
+        for i in range(reached):
+            potential[seen[i]] += max(step - distance[seen[i]], 0.0)
+            distance[seen[i]] = np.inf
+    return job.size
+
+
+@kernel
+def _tilts(stops: Ids, segments: Segments, potential: Floats) -> Floats:
+    tilt = np.empty(stops.size)
+    for v in range(stops.size):
+        tilt[v] = -1.0
+        if v > 0 and (potential[v] != potential[v - 1] or segments.offset[v - 1] != 0):
+            lower = _marginal(stops, segments, v - 1, -1)
+            room = _marginal(stops, segments, v - 1, 0) - lower
+            rise = potential[v] - potential[v - 1] - lower
+            tilt[v] = min(max(rise / room, 0.0), 1.0) if room > 0.0 else 0.0
+    return tilt

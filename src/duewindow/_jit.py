@@ -1,0 +1,28 @@
+"""The one way kernels are compiled.
+
+Kernels are serial and release the GIL, which keeps them safe on threads and after a
+fork. They avoid ``fastmath``, which would undo compensated sums. Numba's cache does not
+notice a change to a callee in another file, so kernels that call each other share one.
+Large arrays are allocated by NumPy, outside the kernels, to get its huge pages.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile on first call, and cache on disk where a folder is writable."""
+    try:
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # Numba found no writable cache folder.
+        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    return cast(F, compiled)
+
+
+def inline(function: F) -> F:
+    """Compile a small helper into the kernels that call it."""
+    return cast(F, numba.njit(inline="always", error_model="numpy")(function))

@@ -1,0 +1,35 @@
+"""Helpers for work on other threads."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def cores() -> int:
+    """Count the cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def interruptibly(task: Callable[[], T]) -> T:
+    """Run compiled code that never checks for signals, and still answer Ctrl-C.
+
+    After an interrupt the task runs to its end on a daemon thread, and is discarded.
+    """
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(task())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    while not wait([future], timeout=0.2).done:  # Windows cannot interrupt an endless wait.
+        pass
+    return future.result()
