@@ -1,0 +1,118 @@
+"""Reproducible problems for experiments and benchmarks."""
+
+from collections.abc import Callable
+from numbers import Integral
+
+import numpy as np
+
+from duewindow._errors import InputError
+from duewindow._model.costs import Costs
+from duewindow._model.jobs import Jobs
+from duewindow._model.problem import Problem
+from duewindow._model.values import check_count
+from duewindow._model.windows.common import CommonWindow
+from duewindow._types import Floats
+
+COSTS = Costs(completion=1, earliness=4, tardiness=6, window_end=1)
+
+# Draws uniformly between two numbers, for each job.
+Draw = Callable[[float, float], Floats]
+# Each job's time, the time it can save, and its price for a unit of time saved.
+Columns = tuple[Floats, Floats, Floats]
+
+
+def _uniform(draw: Draw, weights: Floats) -> Columns:
+    time = draw(1, 100)
+    return time, time * draw(0, 0.9), draw(0, weights[-1])
+
+
+def _integer(draw: Draw, weights: Floats) -> Columns:
+    time = np.floor(draw(1, 21))
+    return time, np.floor(time * draw(0, 1)), np.floor(draw(1, 21)) * np.ceil(weights[-1] / 20)
+
+
+def _heavy_tailed(draw: Draw, weights: Floats) -> Columns:
+    time = 1 / (1 - draw(0, 1))  # Pareto, with index 1.
+    return time, time * draw(0, 0.9), draw(0, weights[-1])
+
+
+def _one_price(draw: Draw, weights: Floats) -> Columns:
+    time, saving, _ = _uniform(draw, weights)
+    return time, saving, np.full(time.size, weights[-1] / 2)
+
+
+def _identical(draw: Draw, weights: Floats) -> Columns:
+    time, saving, price = (np.full(weights.size, c[0]) for c in _one_price(draw, weights))
+    return time, saving, price
+
+
+def _break_even(draw: Draw, weights: Floats) -> Columns:
+    time, saving, _ = _uniform(draw, weights)
+    own = np.empty(time.size)
+    own[np.argsort(-time, kind="stable")] = weights
+    return time, saving, own * draw(0.999, 1.001)
+
+
+def _two_clusters(draw: Draw, weights: Floats) -> Columns:
+    time, saving, price = _uniform(draw, weights)
+    return time + 1e6 * (draw(0, 1) < 0.5), saving, price
+
+
+def _half_rigid(draw: Draw, weights: Floats) -> Columns:
+    time, saving, price = _uniform(draw, weights)
+    return time, saving * (draw(0, 1) < 0.5), price
+
+
+FAMILIES: dict[str, Callable[[Draw, Floats], Columns]] = {
+    "uniform": _uniform,
+    "integer": _integer,
+    "heavy-tailed": _heavy_tailed,
+    "one-price": _one_price,
+    "identical": _identical,
+    "break-even": _break_even,
+    "two-clusters": _two_clusters,
+    "half-rigid": _half_rigid,
+}
+
+
+def generate(n: int, family: str = "uniform", seed: int = 0) -> Problem:
+    """Make a random instance of the paper's problem. Equal arguments give equal problems.
+
+    The prices are α = 1, β = 4, γ = 6 and δ = 1, and the window opens a tenth after all the
+    work could be done. Resource prices grow with n, as the position weights do, so that
+    compression stays a real choice.
+
+    Parameters
+    ----------
+    n
+        The number of jobs.
+    family
+        ``"uniform"``, ``"integer"`` or ``"heavy-tailed"``; or a hard one: ``"one-price"``,
+        ``"identical"``, ``"break-even"``, ``"two-clusters"`` or ``"half-rigid"``.
+    seed
+        Any integer from 0 up.
+    """
+    for field, value in (("n", n), ("seed", seed)):
+        if not isinstance(value, Integral) or value < 0:
+            raise InputError(f"{field} must be a whole number, 0 or more, not {value!r}")
+    check_count(n)
+    make = FAMILIES.get(str(family).replace("_", "-"))
+    if make is None:
+        raise InputError(f"family must be one of {', '.join(FAMILIES)}, not {family!r}")
+    bits = np.random.PCG64(seed)  # NumPy keeps the raw stream stable, unlike its samplers.
+
+    def draw(low: float, high: float) -> Floats:
+        return low + (high - low) * ((bits.random_raw(n) >> np.uint64(11)) * 2.0**-53)
+
+    time, saving, price = make(draw, _position_weights(n))
+    rate = np.ones(n) if make in (_integer, _identical) else draw(0.5, 2)
+    jobs = Jobs(time, rate, saving / rate, price * rate)
+    return Problem(jobs, COSTS, CommonWindow(start=float(np.ceil(1.1 * time.sum()))))
+
+
+def _position_weights(n: int) -> Floats:
+    """Return Lemma 3's weights for ``COSTS``, ascending."""
+    before = np.arange(n, dtype=np.float64)
+    early = (COSTS.earliness - COSTS.completion) * before
+    after = np.minimum(COSTS.window_end * n, COSTS.tardiness * (n - before))
+    return np.sort(np.minimum(early, COSTS.completion * (n - before) + after))

@@ -1,0 +1,139 @@
+"""Position weights: what one unit of time in each position adds to the cost.
+
+Position ``i`` (from 0) can be early, in the window or tardy. Each case gives a weight that
+is linear in ``i``, and the least of the three applies. A given window start and a fixed
+size are not enforced here but priced, by Lagrange multipliers. For any multipliers in
+:func:`multiplier_limits`, :func:`constant` plus the cheapest assignment is a lower bound.
+"""
+
+import math
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+
+from duewindow._jit import inline, kernel
+from duewindow._model.windows.rule import Tariff
+from duewindow._types import Floats, Ids, Indices
+
+
+class Multipliers(NamedTuple):
+    """The prices of a given start and of a fixed size. Both are 0 where nothing binds."""
+
+    start: float = 0.0
+    size: float = 0.0
+
+
+class Lines(NamedTuple):
+    """The three weights, as sums of non-negative terms so that nothing cancels.
+
+    ``rise`` is paid for each job before the position, and ``fall`` for each job after it.
+    """
+
+    early: float
+    early_rise: float
+    early_fall: float
+    window: float
+    window_fall: float
+    tardy: float
+    tardy_fall: float
+
+
+def multiplier_limits(tariff: Tariff) -> Multipliers:
+    """Return the largest useful multipliers; 0 for a constraint that is not there."""
+    all_tardy = tariff.tardiness * tariff.n
+    start = _shift_price(tariff) + min(_size_price(tariff, all_tardy), all_tardy)
+    return Multipliers(start if tariff.start else 0.0, all_tardy if tariff.size else 0.0)
+
+
+def constant(tariff: Tariff, at: Multipliers) -> float:
+    """Return the part of the bound that no job changes."""
+    start = (_shift_price(tariff) + tariff.start_price - at.start) * (tariff.start or 0.0)
+    return start + (tariff.size_price - at.size) * (tariff.size or 0.0)
+
+
+def lines(tariff: Tariff, at: Multipliers) -> Lines:
+    """Return the three candidate weights."""
+    n, alpha, theta, beta, gamma = tariff[:5]
+    if tariff.start is None:
+        shift, extra = 0.0, tariff.start_price
+    else:
+        shift, extra = _shift_price(tariff), at.start if tariff.start else math.inf
+    extra += beta * tariff.lag
+    if beta >= alpha:
+        early = ((alpha * n + theta - shift) + extra, beta - alpha, 0.0)
+    else:
+        early = ((beta * n - shift) + (alpha - beta) + theta + extra, 0.0, alpha - beta)
+    window = alpha + theta + _size_price(tariff, at.size)
+    return Lines(*early, window, alpha, alpha + theta + gamma * (1 - tariff.lag), alpha + gamma)
+
+
+def split(shape: Lines, n: int) -> tuple[int, int]:
+    """Count the positions that are early, and those that are not tardy."""
+
+    def case(i: int) -> int:
+        weights = _cases.py_func(shape, i, n - 1 - i)  # type: ignore[attr-defined]
+        return int(weights.index(min(weights)))
+
+    early = bisect_left(range(n), 1, key=case)
+    return early, bisect_left(range(n), 2, lo=early, key=case)
+
+
+def _shift_price(tariff: Tariff) -> float:
+    """Price starting a time unit later, or ending all jobs a unit sooner if that is less."""
+    return min(tariff.completion * tariff.n + tariff.makespan, tariff.earliness * tariff.n)
+
+
+def _size_price(tariff: Tariff, multiplier: float) -> float:
+    if tariff.size is None:
+        return tariff.size_price
+    return multiplier if tariff.size else math.inf
+
+
+def ranked_weights(shape: Lines, n: int) -> tuple[Floats, Ids]:
+    """Return the weights ascending, and the position of each."""
+    weights, positions = np.empty(n), np.empty(n, np.uint32)
+    _merge_from_ends(shape, weights, positions)
+    return weights, positions
+
+
+@inline
+def _cases(shape: Lines, before: int, after: int) -> tuple[float, float, float]:
+    return (
+        shape.early + shape.early_rise * before + shape.early_fall * after,
+        shape.window + shape.window_fall * after,
+        shape.tardy + shape.tardy_fall * after,
+    )
+
+
+@inline
+def _least(shape: Lines, before: int, after: int) -> float:
+    early, window, tardy = _cases(shape, before, after)
+    return min(early, window, tardy)
+
+
+@kernel
+def _merge_from_ends(shape: Lines, weights: Floats, positions: Ids) -> None:
+    """The weights rise and then fall, so the least one left is always at an end."""
+    last = weights.size - 1
+    left, right = 0, last
+    on_left, on_right = _least(shape, 0, last), _least(shape, last, 0)
+    for rank in range(weights.size):
+        if on_left <= on_right:
+            weights[rank], positions[rank] = on_left, left
+            left += 1
+            on_left = _least(shape, left, last - left)
+        else:
+            weights[rank], positions[rank] = on_right, right
+            right -= 1
+            on_right = _least(shape, right, last - right)
+
+
+@kernel
+def fill_split_weights(shape: Lines, early: Indices, on_time: Indices, weights: Floats) -> None:
+    """Fill one row for each split, with the cases forced instead of chosen."""
+    n = weights.shape[1]
+    for row in range(early.size):
+        for i in range(n):
+            cases = _cases(shape, i, n - 1 - i)
+            weights[row, i] = cases[int(i >= early[row]) + int(i >= early[row] + on_time[row])]
