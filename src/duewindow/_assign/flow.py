@@ -20,11 +20,12 @@ from duewindow._assign.line import (
     price_choices,
     prove,
 )
-from duewindow._assign.refine import refine
+from duewindow._assign.refine import refine, trade
 from duewindow._assign.repair import repair
 from duewindow._types import Counts, Flags, Floats, Ids
 
 SMALL = 96  # Up to this many jobs or doubts, the repair step is quickest alone.
+CROWD = 1000
 RADIUS = 3
 MAX_REFINEMENTS = 16
 NEGLIGIBLE = 1e-14
@@ -72,17 +73,24 @@ def solve_line(line: Line, weights: Floats, short: Flags, *, warm: bool = False)
 
 
 def _doubts_to_repair(state: _State, least: int) -> Graph:
-    """Find the jobs in doubt at the least radius, refining them while some are far off."""
+    """Find the jobs in doubt at the least radius, refining them while that pays."""
     radius = least
     for turn in range(MAX_REFINEMENTS):
         graph, worst = _survey(state, radius)
-        far_off = worst > min(2 / radius, 1.0) and graph.job.size > SMALL
-        if not far_off:
-            if radius == least or graph.job.size <= 4 * SMALL:
-                return graph
+        if graph.job.size <= SMALL:
+            return graph
+        stiffness = state.levels[2 * graph.stops + 1] / (radius + 0.5)
+        if worst > min(2 / radius, 1.0):
+            moved = int(refine(graph, state.short, stiffness, turn))
+            radius = max(least, 4 * radius if moved > 4 * radius else moved // 2)
+        elif graph.job.size <= CROWD:
+            return graph
+        elif worst > 0 and trade(graph, state.short, stiffness):
+            radius = least
+        elif radius == least:
+            return graph
+        else:
             break
-        moved = int(refine(graph, state.short, state.levels, radius, turn))
-        radius = max(least, 4 * radius if moved > 4 * radius else moved // 2)
     return _survey(state, least)[0]
 
 

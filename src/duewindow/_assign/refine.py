@@ -1,7 +1,9 @@
 """The second warm start, for when the grid is too coarse: flips priced one at a time.
 
 Prices are linear in the counts here, and a Fenwick tree keeps them exact at every node.
-That settles crowds of tied jobs, and jobs whose two times fall into one cell.
+That settles crowds of tied jobs, and jobs whose two times fall into one cell. A flip must
+gain half a rank to pay for itself, so crowds closer to break-even than that trade places
+in pairs.
 """
 
 import numpy as np
@@ -9,17 +11,19 @@ import numpy as np
 from duewindow._assign.descent import stride
 from duewindow._assign.graph import Graph
 from duewindow._jit import inline, kernel
-from duewindow._types import Flags, Floats
+from duewindow._types import Flags, Floats, Indices
 
 PASSES = 8
+PATIENCE = 64  # Failed trades in a row that end a round.
 JOBS_PER_CALL = 1 << 20  # Python sees Ctrl-C between calls.
 
 
-def refine(graph: Graph, short: Flags, levels: Floats, radius: int, turn: int) -> float:
-    """Improve the doubtful jobs' choices, and return how many ranks the counts moved."""
-    stiffness = levels[2 * graph.stops + 1] / (radius + 0.5)
-    tree = np.zeros((graph.stops.size + 1, 2))
-    before = short[graph.job]
+def refine(graph: Graph, short: Flags, stiffness: Floats, turn: int) -> float:
+    """Flip doubtful jobs one by one, and return how many ranks the counts moved.
+
+    ``stiffness`` is, at each node, how far one more job on every arc lifts the potential.
+    """
+    tree, before = np.zeros((graph.stops.size + 1, 2)), short[graph.job]
     size = graph.job.size
     for number in range(turn * PASSES, (turn + 1) * PASSES):
         step, flips = stride(number, size), 0
@@ -31,6 +35,15 @@ def refine(graph: Graph, short: Flags, levels: Floats, radius: int, turn: int) -
     change = short[graph.job] - before.astype(np.float64)
     at_nodes = np.bincount(graph.node, np.outer(change, [1.0, -1.0]).ravel())
     return float(np.abs(at_nodes.cumsum()).max())
+
+
+def trade(graph: Graph, short: Flags, stiffness: Floats) -> int:
+    """Pair the jobs keenest to be short with those keenest to be long. Count the trades."""
+    span = stiffness[graph.node[1::2]] - stiffness[graph.node[0::2]]
+    ranked = np.argsort(graph.slack / np.maximum(span, 1e-12 * span.max() + 1e-300), kind="stable")
+    is_short = short[graph.job[ranked]] == 1
+    tree = np.zeros((graph.stops.size + 1, 2))
+    return _trade(graph, short, stiffness, tree, ranked[~is_short], ranked[is_short][::-1].copy())
 
 
 @inline
@@ -55,21 +68,47 @@ def _level(tree: Floats, stiffness: Floats, node: int) -> float:
     return changes * stiffness[node] - moment  # type: ignore[no-any-return]
 
 
+@inline
+def _gain(graph: Graph, short: Flags, stiffness: Floats, tree: Floats, d: int) -> float:
+    """Price a flip. It moves its own price by one rank, half of that against itself."""
+    low, high = np.int64(graph.node[2 * d]), np.int64(graph.node[2 * d + 1])
+    rise = _level(tree, stiffness, high) - _level(tree, stiffness, low)
+    regret = (2.0 * short[graph.job[d]] - 1.0) * (graph.slack[d] - rise)
+    return regret - 0.5000000001 * (stiffness[high] - stiffness[low])  # type: ignore[no-any-return]
+
+
+@inline
+def _flip(graph: Graph, short: Flags, stiffness: Floats, tree: Floats, d: int) -> None:
+    change = 2.0 * short[graph.job[d]] - 1.0
+    short[graph.job[d]] ^= 1
+    _raise_counts(tree, stiffness, np.int64(graph.node[2 * d]), change)
+    _raise_counts(tree, stiffness, np.int64(graph.node[2 * d + 1]), -change)
+
+
 @kernel
 def _sweep(
     graph: Graph, short: Flags, stiffness: Floats, tree: Floats, step: int, begin: int, end: int
 ) -> int:
-    node, job, slack = graph.node, graph.job, graph.slack
     flips = 0
     for turn in range(begin, end):
-        d = turn * step % job.size
-        low, high = np.int64(node[2 * d]), np.int64(node[2 * d + 1])
-        change = 2.0 * short[job[d]] - 1.0
-        rise = _level(tree, stiffness, high) - _level(tree, stiffness, low)
-        # A flip moves its own price by one rank, half of it against itself.
-        if change * (slack[d] - rise) > 0.5001 * (stiffness[high] - stiffness[low]):
-            short[job[d]] ^= 1
-            _raise_counts(tree, stiffness, low, change)
-            _raise_counts(tree, stiffness, high, -change)
+        d = turn * step % graph.job.size
+        if _gain(graph, short, stiffness, tree, d) > 0.0:
+            _flip(graph, short, stiffness, tree, d)
             flips += 1
     return flips
+
+
+@kernel
+def _trade(
+    graph: Graph, short: Flags, stiffness: Floats, tree: Floats, long: Indices, brief: Indices
+) -> int:
+    trades = failures = 0
+    for i in range(min(long.size, brief.size)):
+        gain = _gain(graph, short, stiffness, tree, long[i])
+        _flip(graph, short, stiffness, tree, long[i])
+        works = gain + _gain(graph, short, stiffness, tree, brief[i]) > 0.0
+        _flip(graph, short, stiffness, tree, brief[i] if works else long[i])
+        trades, failures = trades + works, 0 if works else failures + 1
+        if failures == PATIENCE:
+            break
+    return trades
