@@ -41,10 +41,15 @@ class Engine(Protocol):
     def assign(self, weights: Floats) -> Assignment: ...
 
 
-def choose_engine(jobs: AnyJobs, method: str) -> Engine:
-    """Return the engine asked for, or the fastest that applies."""
+def check_method(method: str) -> None:
+    """Refuse an unknown engine name."""
     if method not in get_args(Method):
         raise InputError(f"method must be 'auto', 'hungarian' or 'flow', not {method!r}")
+
+
+def choose_engine(jobs: AnyJobs, method: str) -> Engine:
+    """Return the engine asked for, or the fastest that applies."""
+    check_method(method)
     if isinstance(jobs, Jobs):
         return _Hungarian(jobs) if method == "hungarian" else _Flow(jobs)
     check_resource_has_a_limit(jobs)

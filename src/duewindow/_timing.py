@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._jit import inline, kernel
+from duewindow._jit import inline, kernel, unsigned
 from duewindow._model.windows.rule import Tariff, Timing
 from duewindow._types import Floats, Ids, Indices
 
@@ -66,7 +66,7 @@ def timetable(tariff: Tariff, plan: Plan) -> tuple[Floats, Timing]:
 def _run_clock(sequence: Indices, time: Floats, clock: Floats) -> None:
     """Sum with the rounding error carried along: plain sums drift by 1e-9 over 1e7 jobs."""
     for i in range(sequence.size):
-        clock[i + 1] = time[np.uint32(sequence[i])]
+        clock[i + 1] = time[unsigned(sequence[i])]
     clock[0] = total = error = 0.0
     for i in range(1, clock.size):
         new = total + clock[i]
@@ -132,11 +132,11 @@ def _totals(
     for begin in range(0, resource.size, 1024):
         a = b = c = d = 0.0
         for i in range(begin, min(begin + 1024, resource.size)):
-            point = clock[np.uint32(i + 1 - lag)]
-            a += clock[np.uint32(i + 1)]
+            point = clock[unsigned(i + 1 - lag)]
+            a += clock[unsigned(i + 1)]
             b += max(opens - point, 0.0)
             c += max(point - closes, 0.0)
-            d += resource[np.uint32(i)] * resource_cost[np.uint32(i)]
+            d += resource[unsigned(i)] * resource_cost[unsigned(i)]
         flow, early, tardy, spend = flow + a, early + b, tardy + c, spend + d
     return flow, early, tardy, spend
 
@@ -148,7 +148,7 @@ def _spread(
     start, completion, earliness, tardiness = out
     sequence, clock = plan.sequence, plan.clock
     for i in range(sequence.size):
-        position[np.uint32(sequence[i])] = i
+        position[unsigned(sequence[i])] = i
     for j in range(sequence.size):
         start[j], completion[j] = clock[position[j]], clock[position[j] + 1]
     for j in range(sequence.size):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._assign.line import Line
-from duewindow._jit import inline, kernel
+from duewindow._jit import inline, kernel, unsigned
 from duewindow._types import Counts, Flags, Floats, Ids, Indices
 
 MAX_CELLS = 1024
@@ -24,7 +24,7 @@ class Grid(NamedTuple):
     """Cells of the line. A place on it is a cell number plus a fraction."""
 
     width: Floats
-    count: Floats  # the mean count in each cell
+    counts: Floats  # the mean count in each cell
     pending: Floats  # differences of the counts not yet priced
     level: Floats  # [cell, side]: the potential at the lower and at the upper slope
 
@@ -50,12 +50,12 @@ def descend(line: Line, weights: Floats, short: Flags, count: Counts, radius: fl
     live = _place_all(line, line.time[borders], shift, pool)
     flips = 0
     for turn in range(MAX_PASSES):
-        before, earlier = grid.count.copy(), flips
+        before, earlier = grid.counts.copy(), flips
         batch = 1 + int(max(radius / 64, flips / 2048))
         flips = _sweep(grid, pool, live, weights, short, batch, stride(turn, BLOCKS))
         if flips < 4 or (turn > 1 and flips > 0.7 * earlier):
             return  # Done, or tied jobs flip to and fro in batches.
-        moved = float(np.abs(grid.count - before)[grid.width > 0].max())
+        moved = float(np.abs(grid.counts - before)[grid.width > 0].max())
         radius = max(moved, radius / 16) + 2 * batch
         _reprice(grid, weights, radius + 2)
         live = _shrink(grid.level, pool, live, short)
@@ -76,7 +76,7 @@ def _average(time: Floats, count: Counts, borders: Indices, grid: Grid) -> None:
         for k in range(borders[c], borders[c + 1]):
             area += (time[k + 1] - time[k]) * count[k]
         grid.width[c] = time[borders[c + 1]] - time[borders[c]]
-        grid.count[c] = area / grid.width[c] if grid.width[c] > 0.0 else 0.0
+        grid.counts[c] = area / grid.width[c] if grid.width[c] > 0.0 else 0.0
 
 
 @kernel
@@ -100,9 +100,9 @@ def _place_all(line: Line, border: Floats, shift: int, pool: Pool) -> int:
 @inline
 def _weight(weights: Floats, rank: float) -> float:
     rank = min(max(rank, 0.0), weights.size - 1.0)
-    below = np.uint32(rank)
+    below = unsigned(rank)
     above = min(below + 1, weights.size - 1)
-    return weights[below] + (rank - below) * (weights[above] - weights[below])  # type: ignore[no-any-return]
+    return float(weights[below] + (rank - below) * (weights[above] - weights[below]))
 
 
 @kernel
@@ -121,13 +121,13 @@ def _reprice(grid: Grid, weights: Floats, radius: float) -> None:
 
 @inline
 def _level(level: Floats, side: int, place: float) -> float:
-    c = np.uint32(place)
-    return level[c, side] + (place - c) * (level[c + 1, side] - level[c, side])  # type: ignore[no-any-return]
+    c = unsigned(place)
+    return float(level[c, side] + (place - c) * (level[c + 1, side] - level[c, side]))
 
 
 @inline
 def _shift_counts(pending: Floats, place: float, change: float) -> None:
-    c = np.uint32(place)
+    c = unsigned(place)
     pending[c] += change * (c + 1 - place)
     pending[c + 1] += change * (place - c)
 

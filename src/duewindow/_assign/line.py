@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._assign.sorting import sort_with_order
-from duewindow._jit import inline, kernel
+from duewindow._jit import inline, kernel, signed, unsigned
 from duewindow._types import Counts, Flags, Floats, Ids
 
 ROUNDING = 2.0**-47
@@ -66,12 +66,12 @@ def _number_nodes(time: Floats, owner: Ids, node: Ids) -> None:
 
 @inline
 def _is_chosen(end: int, short: Flags) -> int:
-    return np.int64((end & 1) ^ short[end >> 1])  # type: ignore[return-value]
+    return signed((end & 1) ^ short[end >> 1])
 
 
 @inline
 def _weight(weights: Floats, rank: int) -> float:
-    return weights[np.uint32(min(max(rank, 0), weights.size - 1))]  # type: ignore[no-any-return]
+    return float(weights[unsigned(min(max(rank, 0), weights.size - 1))])
 
 
 @inline
@@ -148,7 +148,7 @@ def prove(
     x, first = short.size, 0
     level = level_error = total = total_error = threshold = previous = 0.0
     for s in range(stops.size + 1):
-        last = np.int64(stops[s]) + 1 if s < stops.size else time.size
+        last = signed(stops[s]) + 1 if s < stops.size else time.size
         asked = tilt[s] if s < stops.size else -1.0
         for k in range(first, last):
             share = asked if asked >= 0.0 else 0.5 * (x > 1)

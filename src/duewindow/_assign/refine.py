@@ -10,7 +10,7 @@ import numpy as np
 
 from duewindow._assign.descent import stride
 from duewindow._assign.graph import Graph
-from duewindow._jit import inline, kernel
+from duewindow._jit import inline, kernel, signed
 from duewindow._types import Flags, Floats, Indices
 
 PASSES = 8
@@ -65,24 +65,24 @@ def _level(tree: Floats, stiffness: Floats, node: int) -> float:
         changes += tree[i, 0]
         moment += tree[i, 1]
         i &= i - 1
-    return changes * stiffness[node] - moment  # type: ignore[no-any-return]
+    return float(changes * stiffness[node] - moment)
 
 
 @inline
 def _gain(graph: Graph, short: Flags, stiffness: Floats, tree: Floats, d: int) -> float:
     """Price a flip. It moves its own price by one rank, half of that against itself."""
-    low, high = np.int64(graph.node[2 * d]), np.int64(graph.node[2 * d + 1])
+    low, high = signed(graph.node[2 * d]), signed(graph.node[2 * d + 1])
     rise = _level(tree, stiffness, high) - _level(tree, stiffness, low)
     regret = (2.0 * short[graph.job[d]] - 1.0) * (graph.slack[d] - rise)
-    return regret - 0.5000000001 * (stiffness[high] - stiffness[low])  # type: ignore[no-any-return]
+    return float(regret - 0.5000000001 * (stiffness[high] - stiffness[low]))
 
 
 @inline
 def _flip(graph: Graph, short: Flags, stiffness: Floats, tree: Floats, d: int) -> None:
     change = 2.0 * short[graph.job[d]] - 1.0
     short[graph.job[d]] ^= 1
-    _raise_counts(tree, stiffness, np.int64(graph.node[2 * d]), change)
-    _raise_counts(tree, stiffness, np.int64(graph.node[2 * d + 1]), -change)
+    _raise_counts(tree, stiffness, signed(graph.node[2 * d]), change)
+    _raise_counts(tree, stiffness, signed(graph.node[2 * d + 1]), -change)
 
 
 @kernel

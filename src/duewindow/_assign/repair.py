@@ -13,7 +13,7 @@ import numpy as np
 
 from duewindow._assign.graph import Graph
 from duewindow._assign.line import ROUNDING, Line
-from duewindow._jit import inline, kernel
+from duewindow._jit import inline, kernel, signed
 from duewindow._types import Counts, Flags, Floats, Ids, Indices
 
 WORK_PER_CALL = 5_000_000  # Python sees Ctrl-C between calls.
@@ -25,7 +25,7 @@ class Segments(NamedTuple):
     """The convex cost of each segment, summed from its arcs on demand."""
 
     time: Floats
-    count: Counts
+    counts: Counts
     weights: Floats
     offset: Counts  # how far flips have moved the segment's counts
     memo_offset: Counts  # [segment, offset % MEMO]
@@ -72,7 +72,7 @@ def _prepare(time: Floats, count: Counts, weights: Floats, size: int) -> tuple[S
 
 @kernel
 def _sum_arcs(segments: Segments, first: int, last: int, offset: int) -> float:
-    time, count, weights = segments.time, segments.count, segments.weights
+    time, count, weights = segments.time, segments.counts, segments.weights
     top = weights.size - 1
     total = 0.0
     for k in range(first, last):
@@ -90,7 +90,7 @@ def _marginal(stops: Ids, segments: Segments, s: int, step: int) -> float:
     if segments.memo_offset[s, cell] != offset:
         segments.memo_offset[s, cell] = offset
         segments.memo_cost[s, cell] = _sum_arcs(segments, stops[s], stops[s + 1], offset)
-    return segments.memo_cost[s, cell]  # type: ignore[no-any-return]
+    return float(segments.memo_cost[s, cell])
 
 
 @inline
@@ -127,20 +127,20 @@ def _explore(
     """
     stops, node, first, incident, job, slack = graph
     potential, distance, parent, via, seen, heap, slot = search
-    source, target = np.int64(node[cured ^ 1]), np.int64(node[cured])
+    source, target = signed(node[cured ^ 1]), signed(node[cured])
     distance[source], heap[0], seen[0] = 0.0, source, source
     queued = reached = work = 1
     while queued and distance[heap[0]] < min(limit, distance[target]):
         u = heap[0]
         queued -= 1
         _drop_root(heap, slot, distance, queued)
-        begin, end = np.int64(first[u]), np.int64(first[u + 1])
+        begin, end = signed(first[u]), signed(first[u + 1])
         work += end - begin + 2
         for i in range(begin - 2, end):
             doubt = ALONG_LINE
             if i >= begin:
-                e = np.int64(incident[i])
-                doubt, v = e >> 1, np.int64(node[e ^ 1])
+                e = signed(incident[i])
+                doubt, v = e >> 1, signed(node[e ^ 1])
                 if short[job[doubt]] == e & 1:
                     continue
                 cost = slack[doubt] if e & 1 else -slack[doubt]
@@ -177,10 +177,10 @@ def _mend(
             continue
         if work > WORK_PER_CALL:
             return d
-        chosen = 2 * d + 1 - np.int64(side)
+        chosen = 2 * d + 1 - signed(side)
         reached, scanned = _explore(graph, segments, search, short, chosen, regret)
         work += scanned
-        v = np.int64(node[chosen])
+        v = signed(node[chosen])
         step = min(distance[v], regret)
         if distance[v] < regret:
             short[job[d]] ^= 1

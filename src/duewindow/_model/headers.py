@@ -4,16 +4,16 @@ import difflib
 import re
 import unicodedata
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from duewindow._errors import InputError, InputWarning, JobError
 
 # Each field's names, apart from its own. For the name, earlier ones win.
 SYNONYMS = {
-    "name": "job name, task name, 工件名称, 工件名, 名称, job, jobs, task, 工件, 任务, 作业, job id, "
-    "task id, job no, job number, 工件编号, 工件号, activity, operation, order id, order no, "
-    "order number, order, item, part, label, id, 编号",
+    "name": "job name, task name, 工件名称, 工件名, 名称, job, jobs, task, 工件, 任务, 作业, "
+    "job id, task id, job no, job number, 工件编号, 工件号, activity, operation, order id, "
+    "order no, order number, order, item, part, label, id, 编号",
     "time": "normal time, processing time, normal processing time, duration, normal duration, "
     "nominal time, base time, standard time, max time, run time, p, p bar, pj, 正常加工时间, "
     "加工时间, 正常时间, 工时",
@@ -45,6 +45,7 @@ _TOTAL = re.compile(
     r"[合总小共總]\s*[计計]|总和|汇总|平均值?)(?:\s*\(.*\))?\W*",
     re.IGNORECASE,
 )
+_TOTAL_STEMS = ("total", "sum", "gesamt", "average", "计", "計", "总", "平均")
 
 
 def _key(header: str) -> str:
@@ -156,9 +157,13 @@ def _list(items: Sequence[str]) -> str:
     return shown + (", …" if len(items) > 12 else "")
 
 
-def is_total(label: object) -> bool:
-    """Tell whether a cell labels a row of totals."""
-    return isinstance(label, str) and len(label) < 40 and _TOTAL.fullmatch(label) is not None
+def total_labels(labels: Iterable[object]) -> list[tuple[int, str]]:
+    """Return the index and text of each cell that labels a row of totals."""
+    texts = [label if isinstance(label, str) else "" for label in labels]
+    joined = " ".join(texts).lower()
+    if not any(stem in joined for stem in _TOTAL_STEMS):
+        return []
+    return [(i, text) for i, text in enumerate(texts) if len(text) < 40 and _TOTAL.fullmatch(text)]
 
 
 def table_columns(table: Any, columns: Mapping[str, str] | None) -> dict[str, Any]:
@@ -172,7 +177,6 @@ def table_columns(table: Any, columns: Mapping[str, str] | None) -> dict[str, An
     if "name" not in fields and recognised([str(getattr(index, "name", ""))], None) == {"name"}:
         fields["name"] = index
     for texts in (fields.get("name"), index):
-        for j, text in enumerate(texts if hasattr(texts, "__iter__") else ()):
-            if is_total(text):
-                raise JobError("name", j, "looks like a row of totals; drop that row", text)
+        for j, text in total_labels(texts if isinstance(texts, Iterable) else ()):
+            raise JobError("name", j, "looks like a row of totals; drop that row", text)
     return fields

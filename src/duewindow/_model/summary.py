@@ -23,20 +23,35 @@ TIMING = ("early", "on time", "late")
 _DIRECTION_MARKS = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A)]))
 
 
-def describe(result: Result) -> str:
-    """Return the verdict, the cost by term, the window and the (shortened) schedule."""
-    terms = [
-        ("  " + term.replace("_", " "), figure(cost))
-        for term, cost in result.breakdown.items()
-        if term == "resource" or getattr(result.problem.costs, term)
+def describe(result: Result, *, whole: bool = False) -> str:
+    """Return the verdict, the cost by term, the window, and the schedule, cut unless ``whole``."""
+    costs = [("Total cost", figure(result.objective)), *_terms(result)]
+    parts = verdict(result), align(costs, "<>"), align(_facts(result), "<<")
+    return "\n\n".join((*parts, _schedule(result, whole)))
+
+
+def compare(own: Result, best: Result) -> str:
+    """Set the cost of the user's own order beside the best, and state the saving."""
+    title = "optimum" if best.status == "optimal" else "best found"
+    rows = [
+        ("", "file order", title),
+        ("Total cost", figure(own.objective), figure(best.objective)),
     ]
-    parts = [
-        verdict(result),
-        align([("Total cost", figure(result.objective)), *terms], "<>"),
-        align(_facts(result), "<<"),
-        _schedule(result),
+    saving = own.objective - best.objective
+    if saving > 1e-9 * own.objective:
+        news = f"The {title} saves {figure(saving)} ({100 * saving / own.objective:.3g}%)."
+    else:
+        news = f"The file's order is as good as the {title}: the saving is 0."
+    doubt = "" if best.status == "optimal" else f"\n{verdict(best)}"
+    return f"{align([*rows, *_terms(own, best)], '<>>')}\n\n{news}{doubt}"
+
+
+def _terms(*results: Result) -> list[tuple[str, ...]]:
+    return [
+        ("  " + term.replace("_", " "), *(figure(result.breakdown[term]) for result in results))
+        for term in results[0].breakdown
+        if term == "resource" or getattr(results[0].problem.costs, term)
     ]
-    return "\n\n".join(parts)
 
 
 def verdict(result: Result) -> str:
@@ -56,7 +71,7 @@ def verdict(result: Result) -> str:
 
 def timing(result: Result) -> NDArray[np.int64]:
     """Class each job as early, on time or late, overlooking rounding in its completion."""
-    noise = 1e-12 * result.completion
+    noise = 1e-13 * result.completion
     return ON_TIME + (result.tardiness > noise).astype(np.int64) - (result.earliness > noise)
 
 
@@ -80,6 +95,8 @@ def printable(text: str) -> str:
 
 def display_width(text: str) -> int:
     """Count terminal cells: two for a Chinese character, none for an accent."""
+    if text.isascii():
+        return len(text)
     return sum(
         0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
         for c in text
@@ -117,9 +134,11 @@ def _facts(result: Result) -> list[tuple[str, str]]:
     return [*facts, ("Jobs", f"{jobs}; {np.count_nonzero(result.resource):,} given resource")]
 
 
-def _schedule(result: Result) -> str:
+def _schedule(result: Result, whole: bool) -> str:
     n, half = result.sequence.size, MAX_ROWS // 3
-    positions = list(range(n)) if n <= MAX_ROWS else [*range(half), *range(n - half, n)]
+    show = printable if whole else shorten
+    whole = whole or n <= MAX_ROWS
+    positions = list(range(n)) if whole else [*range(half), *range(n - half, n)]
     jobs = result.sequence[positions]
     fields = ["start", "completion", "time", "resource"]
     if isinstance(result.window_start, np.ndarray):
@@ -128,7 +147,7 @@ def _schedule(result: Result) -> str:
         fields += ["earliness", "tardiness"]
     table = [
         ["#", *(str(position + 1) for position in positions)],
-        ["job", *map(shorten, job_labels(result.problem.jobs, jobs))],
+        ["job", *map(show, job_labels(result.problem.jobs, jobs))],
     ]
     for field in fields:
         values = getattr(result, field)[jobs]
@@ -136,6 +155,6 @@ def _schedule(result: Result) -> str:
             values = np.where(timing(result)[jobs] == ON_TIME, 0.0, values)
         table.append([field.replace("_", " "), *map(figure, values)])
     lines = align(list(zip(*table, strict=True)), "><" + ">" * len(fields)).split("\n")
-    if n > MAX_ROWS:
+    if not whole:
         lines.insert(half + 1, f"... {n - 2 * half:,} more jobs ...")
     return "\n".join(lines)

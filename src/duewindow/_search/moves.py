@@ -65,7 +65,8 @@ def _rebalanced(search: Relaxation, blend: Blend, resource: Floats) -> Plan:
     weights, positions = ranked_weights(shape, tariff.n)
     early, punctual = split(shape, tariff.n)
     time = jobs._times(resource)
-    times, order = (column[::-1].copy() for column in sort_with_order(time))
+    times, order = sort_with_order(time)
+    times, order = times[::-1].copy(), order[::-1].copy()
 
     def plan() -> Plan:
         return make_plan(tariff, sequence_of(order, positions), resource, time, jobs.resource_cost)
@@ -74,7 +75,9 @@ def _rebalanced(search: Relaxation, blend: Blend, resource: Floats) -> Plan:
     stretches = [(0, early * (at.start > 0)), (0 if at.start > 0 else early, punctual)]
     if at.size == 0:
         stretches[1] = (0, 0)
-    member = np.column_stack([(positions >= a) & (positions < b) for a, b in stretches]) * 1.0
+    member = np.column_stack([(positions >= a) & (positions < b) for a, b in stretches]).astype(
+        float
+    )
     best = plan()
     clocks = [(-1.0, best.clock), *((share, cut.plan.clock) for share, cut in blend)]
     short_by = np.array([sum(s * (c[b] - c[a]) for s, c in clocks) for a, b in stretches])

@@ -5,6 +5,8 @@ from duewindow._model.windows.individual import IndividualWindows
 from duewindow._model.windows.rule import Window
 from duewindow._model.windows.slack import SlackWindow
 
+__all__ = ["RULES", "CommonWindow", "IndividualWindows", "SlackWindow", "Window"]
+
 RULES: dict[str, type[Window]] = {
     "common": CommonWindow,
     "slack": SlackWindow,

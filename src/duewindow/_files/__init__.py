@@ -1,0 +1,1 @@
+"""Reading jobs as people save them, and writing results."""

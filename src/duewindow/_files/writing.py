@@ -1,0 +1,85 @@
+"""Save jobs, problems and results."""
+
+import os
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from duewindow._errors import InputError
+from duewindow._files.atomic import replacing
+from duewindow._files.document import json_pieces, to_document
+from duewindow._files.tables import Table, write_csv, write_workbook
+from duewindow._model.jobs import AnyJobs, job_labels
+from duewindow._model.problem import Problem
+from duewindow._model.result import Result
+
+FORMATS = ("json", "csv", "xlsx")
+
+
+def save(item: AnyJobs | Problem | Result, path: str | os.PathLike[str]) -> None:
+    """Write a file atomically, in the format that its extension names.
+
+    ``.json`` keeps a problem or a result exactly, for :func:`load`. ``.csv`` and ``.xlsx``
+    hold a result's schedule. Jobs go to any of the three, for :func:`read_jobs`.
+    """
+    kind = Path(path).suffix.lower().lstrip(".")
+    if not isinstance(item, AnyJobs | Problem | Result):
+        raise InputError(f"only jobs, problems and results can be saved, not {type(item).__name__}")
+    if kind not in FORMATS:
+        raise InputError(f"{os.fspath(path)}: the name must end in .json, .csv or .xlsx")
+    if isinstance(item, Problem) and kind != "json":
+        raise InputError("a table cannot hold a problem's prices; use .json, or save problem.jobs")
+    with replacing(path) as file:
+        write(item, file, kind, mark=True)
+
+
+def write(item: AnyJobs | Problem | Result, file: IO[bytes], kind: str, *, mark: bool) -> None:
+    """Write to an open file. A problem is always JSON."""
+    if isinstance(item, Problem) or (isinstance(item, Result) and kind == "json"):
+        write_json(to_document(item), file)
+    elif isinstance(item, Result):
+        write_tables(
+            {"Schedule": _schedule(item), "Summary": _summary(item)}, file, kind, mark=mark
+        )
+    else:
+        columns = {field: value for field, value in vars(item).items() if field != "name"}
+        table = ({"name": item.name} if item.name else {}) | columns
+        write_tables({"Jobs": table}, file, kind, mark=mark)
+
+
+def write_tables(sheets: dict[str, Table], file: IO[bytes], kind: str, *, mark: bool) -> None:
+    """Write all tables to a workbook, or the first one as CSV or JSON."""
+    first = next(iter(sheets.values()))
+    if kind == "xlsx":
+        write_workbook(sheets, file)
+    elif kind == "csv":
+        write_csv(first, file, mark=mark)
+    else:
+        write_json(dict(first), file)
+
+
+def write_json(content: dict[str, Any], file: IO[bytes]) -> None:
+    """Write an object as UTF-8."""
+    file.writelines(piece.encode() for piece in json_pieces(content))
+
+
+def _schedule(result: Result) -> Table:
+    order = result.sequence
+    table: dict[str, Any] = {
+        "position": np.arange(1, order.size + 1),
+        "job": order,
+        "name": job_labels(result.problem.jobs, order.tolist()),
+    }
+    for field in ("start", "completion", "time", "resource", "earliness", "tardiness"):
+        table[field] = getattr(result, field)[order]
+    for field in ("window_start", "window_end"):
+        value = getattr(result, field)
+        table[field] = np.broadcast_to(np.nan if value is None else value, order.shape)[order]
+    return table
+
+
+def _summary(result: Result) -> Table:
+    facts = {key: getattr(result, key) for key in ("status", "objective", "lower_bound", "gap")}
+    facts |= {f"{term}_cost": cost for term, cost in result.breakdown.items()}
+    return {"item": list(facts), "value": list(facts.values())}
