@@ -1,0 +1,61 @@
+"""Run a command, and turn whatever goes wrong into one line and an exit code."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
+
+from duewindow._cli.parser import build_parser
+from duewindow._errors import InputError, InputWarning, VerificationError
+
+FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Return the exit code of a command."""
+    try:
+        options = build_parser().parse_args(arguments)
+        from duewindow._cli.commands import COMMANDS
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = _note
+            code = COMMANDS[options.command](options)
+        sys.stdout.flush()
+    except InputError as error:
+        return _say(f"error: {error}", BAD_INPUT)
+    except MemoryError:
+        return _say("error: this machine has too little memory for the problem", BAD_INPUT)
+    except VerificationError as error:
+        return _say(f"the result is wrong: {error}", FAILED)
+    except KeyboardInterrupt:
+        return _say("interrupted", INTERRUPTED)
+    except BrokenPipeError:
+        return PIPE_CLOSED
+    except OSError as error:
+        return _say(f"error: {error}", BAD_INPUT)
+    return code
+
+
+def run() -> NoReturn:
+    """The console script."""
+    code = main()
+    if code in (INTERRUPTED, PIPE_CLOSED):
+        # Skip the usual shutdown: it waits for solver threads, and flushes the closed pipe.
+        with suppress(OSError):
+            sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)
+
+
+def _note(message: Warning | str, *_: object, **__: object) -> None:
+    _say(f"note: {message}")
+
+
+def _say(message: str, code: int = 0) -> int:
+    from duewindow._cli.terminal import say
+
+    say(message)
+    return code

@@ -1,0 +1,92 @@
+"""Where a command's output goes. Targets are checked before any work is done."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib.util import find_spec
+from pathlib import Path
+from typing import IO, Any
+
+from duewindow._cli.terminal import Progress
+from duewindow._errors import InputError
+from duewindow._files.atomic import replacing
+
+PICTURES = ("png", "svg", "pdf")
+
+
+class Output:
+    """The chosen format, file and picture of one command."""
+
+    def __init__(self, options: Namespace) -> None:
+        self.path = None if options.output == "-" else options.output
+        self.picture = options.plot
+        self.format = options.format or self._implied_format(options.formats)
+        if self.format == "xlsx" and self.path is None:
+            raise InputError("a workbook needs a file; add -o FILE.xlsx")
+        targets = [path for path in (self.path, self.picture) if path is not None]
+        for path in targets:
+            _check_target(path, getattr(options, "file", None))
+        if len({os.path.realpath(path) for path in targets}) < len(targets):
+            raise InputError("-o and --plot name the same file")
+        if self.picture is not None:
+            _check_picture(self.picture)
+
+    def _implied_format(self, formats: tuple[str, ...]) -> str:
+        suffix = _suffix(self.path or "")
+        kind = "text" if suffix == "txt" else suffix or formats[0]
+        if kind not in formats:
+            raise InputError(
+                f"cannot tell how to write {self.path}; add --format, one of {', '.join(formats)}"
+            )
+        return kind
+
+    @contextmanager
+    def file(self) -> Iterator[IO[bytes]]:
+        """Open the file atomically, or else standard output."""
+        sys.stdout.flush()
+        if self.path is None:
+            yield sys.stdout.buffer
+        else:
+            with Progress("writing"), replacing(self.path) as file:
+                yield file
+
+    def write_text(self, text: str) -> None:
+        """Write UTF-8 to a file, and to standard output whatever it can show."""
+        encoding = "utf-8" if self.path else sys.stdout.encoding or "utf-8"
+        with self.file() as file:
+            file.write(f"{text}\n".encode(encoding, "backslashreplace"))
+
+    def draw(self, painter: Callable[[Any], object]) -> None:
+        """Save the picture, if one was asked for. ``painter`` gets the axes."""
+        if self.picture is not None:
+            from duewindow.plot._figure import save_picture
+
+            with Progress("drawing"), replacing(self.picture) as file:
+                save_picture(painter, file, _suffix(self.picture))
+
+
+def _suffix(path: str) -> str:
+    return Path(path).suffix.lower().lstrip(".")
+
+
+def _check_target(path: str, source: str | None) -> None:
+    if os.path.isdir(path) or not path:
+        raise InputError(f"{path!r} is a folder, not a file")
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise InputError(f"{path}: cannot be written: its folder does not exist")
+    with suppress(OSError):
+        if source is not None and os.path.isfile(path):
+            status = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)
+            if os.path.samestat(status, os.stat(path)):
+                raise InputError(
+                    f"{path} is the input, and is never overwritten; choose another name"
+                )
+
+
+def _check_picture(path: str) -> None:
+    if _suffix(path) not in PICTURES:
+        raise InputError(f"--plot {path}: the name must end in .png, .svg or .pdf")
+    if find_spec("matplotlib") is None:
+        raise InputError("--plot needs matplotlib, the 'plot' extra: pip install matplotlib")

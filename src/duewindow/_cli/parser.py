@@ -1,0 +1,147 @@
+"""The commands and their flags. Nothing heavy is imported here, so help is instant."""
+
+import argparse
+from typing import Any, NoReturn
+
+from duewindow import __version__
+from duewindow._errors import InputError
+
+# Each price's alias from the paper, and what it is paid on.
+PRICE_FLAGS = {
+    "completion": ("alpha", "each job's completion time"),
+    "earliness": ("beta", "ending before the window"),
+    "tardiness": ("gamma", "ending after the window"),
+    "window_start": (None, "the window's start, for each job"),
+    "window_end": ("delta", "the window's end, for each job"),
+    "window_size": (None, "the window's size, for each job"),
+    "makespan": (None, "the last completion time"),
+}
+# What a sweep can vary, by flag name, and the argument that each name sets.
+SWEEPS = (
+    {f"{price.replace('_', '-')}-cost": f"{price}_cost" for price in PRICE_FLAGS}
+    | {alias: f"{price}_cost" for price, (alias, _) in PRICE_FLAGS.items() if alias}
+    | {"window-start": "window_start", "window-size": "window_size"}
+)
+FILE_HELP = "jobs as CSV, TSV, xlsx or JSON, or a saved problem; - for standard input"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Describe the whole command line."""
+    parser = _Parser(
+        prog="duewindow",
+        description="Schedule jobs on one machine around a due window, at least cost.",
+        epilog="example: duewindow solve jobs.csv --window-start 60 --alpha 1 --beta 4 --gamma 6",
+    )
+    parser.add_argument("--version", action="version", version=f"duewindow {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary)
+
+    solve = command("solve", "find the cheapest schedule")
+    _add_solving(solve)
+    _add_output(solve, ("text", "json", "csv", "xlsx"), "a Gantt chart")
+
+    evaluate = command("evaluate", "price the file's own order beside the optimum")
+    _add_solving(evaluate)
+    evaluate.add_argument(
+        "--no-resource", action="store_true", help="run the file's order without speeding jobs up"
+    )
+    _add_output(evaluate, ("text", "json"), "a Gantt chart of the file's order")
+
+    sweep = command("sweep", "solve over a range of one price, or of the window's start or size")
+    _add_solving(sweep)
+    _add_range(sweep)
+    _add_output(sweep, ("text", "csv", "xlsx", "json"), "the cost terms")
+
+    verify = command("verify", "check a saved result against its problem")
+    verify.add_argument(
+        "file", nargs="?", metavar="PROBLEM", help="jobs or a problem (default: the one in RESULT)"
+    )
+    verify.add_argument("result", metavar="RESULT", help="a result saved as JSON")
+    _add_problem(verify)
+
+    generate = command("generate", "write a reproducible random problem")
+    generate.add_argument("n", type=int, metavar="N", help="the number of jobs")
+    generate.add_argument(
+        "--family",
+        default="uniform",
+        help="uniform (default), integer, heavy-tailed, one-price, identical, break-even, "
+        "two-clusters or half-rigid",
+    )
+    generate.add_argument("--seed", type=int, default=0, help="default 0")
+    _add_output(generate, ("json", "csv", "xlsx"), None)
+    return parser
+
+
+def _add_problem(parser: argparse.ArgumentParser) -> None:
+    window = parser.add_argument_group("window (what is not given is chosen)")
+    window.add_argument(
+        "--window", choices=("common", "slack", "individual", "none"), help="default: common"
+    )
+    window.add_argument("--window-start", type=float, metavar="TIME", help="when it opens")
+    window.add_argument("--window-end", type=float, metavar="TIME", help="when it closes")
+    window.add_argument("--window-size", type=float, metavar="TIME", help="0 for a due date")
+    prices = parser.add_argument_group("prices per time unit (default 0)")
+    for price, (alias, subject) in PRICE_FLAGS.items():
+        flags = [f"--{price.replace('_', '-')}-cost", *([f"--{alias}"] if alias else [])]
+        prices.add_argument(*flags, type=float, metavar="X", help=f"on {subject}")
+    reading = parser.add_argument_group("reading (needed only where a file is ambiguous)")
+    reading.add_argument("--sheet", metavar="NAME", help="default: the first")
+    reading.add_argument("--encoding", metavar="NAME", help="such as cp1252 or gbk")
+    reading.add_argument("--delimiter", metavar="CHAR", help="one character, or tab")
+    reading.add_argument("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
+    reading.add_argument(
+        "--column", action="append", metavar="HEADER=FIELD", help="what a column holds, or ignore"
+    )
+    reading.add_argument(
+        "--totals", choices=("auto", "skip", "keep"), default="auto", help="rows like 'Total'"
+    )
+
+
+def _add_solving(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
+    _add_problem(parser)
+    solver = parser.add_argument_group("solver")
+    solver.add_argument("--method", choices=("auto", "hungarian", "flow"), default="auto")
+    solver.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="for a window that binds (default 60)"
+    )
+    solver.add_argument(
+        "--gap-tolerance",
+        type=float,
+        metavar="GAP",
+        help="a relative gap to stop at (default 1e-9)",
+    )
+
+
+def _add_range(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("range")
+    group.add_argument(
+        "--vary", required=True, choices=SWEEPS, metavar="FLAG", help=f"one of {', '.join(SWEEPS)}"
+    )
+    group.add_argument("--from", dest="first", type=float, required=True, metavar="X")
+    group.add_argument("--to", dest="last", type=float, required=True, metavar="X")
+    group.add_argument("--steps", type=int, default=11, metavar="N", help="values (default 11)")
+
+
+def _add_output(
+    parser: argparse.ArgumentParser, formats: tuple[str, ...], plot: str | None
+) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "--format", choices=formats, help=f"default: by the extension of -o, else {formats[0]}"
+    )
+    group.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    if plot:
+        group.add_argument("--plot", metavar="FILE", help=f"draw {plot} (.png, .svg or .pdf)")
+    parser.set_defaults(formats=formats, plot=None)

@@ -1,0 +1,102 @@
+"""The sweep command: one problem over a range of one price, or of the window."""
+
+import math
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+
+from duewindow._cli.inputs import apply_flags, read_file, solver_options
+from duewindow._cli.outputs import Output
+from duewindow._cli.parser import SWEEPS
+from duewindow._cli.terminal import say, solving
+from duewindow._errors import InputError
+from duewindow._files.writing import write_tables
+from duewindow._model.costs import PRICES
+from duewindow._model.result import Result
+from duewindow._model.summary import align, figure, timing
+from duewindow._model.values import number
+
+MAX_STEPS = 100_000
+TERMS = (*PRICES, "resource")
+COUNTS = ("early_jobs", "on_time_jobs", "late_jobs")
+COLUMNS = (
+    *("objective", "lower_bound", "gap"),
+    *(f"{term}_cost" for term in TERMS),
+    *("window_start", "window_end", "resource_used"),
+    *COUNTS,
+)
+
+
+def sweep(options: Namespace) -> int:
+    """Solve at each value. A value that fails leaves an empty row, and exit code 1."""
+    output, argument, values = Output(options), SWEEPS[options.vary], _values(options)
+    if getattr(options, argument) is not None:
+        raise InputError(f"--{options.vary} is both given and varied; drop one")
+    found = read_file(options)
+    problems = [apply_flags(found, Namespace(**vars(options) | {argument: v})) for v in values]
+    numbers, statuses = np.full((values.size, len(COLUMNS)), math.nan), []
+    failures: list[tuple[float, Exception]] = []
+    with solving("sweeping", values.size) as progress:
+        from duewindow._many import outcomes
+
+        for row, outcome in enumerate(outcomes(problems, None, solver_options(options))):
+            if isinstance(outcome, Result):
+                numbers[row] = _row(outcome)
+            else:
+                failures.append((values[row], outcome))
+            statuses.append(outcome.status if isinstance(outcome, Result) else "failed")
+            progress.advance()
+    if len(failures) == values.size:
+        raise failures[0][1]
+    for value, error in failures:
+        say(f"error at {options.vary} {value:g}: {error}")
+    table: dict[str, Any] = {"value": values, "status": statuses}
+    for name, column in zip(COLUMNS, numbers.T, strict=True):
+        table[name] = column.astype(np.int64) if name in COUNTS and not failures else column
+    if output.format == "text":
+        output.write_text(_as_text(table, options.vary))
+    else:
+        with output.file() as file:
+            write_tables({"Sweep": table}, file, output.format, mark=False)
+    output.draw(lambda ax: _paint(ax, table, options.vary))
+    return 1 if failures else 0
+
+
+def _values(options: Namespace) -> Any:
+    if not 2 <= options.steps <= MAX_STEPS:
+        raise InputError(f"--steps must be from 2 to {MAX_STEPS:,}, not {options.steps}")
+    spaced = np.linspace(
+        number("--from", options.first), number("--to", options.last), options.steps
+    )
+    return np.array([float(f"{value:.15g}") for value in spaced])  # 0.3, not 0.30000000000000004
+
+
+def _row(result: Result) -> list[float]:
+    edges = (result.window_start, result.window_end)
+    return [
+        *(result.objective, result.lower_bound, result.gap),
+        *(result.breakdown[term] for term in TERMS),
+        *(math.nan if edge is None else float(np.mean(edge)) for edge in edges),
+        float(result.resource.sum()),
+        *np.bincount(timing(result), minlength=3).tolist(),
+    ]
+
+
+def _as_text(table: dict[str, Any], label: str) -> str:
+    """Show the columns that hold something, under headers of two lines."""
+    columns = [["", label, *map(figure, table["value"])]]
+    for name in COLUMNS:
+        hidden = name == "lower_bound" or (name == "gap" and "feasible" not in table["status"])
+        if not hidden and np.nan_to_num(table[name]).any():
+            above, _, below = name.rpartition("_")
+            cells = ("" if math.isnan(value) else figure(value) for value in table[name])
+            columns.append([above.replace("_", " "), below, *cells])
+    return align(list(zip(*columns, strict=True)), ">" * len(columns))
+
+
+def _paint(ax: Any, table: dict[str, Any], label: str) -> None:
+    from duewindow.plot._charts import draw_terms
+
+    terms = {term: table[f"{term}_cost"] for term in TERMS}
+    draw_terms(ax, table["value"], terms, label.replace("-", " "))

@@ -1,0 +1,95 @@
+"""Messages and progress on standard error."""
+
+import ctypes
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from duewindow._model.summary import printable
+
+CLEAR_LINE = "\r\x1b[K"
+
+
+def say(message: str) -> None:
+    """Print one line, in which a file's text cannot act as terminal markup."""
+    clear = CLEAR_LINE if sys.stderr.isatty() else ""
+    print(f"{clear}duewindow: {printable(message)}", file=sys.stderr, flush=True)
+
+
+class Progress:
+    """A line that shows the stage and the time taken, on a terminal only."""
+
+    def __init__(self, stage: str, total: int | None = None) -> None:
+        self._bar: Any = None
+        self._stop = threading.Event()
+        self._ticker = threading.Thread(target=self._tick, daemon=True)
+        if sys.stderr.isatty():
+            from tqdm import tqdm
+
+            layout = None if total else "{desc} [{elapsed}]"
+            self._bar = tqdm(
+                desc=stage, total=total, bar_format=layout, leave=False, delay=0.3, miniters=0
+            )
+
+    def __enter__(self) -> "Progress":
+        if self._bar is not None:
+            self._ticker.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._stop.set()
+            self._ticker.join()
+            self._bar.close()
+
+    def rename(self, stage: str) -> None:
+        if self._bar is not None:
+            self._bar.set_description_str(stage, refresh=False)
+
+    def advance(self) -> None:
+        if self._bar is not None:
+            self._bar.update()
+
+    def _tick(self) -> None:
+        while not self._stop.wait(0.2):
+            self._bar.update(0)
+
+
+@contextmanager
+def solving(stage: str, total: int | None = None) -> Iterator[Progress]:
+    """Show progress, announce a first compilation, and keep standard output clean."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        announced = False
+
+        def on_start(self, _: object) -> None:
+            if not self.announced:
+                self.announced = True
+                say("compiling the solver; later runs reuse it if a cache folder is writable")
+
+        def on_end(self, _: object) -> None:
+            return
+
+    compiles = event.install_listener("numba:compile", Announcer())
+    with compiles, _muted_stdout(), Progress(stage, total) as progress:
+        yield progress
+
+
+@contextmanager
+def _muted_stdout() -> Iterator[None]:
+    """Some HiGHS releases print debugging lines from C, which would corrupt JSON and CSV."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        with suppress(OSError, TypeError, AttributeError):  # Windows has no such handle.
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
