@@ -3,7 +3,10 @@
 Kernels are serial and release the GIL, which keeps them safe on threads and after a
 fork. They avoid ``fastmath``, which would undo compensated sums. Numba's cache does not
 notice a change to a callee in another file, so kernels that call each other share one.
-Large arrays are allocated by NumPy, outside the kernels, to get its huge pages.
+
+Kernels fill arrays that they are given, and return only numbers. Returning an array runs
+Python code inside Numba's wrapper, where a pending Ctrl-C crashes the process. NumPy also
+backs large arrays with huge pages, which Numba's allocator does not.
 """
 
 from collections.abc import Callable

@@ -22,17 +22,20 @@ class Graph(NamedTuple):
 
 def contract(line: Line, doubts: Doubts) -> Graph:
     """Number the doubts' ends along the line, and list the ends at each node."""
-    return _contract(line.node, doubts, np.zeros(line.node.size, np.uint32))
+    room = np.empty((4, 2 * doubts.job.size + 1), np.uint32)
+    node, first, incident = room[1, :-1], room[2], room[3]
+    tally = np.zeros(line.node.size, np.uint32)
+    size = _contract(line.node, Graph(room[0], node, first, incident, *doubts), tally)
+    return Graph(room[0, :size], node, first, incident, *doubts)
 
 
 @kernel
-def _contract(line_node: Ids, doubts: Doubts, tally: Ids) -> Graph:
-    ends = 2 * doubts.job.size
-    node, incident = np.empty(ends, np.uint32), np.empty(ends, np.uint32)
+def _contract(line_node: Ids, out: Graph, tally: Ids) -> int:
+    stops, node, first, incident, job, _ = out
+    ends = node.size
     for e in range(ends):
-        node[e] = line_node[2 * doubts.job[e >> 1] + (e & 1)]
+        node[e] = line_node[2 * job[e >> 1] + (e & 1)]
         tally[node[e]] += 1
-    stops, first = np.empty(ends, np.uint32), np.empty(ends + 1, np.uint32)
     size = filled = 0
     for k in range(tally.size):
         if tally[k]:
@@ -44,4 +47,4 @@ def _contract(line_node: Ids, doubts: Doubts, tally: Ids) -> Graph:
         node[e] = tally[node[e]]
         first[node[e]] -= 1
         incident[first[node[e]]] = e
-    return Graph(stops[:size], node, first, incident, doubts.job, doubts.slack)
+    return size

@@ -49,7 +49,8 @@ def best_order(matrix: Floats) -> Ids:
 def reduced_matrix(ends: Floats, cost: Floats, weights: Floats, thresholds: Floats) -> Floats:
     """Build the costs, less the potentials that descending ``thresholds`` imply."""
     n = cost.size
-    matrix, potentials = np.empty((n, n)), _rank_potentials(weights, thresholds)
+    matrix, potentials = np.empty((n, n)), np.empty(n)
+    _fill_potentials(weights, thresholds, potentials)
     pairs = ends.reshape(n, 2)
     for rows in row_blocks(n):
         _fill(pairs[rows], cost[rows], weights, thresholds, potentials, matrix[rows])
@@ -57,16 +58,14 @@ def reduced_matrix(ends: Floats, cost: Floats, weights: Floats, thresholds: Floa
 
 
 @kernel
-def _rank_potentials(weights: Floats, thresholds: Floats) -> Floats:
+def _fill_potentials(weights: Floats, thresholds: Floats, potentials: Floats) -> None:
     """Make ranks r and r + 1 equally good for a job as long as threshold r."""
-    potentials = np.zeros(weights.size)
-    total = error = 0.0
+    potentials[-1] = total = error = 0.0
     for r in range(weights.size - 2, -1, -1):
         term = (weights[r] - weights[r + 1]) * thresholds[r] - error
         error = ((total + term) - total) - term
         total += term
         potentials[r] = total
-    return potentials
 
 
 @inline
@@ -109,13 +108,14 @@ def fill_batch(
 ) -> None:
     """Build one reduced matrix for each row of ``weights`` and rough ``thresholds``."""
     for b in range(len(matrices)):
-        matrix = matrices[b]
+        matrix, potentials = matrices[b], np.empty(cost.size)
+        _fill_potentials(weights[b], thresholds[b], potentials)
         _fill(
             pairs,
             cost,
             weights[b],
             thresholds[b],
-            _rank_potentials(weights[b], thresholds[b]),
+            potentials,
             matrix,
         )
         least = matrix[0].copy()

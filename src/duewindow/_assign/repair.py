@@ -55,7 +55,9 @@ def repair(
     done = 0
     while done < graph.job.size:
         done = _mend(graph, segments, search, short, levels, done)
-    return _tilts(graph.stops, segments, search.potential)
+    tilt = np.empty(graph.stops.size)
+    _fill_tilts(graph.stops, segments, search.potential, tilt)
+    return tilt
 
 
 def _prepare(time: Floats, count: Counts, weights: Floats, size: int) -> tuple[Segments, Search]:
@@ -197,8 +199,7 @@ def _mend(
 
 
 @kernel
-def _tilts(stops: Ids, segments: Segments, potential: Floats) -> Floats:
-    tilt = np.empty(stops.size)
+def _fill_tilts(stops: Ids, segments: Segments, potential: Floats, tilt: Floats) -> None:
     for v in range(stops.size):
         tilt[v] = -1.0
         if v > 0 and (potential[v] != potential[v - 1] or segments.offset[v - 1] != 0):
@@ -206,4 +207,3 @@ def _tilts(stops: Ids, segments: Segments, potential: Floats) -> Floats:
             room = _marginal(stops, segments, v - 1, 0) - lower
             rise = potential[v] - potential[v - 1] - lower
             tilt[v] = min(max(rise / room, 0.0), 1.0) if room > 0.0 else 0.0
-    return tilt

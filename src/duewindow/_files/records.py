@@ -31,7 +31,7 @@ def parse_json(text: str) -> Any:
         try:
             return json.loads(text, object_pairs_hook=_unique)
         except json.JSONDecodeError as error:
-            lines = [line for line in text.split("\n") if line.strip()]
+            lines = [line for line in re.split("[\r\n]", text) if line.strip()]
             if error.msg != "Extra data" or not all(line.rstrip()[-1] == "}" for line in lines):
                 raise
             return json.loads(f"[{','.join(lines)}]", object_pairs_hook=_unique)

@@ -71,7 +71,10 @@ def decode(data: bytes | str, encoding: str | None) -> str:
             raise _undecodable(error, encoding) from None
     text = data.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError("this is not a text file or an .xlsx workbook; if it is, pass --encoding")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"line {line} has a NUL character; remove it, or pass the right --encoding"
+        )
     return text
 
 
@@ -91,9 +94,11 @@ def _detect(data: bytes) -> str:
     try:
         data.isascii() or data.decode()
     except UnicodeDecodeError as error:
-        # Whole lines of good UTF-8 mean a damaged or mixed file, not another encoding.
-        sound = data[: data.rfind(b"\n", 0, error.start) + 1]
-        if sum(byte > 127 for byte in sound[-65536:]) > 8 or b"\0" in head:
+        if b"\0" in head:
+            raise InputError("this is neither a text file nor an .xlsx workbook") from None
+        # Mostly good UTF-8 means a damaged or mixed file, not another encoding.
+        near = data[max(error.start - 65536, 0) : error.start + 65536].decode(errors="replace")
+        if sum(c > "\x7f" for c in near) >= 4 * near.count("\ufffd"):
             raise _undecodable(error, "UTF-8") from None
         return _legacy(data, error)
     return "utf-8"
@@ -143,7 +148,8 @@ def _looks_right(encoding: str, words: list[str]) -> bool:
     if encoding == "cp1252":
         return 2 * sum(map(len, re.findall(r"[^\0-\x7f]{3,}", text))) < foreign
     rare = text.encode("gb2312", "replace").count(b"?")
-    return 3 * rare <= foreign
+    everyday = sum(b"\xa1" <= c.encode("gb2312", "replace") < b"\xd8" for c in text)
+    return 3 * rare <= foreign <= 2 * everyday
 
 
 def _least_messy(readings: dict[str, list[str]]) -> list[str]:

@@ -101,6 +101,7 @@ def match_headers(headers: Sequence[str], columns: Mapping[str, str] | None) -> 
         if plain[index] and index not in found.values() and plain[index] not in chosen
     ]
     _check_form(set(found), spare, headers)
+    _check_units([headers[found[field]] for field in ("time", "min_time") if field in found])
     if spare:
         warnings.warn(f"columns not used: {_list(spare)}", InputWarning, stacklevel=2)
     return found
@@ -142,12 +143,19 @@ def _check_form(found: set[str], spare: Sequence[str], headers: Sequence[str]) -
         )
 
 
+def _check_units(headers: Sequence[str]) -> None:
+    units = (_UNIT.search(unicodedata.normalize("NFKC", header)) for header in headers)
+    if len({_key(unit[0])[:1] for unit in units if unit}) > 1:
+        raise InputError(f"columns {_list(headers)} name different units; convert one to the other")
+
+
 def _resembled(key: str, keys: Mapping[str, str]) -> str | None:
     if key in _KNOWN:
         return None
     for match in difflib.get_close_matches(key, keys, n=3, cutoff=0.75):
         # Short words differ by chance ("date", "rate"), unless letters are swapped or lost.
-        if len(match) > 5 or not match.isascii() or (len(key) > 2 and set(key) <= set(match)):
+        telling = (len(match) > 5 or not match.isascii()) and keys[match] != "name"
+        if telling or (len(key) > 2 and set(key) <= set(match)):
             return keys[match]
     return None
 
