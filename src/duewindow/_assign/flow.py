@@ -74,7 +74,7 @@ def solve_line(line: Line, weights: Floats, short: Flags, *, warm: bool = False)
 
 def _doubts_to_repair(state: _State, least: int) -> Graph:
     """Find the jobs in doubt at the least radius, refining them while that pays."""
-    radius = least
+    radius, trades = least, state.short.size
     for turn in range(MAX_REFINEMENTS):
         graph, worst = _survey(state, radius)
         if graph.job.size <= SMALL:
@@ -83,14 +83,13 @@ def _doubts_to_repair(state: _State, least: int) -> Graph:
         if worst > min(2 / radius, 1.0):
             moved = int(refine(graph, state.short, stiffness, turn))
             radius = max(least, 4 * radius if moved > 4 * radius else moved // 2)
-        elif graph.job.size <= CROWD:
-            return graph
-        elif worst > 0 and trade(graph, state.short, stiffness):
-            radius = least
-        elif radius == least:
+        elif graph.job.size <= CROWD or worst == 0:
             return graph
         else:
-            break
+            # Trades that do not dwindle are going round in circles.
+            earlier, trades, radius = trades, trade(graph, state.short, stiffness), least
+            if not 0 < 2 * trades <= earlier:
+                break
     return _survey(state, least)[0]
 
 

@@ -14,6 +14,7 @@ from duewindow._jit import inline, kernel, signed
 from duewindow._types import Flags, Floats, Indices
 
 PASSES = 8
+HALF = 0.5 + 1e-14  # Just over, so that tied jobs stay put.
 PATIENCE = 64  # Failed trades in a row that end a round.
 JOBS_PER_CALL = 1 << 20  # Python sees Ctrl-C between calls.
 
@@ -74,7 +75,7 @@ def _gain(graph: Graph, short: Flags, stiffness: Floats, tree: Floats, d: int) -
     low, high = signed(graph.node[2 * d]), signed(graph.node[2 * d + 1])
     rise = _level(tree, stiffness, high) - _level(tree, stiffness, low)
     regret = (2.0 * short[graph.job[d]] - 1.0) * (graph.slack[d] - rise)
-    return float(regret - 0.5000000001 * (stiffness[high] - stiffness[low]))
+    return float(regret - HALF * (stiffness[high] - stiffness[low]))
 
 
 @inline

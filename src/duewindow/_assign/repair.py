@@ -41,6 +41,7 @@ class Search(NamedTuple):
     via: Indices  # the doubt that reached the node, or ALONG_LINE
     seen: Indices
     heap: Indices
+    keys: Floats  # the distance of each heap entry
     slot: Indices  # by node: its index in the heap
 
 
@@ -68,7 +69,16 @@ def _prepare(time: Floats, count: Counts, weights: Floats, size: int) -> tuple[S
     links = np.empty((5, size), np.int64)
     return (
         Segments(time, count, weights, np.zeros(size, np.int32), unknown, np.empty((size, MEMO))),
-        Search(np.zeros(size), distance, links[0], links[1], links[2], links[3], links[4]),
+        Search(
+            np.zeros(size),
+            distance,
+            links[0],
+            links[1],
+            links[2],
+            links[3],
+            np.empty(size),
+            links[4],
+        ),
     )
 
 
@@ -96,27 +106,28 @@ def _marginal(stops: Ids, segments: Segments, s: int, step: int) -> float:
 
 
 @inline
-def _sift_up(heap: Indices, slot: Indices, distance: Floats, v: int, i: int) -> None:
-    while i > 0 and distance[heap[(i - 1) >> 1]] > distance[v]:
-        heap[i] = heap[(i - 1) >> 1]
-        slot[heap[i]] = i
-        i = (i - 1) >> 1
-    heap[i], slot[v] = v, i
+def _sift_up(heap: Indices, keys: Floats, slot: Indices, v: int, key: float) -> None:
+    i = slot[v]
+    while i > 0 and keys[(i - 1) >> 2] > key:
+        above = (i - 1) >> 2
+        heap[i], keys[i], slot[heap[above]] = heap[above], keys[above], i
+        i = above
+    heap[i], keys[i], slot[v] = v, key, i
 
 
 @inline
-def _drop_root(heap: Indices, slot: Indices, distance: Floats, size: int) -> None:
-    """Remove the nearest node from a heap that then holds ``size``."""
-    v, i = heap[size], 0
-    while 2 * i + 1 < size:
-        child = 2 * i + 1
-        child += child + 1 < size and distance[heap[child + 1]] < distance[heap[child]]
-        if distance[heap[child]] >= distance[v]:
+def _drop_root(heap: Indices, keys: Floats, slot: Indices, size: int) -> None:
+    """Remove the nearest node from a four-way heap that then holds ``size``."""
+    v, key, i = heap[size], keys[size], 0
+    while 4 * i + 1 < size:
+        child = 4 * i + 1
+        for other in range(child + 1, min(child + 4, size)):
+            child = other if keys[other] < keys[child] else child
+        if keys[child] >= key:
             break
-        heap[i] = heap[child]
-        slot[heap[i]] = i
+        heap[i], keys[i], slot[heap[child]] = heap[child], keys[child], i
         i = child
-    heap[i], slot[v] = v, i
+    heap[i], keys[i], slot[v] = v, key, i
 
 
 @kernel
@@ -128,14 +139,14 @@ def _explore(
     Negative lengths count as zero. Returns the nodes seen and the arcs scanned.
     """
     stops, node, first, incident, job, slack = graph
-    potential, distance, parent, via, seen, heap, slot = search
+    potential, distance, parent, via, seen, heap, keys, slot = search
     source, target = signed(node[cured ^ 1]), signed(node[cured])
-    distance[source], heap[0], seen[0] = 0.0, source, source
+    distance[source], keys[0], heap[0], seen[0] = 0.0, 0.0, source, source
     queued = reached = work = 1
-    while queued and distance[heap[0]] < min(limit, distance[target]):
+    while queued and keys[0] < min(limit, distance[target]):
         u = heap[0]
         queued -= 1
-        _drop_root(heap, slot, distance, queued)
+        _drop_root(heap, keys, slot, queued)
         begin, end = signed(first[u]), signed(first[u + 1])
         work += end - begin + 2
         for i in range(begin - 2, end):
@@ -159,7 +170,7 @@ def _explore(
                     reached += 1
                     queued += 1
                 distance[v], parent[v], via[v] = far, u, doubt
-                _sift_up(heap, slot, distance, v, slot[v])
+                _sift_up(heap, keys, slot, v, far)
     return reached, work
 
 
