@@ -1,0 +1,57 @@
+"""Timers and gauges that the reports share."""
+
+import os
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+
+PEAK = """
+import re, duewindow as dw, scipy.optimize
+dw.solve
+def status(key):
+    return 1024 * int(re.search(key + r":\\s+(\\d+)", open("/proc/self/status").read())[1])
+before = status("VmRSS")
+dw.solve(dw.generate({n}), {method!r})
+print(status("VmHWM") - before)
+"""
+
+
+def best_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Run the works in turn, so that they meet the same noise, and return each one's best."""
+    best = [float("inf")] * len(works)
+    for _ in range(rounds):
+        for i, work in enumerate(works):
+            began = time.perf_counter()
+            work()
+            best[i] = min(best[i], time.perf_counter() - began)
+    return best
+
+
+def python(*arguments: object) -> str:
+    """Run a new interpreter, and return what it printed."""
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def peak_bytes(n: int, method: str) -> int:
+    """Measure making and solving a problem in a new process, above its imports. Linux only."""
+    return int(python("-c", PEAK.format(n=n, method=method)))
+
+
+def machine() -> str:
+    """Describe the hardware and the versions."""
+    info = Path("/proc/cpuinfo")
+    names = [r for r in info.read_text().splitlines() if "model name" in r] if info.exists() else []
+    cpu = names[0].partition(": ")[2] if names else platform.processor()
+    versions = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "Numba", "SciPy"))
+    return f"{cpu}, {os.cpu_count()} cores; Python {platform.python_version()}, {versions}"
+
+
+def duration(seconds: float) -> str:
+    """Format a time with three digits."""
+    scale, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
+    return f"{seconds * scale:.3g} {unit}"

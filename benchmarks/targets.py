@@ -1,0 +1,198 @@
+"""Measure the project's targets for speed, memory and gaps, and fail if one is missed."""
+
+import argparse
+import math
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import duewindow as dw
+from benchmarks.baselines import MATRIX_PEERS, plain_scipy
+from benchmarks.measure import best_times, duration, machine, peak_bytes, python
+from benchmarks.tracked.cases import HARD, ORDINARY, cold_start, flags
+
+MILLION = 10**6
+PANDAS = """
+import sys, time, pandas as pd
+jobs = pd.read_csv(sys.argv[1])
+began = time.perf_counter()
+schedule = pd.read_pickle(sys.argv[2])
+print(time.perf_counter() - began)
+schedule.to_csv(sys.argv[3], index=False)
+"""
+
+
+class Row(NamedTuple):
+    what: str
+    value: float
+    detail: str = ""
+    least: float = -math.inf
+    most: float = math.inf
+
+
+def solving(problem: dw.Problem, method: str = "auto") -> partial:
+    """Solve and verify once, which also compiles, and return the call to time."""
+    dw.verify(problem, dw.solve(problem, method))
+    return partial(dw.solve, problem, method)
+
+
+def ratio(what: str, top: float, bottom: float, **limit: float) -> Row:
+    return Row(what, top / bottom, f"{duration(top)} / {duration(bottom)}", **limit)
+
+
+def fastest(problem: dw.Problem, *peers) -> float:
+    runs = [partial(peer, problem, flip) for peer in peers for flip in (False, True)]
+    return min(best_times(*runs, rounds=1))
+
+
+def hungarian() -> Iterator[Row]:
+    for family in ("uniform", "break-even"):
+        problem = dw.generate(2000, family)
+        times = fastest(problem, plain_scipy), *best_times(solving(problem, "hungarian"))
+        yield ratio(f"plain SciPy / hungarian, n = 2,000, {family}", *times, least=50)
+    peak = peak_bytes(10_000, "hungarian")
+    yield Row("memory / matrix, n = 10,000", peak / 8e8, f"{peak / 1e6:.0f} MB", most=1.2)
+
+
+def peers() -> Iterator[Row]:
+    problem = dw.generate(2000)
+    times = fastest(problem, *MATRIX_PEERS.values()), *best_times(solving(problem), rounds=50)
+    yield ratio("fastest peer / flow, n = 2,000", *times, least=1000)
+
+
+def million() -> Iterator[Row]:
+    unit = np.random.default_rng(0).random(2 * MILLION).argsort
+    for family in ORDINARY + HARD:
+        times = best_times(solving(dw.generate(MILLION, family)), unit, rounds=7)
+        yield ratio(f"flow / argsort, n = 10⁶, {family}", *times, most=25 if family in HARD else 8)
+
+
+def ten_million() -> Iterator[Row]:
+    for family in ORDINARY:
+        large, small = (solving(dw.generate(n, family)) for n in (10 * MILLION, MILLION))
+        times = best_times(large, small, small)
+        yield ratio(f"n = 10⁷ / n = 10⁶, {family}", times[0], min(times[1:]), most=15)
+    yield Row("bytes a job, n = 10⁷, input included", peak_bytes(10**7, "flow") / 1e7, most=300)
+
+
+def small() -> Iterator[Row]:
+    calls = [solving(dw.generate(20, seed=seed)) for seed in range(200)]
+    (seconds,) = best_times(lambda: [call() for call in calls])
+    yield Row("µs a call, n = 20", 1e6 * seconds / len(calls), most=200)
+    times = best_times(cold_start(dw.generate(20)), partial(python, "-c", "import numba"), rounds=9)
+    yield ratio("small `duewindow solve` / `import numba`", *times, most=3)
+
+
+def models() -> Iterator[Row]:
+    paper = dw.generate(MILLION)
+    jobs, costs = paper.jobs, paper.costs.replace(window_start=0.2, makespan=1)
+    others = {
+        repr(window): dw.Problem(jobs, costs, window)
+        for rule in (dw.CommonWindow, dw.SlackWindow, dw.IndividualWindows)
+        for window in (rule(), rule(size=0))
+    }
+    others["a given due date"] = paper.replace(window=paper.window.replace(size=0))
+    others["no window"] = dw.Problem(jobs, dw.Costs(completion=1, makespan=1))
+    convex = dw.ConvexJobs(jobs.time, 0.7, jobs.resource_cost)
+    others["unbounded convex, CommonWindow()"] = dw.Problem(convex, costs, dw.CommonWindow())
+    base = solving(paper)
+    for name, problem in others.items():
+        name = name.replace("start=None, ", "").replace("size=None", "").replace("0.0", "0")
+        yield ratio(f"{name} / paper's model", *best_times(solving(problem), base), most=1.5)
+    times = best_times(solving(paper.replace(jobs=convex)), base, rounds=3)
+    yield ratio("unbounded convex, given start (a search) / paper's model", *times)
+
+
+def convex() -> Iterator[Row]:
+    rng, n = np.random.default_rng(0), 2000
+    work, price, least = rng.uniform(1, 100, n), rng.uniform(0.1, 1, n) * n, rng.uniform(0.5, 5, n)
+    most, mixed = least * rng.uniform(1, 8, n), rng.uniform(0.3, 3, n)
+    for name, jobs in {
+        "bounded convex": dw.ConvexJobs(work, 1, price, least, most),
+        "bounded convex, mixed exponents": dw.ConvexJobs(work, mixed, price, least, most),
+        "convex, only exponents differ": dw.ConvexJobs(30, mixed, n / 2, 1, 30),
+    }.items():
+        window = dw.CommonWindow(1.1 * ((jobs.workload / jobs.min_resource) ** jobs.exponent).sum())
+        problem = dw.Problem(jobs, dw.generate(1).costs, window)
+        times = fastest(problem, plain_scipy), *best_times(solving(problem), rounds=2)
+        yield ratio(f"plain SciPy / {name}, n = 2,000", *times)
+
+
+def binding_problems(n: int, seeds: int) -> Iterator[tuple[str, dw.Problem, dw.Problem]]:
+    for family in ("uniform", "integer", "one-price"):
+        for free in (dw.generate(n, family, seed) for seed in range(seeds)):
+            total = free.jobs.time.sum()
+            for share in (0.05, 0.1, 0.2, 0.3, 0.4):
+                for kind, window in {
+                    "early start": dw.CommonWindow(share * total),
+                    "fixed size": dw.CommonWindow(size=share * total / 2),
+                    "both ends given": dw.CommonWindow(share * total, total / 10),
+                }.items():
+                    yield kind, free.replace(window=window), free
+
+
+def binding() -> Iterator[Row]:
+    for n, most in ((100, 1e-4), (1000, 1e-6)):
+        gaps: dict[str, list[float]] = {}
+        for kind, problem, _ in binding_problems(n, seeds=20):
+            gaps.setdefault(kind, []).append(solving(problem)().gap)
+        for kind, values in gaps.items():
+            detail = f"median {np.median(values):.0e}"
+            yield Row(
+                f"worst gap of {len(values)}, n = {n:,}, {kind}", max(values), detail, most=most
+            )
+    rows: dict[str, list[Row]] = {}
+    for kind, problem, free in binding_problems(10**5, seeds=1):
+        times = best_times(solving(problem), partial(dw.solve, free), rounds=3)
+        row = ratio(f"{kind} / free window, n = 10⁵, worst of 15", *times, most=20)
+        rows.setdefault(kind, []).append(row)
+    yield from (max(group, key=lambda row: row.value) for group in rows.values())
+
+
+def files() -> Iterator[Row]:
+    import pandas as pd
+
+    for family in ("uniform", "integer"):
+        problem = dw.generate(MILLION, family)
+        with tempfile.TemporaryDirectory() as folder:
+            jobs, plan, frame = (Path(folder, name) for name in ("jobs.csv", "plan.csv", "frame"))
+            dw.save(problem.jobs.replace(name=[f"job {j}" for j in range(MILLION)]), jobs)
+            ours = partial(python, "-m", "duewindow", "solve", jobs, "-o", plan, *flags(problem))
+            ours()
+            pd.read_csv(plan).to_pickle(frame)
+            unfair: list[float] = []  # pandas is not charged for fetching the schedule.
+            theirs = partial(python, "-c", PANDAS, jobs, frame, plan)
+            times = best_times(ours, lambda r=theirs, u=unfair: u.append(float(r())), rounds=2)
+        yield ratio(
+            f"CSV to CSV / pandas, 10⁶ rows, {family}", times[0], times[1] - max(unfair), most=3
+        )
+
+
+GROUPS = (hungarian, peers, million, ten_million, small, models, convex, binding, files)
+
+
+def main() -> int:
+    groups = {group.__name__: group for group in GROUPS}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"of {', '.join(groups)}")
+    missed = 0
+    chosen = parser.parse_args().groups or list(groups)
+    if unknown := set(chosen) - set(groups):
+        parser.error(f"unknown group {min(unknown)}")
+    print(f"{machine()}\n\n| what | measured | detail | target |\n|---|--:|--:|--:|")
+    for what, value, detail, least, most in (row for name in chosen for row in groups[name]()):
+        target = f"≥ {least:,g}" if least > 0 else f"≤ {most:g}" if most < math.inf else ""
+        miss = not least <= value <= most
+        missed += miss
+        shown = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+        print(f"| {what} | {shown} | {detail} | {target}{' (missed)' * miss} |", flush=True)
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

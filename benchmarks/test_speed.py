@@ -1,0 +1,17 @@
+"""The shared cases, for pytest-benchmark."""
+
+import pytest
+
+import duewindow as dw
+from benchmarks.tracked.cases import CASES
+
+GRID = [(name, n, f) for name, case in CASES.items() for n in case.sizes for f in case.families]
+
+
+@pytest.mark.parametrize(("name", "n", "family"), GRID)
+def test_speed(benchmark, name, n, family):
+    benchmark.group = name
+    benchmark.extra_info["package"] = dw.__file__
+    outcome = benchmark(CASES[name].prepare(n, family))
+    if isinstance(outcome, dw.Result):
+        assert dw.verify(outcome.problem, outcome).lower_bound >= 0.999 * outcome.objective

@@ -1,0 +1,1 @@
+"""What asv tracks. asv imports every module here, so they need only the package."""

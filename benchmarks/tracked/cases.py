@@ -1,0 +1,91 @@
+"""The cases that asv and pytest-benchmark share.
+
+DUEWINDOW_BENCH picks the sizes: ``smoke``, ``medium``, or ``large`` (the default).
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import duewindow as dw
+
+ORDINARY = ("uniform", "integer", "heavy-tailed")
+HARD = ("one-price", "identical", "break-even", "two-clusters", "half-rigid")
+SIZES_USED = {"smoke": 1, "medium": 3, "large": None}[os.environ.get("DUEWINDOW_BENCH", "large")]
+
+Work = Callable[[], object]
+
+
+class Case(NamedTuple):
+    """A piece of work, over sizes and families."""
+
+    build: Callable[[dw.Problem], Work]
+    all_sizes: tuple[int, ...]
+    families: tuple[str, ...] = ("uniform",)
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        return self.all_sizes[:SIZES_USED]
+
+    def prepare(self, n: int, family: str) -> Work:
+        """Compile on a small problem, so that neither time nor peak memory counts it."""
+        self.build(dw.generate(min(n, 3000), family))()
+        return self.build(dw.generate(n, family))
+
+
+def weights(problem: dw.Problem) -> Work:
+    from duewindow._weights import Multipliers, lines, ranked_weights
+
+    n = len(problem.jobs)
+    return partial(ranked_weights, lines(problem._rule._tariff(problem.costs, n), Multipliers()), n)
+
+
+def matrix(problem: dw.Problem) -> Work:
+    from duewindow._assign.hungarian import reduced_matrix
+    from duewindow._engines import line_of
+
+    line, ranked = line_of(problem.jobs), weights(problem)()[0]
+    thresholds = dw.solve(problem).certificate.thresholds
+    return partial(reduced_matrix, line.ends, line.cost, ranked, thresholds)
+
+
+def early_window(problem: dw.Problem) -> Work:
+    return partial(dw.solve, problem.replace(window=dw.CommonWindow(0.2 * problem.jobs.time.sum())))
+
+
+def cold_start(problem: dw.Problem) -> Work:
+    """Run the whole command in a new process, with Numba's cache warm."""
+    folder = tempfile.TemporaryDirectory()
+    dw.save(problem.jobs, Path(folder.name, "jobs.csv"))
+
+    def run() -> None:
+        command = [sys.executable, "-m", "duewindow", "solve", Path(folder.name, "jobs.csv")]
+        subprocess.run([*command, *flags(problem)], check=True, capture_output=True)
+
+    return run
+
+
+def flags(problem: dw.Problem) -> list[str]:
+    """State a generated problem's prices and window for the command line."""
+    prices = [f"--{name.replace('_', '-')}-cost={v}" for name, v in vars(problem.costs).items()]
+    return [*prices, f"--window-start={problem.window.start}"]
+
+
+def solver(method: str) -> Callable[[dw.Problem], Work]:
+    return lambda problem: partial(dw.solve, problem, method)
+
+
+CASES = {
+    "weights": Case(weights, (1000, 10**5, 10**6, 10**7)),
+    "matrix": Case(matrix, (100, 500, 2000, 10_000)),
+    "split_costs": Case(lambda problem: partial(dw.split_costs, problem), (10, 40, 80, 160)),
+    "hungarian": Case(solver("hungarian"), (100, 500, 2000, 10_000), ("uniform", "break-even")),
+    "flow": Case(solver("flow"), (20, 2000, 10**5, 10**6, 10**7), ORDINARY + HARD),
+    "early_window": Case(early_window, (100, 1000, 10**5, 10**6)),
+    "cold_start": Case(cold_start, (20,)),
+}
