@@ -47,7 +47,7 @@ def evaluate(problem: Problem, sequence: ArrayLike, resource: ArrayLike | None =
         raise InputError(f"with this resource {OVERFLOW}")
     try:
         proof = Relaxation(jobs, tariff, choose_engine(jobs, "auto"), Limits(math.inf, 0.0))
-        proof.solve_at(at)
+        proof.cut_at(at)
     except InputError:  # No optimum, or too large a matrix: the plan's own cost still stands.
         return make_result(problem, tariff, plan, None)
     return make_result(problem, tariff, plan, proof)

@@ -10,9 +10,11 @@ backs large arrays with huge pages, which Numba's allocator does not.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.core.cpu
 import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -22,13 +24,23 @@ signed = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint32)
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: bool) -> F:
     """Compile on first call, and cache on disk where a folder is writable."""
+    jit = partial(numba.njit, nogil=True, error_model="numpy", **options)
     try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        return cast(F, jit(cache=True)(function))
     except RuntimeError:  # Numba found no writable cache folder.
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    return cast(F, compiled)
+        return cast(F, jit()(function))
+
+
+def lean_kernel(function: F) -> F:
+    """Compile a kernel that allocates nothing, without reference counting.
+
+    Counting references to arrays held in tuples can triple the time of a tight loop. The
+    option is private to Numba, so it is used only where it exists.
+    """
+    options = getattr(numba.core.cpu, "CPUTargetOptions", None)
+    return kernel(function, _nrt=False) if hasattr(options, "_nrt") else kernel(function)
 
 
 def inline(function: F) -> F:

@@ -32,7 +32,7 @@ def make_result(problem: Problem, tariff: Tariff, plan: Plan, proof: Relaxation 
         lower_bound=bound,
         gap=gap,
         status="optimal" if gap <= PROVEN else "feasible",
-        method="none" if proof is None else proof.engine.name,
+        method="none" if proof is None else proof.method,
         breakdown=breakdown,
         window_start=promise.start,
         window_end=promise.end,

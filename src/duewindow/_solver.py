@@ -71,6 +71,7 @@ def solve_within(problem: Problem, method: str, limits: Limits) -> Result:
     first = first_cut(search.cut_at, box)
     if any(box) and not search.finished():
         _narrow_gap(search, first, box)
+    del search.engine  # Its arrays make room for the result's.
     return make_result(problem, tariff, search.plan, search)
 
 

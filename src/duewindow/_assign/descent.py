@@ -38,15 +38,21 @@ class Pool(NamedTuple):
     cost: Floats
 
 
-def descend(line: Line, weights: Floats, short: Flags, count: Counts, radius: float) -> None:
-    """Improve choices whose counts may be ``radius`` off, on cells of equally many ends."""
+def descend(
+    line: Line, weights: Floats, short: Flags, count: Counts, radius: float, scratch: Floats
+) -> None:
+    """Improve choices whose counts may be ``radius`` off, on cells of equally many ends.
+
+    ``scratch`` has room for four numbers a job.
+    """
     n = short.size
     shift = (2 * n // min(MAX_CELLS, int(n**0.5))).bit_length()
     borders = np.append(np.arange(0, 2 * n, 1 << shift), 2 * n - 1)
     cells = borders.size + 1  # Empty cells at the top give the last border a place.
     grid = Grid(np.zeros(cells), np.zeros(cells), np.zeros(cells + 1), np.zeros((cells + 1, 2)))
     _average(line.time, count, borders, grid)
-    pool = Pool(np.empty(n, np.uint32), np.empty(n), np.empty(n), np.empty(n))
+    rows = scratch.reshape(4, n)
+    pool = Pool(rows[0].view(np.uint32), rows[1], rows[2], rows[3])
     live = _place_all(line, line.time[borders], shift, pool)
     flips = 0
     for turn in range(MAX_PASSES):

@@ -24,7 +24,7 @@ from duewindow._assign.refine import refine, trade
 from duewindow._assign.repair import repair
 from duewindow._types import Counts, Flags, Floats, Ids
 
-SMALL = 96  # Up to this many jobs or doubts, the repair step is quickest alone.
+SMALL = 48  # Up to this many jobs or doubts, the repair step is quickest alone.
 CROWD = 1000
 RADIUS = 3
 MAX_REFINEMENTS = 16
@@ -58,13 +58,14 @@ def solve_line(line: Line, weights: Floats, short: Flags, *, warm: bool = False)
     radius = n
     if n > SMALL:
         count_longer(line.owner, short, state.counts)
-        descend(line, weights, short, state.counts, n / 64 if warm else n / 4)
+        descend(line, weights, short, state.counts, n / 64 if warm else n / 4, state.levels)
         radius = RADIUS
     retried = False
     while True:  # The radius grows each round, so this ends whatever rounding does.
         graph = _doubts_to_repair(state, radius)
         tilt = repair(line, weights, short, state.counts, graph, state.levels)
-        weighted = prove(line, short, weights, graph.stops, tilt, state.levels, proof)
+        count_longer(line.owner, short, state.counts)
+        weighted = prove(line, state.counts, weights, graph.stops, tilt, state.levels, proof)
         chosen, regret, wrong = price_choices(line, short, state.levels)
         bound = weighted + chosen
         if wrong == 0 or (retried and regret <= NEGLIGIBLE * abs(bound)) or radius > 4 * n:
@@ -74,10 +75,11 @@ def solve_line(line: Line, weights: Floats, short: Flags, *, warm: bool = False)
 
 def _doubts_to_repair(state: _State, least: int) -> Graph:
     """Find the jobs in doubt at the least radius, refining them while that pays."""
+    few = max(SMALL, state.short.size**0.5 / 2)  # Repairing these costs less than a survey.
     radius, trades = least, state.short.size
     for turn in range(MAX_REFINEMENTS):
         graph, worst = _survey(state, radius)
-        if graph.job.size <= SMALL:
+        if graph.job.size <= few:
             return graph
         stiffness = state.levels[2 * graph.stops + 1] / (radius + 0.5)
         if worst > min(2 / radius, 1.0):

@@ -65,11 +65,6 @@ def _number_nodes(time: Floats, owner: Ids, node: Ids) -> None:
 
 
 @inline
-def _is_chosen(end: int, short: Flags) -> int:
-    return signed((end & 1) ^ short[end >> 1])
-
-
-@inline
 def _weight(weights: Floats, rank: int) -> float:
     return float(weights[unsigned(min(max(rank, 0), weights.size - 1))])
 
@@ -82,12 +77,17 @@ def _add(total: float, error: float, term: float) -> tuple[float, float]:
     return new, error + ((total - (new - part)) + (term - part))
 
 
-@kernel
 def count_longer(owner: Ids, short: Flags, count: Counts) -> None:
-    """Fill in the count of each arc."""
-    longer = short.size
+    """Fill in the count of each arc. As bits, even 1e7 choices stay in the cache."""
+    _count_longer(owner, np.packbits(short, bitorder="little"), count)
+
+
+@kernel
+def _count_longer(owner: Ids, bits: Flags, count: Counts) -> None:
+    longer = owner.size // 2
     for k in range(owner.size):
-        longer -= _is_chosen(owner[k], short)
+        end = signed(owner[k])
+        longer -= (end ^ (signed(bits[end >> 4]) >> ((end >> 1) & 7))) & 1
         count[k] = longer
 
 
@@ -137,7 +137,7 @@ def find_doubts(line: Line, short: Flags, levels: Floats, out: Doubts) -> tuple[
 
 @kernel
 def prove(
-    line: Line, short: Flags, weights: Floats, stops: Ids, tilt: Floats, levels: Floats, out: Proof
+    line: Line, count: Counts, weights: Floats, stops: Ids, tilt: Floats, levels: Floats, out: Proof
 ) -> float:
     """Rank the jobs, fill in the final potential, and return the sum of weight times time.
 
@@ -145,7 +145,7 @@ def prove(
     negative share asks for the central slope.
     """
     time, owner, order, thresholds = line.time, line.owner, out.order, out.thresholds
-    x, first = short.size, 0
+    x, first = weights.size, 0
     level = level_error = total = total_error = threshold = previous = 0.0
     for s in range(stops.size + 1):
         last = signed(stops[s]) + 1 if s < stops.size else time.size
@@ -159,12 +159,12 @@ def prove(
             levels[k] = level + level_error
             threshold += share * gap
             # Written at every end, without a branch; the chosen end writes last.
-            chosen = _is_chosen(owner[k], short)
+            chosen = x - count[k]
             if x > 0:
                 order[x - 1], thresholds[x - 1] = owner[k] >> 1, min(threshold, previous)
             total, total_error = _add(total, total_error, chosen * lower * previous)
             threshold = max(threshold, chosen * previous)
-            x -= chosen
+            x = count[k]
         first = last
     return total + total_error
 

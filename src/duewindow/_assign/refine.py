@@ -10,7 +10,7 @@ import numpy as np
 
 from duewindow._assign.descent import stride
 from duewindow._assign.graph import Graph
-from duewindow._jit import inline, kernel, signed
+from duewindow._jit import inline, lean_kernel, signed
 from duewindow._types import Flags, Floats, Indices
 
 PASSES = 8
@@ -86,7 +86,7 @@ def _flip(graph: Graph, short: Flags, stiffness: Floats, tree: Floats, d: int) -
     _raise_counts(tree, stiffness, signed(graph.node[2 * d + 1]), -change)
 
 
-@kernel
+@lean_kernel
 def _sweep(
     graph: Graph, short: Flags, stiffness: Floats, tree: Floats, step: int, begin: int, end: int
 ) -> int:
@@ -99,7 +99,7 @@ def _sweep(
     return flips
 
 
-@kernel
+@lean_kernel
 def _trade(
     graph: Graph, short: Flags, stiffness: Floats, tree: Floats, long: Indices, brief: Indices
 ) -> int:

@@ -13,7 +13,7 @@ import numpy as np
 
 from duewindow._assign.graph import Graph
 from duewindow._assign.line import ROUNDING, Line
-from duewindow._jit import inline, kernel, signed
+from duewindow._jit import inline, lean_kernel, signed
 from duewindow._types import Counts, Flags, Floats, Ids, Indices
 
 WORK_PER_CALL = 5_000_000  # Python sees Ctrl-C between calls.
@@ -82,7 +82,7 @@ def _prepare(time: Floats, count: Counts, weights: Floats, size: int) -> tuple[S
     )
 
 
-@kernel
+@inline
 def _sum_arcs(segments: Segments, first: int, last: int, offset: int) -> float:
     time, count, weights = segments.time, segments.counts, segments.weights
     top = weights.size - 1
@@ -130,7 +130,7 @@ def _drop_root(heap: Indices, keys: Floats, slot: Indices, size: int) -> None:
     heap[i], keys[i], slot[v] = v, key, i
 
 
-@kernel
+@lean_kernel
 def _explore(
     graph: Graph, segments: Segments, search: Search, short: Flags, cured: int, limit: float
 ) -> tuple[int, int]:
@@ -157,12 +157,12 @@ def _explore(
                 if short[job[doubt]] == e & 1:
                     continue
                 cost = slack[doubt] if e & 1 else -slack[doubt]
-            elif i == begin - 1 and u > 0:
-                v, cost = u - 1, _marginal(stops, segments, u - 1, 0)
-            elif i == begin - 2 and u + 1 < stops.size:
-                v, cost = u + 1, -_marginal(stops, segments, u, -1)
             else:
-                continue
+                up = begin - 1 - i
+                v = u - 1 + 2 * up
+                if v < 0 or v == stops.size:
+                    continue
+                cost = (1 - 2 * up) * _marginal(stops, segments, min(u, v), -up)
             far = distance[u] + max(cost - (potential[u] - potential[v]), 0.0)
             if far < min(distance[v], limit):
                 if distance[v] == np.inf:
@@ -174,7 +174,7 @@ def _explore(
     return reached, work
 
 
-@kernel
+@lean_kernel
 def _mend(
     graph: Graph, segments: Segments, search: Search, short: Flags, levels: Floats, begin: int
 ) -> int:
@@ -209,7 +209,7 @@ def _mend(
     return job.size
 
 
-@kernel
+@lean_kernel
 def _fill_tilts(stops: Ids, segments: Segments, potential: Floats, tilt: Floats) -> None:
     for v in range(stops.size):
         tilt[v] = -1.0

@@ -1,5 +1,6 @@
 """Run a command, and turn whatever goes wrong into one line and an exit code."""
 
+import gc
 import os
 import sys
 import warnings
@@ -41,7 +42,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run() -> NoReturn:
     """The console script."""
+    # Numba loads a great many long-lived objects. Scanning them for garbage as they come,
+    # and again at exit, would take a third of a small solve.
+    gc.set_threshold(1_000_000)
     code = main()
+    gc.freeze()
     if code in (INTERRUPTED, PIPE_CLOSED):
         # Skip the usual shutdown: it waits for solver threads, and flushes the closed pipe.
         with suppress(OSError):

@@ -114,7 +114,9 @@ class Jobs(_JobList):
         return cls(normal, 1.0, normal - least, price, names)
 
     def _times(self, resource: Floats) -> Floats:
-        return np.maximum(self.time - self.rate * resource, 0.0)
+        times = self.rate * resource
+        np.subtract(self.time, times, out=times)
+        return np.maximum(times, 0.0, out=times)
 
     def _best_resource(self, weight: Floats) -> Floats:
         return self.max_resource * (weight * self.rate > self.resource_cost)

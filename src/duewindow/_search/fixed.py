@@ -12,7 +12,7 @@ from duewindow._engines import check_finite
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.windows.rule import Tariff
 from duewindow._search.planes import Cut, maximise
-from duewindow._search.relaxation import first_cut, make_cut, needs_positive_weights
+from duewindow._search.relaxation import first_cut, needs_positive_weights
 from duewindow._timing import Plan, make_plan
 from duewindow._types import Floats, Indices
 from duewindow._weights import Multipliers, constant, lines, multiplier_limits, ranked_weights
@@ -44,7 +44,7 @@ def best_for_order(
         check_finite(jobs, chosen)
         plan = plan_for(chosen)
         value = constant(tariff, at) + float((weight * plan.time).sum()) + plan.spend
-        return make_cut(tariff, at, value, plan)
+        return Cut(tariff, at, value, plan)
 
     limits = multiplier_limits(tariff)
     first = first_cut(oracle, limits)

@@ -6,26 +6,37 @@ solved in place because a call to a general solver would outlast an engine call.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from duewindow._model.windows.rule import Tariff
 from duewindow._timing import Plan
 from duewindow._types import Floats
-from duewindow._weights import Multipliers
+from duewindow._weights import Multipliers, lines, split
 
 MAX_STEPS = 200
 MAX_CUTS = 10  # Each holds a whole plan.
 MAX_PIVOTS = 40
 
 
-class Cut(NamedTuple):
-    """The function's value and slope at a point, and the plan that was cheapest there."""
+@dataclass(eq=False)
+class Cut:
+    """The bound at some multipliers, and the plan that was cheapest there."""
 
+    tariff: Tariff
     at: Multipliers
     value: float
-    slope: tuple[float, float]
     plan: Plan
+
+    @cached_property
+    def slope(self) -> tuple[float, float]:
+        """By how much the early and the on-time work overrun their room."""
+        tariff, clock = self.tariff, self.plan.clock
+        early, punctual = split(lines(tariff, self.at), tariff.n)
+        inside = clock[punctual] - clock[early]
+        return clock[early] - (tariff.start or 0.0), inside - (tariff.size or 0.0)
 
 
 Blend = list[tuple[float, Cut]]
@@ -79,7 +90,7 @@ class _Model:
 
     def add(self, cut: Cut, needed: list[Cut]) -> None:
         if len(self.cuts) == MAX_CUTS:
-            spare = [i for i, c in enumerate(self.cuts) if not any(c is k for k in needed)]
+            spare = [i for i, c in enumerate(self.cuts) if c not in needed]
             del self.cuts[min(spare, key=lambda i: self.cuts[i].value)]
         self.cuts.append(cut)
         self.points = np.array([c.at for c in self.cuts])[:, self.axes] / self.span

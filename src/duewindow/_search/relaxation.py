@@ -14,7 +14,7 @@ from duewindow._model.windows.rule import Tariff
 from duewindow._search.planes import Cut
 from duewindow._timing import Plan, make_plan
 from duewindow._types import Ids, Indices
-from duewindow._weights import Multipliers, constant, lines, ranked_weights, split
+from duewindow._weights import Multipliers, constant, lines, ranked_weights
 
 
 class Limits(NamedTuple):
@@ -37,10 +37,11 @@ class Relaxation:
 
     def __init__(self, jobs: AnyJobs, tariff: Tariff, engine: Engine, limits: Limits) -> None:
         self.jobs, self.tariff, self.engine, self.limits = jobs, tariff, engine, limits
+        self.method = engine.name
         self.cost, self.bound = np.inf, -np.inf
         self.highs_bound: float | None = None
 
-    def solve_at(self, at: Multipliers) -> tuple[float, Plan]:
+    def cut_at(self, at: Multipliers) -> Cut:
         """Return the bound at these multipliers, and the plan that attains it there."""
         tariff, jobs = self.tariff, self.jobs
         weights, positions = ranked_weights(lines(tariff, at), tariff.n)
@@ -52,10 +53,7 @@ class Relaxation:
         sequence = sequence_of(assignment.order, positions)
         plan = make_plan(tariff, sequence, resource, jobs._times(resource), jobs.resource_cost)
         self.offer(plan)
-        return value, plan
-
-    def cut_at(self, at: Multipliers) -> Cut:
-        return make_cut(self.tariff, at, *self.solve_at(at))
+        return Cut(tariff, at, value, plan)
 
     def offer(self, plan: Plan) -> None:
         if plan.cost < self.cost:
@@ -78,13 +76,6 @@ class Relaxation:
             potentials=self.assignment.potentials,
             highs_bound=self.highs_bound,
         )
-
-
-def make_cut(tariff: Tariff, at: Multipliers, value: float, plan: Plan) -> Cut:
-    """Add the slope: by how much the early and the on-time work overrun their room."""
-    early, punctual = split(lines(tariff, at), tariff.n)
-    before, inside = plan.clock[early], plan.clock[punctual] - plan.clock[early]
-    return Cut(at, value, (before - (tariff.start or 0.0), inside - (tariff.size or 0.0)), plan)
 
 
 def first_cut(oracle: Callable[[Multipliers], Cut], limits: Multipliers) -> Cut:
