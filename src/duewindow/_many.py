@@ -76,7 +76,8 @@ def _here_or_in_processes(solver: Solver, problems: list[Problem]) -> Iterator[O
         if done == 1:
             began = time.monotonic()  # The first solve loaded the kernels.
         spent, left = time.monotonic() - began, len(problems) - done
-        if spent > 0.2 and spent / done * left > PROCESS_SECONDS and min(cores(), left) > 1:
+        ahead = spent / (done - 1) * left if done > 1 and spent > 0.2 else 0.0
+        if ahead > PROCESS_SECONDS and min(cores(), left) > 1:
             break
         yield from _solve_batch(solver, [problem])
     else:

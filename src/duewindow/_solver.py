@@ -16,7 +16,7 @@ from duewindow._search.relaxation import Limits, Relaxation, first_cut, needs_po
 from duewindow._weights import Multipliers, multiplier_limits
 
 TIME_LIMIT = 60.0
-MAX_HIGHS_JOBS = 30
+SMALL_JOBS = 30
 
 
 def solve(
@@ -87,7 +87,13 @@ def _narrow_gap(search: Relaxation, first: Cut, box: Multipliers) -> None:
     )
     if not search.finished():
         improve(search, blend)
-    if isinstance(jobs, Jobs) and len(jobs) <= MAX_HIGHS_JOBS and not search.finished():
-        from duewindow._search.highs import close_gap  # SciPy's optimisers import slowly.
+    if len(jobs) > SMALL_JOBS or search.finished():
+        return
+    # These import SciPy's optimisers, which is slow.
+    from duewindow._search.highs import close_gap
+    from duewindow._search.orders import try_orders
 
+    if isinstance(jobs, Jobs):
         close_gap(search, jobs)
+    if not search.finished():
+        try_orders(search)

@@ -72,8 +72,8 @@ def split(shape: Lines, n: int) -> tuple[int, int]:
     """Count the positions that are early, and those that are not tardy."""
 
     def case(i: int) -> int:
-        weights = _cases.py_func(shape, i, n - 1 - i)  # type: ignore[attr-defined]
-        return int(weights.index(min(weights)))
+        weights = _three_weights(shape, i, n - 1 - i)
+        return weights.index(min(weights))
 
     early = bisect_left(range(n), 1, key=case)
     return early, bisect_left(range(n), 2, lo=early, key=case)
@@ -97,13 +97,15 @@ def ranked_weights(shape: Lines, n: int) -> tuple[Floats, Ids]:
     return weights, positions
 
 
-@inline
-def _cases(shape: Lines, before: int, after: int) -> tuple[float, float, float]:
+def _three_weights(shape: Lines, before: int, after: int) -> tuple[float, float, float]:
     return (
         shape.early + shape.early_rise * before + shape.early_fall * after,
         shape.window + shape.window_fall * after,
         shape.tardy + shape.tardy_fall * after,
     )
+
+
+_cases = inline(_three_weights)
 
 
 @inline

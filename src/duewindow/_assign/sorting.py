@@ -32,10 +32,10 @@ def sort_with_order(values: Floats) -> tuple[Floats, Ids]:
 
 def _sort_by_halves(bits: Keys) -> Ids:
     """Radix sort in two digits, for many values that differ only in their last bits."""
-    half = np.uint64(32)
+    half, one = np.uint64(32), np.uint64(1)
     index = np.arange(bits.size, dtype=np.uint64)
     low = np.sort(bits << half | index).astype(np.uint32)
-    high = np.sort(bits[low] >> half << half | index).astype(np.uint32)
+    high = np.sort((bits[low] << one) >> (half + one) << half | index).astype(np.uint32)
     return low[high]
 
 

@@ -9,6 +9,7 @@ from itertools import islice
 
 from duewindow._errors import InputError
 from duewindow._files.sheet import HEADER_ROWS, Sheet, find_header, gather
+from duewindow._files.tables import unguard
 
 SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
@@ -26,6 +27,8 @@ def read_delimited(
     head = text[: 1 << 20]
     delimiter = delimiter or max(SEPARATORS, key=lambda d: _score(head, d, columns))
     sheet = gather(_rows(text, delimiter), columns, ragged=False)
+    if "name" in sheet.cells:
+        sheet.cells["name"] = unguard(sheet.cells["name"])
     return sheet, delimiter == "," or delimiter not in head
 
 

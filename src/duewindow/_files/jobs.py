@@ -11,7 +11,6 @@ import numpy as np
 from duewindow._errors import InputError, InputWarning, JobError
 from duewindow._files.numbers import is_empty, parse_numbers
 from duewindow._files.sheet import Sheet
-from duewindow._files.tables import unguard
 from duewindow._model.jobs import AnyJobs, build_jobs
 from duewindow._types import Floats
 
@@ -154,7 +153,7 @@ def _names(sheet: Sheet) -> list[str]:
     names = sheet.cells["name"]
     if set(map(type, names)) != {str}:
         names = [_as_name(cell) for cell in names]
-    return unguard(list(map(str.strip, names))) if sheet.unit == "row" else names
+    return list(map(str.strip, names)) if sheet.unit == "row" else names
 
 
 def _as_name(cell: Any) -> str:

@@ -22,11 +22,9 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _NOT_XML = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def unguard(names: list[str]) -> list[str]:
+def unguard(names: list[Any]) -> list[Any]:
     """Remove the apostrophes that :func:`write_csv` put before formulas."""
-    if "'" not in "".join(names):
-        return names
-    return [name[1:] if name[:1] == "'" and _FORMULA.match(name) else name for name in names]
+    return [n[1:] if n and n[0] == "'" and _FORMULA.match(n) else n for n in names]
 
 
 def write_csv(table: Table, file: IO[bytes], *, mark: bool) -> None:

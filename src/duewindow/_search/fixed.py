@@ -20,12 +20,20 @@ from duewindow._weights import Multipliers, constant, lines, multiplier_limits, 
 PRECISION = 1e-14
 
 
+def weights_by_job(tariff: Tariff, at: Multipliers, sequence: Indices) -> Floats:
+    """Return the weight of each job's position."""
+    ranked, positions = ranked_weights(lines(tariff, at), tariff.n)
+    weight = np.empty(tariff.n)
+    weight[sequence[positions]] = ranked
+    return weight
+
+
 def best_for_order(
     jobs: AnyJobs,
     tariff: Tariff,
     sequence: Indices,
     resource: Floats | None = None,
-    give_up: Callable[[], bool] = bool,
+    give_up: Callable[[], bool] = lambda: False,
 ) -> tuple[Plan, Multipliers]:
     """Return the cheapest plan with this order (and resources), and its multipliers."""
     best: list[Plan] = []
@@ -37,9 +45,7 @@ def best_for_order(
         return plan
 
     def oracle(at: Multipliers) -> Cut:
-        ranked, positions = ranked_weights(lines(tariff, at), tariff.n)
-        weight = np.empty(tariff.n)
-        weight[sequence[positions]] = ranked
+        weight = weights_by_job(tariff, at, sequence)
         chosen = jobs._best_resource(weight) if resource is None else resource
         check_finite(jobs, chosen)
         plan = plan_for(chosen)
