@@ -122,7 +122,7 @@ def convex_cost_of_order(problem, order):
     """Minimise over the times of convex jobs, and the timing, with a general optimiser."""
     jobs, model, order = problem.jobs, Model(), list(order)
     work, kappa, price = jobs.workload[order], jobs.exponent[order], jobs.resource_cost[order]
-    shortest = np.maximum((work / jobs.max_resource[order]) ** kappa, 1e-6)
+    shortest = np.maximum((work / jobs.max_resource[order]) ** kappa, 1e-3)
     longest = (work / np.maximum(jobs.min_resource[order], 1e-9)) ** kappa
     times = [model.variable(0, *limits) for limits in zip(shortest, longest, strict=True)]
     add_timing(model, problem, times)
@@ -136,9 +136,11 @@ def convex_cost_of_order(problem, order):
 
     matrix, low, high = model.matrix()
     parts = [mask for mask in (low == high, low != high) if mask.any()]
+    start = np.clip(1.0, model.low, model.high)
+    start[times] = (shortest + np.minimum(longest, shortest + 2)) / 2  # SLSQP can stall on a bound.
     outcome = minimize(
         cost,
-        np.clip(1.0, model.low, model.high),
+        start,
         jac=True,
         method="SLSQP",
         bounds=Bounds(model.low, model.high),

@@ -1,0 +1,174 @@
+"""What only a whole process shows: imports, compiling, signals, threads and forks."""
+
+import json
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+import duewindow as dw
+
+SOLVE = ["-m", "duewindow", "solve", "-", "--window", "none", "--alpha", "1", "--format", "json"]
+posix = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals or a terminal")
+
+
+def python(*arguments, code=0, **environment):
+    done = subprocess.run(
+        [sys.executable, *arguments],
+        input="name,time\n车削,5\nmill,2\n",
+        env=os.environ | environment,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=600,
+    )
+    assert done.returncode == code, done.stderr
+    return done
+
+
+def test_help_imports_nothing_heavy():
+    done = python("-X", "importtime", "-m", "duewindow", "solve", "--help")
+    assert "--window-start" in done.stdout
+    assert "duewindow._cli" in done.stderr
+    assert not any(name in done.stderr for name in ("numba", "scipy", "numpy"))
+
+
+def test_verify_imports_no_engine():
+    saved = Path(__file__).parent / "data" / "version-1-linear.json"
+    done = python("-X", "importtime", "-m", "duewindow", "verify", saved)
+    assert "Verified" in done.stdout
+    assert not any(name in done.stderr for name in ("numba", "scipy", "_assign", "_weights"))
+
+
+def test_only_the_first_run_says_that_it_compiles(tmp_path):
+    first, second = (python(*SOLVE, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
+    assert first.stderr.count("compiling") == 1
+    assert (second.stderr, second.stdout) == ("", first.stdout)
+    assert json.loads(first.stdout)["objective"] == 9
+
+
+def test_no_writable_cache_folder():
+    script = """
+import tempfile, duewindow as dw
+def refuse(*args, **options):
+    raise PermissionError
+tempfile.TemporaryFile = refuse  # This is how Numba tries a folder.
+print(dw.solve(dw.generate(5)).status)
+from duewindow._timing import _totals
+print(_totals.stats.cache_path)
+"""
+    assert python("-c", script).stdout.split() == ["optimal", "None"]
+
+
+def test_kernels_stay_inside_their_arrays():
+    # Without the JIT, Python checks every index.
+    script = """
+import duewindow as dw
+from duewindow._assign import flow
+flow.CROWD = 0
+for family in ("uniform", "identical", "break-even", "one-price"):
+    for window in (dw.CommonWindow(), dw.SlackWindow(), dw.CommonWindow(500, 300)):
+        problem = dw.generate(70, family).replace(window=window)
+        print(dw.verify(problem, dw.solve(problem, "hungarian")).objective)
+dw.split_costs(dw.generate(4))
+"""
+    plain, compiled = (python("-c", script, NUMBA_DISABLE_JIT=flag).stdout.split() for flag in "10")
+    assert list(map(float, plain)) == pytest.approx(list(map(float, compiled)), rel=1e-5)
+
+
+def test_names_survive_a_console_that_cannot_show_them():
+    assert "\\u8f66" in python(*SOLVE[:-2], PYTHONIOENCODING="ascii").stdout
+    assert "车削" in python(*SOLVE, PYTHONIOENCODING="ascii").stdout
+
+
+def test_output_from_compiled_libraries_cannot_corrupt_ours():
+    script = """
+import os, sys
+from duewindow import _solver
+from duewindow._cli.main import run
+real = _solver.solve_within
+_solver.solve_within = lambda *arguments: os.write(1, b"noise") and real(*arguments)
+run()
+"""
+    assert json.loads(python("-c", script, *SOLVE[2:]).stdout)["objective"] == 9
+
+
+def test_several_threads_at_once():
+    problems = [dw.generate(20_000, seed=seed) for seed in range(4)]
+    problems += [dw.generate(15, seed=s).replace(window=dw.CommonWindow(99)) for s in range(4)]
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(dw.solve, problems)) == [dw.solve(problem) for problem in problems]
+
+
+@posix
+def test_after_a_fork():
+    script = """
+import multiprocessing, duewindow as dw
+def work(_=None):
+    small = dw.generate(12).replace(window=dw.CommonWindow(99, 50))
+    table = dw.split_costs(dw.generate(6))
+    return dw.solve(dw.generate(600), "hungarian"), dw.solve(small), table[1, 1]
+before = work()
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    print(pool.map(work, range(2)) == [before] * 2)
+"""
+    assert python("-c", script).stdout.split()[-1] == "True"
+
+
+@posix
+def test_an_interrupt_at_any_moment_is_a_keyboard_interrupt():
+    script = """
+import signal, duewindow as dw
+problem = dw.generate(20_000, "identical")
+expected = dw.solve(problem)
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+for step in range(1, 400):
+    try:
+        signal.setitimer(signal.ITIMER_REAL, step * 1e-5)
+        while True:
+            dw.solve(problem)
+    except KeyboardInterrupt:
+        pass
+print(dw.solve(problem) == expected)
+"""
+    assert python("-c", script).stdout == "True\n"
+
+
+@posix
+def test_ctrl_c_does_not_wait_for_scipy():
+    script = """
+import os, signal, threading, scipy.optimize
+from duewindow._cli.main import run
+def endless(matrix):
+    os.kill(os.getpid(), signal.SIGINT)
+    threading.Event().wait()
+scipy.optimize.linear_sum_assignment = endless
+import duewindow as dw
+from duewindow._cli import commands
+commands.read_problem = lambda options: dw.generate(600)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+run()
+"""
+    done = python("-c", script, "solve", "-", "--method", "hungarian", code=130)
+    assert done.stderr.endswith("duewindow: interrupted\n")
+
+
+@posix
+def test_progress_shows_on_a_terminal(monkeypatch):
+    import termios
+
+    from duewindow._cli.terminal import Progress
+
+    screen, device = os.openpty()
+    termios.tcsetwinsize(device, (24, 80))
+    with open(device, "w") as terminal, open(screen, "rb", buffering=0) as shown:
+        monkeypatch.setattr(sys, "stderr", terminal)
+        with Progress("sweeping", 4) as progress:
+            progress.advance()
+            line = b""
+            while b"]" not in line:
+                line += shown.read(200)
+    assert b"sweeping" in line
+    assert b"1/4" in line
