@@ -1,0 +1,41 @@
+# Each target builds the virtual environment that it needs.
+PYTHON ?= python3
+BASE ?= HEAD
+
+.PHONY: run test lint bench bench-smoke targets peers compare wheel
+
+run: .venv-run/ready
+	.venv-run/bin/duewindow solve examples/workshop.csv --window-start 100 \
+		--completion-cost 2 --earliness-cost 20 --tardiness-cost 35 --window-end-cost 8
+
+test: .venv-test/ready
+	.venv-test/bin/python -m pytest
+
+lint: .venv-lint/ready
+	.venv-lint/bin/ruff check .
+	.venv-lint/bin/ruff format --check .
+	.venv-lint/bin/mypy
+
+bench: .venv-bench/ready
+	.venv-bench/bin/python -m pytest benchmarks
+
+targets peers: .venv-bench/ready
+	.venv-bench/bin/python -m benchmarks.$@
+
+compare: .venv-bench/ready
+	.venv-bench/bin/python -m benchmarks.compare $(BASE)
+
+bench-smoke: .venv-bench/ready
+	.ci/benchmarks .venv-bench/bin
+
+wheel:
+	.ci/wheel $(PYTHON)
+
+EXTRAS_test = [test]
+EXTRAS_lint = [lint,plot]
+EXTRAS_bench = [bench]
+
+.venv-%/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-$*
+	.venv-$*/bin/python -m pip install --quiet --editable ".$(EXTRAS_$*)"
+	touch $@
