@@ -27,7 +27,10 @@ SOLVERS: dict[str, tuple[int, list[Solver]]] = {
     "flow": (10**7, [partial(ours, method="flow")]),
     "hungarian": (10**4, [partial(ours, method="hungarian")]),
     **{
-        name: (4000, [partial(peer, transpose=flip) for flip in (False, True)])
+        name: (
+            2000 if name == "lapjv" else 4000,
+            [partial(peer, transpose=flip) for flip in (False, True)],
+        )
         for name, peer in MATRIX_PEERS.items()
     },
     "HiGHS MILP": (80, [highs_milp]),

@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -77,6 +78,13 @@ def test_a_few_convex_jobs_get_the_best_order(rule):
     problem = problem_for(rule, 0, 5, "bounded")
     best = min(dw.evaluate(problem, o).objective for o in itertools.permutations(range(5)))
     assert dw.solve(problem).objective == pytest.approx(best, rel=1e-9)
+
+
+def test_a_degenerate_pivot_does_not_stop_the_search():
+    jobs = dw.read_jobs(Path(__file__).parents[1] / "examples" / "workshop.csv")
+    window = dw.CommonWindow(28.8577154308617, 9)
+    problem = dw.Problem(jobs, dw.Costs(earliness=20, tardiness=35), window)
+    assert dw.solve(problem).objective == pytest.approx(reference.by_milp(problem))
 
 
 def test_a_job_is_compressed_part_way_to_meet_the_window():

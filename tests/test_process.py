@@ -137,6 +137,21 @@ print(dw.solve(problem) == expected)
 
 
 @posix
+def test_ctrl_c_abandons_the_remaining_splits():
+    script = """
+import signal, duewindow as dw
+dw.split_costs(dw.generate(5))
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.setitimer(signal.ITIMER_REAL, 0.3)
+try:
+    dw.split_costs(dw.generate(1000))  # Hours of work.
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    assert python("-c", script).stdout == "stopped\n"
+
+
+@posix
 def test_ctrl_c_does_not_wait_for_scipy():
     script = """
 import os, signal, threading, scipy.optimize

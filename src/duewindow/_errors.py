@@ -1,5 +1,8 @@
 """The exceptions and the warning that the package raises."""
 
+LARGEST_COST = 1e300
+OVERFLOW = f"the cost could overflow (the limit is {LARGEST_COST:g}); use larger units"
+
 
 class InputError(ValueError):
     """The input cannot be used. The message names the cause and the place."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from duewindow._engines import check_resource_has_a_limit, choose_engine
 from duewindow._errors import InputError
 from duewindow._model.jobs import AnyJobs, ConvexJobs
-from duewindow._model.problem import OVERFLOW, Problem, check_problem
+from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import Result
 from duewindow._model.values import columns, job_error
 from duewindow._outcome import make_result
@@ -43,8 +43,6 @@ def evaluate(problem: Problem, sequence: ArrayLike, resource: ArrayLike | None =
         check_resource_has_a_limit(jobs)
     tariff = problem._rule._tariff(problem.costs, len(jobs))
     plan, at = best_for_order(jobs, tariff, order, fixed)
-    if not math.isfinite(plan.cost):
-        raise InputError(f"with this resource {OVERFLOW}")
     try:
         proof = Relaxation(jobs, tariff, choose_engine(jobs, "auto"), Limits(math.inf, 0.0))
         proof.cut_at(at)

@@ -1,5 +1,6 @@
 """Solve many problems at once, in order, with each failure kept to itself."""
 
+import signal
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -58,13 +59,13 @@ def outcomes(
     if executor is not None:
         if not hasattr(executor, "submit"):
             raise InputError(f"executor must be an Executor, not {type(executor).__name__}")
-        yield from _on(executor, solver, problems)
+        yield from _on(executor, solver, problems, cancel=True)
     elif sum(map(_size, problems)) >= THREADED_JOBS * max(len(problems), 1):
         threads = ThreadPoolExecutor(cores())
         try:
             yield from _on(threads, solver, problems)
         finally:
-            threads.shutdown(wait=False)
+            threads.shutdown(wait=False, cancel_futures=True)
     else:
         yield from _here_or_in_processes(solver, problems)
 
@@ -85,11 +86,15 @@ def _here_or_in_processes(solver: Solver, problems: list[Problem]) -> Iterator[O
     # Unlike the standard pool, loky is safe beside threads and needs no __main__ guard.
     from loky import ProcessPoolExecutor
 
-    processes = ProcessPoolExecutor(min(cores(), left))
+    processes = ProcessPoolExecutor(min(cores(), left), initializer=_leave_ctrl_c_to_the_parent)
     try:
         yield from _on(processes, solver, problems[done:])
     finally:
         processes.shutdown(kill_workers=True)
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _size(problem: object) -> int:
@@ -120,10 +125,12 @@ def _solve_batch(solver: Solver, batch: list[Problem]) -> list[Outcome]:
     return results
 
 
-def _on(executor: Executor, solver: Solver, problems: list[Problem]) -> Iterator[Outcome]:
+def _on(
+    executor: Executor, solver: Solver, problems: list[Problem], *, cancel: bool = False
+) -> Iterator[Outcome]:
     """Keep non-problems here, since they might not survive the trip to a worker."""
     valid = [problem for problem in problems if isinstance(problem, Problem)]
-    solved = _collect(executor, solver, _batches(valid))
+    solved = _collect(executor, solver, _batches(valid), cancel)
     try:
         for problem in problems:
             yield (
@@ -134,8 +141,10 @@ def _on(executor: Executor, solver: Solver, problems: list[Problem]) -> Iterator
 
 
 def _collect(
-    executor: Executor, solver: Solver, batches: list[list[Problem]]
+    executor: Executor, solver: Solver, batches: list[list[Problem]], cancel: bool
 ) -> Generator[Outcome, None, None]:
+    """Retry a lost batch problem by problem. ``cancel`` is for pools that stay open."""
+
     def submit(batch: list[Problem]) -> Future[list[Outcome]]:
         try:
             return executor.submit(_solve_batch, solver, batch)
@@ -144,8 +153,9 @@ def _collect(
             failed.set_exception(error)
             return failed
 
-    waiting = deque((batch, submit(batch)) for batch in batches)
+    waiting: deque[tuple[list[Problem], Future[list[Outcome]]]] = deque()
     try:
+        waiting.extend((batch, submit(batch)) for batch in batches)
         while waiting:
             batch, future = waiting[0]
             error = future.exception()
@@ -159,5 +169,5 @@ def _collect(
             else:
                 raise error
     finally:
-        for _, future in waiting:
+        for _, future in waiting if cancel else ():
             future.cancel()

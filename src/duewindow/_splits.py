@@ -1,8 +1,5 @@
 """The cost of every (k, m) split of the paper's Lemma 3."""
 
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-
 import numpy as np
 
 from duewindow._assign.hungarian import best_order, fill_batch
@@ -14,7 +11,7 @@ from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.windows.common import CommonWindow
 from duewindow._model.windows.rule import Tariff
-from duewindow._threads import cores
+from duewindow._threads import on_all_cores
 from duewindow._types import Floats, Indices
 from duewindow._weights import Lines, fill_split_weights
 
@@ -49,14 +46,13 @@ def split_costs(problem: Problem) -> Floats:
     shape, constant = _lemma_three(window._tariff(problem.costs, n))
     early, on_time = np.nonzero(np.add.outer(np.arange(n + 1), np.arange(n + 1)) <= n)
     size = max(1, BATCH_BYTES // (8 * n * n))
-    batches = [
-        (early[i : i + size].astype(np.int64), on_time[i : i + size].astype(np.int64))
-        for i in range(0, early.size, size)
-    ]
-    table = np.full((n + 1, n + 1), np.nan)
-    with ThreadPoolExecutor(cores()) as pool:
-        costs = list(pool.map(partial(_solve_batch, line_of(jobs), shape), batches))
-    table[early, on_time] = constant + np.concatenate(costs)
+    line, table = line_of(jobs), np.full((n + 1, n + 1), np.nan)
+
+    def fill(first: int) -> None:
+        batch = early[first : first + size].copy(), on_time[first : first + size].copy()
+        table[batch] = constant + _solve_batch(line, shape, batch)
+
+    on_all_cores(fill, range(0, early.size, size))
     return table
 
 

@@ -2,8 +2,8 @@
 
 import os
 import threading
-from collections.abc import Callable
-from concurrent.futures import Future, wait
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -14,6 +14,22 @@ def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def on_all_cores(task: Callable[[T], None], items: Sequence[T]) -> None:
+    """Run the task on every item. After Ctrl-C or an error, no new item is begun."""
+    stop, count = threading.Event(), min(cores(), len(items))
+
+    def work(share: int) -> None:
+        for item in items[share::count]:
+            if not stop.is_set():
+                task(item)
+
+    with ThreadPoolExecutor(count) as pool:
+        try:
+            list(pool.map(work, range(count)))
+        finally:
+            stop.set()
 
 
 def interruptibly(task: Callable[[], T]) -> T:

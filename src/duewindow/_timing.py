@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from duewindow._errors import OVERFLOW, InputError
 from duewindow._jit import inline, kernel, unsigned
 from duewindow._model.windows.rule import Tariff, Timing
 from duewindow._types import Floats, Ids, Indices
@@ -42,12 +43,14 @@ def make_plan(
     delay = 0.0 if start is None else start - opens
     cost = (
         alpha * (flow + n * delay)
-        + theta * (clock[n] + delay)
+        + theta * (float(clock[n]) + delay)
         + (beta * early + gamma * tardy + spend)
         + start_price * (opens if start is None else start)
         + size_price * (closes - opens if size is None else size)
     )
-    return Plan(sequence, resource, time, spend, clock, opens, closes, float(cost))
+    if not math.isfinite(cost):
+        raise InputError(f"a job lasts so long that {OVERFLOW}")
+    return Plan(sequence, resource, time, spend, clock, opens, closes, cost)
 
 
 def timetable(tariff: Tariff, plan: Plan) -> tuple[Floats, Timing]:

@@ -1,6 +1,7 @@
 """Jobs, with a linear or a convex response to their resource."""
 
 import math
+import reprlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -39,12 +40,19 @@ class _JobList(Record):
     def __len__(self) -> int:
         return self.resource_cost.size
 
+    def __repr__(self) -> str:
+        shown = (
+            f"{field}={reprlib.repr(value if field == 'name' else value[:7].tolist())}"
+            for field, value in vars(self).items()
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
+
     def __reduce__(self) -> tuple[Any, ...]:
         # Rebuilding keeps the columns read-only; writable ones would compile anew.
         return type(self), self._values()
 
 
-@dataclass(frozen=True, init=False, eq=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Jobs(_JobList):
     """Jobs that take ``time - rate * u`` when given ``u`` units of resource.
 
@@ -143,7 +151,7 @@ def _trim(time: Floats, rate: Floats, most: Floats, names: Names, precision: flo
     return trimmed
 
 
-@dataclass(frozen=True, init=False, eq=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class ConvexJobs(_JobList):
     """Jobs that take ``(workload / u) ** exponent`` when given ``u`` units of resource.
 

@@ -4,16 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from duewindow._errors import InputError
+from duewindow._errors import LARGEST_COST, OVERFLOW, InputError
 from duewindow._model.costs import PRICES, Costs
 from duewindow._model.jobs import AnyJobs, Jobs
 from duewindow._model.values import Record, job_error
 from duewindow._model.windows.none import NoWindow
 from duewindow._model.windows.rule import Window
 from duewindow._types import Floats
-
-LARGEST_COST = 1e300
-OVERFLOW = f"the cost could overflow (the limit is {LARGEST_COST:g}); use larger units"
 
 
 @dataclass(frozen=True, eq=False)

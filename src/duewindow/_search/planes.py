@@ -111,14 +111,17 @@ class _Model:
         limits = np.concatenate((heights / scale, 1 - origin, origin))
         basis = [top, *(count + a + size * (self.slopes[top, a] <= 0) for a in range(size))]
         for _ in range(MAX_PIVOTS):
-            solved = list(basis)
-            inverse = np.linalg.inv(rows[basis])
+            try:
+                inverse, solved = np.linalg.inv(rows[basis]), list(basis)
+            except np.linalg.LinAlgError:  # A pivot on rounding noise; the last basis stands.
+                break
             peak, shares = inverse @ limits[basis], np.maximum(inverse[size], 0.0)
             excess = rows @ peak - limits - 1e-13 * (np.abs(rows) @ np.abs(peak))
             excess[basis] = 0.0
             entering = int(excess.argmax())
             direction = rows[entering] @ inverse
-            usable = np.flatnonzero(direction > 1e-11 * (np.abs(rows[entering]) @ np.abs(inverse)))
+            noise = 1e-13 * np.abs(rows[entering]).max() * np.abs(inverse).max(axis=0)
+            usable = np.flatnonzero(direction > noise)
             if excess[entering] <= 0 or usable.size == 0:
                 break
             basis[usable[(shares[usable] / direction[usable]).argmin()]] = entering
