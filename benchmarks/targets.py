@@ -72,6 +72,21 @@ def million() -> Iterator[Row]:
         yield ratio(f"flow / argsort, n = 10⁶, {family}", *times, most=25 if family in HARD else 8)
 
 
+def crowds() -> Iterator[Row]:
+    """Time the slowest inputs known: most jobs within a rank or two of break-even."""
+    rng = np.random.default_rng(0)
+    spread, alike = rng.uniform(1, 100, MILLION), 1 + 1e-9 * rng.random(MILLION)
+    own = 1.0 + np.argsort(np.argsort(-spread))
+    for name, jobs in {
+        "one price, all shrink to 0": dw.Jobs.from_times(spread, 0, MILLION / 2),
+        "one price, times equal to 9 digits": dw.Jobs.from_times(alike, alike / 2, MILLION / 2),
+        "priced exactly at own rank": dw.Jobs.from_times(spread, spread - 1, own),
+    }.items():
+        work = solving(dw.Problem(jobs, dw.Costs(completion=1)))
+        times = best_times(work, rng.random(2 * MILLION).argsort, rounds=2)
+        yield ratio(f"flow / argsort, n = 10⁶, {name}", *times)
+
+
 def ten_million() -> Iterator[Row]:
     for family in ORDINARY:
         large, small = (solving(dw.generate(n, family)) for n in (10 * MILLION, MILLION))
@@ -105,7 +120,7 @@ def models() -> Iterator[Row]:
         name = name.replace("start=None, ", "").replace("size=None", "").replace("0.0", "0")
         yield ratio(f"{name} / paper's model", *best_times(solving(problem), base), most=1.5)
     times = best_times(solving(paper.replace(jobs=convex)), base, rounds=3)
-    yield ratio("unbounded convex, given start (a search) / paper's model", *times)
+    yield ratio("unbounded convex, given start (a search) / paper's model", *times, most=1.5)
 
 
 def convex() -> Iterator[Row]:
@@ -173,7 +188,7 @@ def files() -> Iterator[Row]:
         )
 
 
-GROUPS = (hungarian, peers, million, ten_million, small, models, convex, binding, files)
+GROUPS = (hungarian, peers, million, crowds, ten_million, small, models, convex, binding, files)
 
 
 def main() -> int:

@@ -10,7 +10,7 @@ from duewindow._assign.convex import Curves, solve_convex
 from duewindow._assign.flow import Solution, solve_line
 from duewindow._assign.line import Line, build_line
 from duewindow._assign.sorting import sort_with_order
-from duewindow._errors import InputError
+from duewindow._errors import InputError, JobError
 from duewindow._jit import kernel
 from duewindow._model.jobs import AnyJobs, ConvexJobs, Jobs
 from duewindow._model.values import job_error
@@ -74,11 +74,17 @@ def check_resource_has_a_limit(jobs: ConvexJobs) -> None:
 def check_finite(jobs: AnyJobs, resource: Floats) -> None:
     """Refuse convex jobs that were given no resource."""
     if isinstance(jobs, ConvexJobs) and not resource.all():
-        reason = (
-            "is 0, so no optimum exists: with these prices, time in one position costs nothing, "
-            "and a job there would take no resource and last forever; add a min_resource above 0"
-        )
-        raise NoOptimumError(str(job_error("min_resource", resource == 0, jobs.name, reason)))
+        raise _endless(jobs, int(resource.argmin()))
+
+
+def _endless(jobs: ConvexJobs, j: int) -> NoOptimumError:
+    reason = (
+        "is 0, so no optimum exists: with these prices, time in one position costs nothing, "
+        "and a job there would take no resource and last forever; add a min_resource above 0"
+    )
+    return NoOptimumError(
+        str(JobError("min_resource", j, reason, jobs.name[j] if jobs.name else None))
+    )
 
 
 def line_of(jobs: Jobs) -> Line:
@@ -96,8 +102,14 @@ def _fill_ends(time: Floats, rate: Floats, most: Floats, ends: Floats) -> None:
 
 def _by_job(order: Ids, by_rank: Floats) -> Floats:
     values = np.empty(order.size)
-    values[order] = by_rank
+    _scatter(order, by_rank, values)
     return values
+
+
+@kernel
+def _scatter(order: Ids, by_rank: Floats, values: Floats) -> None:
+    for rank in range(order.size):
+        values[order[rank]] = by_rank[rank]
 
 
 class _Flow:
@@ -162,14 +174,16 @@ class _ConvexSort:
         spend = (jobs.resource_cost * jobs.workload) ** (kappa * self.power) * kappa**self.power
         self.unit_resource = spend / jobs.resource_cost
         sizes, order = sort_with_order(spend * (1 + 1 / kappa))
-        self.sizes, self.order = sizes[::-1], order[::-1].copy()
+        self.sizes, self.order = sizes[::-1].copy(), order[::-1].copy()
 
     def assign(self, weights: Floats) -> Assignment:
+        if weights[0] == 0:
+            raise _endless(self.jobs, int(self.order[0]))
         powers = weights**self.power
-        resource = self.unit_resource * _by_job(self.order, powers)
-        check_finite(self.jobs, resource)
+        resource = _by_job(self.order, powers)
+        resource *= self.unit_resource
         bound = float((powers * self.sizes).sum())
-        return Assignment(self.order, resource, bound, self.sizes[1:].copy())
+        return Assignment(self.order, resource, bound, self.sizes[1:])
 
 
 class _ConvexMatrix:
