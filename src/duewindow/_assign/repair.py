@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from duewindow._assign.descent import stride
 from duewindow._assign.graph import Graph
 from duewindow._assign.line import ROUNDING, Line
 from duewindow._jit import inline, lean_kernel, signed
@@ -53,9 +54,10 @@ def repair(
     Returns the tilt of the potential on the segment below each node.
     """
     segments, search = _prepare(line.time, count, weights, graph.stops.size)
-    done = 0
+    # In sorted order, each search would only push the next job's regret along the line.
+    done, skip = 0, stride(0, graph.job.size or 1)
     while done < graph.job.size:
-        done = _mend(graph, segments, search, short, levels, done)
+        done = _mend(graph, segments, search, short, levels, skip, done)
     tilt = np.empty(graph.stops.size)
     _fill_tilts(graph.stops, segments, search.potential, tilt)
     return tilt
@@ -176,20 +178,27 @@ def _explore(
 
 @lean_kernel
 def _mend(
-    graph: Graph, segments: Segments, search: Search, short: Flags, levels: Floats, begin: int
+    graph: Graph,
+    segments: Segments,
+    search: Search,
+    short: Flags,
+    levels: Floats,
+    skip: int,
+    begin: int,
 ) -> int:
-    """Cure the regrets of doubts from ``begin`` on, and return where to go on."""
+    """Cure the regrets of every ``skip``-th doubt from turn ``begin`` on, and return where to go on."""
     node, job, slack = graph.node, graph.job, graph.slack
     potential, distance, parent, via, seen = search[:5]
     work = 0
-    for d in range(begin, job.size):
+    for turn in range(begin, job.size):
+        d = turn * skip % job.size
         side = short[job[d]]
         rise = potential[node[2 * d + 1]] - potential[node[2 * d]]
         regret = (slack[d] - rise) * (2.0 * side - 1.0)
         if regret <= 0.0 or regret <= ROUNDING * abs(levels[2 * graph.stops[node[2 * d + 1]]]):
             continue
         if work > WORK_PER_CALL:
-            return d
+            return turn
         chosen = 2 * d + 1 - signed(side)
         reached, scanned = _explore(graph, segments, search, short, chosen, regret)
         work += scanned
