@@ -1,0 +1,58 @@
+"""The manual's examples run, and print what it says."""
+
+import doctest
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import duewindow as dw
+from duewindow._cli.main import main
+from duewindow._cli.parser import build_parser
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+RUNNABLE = [
+    page for page in PAGES if re.search("```(python|pycon|console)", page.read_text("utf-8"))
+]
+
+
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
+def test_examples(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    names = {}
+    for language, code in BLOCK.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(code, names)
+        elif language == "pycon":
+            session = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
+            assert not doctest.DocTestRunner().run(session, clear_globs=False).failed
+            names = session.globs
+        elif language == "console":
+            for step in code.replace("\\\n", "").split("$ duewindow ")[1:]:
+                command, _, shown = step.partition("\n")
+                capsys.readouterr()
+                assert main(shlex.split(command)) == 0
+                printed = capsys.readouterr().out
+                assert not shown or doctest.OutputChecker().check_output(
+                    shown, printed, doctest.ELLIPSIS
+                ), printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#:]+)[#)]", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_name_and_flag_is_documented():
+    library, files = ((ROOT / "docs" / f"{n}.md").read_text("utf-8") for n in ("library", "files"))
+    assert [name for name in dw.__all__ if f"`{name}" not in library] == []
+    commands = build_parser()._subparsers._group_actions[0].choices.values()
+    flags = {flag for c in commands for action in c._actions for flag in action.option_strings}
+    assert [flag for flag in flags - {"-h"} if flag not in files] == []
