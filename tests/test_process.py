@@ -124,16 +124,17 @@ import signal, duewindow as dw
 problem = dw.generate(20_000, "identical")
 expected = dw.solve(problem)
 signal.signal(signal.SIGALRM, signal.default_int_handler)
+caught = 0
 for step in range(1, 400):
     try:
         signal.setitimer(signal.ITIMER_REAL, step * 1e-5)
-        while True:
+        for _ in range(200):  # Python itself drops a signal that lands in a finaliser.
             dw.solve(problem)
     except KeyboardInterrupt:
-        pass
-print(dw.solve(problem) == expected)
+        caught += 1
+print(caught > 390, dw.solve(problem) == expected)
 """
-    assert python("-c", script).stdout == "True\n"
+    assert python("-c", script).stdout == "True True\n"
 
 
 @posix
