@@ -177,6 +177,8 @@ def test_a_bad_file_names_the_cause_and_the_place(message):
     ("content", "note", "jobs"),
     [
         (SAME["total"], "left out as totals: row 5", 3),
+        (SAME["title and gaps"], "row 4 is the header", 3),
+        ("priority,name,time\nAverage,a,3\nTotal,,3\n", "left out as totals: row 3 ", 1),
         (SAME["extra columns"], "not used: 'date'", 3),
         (CLEAN + "fixed,3,,\n", "time is fixed, in row 5", 4),
         ("time\n1\n2\n3\n", "row 4 equals the sum.*kept", 3),

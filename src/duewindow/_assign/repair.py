@@ -186,7 +186,7 @@ def _mend(
     skip: int,
     begin: int,
 ) -> int:
-    """Cure the regrets of every ``skip``-th doubt from turn ``begin`` on, and return where to go on."""
+    """Cure doubts ``skip`` apart, from turn ``begin`` on. Return the turn to go on from."""
     node, job, slack = graph.node, graph.job, graph.slack
     potential, distance, parent, via, seen = search[:5]
     work = 0

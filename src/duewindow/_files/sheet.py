@@ -1,12 +1,13 @@
 """Find the header among rows of cells, and gather the columns under it."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from duewindow._errors import InputError
+from duewindow._errors import InputError, InputWarning
 from duewindow._model.headers import HOW, match_headers, recognised, total_labels
 from duewindow._model.values import check_count
 from duewindow._types import Indices
@@ -55,6 +56,9 @@ def gather(rows: Iterable[Row], columns: Mapping[str, str] | None, *, ragged: bo
     if any(headers[MAX_COLUMNS:]):
         raise InputError(f"the header is over the limit of {MAX_COLUMNS:,} columns")
     found = match_headers(headers[:MAX_COLUMNS], columns)
+    if not all(map(_is_blank, head[:top])):
+        note = f"row {top + 1} is the header; what stands above it was not read"
+        warnings.warn(note, InputWarning, stacklevel=2)
     body = _chunks(chain(head[top + 1 :], rows), top + 2, head[top], ragged)
     return _collect(body, found, headers)
 
@@ -72,7 +76,11 @@ def _collect(
         for field, index in found.items():
             cells[field].extend(transposed[index])
         for index in labelling:
-            totals |= {count + i: label for i, label in total_labels(transposed[index])}
+            for i, label in total_labels(transposed[index]):
+                # Beside a job's name, "Average" is just a value in some other column.
+                name = chunk[i][found["name"]] if "name" in found else ""
+                if name == label or _is_blank([name or ""]):
+                    totals[count + i] = label
         numbers.append(rows)
         count += len(chunk)
         check_count(count)
