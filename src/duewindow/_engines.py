@@ -9,7 +9,7 @@ from duewindow._assign import hungarian
 from duewindow._assign.convex import Curves, solve_convex
 from duewindow._assign.flow import Solution, solve_line
 from duewindow._assign.line import Line, build_line
-from duewindow._assign.sorting import sort_with_order
+from duewindow._assign.sorting import scatter, sort_with_order
 from duewindow._errors import InputError, JobError
 from duewindow._jit import kernel
 from duewindow._model.jobs import AnyJobs, ConvexJobs, Jobs
@@ -102,14 +102,8 @@ def _fill_ends(time: Floats, rate: Floats, most: Floats, ends: Floats) -> None:
 
 def _by_job(order: Ids, by_rank: Floats) -> Floats:
     values = np.empty(order.size)
-    _scatter(order, by_rank, values)
+    scatter(by_rank, order, values)
     return values
-
-
-@kernel
-def _scatter(order: Ids, by_rank: Floats, values: Floats) -> None:
-    for rank in range(order.size):
-        values[order[rank]] = by_rank[rank]
 
 
 class _Flow:

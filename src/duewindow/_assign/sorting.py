@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duewindow._jit import kernel
-from duewindow._types import Floats, Ids
+from duewindow._types import Floats, Ids, Indices
 
 Keys = NDArray[np.uint64]
 
@@ -37,6 +37,13 @@ def _sort_by_halves(bits: Keys) -> Ids:
     low = np.sort(bits << half | index).astype(np.uint32)
     high = np.sort((bits[low] << one) >> (half + one) << half | index).astype(np.uint32)
     return low[high]
+
+
+@kernel
+def scatter(values: Floats | Ids, order: Ids, out: Floats | Indices) -> None:
+    """Undo a sort: set ``out[order] = values``, without NumPy's copy of the indices."""
+    for i in range(order.size):
+        out[order[i]] = values[i]
 
 
 @kernel

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from duewindow._assign.sorting import scatter
 from duewindow._engines import Assignment, Engine, NoOptimumError
-from duewindow._jit import kernel
 from duewindow._model.jobs import AnyJobs, ConvexJobs
 from duewindow._model.result import Certificate
 from duewindow._model.windows.rule import Tariff
@@ -96,11 +96,5 @@ def needs_positive_weights(jobs: AnyJobs) -> bool:
 def sequence_of(order: Ids, positions: Ids) -> Indices:
     """Put the job of each rank into that rank's position."""
     sequence = np.empty(order.size, np.int64)
-    _scatter(order, positions, sequence)
+    scatter(order, positions, sequence)
     return sequence
-
-
-@kernel
-def _scatter(order: Ids, positions: Ids, sequence: Indices) -> None:
-    for rank in range(order.size):
-        sequence[positions[rank]] = order[rank]
