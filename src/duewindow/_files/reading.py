@@ -10,7 +10,6 @@ from duewindow._files.document import from_document, is_document
 from duewindow._files.jobs import Totals, jobs_from
 from duewindow._files.records import looks_like_json, parse_json, read_records
 from duewindow._files.source import Source, decode, fetch, source_name
-from duewindow._files.workbook import read_workbook
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
@@ -73,6 +72,8 @@ def read_any(source: Source, options: Options) -> AnyJobs | Problem:
         if isinstance(data, bytes) and data.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("this is an old .xls or a locked workbook; save it as .xlsx or CSV")
         if isinstance(data, bytes) and data.startswith(b"PK\x03\x04"):
+            from duewindow._files.workbook import read_workbook  # openpyxl imports slowly.
+
             _refuse(options, "a workbook", "encoding", "delimiter")
             sheet = read_workbook(data, options.sheet, options.columns)
             return jobs_from(sheet, options.decimal, False, options.totals)

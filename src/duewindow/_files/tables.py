@@ -73,7 +73,8 @@ def write_workbook(sheets: Mapping[str, Table], file: IO[bytes]) -> None:
     for table in sheets.values():
         for header, column in table.items():
             check_sheet_size(len(column))
-            if any(isinstance(cell, str) and len(cell) > CELL_LENGTH for cell in column):
+            cells = () if isinstance(column, np.ndarray) else column
+            if any(isinstance(cell, str) and len(cell) > CELL_LENGTH for cell in cells):
                 raise InputError(f"a {header} is over Excel's limit of {CELL_LENGTH:,} characters")
     book = openpyxl.Workbook(write_only=True)
     for title, table in sheets.items():
@@ -91,7 +92,7 @@ def write_workbook(sheets: Mapping[str, Table], file: IO[bytes]) -> None:
 
 def _sheet_cell(sheet: Any, value: Any) -> Any:
     if not isinstance(value, str):
-        return value if value is not None and math.isfinite(value) else None
+        return value if math.isfinite(value) else None
     from openpyxl.cell import WriteOnlyCell
 
     cell = WriteOnlyCell(sheet, _NOT_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", value))

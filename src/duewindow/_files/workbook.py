@@ -6,6 +6,9 @@ import zipfile
 from collections.abc import Mapping
 from typing import Any
 
+import openpyxl
+from openpyxl.utils.escape import unescape
+
 from duewindow._errors import InputError
 from duewindow._files.sheet import MAX_COLUMNS, Sheet, gather
 from duewindow._files.source import MAX_BYTES
@@ -54,8 +57,6 @@ def _read_rows(data: bytes, name: str | None) -> tuple[str, list[str], list[list
 
 
 def _open(data: bytes, name: str | None, *, values: bool) -> tuple[Any, list[str]]:
-    import openpyxl
-
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
     sheets: list[Any] = book.worksheets
     titles = [sheet.title for sheet in sheets]
@@ -70,8 +71,6 @@ def _open(data: bytes, name: str | None, *, values: bool) -> tuple[Any, list[str
 
 
 def _value(cell: Any) -> Any:
-    from openpyxl.utils.escape import unescape
-
     value = cell.value
     if isinstance(value, str):
         return unescape(value)

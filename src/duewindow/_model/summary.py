@@ -26,8 +26,9 @@ _DIRECTION_MARKS = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x
 def describe(result: Result, *, whole: bool = False) -> str:
     """Return the verdict, the cost by term, the window, and the schedule, cut unless ``whole``."""
     costs = [("Total cost", figure(result.objective)), *_terms(result)]
-    parts = verdict(result), align(costs, "<>"), align(_facts(result), "<<")
-    return "\n\n".join((*parts, _schedule(result, whole)))
+    kinds = timing(result)
+    parts = verdict(result), align(costs, "<>"), align(_facts(result, kinds), "<<")
+    return "\n\n".join((*parts, _schedule(result, kinds, whole)))
 
 
 def compare(own: Result, best: Result) -> str:
@@ -119,7 +120,7 @@ def align(rows: Sequence[Sequence[str]], sides: str) -> str:
     return "\n".join(lines)
 
 
-def _facts(result: Result) -> list[tuple[str, str]]:
+def _facts(result: Result, kinds: NDArray[np.int64]) -> list[tuple[str, str]]:
     first, last = result.start[result.sequence[0]], result.completion[result.sequence[-1]]
     jobs = f"{result.sequence.size:,}"
     facts = [("Machine", f"runs from {figure(first)} to {figure(last)}")]
@@ -129,12 +130,12 @@ def _facts(result: Result) -> list[tuple[str, str]]:
     else:
         facts.append(("Window", "none" if result.window_start is None else "one for each job"))
     if result.window_start is not None:
-        counts = np.bincount(timing(result), minlength=3)
+        counts = np.bincount(kinds, minlength=3)
         jobs += ": " + ", ".join(f"{c:,} {word}" for c, word in zip(counts, TIMING, strict=True))
     return [*facts, ("Jobs", f"{jobs}; {np.count_nonzero(result.resource):,} given resource")]
 
 
-def _schedule(result: Result, whole: bool) -> str:
+def _schedule(result: Result, kinds: NDArray[np.int64], whole: bool) -> str:
     n, half = result.sequence.size, MAX_ROWS // 3
     show = printable if whole else shorten
     whole = whole or n <= MAX_ROWS
@@ -152,7 +153,7 @@ def _schedule(result: Result, whole: bool) -> str:
     for field in fields:
         values = getattr(result, field)[jobs]
         if field in ("earliness", "tardiness"):
-            values = np.where(timing(result)[jobs] == ON_TIME, 0.0, values)
+            values = np.where(kinds[jobs] == ON_TIME, 0.0, values)
         table.append([field.replace("_", " "), *map(figure, values)])
     lines = align(list(zip(*table, strict=True)), "><" + ">" * len(fields)).split("\n")
     if not whole:
