@@ -4,7 +4,7 @@ import argparse
 import math
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -45,7 +45,7 @@ def ratio(what: str, top: float, bottom: float, **limit: float) -> Row:
     return Row(what, top / bottom, f"{duration(top)} / {duration(bottom)}", **limit)
 
 
-def fastest(problem: dw.Problem, *peers) -> float:
+def fastest(problem: dw.Problem, *peers: Callable[[dw.Problem, bool], float]) -> float:
     runs = [partial(peer, problem, flip) for peer in peers for flip in (False, True)]
     return min(best_times(*runs, rounds=1))
 

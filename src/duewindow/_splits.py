@@ -25,7 +25,8 @@ def split_costs(problem: Problem) -> Floats:
     Entry ``[k, m]`` is for schedules in which the k-th job ends as the window opens and the
     m-th after it as the window closes; it is NaN where ``k + m > n``. The start of work is
     not held to 0 or later, so under a window that opens early an entry may be out of reach.
-    Otherwise the least entry is the optimum, unless starting at 0 is cheaper (α > β).
+    Otherwise the least entry is the optimum, unless starting at 0 is cheaper
+    (αn + θ > βn).
 
     Needs linear jobs, at most 1,000 of them, and a :class:`CommonWindow` of chosen size.
     It solves about n²/2 assignments, on all cores.
