@@ -124,6 +124,9 @@ class _Flow:
     def assign(self, weights: Floats) -> Assignment:
         if weights[0] == weights[-1]:
             return self.assign_equal(weights)
+        return self.assign_unequal(weights)
+
+    def assign_unequal(self, weights: Floats) -> Assignment:
         order, thresholds, bound = self.solve(weights)[1]
         return Assignment(order, self.jobs.max_resource * self.short, bound, thresholds)
 
@@ -144,9 +147,7 @@ class _Hungarian(_Flow):
         hungarian.check_matrix_size(len(jobs), "method 'flow' needs no matrix")
         super().__init__(jobs)
 
-    def assign(self, weights: Floats) -> Assignment:
-        if weights[0] == weights[-1]:
-            return self.assign_equal(weights)
+    def assign_unequal(self, weights: Floats) -> Assignment:
         line, (_, thresholds, bound) = self.solve(weights)
         order = hungarian.best_order(
             hungarian.reduced_matrix(line.ends, line.cost, weights, thresholds)

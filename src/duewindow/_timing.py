@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._errors import OVERFLOW, InputError
-from duewindow._jit import inline, kernel, unsigned
+from duewindow._jit import kernel, unsigned
 from duewindow._model.windows.rule import Tariff, Timing
 from duewindow._types import Floats, Ids, Indices
 
@@ -79,18 +79,6 @@ def _run_clock(sequence: Indices, time: Floats, clock: Floats) -> None:
         clock[i] = total + error
 
 
-@inline
-def _count_up_to(points: Floats, time: float) -> int:
-    low, high = 0, points.size
-    while low < high:
-        middle = (low + high) >> 1
-        if points[middle] <= time:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
 @kernel
 def _place_window(
     points: Floats, slopes: tuple[float, float, float, float], latest: float, size: float
@@ -110,10 +98,10 @@ def _place_window(
             middle = (low + high) >> 1
             point = points[middle] if middle >= 0 else edge * width
             first, last = point - edge * width, point + (1 - edge) * width
-            relief = gamma * (n - _count_up_to(points, last))
+            relief = gamma * (n - int(np.searchsorted(points, last, side="right")))
             if size < 0.0:
                 relief = min(relief, size_price)
-            slope = drift + beta * _count_up_to(points, first) - relief
+            slope = drift + beta * int(np.searchsorted(points, first, side="right")) - relief
             if first >= 0.0 and (slope > 0.0 or (slope == 0.0 and latest == np.inf)):
                 high = middle
                 if first < opens:

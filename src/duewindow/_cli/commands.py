@@ -9,6 +9,7 @@ import numpy as np
 import duewindow as dw
 from duewindow._cli.inputs import apply_flags, read_file, read_problem, solver_options
 from duewindow._cli.outputs import Output
+from duewindow._cli.parser import price_flag
 from duewindow._cli.sweep import sweep
 from duewindow._cli.terminal import Progress, say, solving
 from duewindow._errors import InputError
@@ -102,9 +103,7 @@ def generate(options: Namespace) -> int:
     with output.file() as file:
         write(item, file, output.format, mark=False)
     if item is not problem:
-        prices = [
-            f"--{p.replace('_', '-')}-cost {v:g}" for p, v in vars(problem.costs).items() if v
-        ]
+        prices = [f"--{price_flag(p)} {v:g}" for p, v in vars(problem.costs).items() if v]
         flags = " ".join([f"--window-start {vars(problem.window)['start']:.0f}", *prices])
         say(f"note: a table holds only jobs; solve with {flags}")
     return 0

@@ -6,12 +6,12 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
-from pathlib import Path
 from typing import IO, Any
 
 from duewindow._cli.terminal import Progress
 from duewindow._errors import InputError
 from duewindow._files.atomic import replacing
+from duewindow._files.writing import extension
 
 PICTURES = ("png", "svg", "pdf")
 
@@ -34,7 +34,7 @@ class Output:
             _check_picture(self.picture)
 
     def _implied_format(self, formats: tuple[str, ...]) -> str:
-        suffix = _suffix(self.path or "")
+        suffix = extension(self.path or "")
         kind = "text" if suffix == "txt" else suffix or formats[0]
         if kind not in formats:
             raise InputError(
@@ -64,11 +64,7 @@ class Output:
             from duewindow.plot._figure import save_picture
 
             with Progress("drawing"), replacing(self.picture) as file:
-                save_picture(painter, file, _suffix(self.picture))
-
-
-def _suffix(path: str) -> str:
-    return Path(path).suffix.lower().lstrip(".")
+                save_picture(painter, file, extension(self.picture))
 
 
 def _check_target(path: str, source: str | None) -> None:
@@ -86,7 +82,7 @@ def _check_target(path: str, source: str | None) -> None:
 
 
 def _check_picture(path: str) -> None:
-    if _suffix(path) not in PICTURES:
+    if extension(path) not in PICTURES:
         raise InputError(f"--plot {path}: the name must end in .png, .svg or .pdf")
     if find_spec("matplotlib") is None:
         raise InputError("--plot needs matplotlib, the 'plot' extra: pip install matplotlib")

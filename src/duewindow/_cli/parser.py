@@ -16,9 +16,16 @@ PRICE_FLAGS = {
     "window_size": (None, "the window's size, for each job"),
     "makespan": (None, "the last completion time"),
 }
+
+
+def price_flag(price: str) -> str:
+    """Spell a price's flag, without the leading dashes."""
+    return f"{price.replace('_', '-')}-cost"
+
+
 # What a sweep can vary, by flag name, and the argument that each name sets.
 SWEEPS = (
-    {f"{price.replace('_', '-')}-cost": f"{price}_cost" for price in PRICE_FLAGS}
+    {price_flag(price): f"{price}_cost" for price in PRICE_FLAGS}
     | {alias: f"{price}_cost" for price, (alias, _) in PRICE_FLAGS.items() if alias}
     | {"window-start": "window_start", "window-size": "window_size"}
 )
@@ -93,7 +100,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     window.add_argument("--window-size", type=float, metavar="TIME", help="0 for a due date")
     prices = parser.add_argument_group("prices per time unit (default 0)")
     for price, (alias, subject) in PRICE_FLAGS.items():
-        flags = [f"--{price.replace('_', '-')}-cost", *([f"--{alias}"] if alias else [])]
+        flags = [f"--{price_flag(price)}", *([f"--{alias}"] if alias else [])]
         prices.add_argument(*flags, type=float, metavar="X", help=f"on {subject}")
     reading = parser.add_argument_group("reading (needed only where a file is ambiguous)")
     reading.add_argument("--sheet", metavar="NAME", help="default: the first")

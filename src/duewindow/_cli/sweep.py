@@ -12,13 +12,12 @@ from duewindow._cli.parser import SWEEPS
 from duewindow._cli.terminal import say, solving
 from duewindow._errors import InputError
 from duewindow._files.writing import write_tables
-from duewindow._model.costs import PRICES
+from duewindow._model.costs import TERMS
 from duewindow._model.result import Result
 from duewindow._model.summary import align, figure, timing
 from duewindow._model.values import number
 
 MAX_STEPS = 100_000
-TERMS = (*PRICES, "resource")
 COUNTS = ("early_jobs", "on_time_jobs", "late_jobs")
 COLUMNS = (
     *("objective", "lower_bound", "gap"),

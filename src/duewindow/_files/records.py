@@ -12,7 +12,7 @@ import numpy as np
 from duewindow._errors import InputError, InputWarning
 from duewindow._files.sheet import MAX_COLUMNS, Sheet
 from duewindow._model.headers import match_headers, recognised, total_labels
-from duewindow._model.values import check_count
+from duewindow._model.values import check_count, common_length
 
 MAX_DEPTH = 32
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
@@ -99,8 +99,5 @@ def _equal_columns(given: dict[str, Any]) -> dict[str, list[Any]]:
     """Broadcast single values. pandas writes a column as an object keyed by row."""
     given = {f: list(v.values()) if isinstance(v, dict) else v for f, v in given.items()}
     lengths = {field: len(value) for field, value in given.items() if isinstance(value, list)}
-    if len(set(lengths.values())) > 1:
-        sizes = ", ".join(f"{field} has {size}" for field, size in lengths.items())
-        raise InputError(f"the columns have unequal lengths: {sizes}")
-    n = next(iter(lengths.values()), 1)
+    n = common_length(lengths)
     return {field: value if field in lengths else [value] * n for field, value in given.items()}

@@ -17,13 +17,18 @@ from duewindow._model.result import Result
 FORMATS = ("json", "csv", "xlsx")
 
 
+def extension(path: str | os.PathLike[str]) -> str:
+    """Return the format that a file's name implies."""
+    return Path(path).suffix.lower().lstrip(".")
+
+
 def save(item: AnyJobs | Problem | Result, path: str | os.PathLike[str]) -> None:
     """Write a file atomically, in the format that its extension names.
 
     ``.json`` keeps a problem or a result exactly, for :func:`load`. ``.csv`` and ``.xlsx``
     hold a result's schedule. Jobs go to any of the three, for :func:`read_jobs`.
     """
-    kind = Path(path).suffix.lower().lstrip(".")
+    kind = extension(path)
     if not isinstance(item, AnyJobs | Problem | Result):
         raise InputError(f"only jobs, problems and results can be saved, not {type(item).__name__}")
     if kind not in FORMATS:

@@ -41,3 +41,4 @@ class Costs(Record):
 
 
 PRICES = tuple(field.name for field in fields(Costs))
+TERMS = (*PRICES, "resource")

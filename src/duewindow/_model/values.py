@@ -59,6 +59,14 @@ def check_count(n: int) -> None:
         raise InputError(f"{n:,} jobs is over the limit of {MAX_JOBS:,}")
 
 
+def common_length(lengths: Mapping[str, int]) -> int:
+    """Return the length that all columns share, or 1 if there are only scalars."""
+    if len(set(lengths.values())) > 1:
+        sizes = ", ".join(f"{field} has {size}" for field, size in lengths.items())
+        raise InputError(f"the columns have unequal lengths: {sizes}")
+    return next(iter(lengths.values()), 1)
+
+
 def columns(
     given: Mapping[str, ArrayLike], name: Iterable[object] | None, *, infinite: str = ""
 ) -> tuple[list[Floats], Names]:
@@ -68,10 +76,7 @@ def columns(
     lengths = {field: values.size for field, values in raw.items() if values.ndim}
     if names is not None:
         lengths["name"] = len(names)
-    if len(set(lengths.values())) > 1:
-        sizes = ", ".join(f"{field} has {size}" for field, size in lengths.items())
-        raise InputError(f"the columns have unequal lengths: {sizes}")
-    n = next(iter(lengths.values()), 1)
+    n = common_length(lengths)
     check_count(n)
     return [_column(f, values, n, names, f == infinite) for f, values in raw.items()], names
 

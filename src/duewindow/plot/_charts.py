@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
 from duewindow._errors import InputError
-from duewindow._model.costs import PRICES
+from duewindow._model.costs import TERMS
 from duewindow._model.result import Result
 from duewindow._model.summary import figure
 from duewindow._types import Floats
@@ -50,7 +50,7 @@ def sweep_curve(
     points = np.asarray(values, dtype=np.float64)
     if points.shape != (len(rows),):
         raise InputError(f"there are {points.size} values, but {len(rows)} results")
-    terms = {t: np.array([row.get(t, np.nan) for row in rows]) for t in (*PRICES, "resource")}
+    terms = {t: np.array([row.get(t, np.nan) for row in rows]) for t in TERMS}
     return draw_terms(axes_or_new(ax), points, terms, label)
 
 
