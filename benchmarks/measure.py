@@ -1,13 +1,18 @@
 """Timers and gauges that the reports share."""
 
+import math
 import os
 import platform
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple
+
+import duewindow as dw
 
 PEAK = """
 import re, duewindow as dw, scipy.optimize
@@ -18,6 +23,24 @@ before = status("VmRSS")
 dw.solve(dw.generate({n}), {method!r})
 print(status("VmHWM") - before)
 """
+
+
+class Row(NamedTuple):
+    what: str
+    value: float
+    detail: str = ""
+    least: float = -math.inf
+    most: float = math.inf
+
+
+def solving(problem: dw.Problem, method: str = "auto") -> partial:
+    """Solve and verify once, which also compiles, and return the call to time."""
+    dw.verify(problem, dw.solve(problem, method))
+    return partial(dw.solve, problem, method)
+
+
+def ratio(what: str, top: float, bottom: float, **limit: float) -> Row:
+    return Row(what, top / bottom, f"{duration(top)} / {duration(bottom)}", **limit)
 
 
 def best_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:

@@ -7,13 +7,12 @@ import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 import duewindow as dw
 from benchmarks.baselines import MATRIX_PEERS, plain_scipy
-from benchmarks.measure import best_times, duration, machine, peak_bytes, python
+from benchmarks.measure import Row, best_times, machine, peak_bytes, python, ratio, solving
 from benchmarks.tracked.cases import HARD, ORDINARY, cold_start, flags
 
 MILLION = 10**6
@@ -25,24 +24,6 @@ schedule = pd.read_pickle(sys.argv[2])
 print(time.perf_counter() - began)
 schedule.to_csv(sys.argv[3], index=False)
 """
-
-
-class Row(NamedTuple):
-    what: str
-    value: float
-    detail: str = ""
-    least: float = -math.inf
-    most: float = math.inf
-
-
-def solving(problem: dw.Problem, method: str = "auto") -> partial:
-    """Solve and verify once, which also compiles, and return the call to time."""
-    dw.verify(problem, dw.solve(problem, method))
-    return partial(dw.solve, problem, method)
-
-
-def ratio(what: str, top: float, bottom: float, **limit: float) -> Row:
-    return Row(what, top / bottom, f"{duration(top)} / {duration(bottom)}", **limit)
 
 
 def fastest(problem: dw.Problem, *peers: Callable[[dw.Problem, bool], float]) -> float:

@@ -39,7 +39,7 @@ def test_verify_imports_no_engine():
     saved = Path(__file__).parent / "data" / "version-1-linear.json"
     done = python("-X", "importtime", "-m", "duewindow", "verify", saved)
     assert "Verified" in done.stdout
-    assert not any(name in done.stderr for name in ("numba", "scipy", "_assign", "_weights"))
+    assert not any(name in done.stderr for name in ("numba", "scipy", "_solvers"))
 
 
 def test_only_the_first_run_says_that_it_compiles(tmp_path):
@@ -56,7 +56,7 @@ def refuse(*args, **options):
     raise PermissionError
 tempfile.TemporaryFile = refuse  # This is how Numba tries a folder.
 print(dw.solve(dw.generate(5)).status)
-from duewindow._timing import _totals
+from duewindow._solvers.positions.timing import _totals
 print(_totals.stats.cache_path)
 """
     assert python("-c", script).stdout.split() == ["optimal", "None"]
@@ -66,7 +66,7 @@ def test_kernels_stay_inside_their_arrays():
     # Without the JIT, Python checks every index.
     script = """
 import duewindow as dw
-from duewindow._assign import flow
+from duewindow._solvers.positions.assignment import flow
 flow.CROWD = 0
 for family in ("uniform", "identical", "break-even", "one-price"):
     for window in (dw.CommonWindow(), dw.SlackWindow(), dw.CommonWindow(500, 300)):
@@ -86,7 +86,7 @@ def test_names_survive_a_console_that_cannot_show_them():
 def test_output_from_compiled_libraries_cannot_corrupt_ours():
     script = """
 import os, sys
-from duewindow import _solver
+from duewindow._solvers import solve as _solver
 from duewindow._cli.main import run
 real = _solver.solve_within
 _solver.solve_within = lambda *arguments: os.write(1, b"noise") and real(*arguments)

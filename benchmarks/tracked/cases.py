@@ -39,15 +39,15 @@ class Case(NamedTuple):
 
 
 def weights(problem: dw.Problem) -> Work:
-    from duewindow._weights import Multipliers, lines, ranked_weights
+    from duewindow._solvers.positions.weights import Multipliers, lines, ranked_weights
 
     n = len(problem.jobs)
     return partial(ranked_weights, lines(problem._rule._tariff(problem.costs, n), Multipliers()), n)
 
 
 def matrix(problem: dw.Problem) -> Work:
-    from duewindow._assign.hungarian import reduced_matrix
-    from duewindow._engines import line_of
+    from duewindow._solvers.positions.assignment.hungarian import reduced_matrix
+    from duewindow._solvers.positions.engines import line_of
 
     line, ranked = line_of(problem.jobs), weights(problem)()[0]
     thresholds = dw.solve(problem).certificate.thresholds
@@ -72,7 +72,7 @@ def cold_start(problem: dw.Problem) -> Work:
 
 def flags(problem: dw.Problem) -> list[str]:
     """State a generated problem's prices and window for the command line."""
-    prices = [f"--{name.replace('_', '-')}-cost={v}" for name, v in vars(problem.costs).items()]
+    prices = [f"--{k.replace('_', '-')}-cost={v}" for k, v in vars(problem.costs).items() if v]
     return [*prices, f"--window-start={problem.window.start}"]
 
 

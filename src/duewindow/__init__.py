@@ -3,20 +3,22 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from duewindow._moved import keep_pickles_loading
+
 if TYPE_CHECKING:
     from duewindow._errors import InputError, InputWarning, VerificationError
-    from duewindow._evaluate import evaluate
     from duewindow._files.reading import load, read_jobs
     from duewindow._files.writing import save
-    from duewindow._generate import generate
-    from duewindow._many import solve_many
     from duewindow._model.costs import Costs
+    from duewindow._model.generate import generate
     from duewindow._model.jobs import ConvexJobs, Jobs
     from duewindow._model.problem import Problem
     from duewindow._model.result import Certificate, Result
     from duewindow._model.windows import CommonWindow, IndividualWindows, SlackWindow
-    from duewindow._solver import solve
-    from duewindow._splits import split_costs
+    from duewindow._solvers.evaluate import evaluate
+    from duewindow._solvers.many import solve_many
+    from duewindow._solvers.positions.splits import split_costs
+    from duewindow._solvers.solve import solve
     from duewindow._verify.check import Verification, verify
 
 __version__ = "0.1.0"
@@ -49,28 +51,39 @@ __all__ = [
 # Names load on first use, so that Numba and SciPy are imported only to solve.
 _HOMES = {
     "_errors": ("InputError", "InputWarning", "VerificationError"),
-    "_evaluate": ("evaluate",),
+    "_files.frames": ("jobs_from_table",),
     "_files.reading": ("load", "read_jobs"),
     "_files.writing": ("save",),
-    "_generate": ("generate",),
-    "_many": ("solve_many",),
     "_model.costs": ("Costs",),
+    "_model.generate": ("generate",),
     "_model.jobs": ("ConvexJobs", "Jobs"),
     "_model.problem": ("Problem",),
     "_model.result": ("Certificate", "Result"),
     "_model.windows": ("CommonWindow", "IndividualWindows", "SlackWindow"),
-    "_solver": ("solve",),
-    "_splits": ("split_costs",),
+    "_report.summary": ("describe",),
+    "_solvers.evaluate": ("evaluate",),
+    "_solvers.many": ("solve_many",),
+    "_solvers.positions.splits": ("split_costs",),
+    "_solvers.solve": ("solve",),
     "_verify.check": ("Verification", "verify"),
 }
 
 
+def _lookup(name: str) -> Any:
+    """Fetch a name of any layer.
+
+    This also serves ``Jobs.from_table`` and ``str(result)``, so that the model need not know
+    of files or reports.
+    """
+    home = next(module for module, names in _HOMES.items() if name in names)
+    return getattr(import_module(f"{__name__}.{home}"), name)
+
+
 def _load(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
-            return globals()[name]
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = _lookup(name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:
@@ -79,3 +92,5 @@ def __dir__() -> list[str]:
 
 if not TYPE_CHECKING:  # A type checker would take any misspelt name for an attribute.
     __getattr__ = _load
+
+keep_pickles_loading()

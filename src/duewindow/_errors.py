@@ -20,6 +20,10 @@ class JobError(InputError):
         return f"{self.field}[{self.index}]{job} {self.reason}"
 
 
+class NoOptimumError(InputError):
+    """A convex job at weight zero would take no resource, and last forever."""
+
+
 class InputWarning(UserWarning):
     """Something in a file was assumed or left out. The message says what."""
 

@@ -16,10 +16,10 @@ from duewindow._errors import InputError
 from duewindow._files.document import to_document
 from duewindow._files.tables import check_sheet_size
 from duewindow._files.writing import write, write_json
-from duewindow._model.costs import PRICES
+from duewindow._model.costs import TIME_PRICES
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
-from duewindow._model.summary import compare, describe, verdict
+from duewindow._report.summary import compare, describe, verdict
 
 
 def solve(options: Namespace) -> int:
@@ -43,7 +43,7 @@ def solve(options: Namespace) -> int:
 def _solve(problem: Problem, options: Namespace) -> Result:
     stage = f"solving {len(problem.jobs):,} jobs"
     with solving(stage) as progress:
-        from duewindow._solver import make_limits, solve_within
+        from duewindow._solvers.solve import make_limits, solve_within
 
         def report(gap: float) -> None:
             progress.rename(f"{stage}, gap {max(gap, 0):.1e}")
@@ -84,7 +84,7 @@ def verify(options: Namespace) -> int:
     if not isinstance(result, Result):
         raise InputError(f"{options.result} holds a problem, not a result")
     found = result.problem if options.file is None else read_file(options)
-    flags = [f"{price}_cost" for price in PRICES] + [
+    flags = [f"{price}_cost" for price in TIME_PRICES] + [
         "window",
         "window_start",
         "window_end",

@@ -7,7 +7,7 @@ from typing import Any
 from duewindow._cli.terminal import Progress, say
 from duewindow._errors import InputError
 from duewindow._files.reading import Options, read_any
-from duewindow._model.costs import PRICES, Costs
+from duewindow._model.costs import TIME_PRICES, Costs
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
@@ -42,14 +42,14 @@ def apply_flags(found: AnyJobs | Problem, options: Namespace) -> Problem:
         jobs, costs, window = found.jobs, found.costs, found.window
     else:
         jobs, costs, window = found, Costs(), CommonWindow()
-    prices = {price: getattr(options, f"{price}_cost") for price in PRICES}
+    prices = {price: getattr(options, f"{price}_cost") for price in TIME_PRICES}
     costs = costs.replace(**_given(prices))
     return Problem(jobs, costs, _window(window, options))
 
 
 def solver_options(options: Namespace) -> dict[str, Any]:
     """Return the arguments for ``solve``, with its defaults filled in."""
-    from duewindow._solver import TIME_LIMIT
+    from duewindow._solvers.solve import TIME_LIMIT
 
     given = {"time_limit": options.time_limit, "gap_tolerance": options.gap_tolerance}
     return {"method": options.method, "time_limit": TIME_LIMIT, "gap_tolerance": PROVEN} | _given(

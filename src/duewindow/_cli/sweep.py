@@ -14,8 +14,9 @@ from duewindow._errors import InputError
 from duewindow._files.writing import write_tables
 from duewindow._model.costs import TERMS
 from duewindow._model.result import Result
-from duewindow._model.summary import align, figure, timing
 from duewindow._model.values import number
+from duewindow._report.summary import timing
+from duewindow._report.text import align, figure
 
 MAX_STEPS = 100_000
 COUNTS = ("early_jobs", "on_time_jobs", "late_jobs")
@@ -37,7 +38,7 @@ def sweep(options: Namespace) -> int:
     numbers, statuses = np.full((values.size, len(COLUMNS)), math.nan), []
     failures: list[tuple[float, Exception]] = []
     with solving("sweeping", values.size) as progress:
-        from duewindow._many import outcomes
+        from duewindow._solvers.many import outcomes
 
         for row, outcome in enumerate(outcomes(problems, None, solver_options(options))):
             if isinstance(outcome, Result):

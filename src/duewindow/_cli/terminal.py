@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from duewindow._model.summary import printable
+from duewindow._report.text import printable
 
 CLEAR_LINE = "\r\x1b[K"
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from duewindow._errors import InputError, InputWarning
+from duewindow._files.headers import match_headers, recognised, total_labels
 from duewindow._files.sheet import MAX_COLUMNS, Sheet
-from duewindow._model.headers import match_headers, recognised, total_labels
 from duewindow._model.values import check_count, common_length
 
 MAX_DEPTH = 32

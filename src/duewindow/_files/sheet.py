@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from duewindow._errors import InputError, InputWarning
-from duewindow._model.headers import HOW, match_headers, recognised, total_labels
+from duewindow._files.headers import HOW, match_headers, recognised, total_labels
 from duewindow._model.values import check_count
 from duewindow._types import Indices
 

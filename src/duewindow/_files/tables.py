@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duewindow._errors import InputError
-from duewindow._model.summary import printable
+from duewindow._report.text import printable
 
 Table = Mapping[str, NDArray[Any] | Sequence[str]]
 

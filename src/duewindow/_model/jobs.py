@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from duewindow import _lookup
 from duewindow._errors import InputError
-from duewindow._model.headers import table_columns
 from duewindow._model.values import Names, Record, columns, job_error
 from duewindow._types import Floats
 
@@ -32,7 +32,7 @@ class _JobList(Record):
         Headers are matched as in :func:`read_jobs`. ``columns`` maps a header to the
         field it holds, or to ``"ignore"``.
         """
-        jobs = build_jobs(table_columns(table, columns))
+        jobs = _lookup("jobs_from_table")(table, columns)
         if not isinstance(jobs, cls):
             raise InputError(f"these columns describe {type(jobs).__name__}; use its from_table")
         return jobs

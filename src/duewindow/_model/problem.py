@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from duewindow._errors import LARGEST_COST, OVERFLOW, InputError
-from duewindow._model.costs import PRICES, Costs
+from duewindow._model.costs import JOB_PRICES, PRICES, Costs
 from duewindow._model.jobs import AnyJobs, Jobs
 from duewindow._model.values import Record, job_error
 from duewindow._model.windows.none import NoWindow
@@ -29,6 +29,13 @@ class Problem(Record):
         ):
             if not isinstance(value := getattr(self, field), kind):
                 raise InputError(f"{field} must be {wanted}, not {type(value).__name__}")
+        for price in JOB_PRICES:
+            column = getattr(self.costs, price)
+            if not isinstance(column, float) and column.size != len(self.jobs):
+                raise InputError(
+                    f"the {price} cost has {column.size:,} prices, "
+                    f"but there are {len(self.jobs):,} jobs"
+                )
         self._rule._check(self.costs)
         with np.errstate(all="ignore"):
             self._check_range()
@@ -40,8 +47,8 @@ class Problem(Record):
     def _check_range(self) -> None:
         """Bound every sum that an engine forms, so that none of them overflows."""
         jobs, n = self.jobs, len(self.jobs)
-        price = max(PRICES, key=lambda name: getattr(self.costs, name))
-        dearest = getattr(self.costs, price)
+        price = max(PRICES, key=self.costs._highest)
+        dearest = self.costs._highest(price)
         weight = 8.0 * n * max(dearest, 1.0)
         if weight > LARGEST_COST**0.5:
             raise InputError(f"the {price} cost of {dearest:g} is too large: {OVERFLOW}")

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from duewindow import _lookup
 from duewindow._model.problem import Problem
-from duewindow._model.summary import describe
 from duewindow._model.values import Record
 from duewindow._types import Floats, Indices
 
@@ -92,4 +92,4 @@ class Result(Record):
         )
 
     def __str__(self) -> str:
-        return describe(self)
+        return str(_lookup("describe")(self))

@@ -28,6 +28,11 @@ class Record:
     def _values(self) -> tuple[Any, ...]:
         return tuple(getattr(self, f.name) for f in dataclasses.fields(self))  # type: ignore[arg-type]
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Give a pickle of an earlier release the defaults of the fields added since."""
+        for field in dataclasses.fields(self):  # type: ignore[arg-type]
+            object.__setattr__(self, field.name, state.get(field.name, field.default))
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, type(self)):
             return NotImplemented
@@ -49,6 +54,13 @@ def number(field: str, value: object, *, infinite: bool = False) -> float:
     if reason := _fault(result, infinite):
         raise InputError(f"{field} {reason}")
     return result + 0.0
+
+
+def is_column(value: object) -> bool:
+    """Tell a column, sound or not, from a single value."""
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
 def check_count(n: int) -> None:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from duewindow._errors import InputError
 from duewindow._model.costs import TERMS
 from duewindow._model.result import Result
-from duewindow._model.summary import figure
+from duewindow._report.text import figure
 from duewindow._types import Floats
 from duewindow.plot._figure import axes_or_new
 

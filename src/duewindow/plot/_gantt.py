@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from duewindow._model.jobs import Jobs, job_labels
 from duewindow._model.result import Result
-from duewindow._model.summary import TIMING, figure, shorten, timing
+from duewindow._report.summary import TIMING, timing
+from duewindow._report.text import figure, shorten
 from duewindow._types import Floats, Indices
 from duewindow.plot._figure import axes_or_new, font_families
 

@@ -13,7 +13,7 @@ class NoWindow(Window):
 
     def _check(self, costs: Costs) -> None:
         for price in PRICES:
-            if price not in ("completion", "makespan") and getattr(costs, price):
+            if price not in ("completion", "makespan") and costs._highest(price):
                 raise InputError(
                     f"the {price} cost cannot apply without a window; "
                     "drop the price, or choose a window rule"

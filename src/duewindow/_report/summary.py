@@ -1,0 +1,108 @@
+"""A result in plain words, for a terminal."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from duewindow._model.jobs import job_labels
+from duewindow._model.result import Result
+from duewindow._report.text import align, figure, printable, shorten
+
+MAX_ROWS = 30
+EARLY, ON_TIME, LATE = 0, 1, 2
+TIMING = ("early", "on time", "late")
+
+
+def describe(result: Result, *, whole: bool = False) -> str:
+    """Return the verdict, the cost by term, the window, and the schedule, cut unless ``whole``."""
+    costs = [("Total cost", figure(result.objective)), *_terms(result)]
+    kinds = timing(result)
+    parts = verdict(result), align(costs, "<>"), align(_facts(result, kinds), "<<")
+    return "\n\n".join((*parts, _schedule(result, kinds, whole)))
+
+
+def compare(own: Result, best: Result) -> str:
+    """Set the cost of the user's own order beside the best, and state the saving."""
+    title = "optimum" if best.status == "optimal" else "best found"
+    rows = [
+        ("", "file order", title),
+        ("Total cost", figure(own.objective), figure(best.objective)),
+    ]
+    saving = own.objective - best.objective
+    if saving > 1e-9 * own.objective:
+        news = f"The {title} saves {figure(saving)} ({100 * saving / own.objective:.3g}%)."
+    else:
+        news = f"The file's order is as good as the {title}: the saving is 0."
+    doubt = "" if best.status == "optimal" else f"\n{verdict(best)}"
+    return f"{align([*rows, *_terms(own, best)], '<>>')}\n\n{news}{doubt}"
+
+
+def _terms(*results: Result) -> list[tuple[str, ...]]:
+    return [
+        ("  " + term.replace("_", " "), *(figure(result.breakdown[term]) for result in results))
+        for term in results[0].breakdown
+        if term == "resource" or results[0].problem.costs._highest(term)
+    ]
+
+
+def verdict(result: Result) -> str:
+    """Say how far from the best the plan can be."""
+    if result.status == "optimal":
+        leans = result.certificate is not None and result.certificate.highs_bound is not None
+        return f"This plan is optimal: no plan costs less{' (proved by HiGHS)' * leans}."
+    # The share is rounded up, so that "at most" stays true.
+    decimals = max(0, 1 - math.floor(math.log10(100 * result.gap))) if result.gap > 0 else 0
+    percent = math.ceil(round(100 * result.gap * 10**decimals, 6)) / 10**decimals
+    return (
+        f"This plan is feasible. No plan costs less than {figure(result.lower_bound)}, so the best "
+        f"one saves at most {figure(result.objective - result.lower_bound)} "
+        f"({percent:.{decimals}f}%)."
+    )
+
+
+def timing(result: Result) -> NDArray[np.int64]:
+    """Class each job as early, on time or late, overlooking rounding in its completion."""
+    noise = 1e-13 * result.completion
+    return ON_TIME + (result.tardiness > noise).astype(np.int64) - (result.earliness > noise)
+
+
+def _facts(result: Result, kinds: NDArray[np.int64]) -> list[tuple[str, str]]:
+    first, last = result.start[result.sequence[0]], result.completion[result.sequence[-1]]
+    jobs = f"{result.sequence.size:,}"
+    facts = [("Machine", f"runs from {figure(first)} to {figure(last)}")]
+    if isinstance(result.window_start, float) and isinstance(result.window_end, float):
+        opens, closes = figure(result.window_start), figure(result.window_end)
+        facts.append(("Window", f"{opens} to {closes}" if opens != closes else f"due at {opens}"))
+    else:
+        facts.append(("Window", "none" if result.window_start is None else "one for each job"))
+    if result.window_start is not None:
+        counts = np.bincount(kinds, minlength=3)
+        jobs += ": " + ", ".join(f"{c:,} {word}" for c, word in zip(counts, TIMING, strict=True))
+    return [*facts, ("Jobs", f"{jobs}; {np.count_nonzero(result.resource):,} given resource")]
+
+
+def _schedule(result: Result, kinds: NDArray[np.int64], whole: bool) -> str:
+    n, half = result.sequence.size, MAX_ROWS // 3
+    show = printable if whole else shorten
+    whole = whole or n <= MAX_ROWS
+    positions = list(range(n)) if whole else [*range(half), *range(n - half, n)]
+    jobs = result.sequence[positions]
+    fields = ["start", "completion", "time", "resource"]
+    if isinstance(result.window_start, np.ndarray):
+        fields += ["window_start", "window_end"]
+    if result.window_start is not None:
+        fields += ["earliness", "tardiness"]
+    table = [
+        ["#", *(str(position + 1) for position in positions)],
+        ["job", *map(show, job_labels(result.problem.jobs, jobs))],
+    ]
+    for field in fields:
+        values = getattr(result, field)[jobs]
+        if field in ("earliness", "tardiness"):
+            values = np.where(kinds[jobs] == ON_TIME, 0.0, values)
+        table.append([field.replace("_", " "), *map(figure, values)])
+    lines = align(list(zip(*table, strict=True)), "><" + ">" * len(fields)).split("\n")
+    if not whole:
+        lines.insert(half + 1, f"... {n - 2 * half:,} more jobs ...")
+    return "\n".join(lines)

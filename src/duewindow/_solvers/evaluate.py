@@ -1,0 +1,85 @@
+"""Price an order that the user brings."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from duewindow._errors import InputError
+from duewindow._model.jobs import AnyJobs, ConvexJobs
+from duewindow._model.problem import Problem, check_problem
+from duewindow._model.result import Result
+from duewindow._model.values import columns, job_error
+from duewindow._solvers.outcome import make_result
+from duewindow._solvers.positions.engines import check_resource_has_a_limit, choose_engine
+from duewindow._solvers.positions.search.fixed import best_for_order
+from duewindow._solvers.positions.search.relaxation import Limits, Relaxation
+from duewindow._types import Floats, Indices
+
+
+def evaluate(problem: Problem, sequence: ArrayLike, resource: ArrayLike | None = None) -> Result:
+    """Return the best schedule that keeps an order, and the resources if they are given.
+
+    The lower bound holds for *every* order, so ``gap`` is the most that :func:`solve` could
+    save, and the status is ``"optimal"`` only if it could save nothing. Where no engine can
+    give a bound, the bound is 0.
+
+    Parameters
+    ----------
+    problem
+        The jobs, prices and window rule.
+    sequence
+        Every 0-based job index once, in running order.
+    resource
+        Each job's resource, indexed by job, or one amount for all. ``None`` picks the best.
+    """
+    check_problem(problem)
+    jobs = problem.jobs
+    order = _checked_sequence(sequence, len(jobs))
+    fixed = None if resource is None else _checked_resource(resource, jobs)
+    if fixed is None and isinstance(jobs, ConvexJobs):
+        check_resource_has_a_limit(jobs)
+    tariff = problem._rule._tariff(problem.costs, len(jobs))
+    plan, at = best_for_order(jobs, tariff, order, fixed)
+    try:
+        proof = Relaxation(jobs, tariff, choose_engine(jobs, "auto"), Limits(math.inf, 0.0))
+        proof.cut_at(at)
+    except InputError:  # No optimum, or too large a matrix: the plan's own cost still stands.
+        return make_result(problem, tariff, plan, None)
+    return make_result(problem, tariff, plan, proof)
+
+
+def _checked_sequence(sequence: Any, n: int) -> Indices:
+    if isinstance(sequence, Iterable) and not hasattr(sequence, "__len__"):
+        sequence = list(sequence)
+    given = np.asarray(sequence)
+    if given.ndim != 1 or given.dtype.kind not in "iuf":
+        raise InputError("sequence must be a flat list of 0-based job indices")
+    if given.size != n:
+        raise InputError(f"sequence has {given.size} entries, but there are {n} jobs")
+    if (bad := ~((given >= 0) & (given < n) & (given == np.round(given)))).any():
+        i = int(bad.argmax())
+        raise InputError(f"sequence[{i}] is {given[i]}; job indices run from 0 to {n - 1}")
+    order = given.astype(np.int64)
+    counts = np.bincount(order, minlength=n)
+    if not counts.all():
+        raise InputError(f"sequence repeats job {counts.argmax()} and omits job {counts.argmin()}")
+    return order
+
+
+def _checked_resource(resource: ArrayLike, jobs: AnyJobs) -> Floats:
+    (given, most), names = columns(
+        {"resource": resource, "max_resource": jobs.max_resource},
+        jobs.name,
+        infinite="max_resource",
+    )
+    least = jobs._least_resource()
+    allowed: Floats = np.clip(given, least, most)
+    if (bad := np.abs(given - allowed) > 1e-12 * allowed).any():
+        reason = f"is {given[bad][0]:g}, outside its bounds {least[bad][0]:g} to {most[bad][0]:g}"
+        raise job_error("resource", bad, names, reason)
+    if (bad := ~np.isfinite(jobs._times(allowed))).any():
+        raise job_error("resource", bad, names, "is so small that the job would last forever")
+    return allowed

@@ -1,0 +1,173 @@
+"""Solve many problems at once, in order, with each failure kept to itself."""
+
+import signal
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from duewindow._errors import InputError
+from duewindow._model.problem import Problem
+from duewindow._model.result import PROVEN, Result
+from duewindow._solvers.positions.engines import Method, check_method
+from duewindow._solvers.solve import TIME_LIMIT, make_limits, solve
+from duewindow._threads import cores
+
+Outcome = Result | Exception
+Solver = Callable[[Problem], Result]
+
+THREADED_JOBS = 10_000  # From this size a solve is mostly compiled code, outside the GIL.
+PROCESS_SECONDS = 2.0  # Work that repays starting processes.
+BATCH_JOBS = 20_000
+
+
+def solve_many(
+    problems: Iterable[Problem],
+    executor: Executor | None = None,
+    *,
+    method: Method = "auto",
+    time_limit: float | None = TIME_LIMIT,
+    gap_tolerance: float = PROVEN,
+) -> list[Result | Exception]:
+    """Solve each problem, and return the results in the same order.
+
+    A problem that fails gives its exception in place of a result.
+
+    Parameters
+    ----------
+    problems
+        What to solve.
+    executor
+        Any :class:`concurrent.futures.Executor`, which is left open. By default all cores
+        are used: threads for large problems, and processes for long runs of small ones.
+    method, time_limit, gap_tolerance
+        As in :func:`solve`, for each problem.
+    """
+    options = {"method": method, "time_limit": time_limit, "gap_tolerance": gap_tolerance}
+    return list(outcomes(list(problems), executor, options))
+
+
+def outcomes(
+    problems: list[Problem], executor: Executor | None, options: dict[str, Any]
+) -> Iterator[Outcome]:
+    """Yield each problem's outcome, in order, as soon as it is known."""
+    check_method(options["method"])
+    make_limits(options["time_limit"], options["gap_tolerance"])
+    solver = partial(solve, **options)
+    if executor is not None:
+        if not hasattr(executor, "submit"):
+            raise InputError(f"executor must be an Executor, not {type(executor).__name__}")
+        yield from _on(executor, solver, problems, cancel=True)
+    elif sum(map(_size, problems)) >= THREADED_JOBS * max(len(problems), 1):
+        threads = ThreadPoolExecutor(cores())
+        try:
+            yield from _on(threads, solver, problems)
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+    else:
+        yield from _here_or_in_processes(solver, problems)
+
+
+def _here_or_in_processes(solver: Solver, problems: list[Problem]) -> Iterator[Outcome]:
+    """Solve in this thread until the pace shows that processes will pay."""
+    began = time.monotonic()
+    for done, problem in enumerate(problems):
+        if done == 1:
+            began = time.monotonic()  # The first solve loaded the kernels.
+        spent, left = time.monotonic() - began, len(problems) - done
+        ahead = spent / (done - 1) * left if done > 1 and spent > 0.2 else 0.0
+        if ahead > PROCESS_SECONDS and min(cores(), left) > 1:
+            break
+        yield from _solve_batch(solver, [problem])
+    else:
+        return
+    # Unlike the standard pool, loky is safe beside threads and needs no __main__ guard.
+    from loky import ProcessPoolExecutor
+
+    processes = ProcessPoolExecutor(min(cores(), left), initializer=_leave_ctrl_c_to_the_parent)
+    try:
+        yield from _on(processes, solver, problems[done:])
+    finally:
+        processes.shutdown(kill_workers=True)
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _size(problem: object) -> int:
+    return len(problem.jobs) if isinstance(problem, Problem) else 0
+
+
+def _batches(problems: list[Problem]) -> list[list[Problem]]:
+    """Group small problems, so that sending them costs less than solving them."""
+    limit = min(BATCH_JOBS, sum(map(_size, problems)) / 256)
+    batches: list[list[Problem]] = []
+    load = limit
+    for problem in problems:
+        if load >= limit:
+            batches.append([])
+            load = 0
+        batches[-1].append(problem)
+        load += _size(problem)
+    return batches
+
+
+def _solve_batch(solver: Solver, batch: list[Problem]) -> list[Outcome]:
+    results: list[Outcome] = []
+    for problem in batch:
+        try:
+            results.append(solver(problem))
+        except Exception as error:
+            results.append(error)
+    return results
+
+
+def _on(
+    executor: Executor, solver: Solver, problems: list[Problem], *, cancel: bool = False
+) -> Iterator[Outcome]:
+    """Keep non-problems here, since they might not survive the trip to a worker."""
+    valid = [problem for problem in problems if isinstance(problem, Problem)]
+    solved = _collect(executor, solver, _batches(valid), cancel)
+    try:
+        for problem in problems:
+            yield (
+                next(solved) if isinstance(problem, Problem) else _solve_batch(solver, [problem])[0]
+            )
+    finally:
+        solved.close()
+
+
+def _collect(
+    executor: Executor, solver: Solver, batches: list[list[Problem]], cancel: bool
+) -> Generator[Outcome, None, None]:
+    """Retry a lost batch problem by problem. ``cancel`` is for pools that stay open."""
+
+    def submit(batch: list[Problem]) -> Future[list[Outcome]]:
+        try:
+            return executor.submit(_solve_batch, solver, batch)
+        except Exception as error:  # A pool whose worker died takes no more work.
+            failed: Future[list[Outcome]] = Future()
+            failed.set_exception(error)
+            return failed
+
+    waiting: deque[tuple[list[Problem], Future[list[Outcome]]]] = deque()
+    try:
+        waiting.extend((batch, submit(batch)) for batch in batches)
+        while waiting:
+            batch, future = waiting[0]
+            error = future.exception()
+            waiting.popleft()
+            if error is None:
+                yield from future.result()
+            elif len(batch) > 1:
+                waiting.extendleft(([problem], submit([problem])) for problem in reversed(batch))
+            elif isinstance(error, Exception):
+                yield error
+            else:
+                raise error
+    finally:
+        for _, future in waiting if cancel else ():
+            future.cancel()

@@ -1,0 +1,1 @@
+"""The solver for prices that all jobs share: each position has a weight."""

@@ -1,0 +1,180 @@
+"""The first warm start: jobs take turns to flip against prices kept on a coarse grid.
+
+Each flip moves the prices before later jobs answer, so the crowd never overshoots. In a
+fresh order every pass, the error falls by a steady factor however many jobs sit near
+break-even, and jobs out of reach of the remaining movement drop out. Only speed depends
+on this file: the repair step is exact from any start.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from duewindow._jit import inline, kernel, unsigned
+from duewindow._solvers.positions.assignment.line import Line
+from duewindow._types import Counts, Flags, Floats, Ids, Indices
+
+MAX_CELLS = 1024
+MAX_PASSES = 60
+BLOCKS = 4096
+
+
+class Grid(NamedTuple):
+    """Cells of the line. A place on it is a cell number plus a fraction."""
+
+    width: Floats
+    counts: Floats  # the mean count in each cell
+    pending: Floats  # differences of the counts not yet priced
+    level: Floats  # [cell, side]: the potential at the lower and at the upper slope
+
+
+class Pool(NamedTuple):
+    """The jobs still in play."""
+
+    job: Ids
+    low: Floats  # the place of the shortest time
+    high: Floats
+    cost: Floats
+
+
+def descend(
+    line: Line, weights: Floats, short: Flags, count: Counts, radius: float, scratch: Floats
+) -> None:
+    """Improve choices whose counts may be ``radius`` off, on cells of equally many ends.
+
+    ``scratch`` has room for four numbers a job.
+    """
+    n = short.size
+    shift = (2 * n // min(MAX_CELLS, int(n**0.5))).bit_length()
+    borders = np.append(np.arange(0, 2 * n, 1 << shift), 2 * n - 1)
+    cells = borders.size + 1  # Empty cells at the top give the last border a place.
+    grid = Grid(np.zeros(cells), np.zeros(cells), np.zeros(cells + 1), np.zeros((cells + 1, 2)))
+    _average(line.time, count, borders, grid)
+    rows = scratch.reshape(4, n)
+    pool = Pool(rows[0].view(np.uint32), rows[1], rows[2], rows[3])
+    live = _place_all(line, line.time[borders], shift, pool)
+    flips = 0
+    for turn in range(MAX_PASSES):
+        before, earlier = grid.counts.copy(), flips
+        batch = 1 + int(max(radius / 64, flips / 2048))
+        flips = _sweep(grid, pool, live, weights, short, batch, stride(turn, BLOCKS))
+        if flips < 4 or (turn > 1 and flips > 0.7 * earlier):
+            return  # Done, or tied jobs flip to and fro in batches.
+        moved = float(np.abs(grid.counts - before)[grid.width > 0].max())
+        radius = max(moved, radius / 16) + 2 * batch
+        _reprice(grid, weights, radius + 2)
+        live = _shrink(grid.level, pool, live, short)
+
+
+def stride(turn: int, size: int) -> int:
+    """Pick a step that visits all of ``range(size)``, in another order for each turn."""
+    step = 1 + int((0.381966 * (turn + 1) ** 2) % 1 * size)
+    while math.gcd(step, size) != 1:
+        step += 1
+    return step
+
+
+@kernel
+def _average(time: Floats, count: Counts, borders: Indices, grid: Grid) -> None:
+    for c in range(borders.size - 1):
+        area = 0.0
+        for k in range(borders[c], borders[c + 1]):
+            area += (time[k + 1] - time[k]) * count[k]
+        grid.width[c] = time[borders[c + 1]] - time[borders[c]]
+        grid.counts[c] = area / grid.width[c] if grid.width[c] > 0.0 else 0.0
+
+
+@kernel
+def _place_all(line: Line, border: Floats, shift: int, pool: Pool) -> int:
+    """Put every job that has a choice into the pool, and return their number."""
+    ends, node, costs = line.ends, line.node, line.cost
+    job, low, high, cost = pool
+    scale = np.empty(border.size - 1)
+    for c in range(scale.size):
+        scale[c] = 1.0 / max(border[c + 1] - border[c], 1e-300)
+    live = 0
+    for j in range(costs.size):
+        a, b = node[2 * j] >> shift, node[2 * j + 1] >> shift
+        job[live], cost[live] = j, costs[j]
+        low[live] = a + (ends[2 * j] - border[a]) * scale[a]
+        high[live] = b + (ends[2 * j + 1] - border[b]) * scale[b]
+        live += ends[2 * j] < ends[2 * j + 1]
+    return live
+
+
+@inline
+def _weight(weights: Floats, rank: float) -> float:
+    rank = min(max(rank, 0.0), weights.size - 1.0)
+    below = unsigned(rank)
+    above = min(below + 1, weights.size - 1)
+    return float(weights[below] + (rank - below) * (weights[above] - weights[below]))
+
+
+@kernel
+def _reprice(grid: Grid, weights: Floats, radius: float) -> None:
+    """Apply pending flips, and price the cells ``radius`` ranks below and above."""
+    width, count, pending, level = grid
+    change = lower = upper = 0.0
+    for c in range(width.size):
+        change += pending[c]
+        pending[c] = 0.0
+        count[c] += change
+        lower += width[c] * _weight(weights, count[c] - 1.0 - radius)
+        upper += width[c] * _weight(weights, count[c] + radius)
+        level[c + 1, 0], level[c + 1, 1] = lower, upper
+
+
+@inline
+def _level(level: Floats, side: int, place: float) -> float:
+    c = unsigned(place)
+    return float(level[c, side] + (place - c) * (level[c + 1, side] - level[c, side]))
+
+
+@inline
+def _shift_counts(pending: Floats, place: float, change: float) -> None:
+    c = unsigned(place)
+    pending[c] += change * (c + 1 - place)
+    pending[c + 1] += change * (place - c)
+
+
+@kernel
+def _sweep(
+    grid: Grid, pool: Pool, live: int, weights: Floats, short: Flags, batch: int, step: int
+) -> int:
+    """Offer each job a flip, repricing after every ``batch`` flips. Return their number."""
+    job, low, high, cost = pool
+    level, pending = grid.level, grid.pending
+    _reprice(grid, weights, 0.0)
+    flips = unpriced = 0
+    for turn in range(BLOCKS):
+        block = turn * step % BLOCKS
+        for i in range(block * live // BLOCKS, (block + 1) * live // BLOCKS):
+            side = short[job[i]]
+            top = _level(level, side, high[i])
+            change = 2.0 * side - 1.0
+            if change * (cost[i] - top + _level(level, side, low[i])) > 1e-13 * abs(top):
+                short[job[i]] = 1 - side
+                _shift_counts(pending, low[i], change)
+                _shift_counts(pending, high[i], -change)
+                flips += 1
+                unpriced += 1
+                if unpriced == batch:
+                    _reprice(grid, weights, 0.0)
+                    unpriced = 0
+    _reprice(grid, weights, 0.0)
+    return flips
+
+
+@kernel
+def _shrink(level: Floats, pool: Pool, live: int, short: Flags) -> int:
+    """Keep the jobs that would flip at the far side of the priced radius."""
+    job, low, high, cost = pool
+    kept = 0
+    for i in range(live):
+        side = short[job[i]]
+        rise = _level(level, 1 - side, high[i]) - _level(level, 1 - side, low[i])
+        tempted = (2.0 * side - 1.0) * (cost[i] - rise) > 0.0
+        job[kept], low[kept], high[kept], cost[kept] = job[i], low[i], high[i], cost[i]
+        kept += tempted
+    return kept

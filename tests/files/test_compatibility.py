@@ -1,0 +1,34 @@
+"""What earlier releases saved still opens. Never regenerate the files under tests/data."""
+
+import pickle
+from pathlib import Path
+
+import pytest
+
+import duewindow as dw
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+def still_holds(saved):
+    assert dw.verify(saved.problem, saved).objective == pytest.approx(saved.objective)
+    assert dw.solve(saved.problem).objective == pytest.approx(saved.objective)
+
+
+@pytest.mark.parametrize("path", sorted(DATA.glob("version-*.json")), ids=lambda path: path.stem)
+def test_saved_results_open_and_verify(path, tmp_path):
+    saved = dw.load(path)
+    still_holds(saved)
+    dw.save(saved, tmp_path / "again.json")
+    assert dw.load(tmp_path / "again.json") == saved
+
+
+def test_pickles_of_version_1_load():
+    saved = pickle.loads((DATA / "version-1.pickle").read_bytes())
+    for result in saved["results"]:
+        still_holds(result)
+        assert result.replace().problem.replace() == result.problem
+    assert hash(saved["results"][4].problem.costs) == hash(dw.Costs(completion=1))
+    assert "no schedule costs less" in str(saved["check"])
+    assert [isinstance(error, dw.InputError) for error in saved["errors"]] == [True, True]
+    assert [name for name, item in saved["names"].items() if item is not getattr(dw, name)] == []

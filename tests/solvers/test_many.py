@@ -1,0 +1,69 @@
+"""`solve_many` on every kind of executor."""
+
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from itertools import count
+from types import SimpleNamespace
+
+import pytest
+
+import duewindow as dw
+from duewindow._solvers import many as _many
+
+NO_OPTIMUM = dw.Problem(dw.ConvexJobs([1, 2], 1, 0), dw.Costs(completion=1))
+GOOD = [dw.generate(5 + seed % 7, seed=seed) for seed in range(600)]
+
+
+def check(executor=None):
+    outcomes = dw.solve_many(iter([*GOOD[:300], NO_OPTIMUM, lambda: 0, *GOOD[300:]]), executor)
+    assert [type(outcomes.pop(300)) is not dw.Result for _ in range(2)] == [True, True]
+    assert outcomes == [dw.solve(problem) for problem in GOOD]
+
+
+def test_by_default():
+    check()
+    assert dw.solve_many([]) == []
+    assert "max_resource" in str(dw.solve_many([NO_OPTIMUM])[0])
+
+
+@pytest.mark.parametrize("pool", ["ThreadPoolExecutor", "ProcessPoolExecutor"])
+def test_heavy_work_moves_to_a_pool(pool, monkeypatch):
+    pools, on = [], _many._on
+    monkeypatch.setattr(_many, "_on", lambda e, *a: pools.append(type(e).__name__) or on(e, *a))
+    monkeypatch.setattr(_many, "cores", lambda: 2)
+    monkeypatch.setattr(_many, "time", SimpleNamespace(monotonic=count().__next__))
+    if pool == "ThreadPoolExecutor":
+        monkeypatch.setattr(_many, "THREADED_JOBS", 1)
+    check()
+    assert pools == [pool]
+
+
+def test_on_standard_processes():
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        check(pool)
+
+
+def test_on_a_local_dask_cluster():
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        check(client.get_executor())
+
+
+def test_a_lost_task_costs_only_its_own_problem():
+    class Flaky(ThreadPoolExecutor):
+        def submit(self, function, solver, batch):
+            if any(problem is GOOD[7] for problem in batch):
+                return super().submit(int, "the worker died")
+            return super().submit(function, solver, batch)
+
+    with Flaky(2) as pool:
+        outcomes = dw.solve_many(GOOD, pool)
+    assert [i for i, outcome in enumerate(outcomes) if isinstance(outcome, Exception)] == [7]
+
+
+def test_options_reach_each_solve():
+    assert dw.solve_many(GOOD[:1], method="hungarian")[0].method == "hungarian"
+    with pytest.raises(dw.InputError, match="method must be"):
+        dw.solve_many(GOOD, method="fast")
