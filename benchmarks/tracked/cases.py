@@ -47,7 +47,7 @@ def weights(problem: dw.Problem) -> Work:
 
 def matrix(problem: dw.Problem) -> Work:
     from duewindow._solvers.positions.assignment.hungarian import reduced_matrix
-    from duewindow._solvers.positions.engines import line_of
+    from duewindow._solvers.positions.assignment.line import line_of
 
     line, ranked = line_of(problem.jobs), weights(problem)()[0]
     thresholds = dw.solve(problem).certificate.thresholds

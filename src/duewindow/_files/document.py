@@ -13,15 +13,14 @@ import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._model.costs import Costs
-from duewindow._model.jobs import ConvexJobs, Jobs
+from duewindow._model.jobs import JOB_KINDS
 from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate, Result
 from duewindow._model.windows import RULES
 
 VERSION = 1
 PROBLEM, RESULT = "duewindow-problem", "duewindow-result"
-JOB_KINDS: dict[str, type] = {"linear": Jobs, "convex": ConvexJobs}
-_TAGS = {cls: {"kind": kind} for kind, cls in (JOB_KINDS | RULES).items()}
+_TAGS = {cls: {"kind": kind} for kind, cls in (*JOB_KINDS.items(), *RULES.items())}
 # Controls that JSON allows raw but a terminal obeys, and halves of pairs that UTF-8 cannot hold.
 _UNSAFE = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _BY_JOB = ("resource", "time", "start", "completion", "earliness", "tardiness")
@@ -94,7 +93,7 @@ def _tagged(kinds: dict[str, Any], data: Any, place: str) -> tuple[Any, dict[str
 def _problem(data: Any) -> Problem:
     parts = _keys(Problem, data, "the problem")
     cls, jobs = _tagged(JOB_KINDS, parts["jobs"], "jobs")
-    if cls is ConvexJobs and isinstance(most := jobs.get("max_resource"), list):
+    if isinstance(most := jobs.get("max_resource"), list):
         jobs["max_resource"] = [math.inf if value is None else value for value in most]
     window = parts.get("window")
     if window is not None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from duewindow._errors import LARGEST_COST, OVERFLOW, InputError
 from duewindow._model.costs import JOB_PRICES, PRICES, Costs
-from duewindow._model.jobs import AnyJobs, Jobs
+from duewindow._model.jobs import AnyJobs
 from duewindow._model.values import Record, job_error
 from duewindow._model.windows.none import NoWindow
 from duewindow._model.windows.rule import Window
@@ -55,14 +55,8 @@ class Problem(Record):
         for field, value in vars(self._rule).items():
             if value is not None and weight * value > LARGEST_COST:
                 raise InputError(f"the window {field} of {value:g} is too large: {OVERFLOW}")
-        if isinstance(jobs, Jobs):
-            self._check_term("time", weight * jobs.time)
-            self._check_term("resource_cost", jobs.resource_cost * jobs.max_resource)
-        else:
-            resource = jobs._best_resource(np.full(n, weight))
-            self._check_term("workload", weight * jobs._times(resource))
-            spend = np.where(jobs.resource_cost > 0, jobs.resource_cost * resource, 0.0)
-            self._check_term("resource_cost", spend)
+        for field, term in jobs._largest_terms(weight).items():
+            self._check_term(field, term)
 
     def _check_term(self, field: str, term: Floats) -> None:
         if not term.sum() <= LARGEST_COST:

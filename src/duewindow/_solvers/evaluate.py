@@ -1,6 +1,5 @@
 """Price an order that the user brings."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,14 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from duewindow._errors import InputError
-from duewindow._model.jobs import AnyJobs, ConvexJobs
+from duewindow._model.jobs import AnyJobs
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import Result
 from duewindow._model.values import columns, job_error
 from duewindow._solvers.outcome import make_result
-from duewindow._solvers.positions.engines import check_resource_has_a_limit, choose_engine
+from duewindow._solvers.positions.engines import choose_engine
 from duewindow._solvers.positions.search.fixed import best_for_order
-from duewindow._solvers.positions.search.relaxation import Limits, Relaxation
+from duewindow._solvers.positions.search.relaxation import Relaxation
+from duewindow._solvers.shared.limits import Limits
 from duewindow._types import Floats, Indices
 
 
@@ -39,12 +39,12 @@ def evaluate(problem: Problem, sequence: ArrayLike, resource: ArrayLike | None =
     jobs = problem.jobs
     order = _checked_sequence(sequence, len(jobs))
     fixed = None if resource is None else _checked_resource(resource, jobs)
-    if fixed is None and isinstance(jobs, ConvexJobs):
-        check_resource_has_a_limit(jobs)
+    if fixed is None:
+        jobs._check_resource_has_a_limit()
     tariff = problem._rule._tariff(problem.costs, len(jobs))
     plan, at = best_for_order(jobs, tariff, order, fixed)
     try:
-        proof = Relaxation(jobs, tariff, choose_engine(jobs, "auto"), Limits(math.inf, 0.0))
+        proof = Relaxation(jobs, tariff, choose_engine(jobs, "auto"), Limits())
         proof.cut_at(at)
     except InputError:  # No optimum, or too large a matrix: the plan's own cost still stands.
         return make_result(problem, tariff, plan, None)

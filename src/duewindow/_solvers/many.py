@@ -11,8 +11,7 @@ from typing import Any
 from duewindow._errors import InputError
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN, Result
-from duewindow._solvers.positions.engines import Method, check_method
-from duewindow._solvers.solve import TIME_LIMIT, make_limits, solve
+from duewindow._solvers.solve import TIME_LIMIT, Method, check_method, make_limits, solve
 from duewindow._threads import cores
 
 Outcome = Result | Exception

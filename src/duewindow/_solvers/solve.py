@@ -1,26 +1,20 @@
 """From a problem to its best schedule: weights, assignment, timing, and search if needed."""
 
-import math
-import time
-from collections.abc import Callable
+from typing import Literal, get_args
 
+from duewindow._errors import InputError
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
-from duewindow._model.values import number
 from duewindow._solvers.outcome import make_result
-from duewindow._solvers.positions.engines import Method, choose_engine
+from duewindow._solvers.positions.engines import choose_engine
 from duewindow._solvers.positions.search.moves import improve
-from duewindow._solvers.positions.search.relaxation import (
-    Limits,
-    Relaxation,
-    first_cut,
-    needs_positive_weights,
-)
+from duewindow._solvers.positions.search.relaxation import Relaxation, first_cut
 from duewindow._solvers.positions.weights import Multipliers, multiplier_limits
+from duewindow._solvers.shared.limits import TIME_LIMIT, Limits, make_limits
 from duewindow._solvers.shared.planes import Cut, maximise
 
-TIME_LIMIT = 60.0
+Method = Literal["auto", "hungarian", "flow"]
 SMALL_JOBS = 30
 
 
@@ -57,18 +51,10 @@ def solve(
     return solve_within(problem, method, make_limits(time_limit, gap_tolerance))
 
 
-def make_limits(
-    time_limit: float | None, gap_tolerance: float, report: Callable[[float], None] | None = None
-) -> Limits:
-    """Check the limits, and start the clock."""
-    seconds = math.inf if time_limit is None else number("time_limit", time_limit, infinite=True)
-    gap = max(number("gap_tolerance", gap_tolerance), 1e-13)  # Rounding never allows 0.
-    return Limits(time.monotonic() + seconds, gap, report)
-
-
 def solve_within(problem: Problem, method: str, limits: Limits) -> Result:
     """Solve, with limits that are already running."""
     check_problem(problem)
+    check_method(method)
     jobs = problem.jobs
     tariff = problem._rule._tariff(problem.costs, len(jobs))
     search = Relaxation(jobs, tariff, choose_engine(jobs, method), limits)
@@ -88,7 +74,7 @@ def _narrow_gap(search: Relaxation, first: Cut, box: Multipliers) -> None:
         box,
         precision=min(search.limits.gap, PROVEN) / 100,
         finished=search.finished,
-        avoid_zero=needs_positive_weights(jobs),
+        avoid_zero=jobs._can_last_forever(),
     )
     if not search.finished():
         improve(search, blend)
@@ -102,3 +88,9 @@ def _narrow_gap(search: Relaxation, first: Cut, box: Multipliers) -> None:
         close_gap(search, jobs)
     if not search.finished():
         try_orders(search)
+
+
+def check_method(method: str) -> None:
+    """Refuse an unknown engine name."""
+    if method not in get_args(Method):
+        raise InputError(f"method must be 'auto', 'hungarian' or 'flow', not {method!r}")

@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
-from duewindow._model.jobs import Jobs, job_labels
+from duewindow._model.jobs import job_labels
 from duewindow._model.result import Result
 from duewindow._report.summary import TIMING, timing
 from duewindow._report.text import figure, shorten
@@ -66,7 +66,7 @@ def _boxes(left: Floats, right: Floats, top: ArrayLike, bottom: ArrayLike) -> An
 def _time_saved(result: Result) -> Floats:
     """Measure against each job's longest time. A convex job may have none."""
     jobs = result.problem.jobs
-    longest = jobs.time if isinstance(jobs, Jobs) else jobs._times(jobs.min_resource)
+    longest = jobs._times(jobs._least_resource())
     return np.where(np.isfinite(longest), np.maximum(longest - result.time, 0.0), 0.0)
 
 

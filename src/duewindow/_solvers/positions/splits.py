@@ -8,9 +8,8 @@ from duewindow._model.problem import Problem, check_problem
 from duewindow._model.windows.common import CommonWindow
 from duewindow._model.windows.rule import Tariff
 from duewindow._solvers.positions.assignment.hungarian import best_order, fill_batch
-from duewindow._solvers.positions.assignment.line import Line
+from duewindow._solvers.positions.assignment.line import Line, line_of
 from duewindow._solvers.positions.assignment.rough import fill_rough_thresholds
-from duewindow._solvers.positions.engines import line_of
 from duewindow._solvers.positions.weights import Lines, fill_split_weights
 from duewindow._threads import on_all_cores
 from duewindow._types import Floats, Indices

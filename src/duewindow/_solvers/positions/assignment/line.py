@@ -13,7 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import inline, kernel, signed, unsigned
+from duewindow._model.jobs import Jobs
 from duewindow._solvers.shared.sorting import sort_with_order
+from duewindow._solvers.shared.sums import add
 from duewindow._types import Counts, Flags, Floats, Ids
 
 ROUNDING = 2.0**-47
@@ -47,6 +49,19 @@ class Proof(NamedTuple):
     thresholds: Floats  # descending: the time at which rank r gives way to rank r + 1
 
 
+def line_of(jobs: Jobs) -> Line:
+    """Lay out each job's shortest and longest time, and the price of the shortest."""
+    ends, cost = np.empty(2 * len(jobs)), jobs.resource_cost * jobs.max_resource
+    _fill_ends(jobs.time, jobs.rate, jobs.max_resource, ends)
+    return build_line(ends, cost)
+
+
+@kernel
+def _fill_ends(time: Floats, rate: Floats, most: Floats, ends: Floats) -> None:
+    for j in range(time.size):
+        ends[2 * j], ends[2 * j + 1] = max(time[j] - rate[j] * most[j], 0.0), time[j]
+
+
 def build_line(ends: Floats, cost: Floats) -> Line:
     """Sort the ends. This is the only step that is not linear in the number of jobs."""
     time, owner = sort_with_order(ends)
@@ -67,14 +82,6 @@ def _number_nodes(time: Floats, owner: Ids, node: Ids) -> None:
 @inline
 def _weight(weights: Floats, rank: int) -> float:
     return float(weights[unsigned(min(max(rank, 0), weights.size - 1))])
-
-
-@inline
-def _add(total: float, error: float, term: float) -> tuple[float, float]:
-    """Add to a sum whose rounding error is carried beside it (Knuth's two-sum)."""
-    new = total + term
-    part = new - total
-    return new, error + ((total - (new - part)) + (term - part))
 
 
 def count_longer(owner: Ids, short: Flags, count: Counts) -> None:
@@ -104,7 +111,7 @@ def climb(time: Floats, count: Counts, weights: Floats, radius: int, levels: Flo
         gap = time[min(k + 1, time.size - 1)] - time[k]
         x = count[k]
         slope = 0.5 * (_weight(weights, x - 1) + _weight(weights, x if x > 1 else 0))
-        total, error = _add(total, error, gap * slope)
+        total, error = add(total, error, gap * slope)
         above = _weight(weights, x + radius) - slope
         reach += gap * max(above, slope - _weight(weights, x - 1 - radius))
 
@@ -155,14 +162,14 @@ def prove(
             gap, previous = time[k] - previous, time[k]
             lower = _weight(weights, x - 1)
             step = gap * (lower + share * (_weight(weights, x) - lower))
-            level, level_error = _add(level, level_error, step)
+            level, level_error = add(level, level_error, step)
             levels[k] = level + level_error
             threshold += share * gap
             # Written at every end, without a branch; the chosen end writes last.
             chosen = x - count[k]
             if x > 0:
                 order[x - 1], thresholds[x - 1] = owner[k] >> 1, min(threshold, previous)
-            total, total_error = _add(total, total_error, chosen * lower * previous)
+            total, total_error = add(total, total_error, chosen * lower * previous)
             threshold = max(threshold, chosen * previous)
             x = count[k]
         first = last
@@ -188,7 +195,7 @@ def price_choices(line: Line, short: Flags, levels: Floats) -> tuple[float, floa
             side, price = np.float64(short[begin + i]), cost[begin + i]
             rise = near[2 * i + 1] - near[2 * i]
             best = min(side * rise, price - (1.0 - side) * rise)
-            total, error = _add(total, error, best)
+            total, error = add(total, error, best)
             regret = side * price - best
             regrets += regret
             wrong += regret > 4.0 * ROUNDING * abs(near[2 * i + 1])

@@ -10,8 +10,7 @@ import numpy as np
 
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.windows.rule import Tariff
-from duewindow._solvers.positions.engines import check_finite
-from duewindow._solvers.positions.search.relaxation import first_cut, needs_positive_weights
+from duewindow._solvers.positions.search.relaxation import first_cut
 from duewindow._solvers.positions.timing import Plan, make_plan
 from duewindow._solvers.positions.weights import (
     Multipliers,
@@ -53,7 +52,7 @@ def best_for_order(
     def oracle(at: Multipliers) -> Cut:
         weight = weights_by_job(tariff, at, sequence)
         chosen = jobs._best_resource(weight) if resource is None else resource
-        check_finite(jobs, chosen)
+        jobs._check_finite(chosen)
         plan = plan_for(chosen)
         value = constant(tariff, at) + float((weight * plan.time).sum()) + plan.spend
         return Cut(tariff, at, value, plan)
@@ -62,7 +61,7 @@ def best_for_order(
     first = first_cut(oracle, limits)
     if not any(limits):
         return first.plan, first.at
-    avoid_zero = resource is None and needs_positive_weights(jobs)
+    avoid_zero = resource is None and jobs._can_last_forever()
     blend = maximise(
         oracle, first, limits, precision=PRECISION, finished=give_up, avoid_zero=avoid_zero
     )

@@ -13,7 +13,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from duewindow._model.jobs import Jobs
 from duewindow._model.result import PROVEN
 from duewindow._solvers.positions.assignment.hungarian import reduced_matrix
-from duewindow._solvers.positions.engines import line_of
+from duewindow._solvers.positions.assignment.line import line_of
 from duewindow._solvers.positions.search.fixed import best_for_order
 from duewindow._solvers.positions.search.relaxation import Relaxation
 from duewindow._solvers.positions.weights import lines, ranked_weights

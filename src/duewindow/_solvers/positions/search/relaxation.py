@@ -1,32 +1,20 @@
 """The Lagrangian relaxation over all orders, and the best bound and plan seen so far."""
 
-import time
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from duewindow._errors import NoOptimumError
-from duewindow._model.jobs import AnyJobs, ConvexJobs
+from duewindow._model.jobs import AnyJobs
 from duewindow._model.result import Certificate
 from duewindow._model.windows.rule import Tariff
-from duewindow._solvers.positions.engines import Assignment, Engine
+from duewindow._solvers.positions.engines.base import Assignment, Engine
 from duewindow._solvers.positions.timing import Plan, make_plan
 from duewindow._solvers.positions.weights import Multipliers, constant, lines, ranked_weights
+from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.planes import Cut
 from duewindow._solvers.shared.sorting import scatter
 from duewindow._types import Ids, Indices
-
-
-class Limits(NamedTuple):
-    """When to stop, and whom to tell of each better gap."""
-
-    deadline: float  # on the monotonic clock
-    gap: float
-    report: Callable[[float], None] | None = None
-
-    def seconds_left(self) -> float:
-        return self.deadline - time.monotonic()
 
 
 class Relaxation:
@@ -46,7 +34,7 @@ class Relaxation:
         """Return the bound at these multipliers, and the plan that attains it there."""
         tariff, jobs = self.tariff, self.jobs
         weights, positions = ranked_weights(lines(tariff, at), tariff.n)
-        assignment = self.engine.assign(weights)
+        assignment = self.engine.assign(weights, self.limits)
         value = constant(tariff, at) + assignment.bound
         if value > self.bound:
             self.bound, self.at, self.assignment = value, at, assignment
@@ -87,11 +75,6 @@ def first_cut(oracle: Callable[[Multipliers], Cut], limits: Multipliers) -> Cut:
         if not any(limits):
             raise
         return oracle(Multipliers(limits.start / 4, limits.size / 4))
-
-
-def needs_positive_weights(jobs: AnyJobs) -> bool:
-    """Tell whether some job would last forever at weight zero."""
-    return isinstance(jobs, ConvexJobs) and not jobs.min_resource.all()
 
 
 def sequence_of(order: Ids, positions: Ids) -> Indices:

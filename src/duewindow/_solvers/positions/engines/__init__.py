@@ -1,0 +1,26 @@
+"""Engines hand a kind of job to the assignment algorithms, which see only arrays."""
+
+from collections.abc import Callable
+from typing import Any
+
+from duewindow._errors import InputError
+from duewindow._model.jobs import AnyJobs
+from duewindow._solvers.positions.engines.base import Engine
+from duewindow._solvers.positions.engines.convex import ConvexMatrix, fastest_convex
+from duewindow._solvers.positions.engines.linear import Flow, Hungarian
+
+# By kind of job, and then by method.
+ENGINES: dict[str, dict[str, Callable[[Any], Engine]]] = {
+    "linear": {"auto": Flow, "flow": Flow, "hungarian": Hungarian},
+    "convex": {"auto": fastest_convex, "hungarian": ConvexMatrix},
+}
+
+
+def choose_engine(jobs: AnyJobs, method: str) -> Engine:
+    """Return the engine asked for, or the fastest that applies."""
+    jobs._check_resource_has_a_limit()
+    engines = ENGINES[jobs._kind]
+    if method not in engines:
+        others = " or ".join(map(repr, engines))
+        raise InputError(f"method {method!r} cannot apply to {jobs._kind} jobs; use {others}")
+    return engines[method](jobs)

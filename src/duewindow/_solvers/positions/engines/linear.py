@@ -1,0 +1,62 @@
+"""The engines for linear jobs."""
+
+import numpy as np
+
+from duewindow._model.jobs import Jobs
+from duewindow._solvers.positions.assignment import hungarian
+from duewindow._solvers.positions.assignment.flow import Solution, solve_line
+from duewindow._solvers.positions.assignment.line import Line, line_of
+from duewindow._solvers.positions.engines.base import Assignment, by_job
+from duewindow._solvers.shared.limits import Limits
+from duewindow._types import Floats
+
+
+class Flow:
+    """Sorts the line once, and starts each solve from the choices of the one before."""
+
+    name = "flow"
+
+    def __init__(self, jobs: Jobs) -> None:
+        self.jobs = jobs
+        self.short = np.zeros(len(jobs), np.uint8)
+        self.line: Line | None = None
+
+    def solve(self, weights: Floats) -> tuple[Line, Solution]:
+        warm = self.line is not None
+        self.line = self.line or line_of(self.jobs)
+        return self.line, solve_line(self.line, weights, self.short, warm=warm)
+
+    def assign(self, weights: Floats, limits: Limits) -> Assignment:
+        if weights[0] == weights[-1]:
+            return self.assign_equal(weights)
+        return self.assign_unequal(weights)
+
+    def assign_unequal(self, weights: Floats) -> Assignment:
+        order, thresholds, bound = self.solve(weights)[1]
+        return Assignment(order, self.jobs.max_resource * self.short, bound, thresholds)
+
+    def assign_equal(self, weights: Floats) -> Assignment:
+        """Keep the input order: with equal weights every order is as good."""
+        jobs, n = self.jobs, weights.size
+        resource = jobs._best_resource(weights)
+        bound = float((weights * jobs._times(resource) + jobs.resource_cost * resource).sum())
+        return Assignment(np.arange(n, dtype=np.uint32), resource, bound, np.zeros(n - 1))
+
+
+class Hungarian(Flow):
+    """SciPy decides the order. The line's potentials reduce its matrix and prove the bound."""
+
+    name = "hungarian"
+
+    def __init__(self, jobs: Jobs) -> None:
+        hungarian.check_matrix_size(len(jobs), "method 'flow' needs no matrix")
+        super().__init__(jobs)
+
+    def assign_unequal(self, weights: Floats) -> Assignment:
+        line, (_, thresholds, bound) = self.solve(weights)
+        order = hungarian.best_order(
+            hungarian.reduced_matrix(line.ends, line.cost, weights, thresholds)
+        )
+        return Assignment(
+            order, self.jobs._best_resource(by_job(order, weights)), bound, thresholds
+        )

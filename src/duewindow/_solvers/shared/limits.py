@@ -1,0 +1,43 @@
+"""When a solver stops."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from duewindow._jit import solver_clock
+from duewindow._model.result import PROVEN
+from duewindow._model.values import number
+from duewindow._solvers.shared.tolerances import LEAST_GAP
+
+TIME_LIMIT = 60.0
+
+
+class Limits(NamedTuple):
+    """When to stop, and whom to tell of the gap. Gaps are relative to the net cost."""
+
+    deadline: float = math.inf  # on `solver_clock`, which does not count compiling
+    gap: float = PROVEN
+    effort: float = 1.0  # scales each fixed amount of work
+    report: Callable[[float], None] | None = None
+
+    def seconds_left(self) -> float:
+        return self.deadline - solver_clock()
+
+    def out_of_time(self) -> bool:
+        return self.seconds_left() <= 0
+
+    def closed(self, cost: float, bound: float) -> bool:
+        """Tell whether a net cost is as near to its bound as was asked."""
+        return cost - bound <= self.gap * cost < math.inf
+
+
+def make_limits(
+    time_limit: float | None,
+    gap_tolerance: float,
+    report: Callable[[float], None] | None = None,
+    effort: float = 1.0,
+) -> Limits:
+    """Check the limits, and start the clock."""
+    seconds = math.inf if time_limit is None else number("time_limit", time_limit, infinite=True)
+    gap = max(number("gap_tolerance", gap_tolerance), LEAST_GAP)
+    return Limits(solver_clock() + seconds, gap, number("effort", effort), report)
