@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import duewindow as dw
-from duewindow._cli.main import main
+from duewindow._cli.main import BAD_INPUT, FAILED, INTERRUPTED, PIPE_CLOSED, main
 from duewindow._cli.parser import build_parser
 
 ROOT = Path(__file__).parents[1]
@@ -55,4 +55,21 @@ def test_every_name_and_flag_is_documented():
     assert [name for name in dw.__all__ if f"`{name}" not in library] == []
     commands = build_parser()._subparsers._group_actions[0].choices.values()
     flags = {flag for c in commands for action in c._actions for flag in action.option_strings}
-    assert [flag for flag in flags - {"-h"} if flag not in files] == []
+    assert flags - {"-h"} - whole_flags(files) == set()
+
+
+def whole_flags(text):
+    return set(re.findall(r"(?<![\w-])--?[a-z][\w-]*", text))
+
+
+def test_a_longer_flag_does_not_document_a_shorter_one():
+    assert whole_flags("`--window-start-cost`, `--output` and `-o`") == {
+        "--window-start-cost",
+        "--output",
+        "-o",
+    }
+
+
+def test_every_exit_code_is_documented():
+    codes = re.findall(r"^\| (\d+) \|", (ROOT / "docs" / "files.md").read_text("utf-8"), re.M)
+    assert list(map(int, codes)) == [0, FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED]

@@ -7,7 +7,7 @@ from duewindow._moved import keep_pickles_loading
 
 if TYPE_CHECKING:
     from duewindow._errors import InputError, InputWarning, VerificationError
-    from duewindow._files.reading import load, read_jobs
+    from duewindow._files.reading import load, read_jobs, read_problem
     from duewindow._files.writing import save
     from duewindow._model.costs import Costs
     from duewindow._model.generate import generate
@@ -41,6 +41,7 @@ __all__ = [
     "generate",
     "load",
     "read_jobs",
+    "read_problem",
     "save",
     "solve",
     "solve_many",
@@ -52,7 +53,7 @@ __all__ = [
 _HOMES = {
     "_errors": ("InputError", "InputWarning", "VerificationError"),
     "_files.frames": ("jobs_from_table",),
-    "_files.reading": ("load", "read_jobs"),
+    "_files.reading": ("load", "read_jobs", "read_problem"),
     "_files.writing": ("save",),
     "_model.costs": ("Costs",),
     "_model.generate": ("generate",),

@@ -105,15 +105,15 @@ def test_legacy_encodings_are_told_apart_and_reported(name, encoding):
 UNCLEAR = [
     ("name;time\na;1.234\n", "row 2.*--decimal", {"decimal": ","}, 1234),
     ('name,time\na,"1,234"\n', "could be 1234 or 1.234", {"decimal": "."}, 1234),
-    ("name,time\nТокарь,5\n".encode("cp1251"), "--encoding", {"encoding": "cp1251"}, 5),
-    ("name,hours\na,5\n", "no column for time.*--column", {"columns": {"hours": "time"}}, 5),
+    ("name,time\nВал,5\n".encode("koi8-r") + b"\x81,6", "--encoding", {"encoding": "koi8-r"}, 6),
+    ("name,effort\na,5\n", "no column for time.*--column", {"columns": {"effort": "time"}}, 5),
     ("time,duration\n1,5\n", "could both be time", {"columns": {"duration": "time"}}, 5),
     ("time,min_tme\n5,1\n", "'min_tme' looks like min_time", {"columns": {"min_tme": "ignore"}}, 5),
     ("name,time\na,3\nTotal,5\n", "row 3.*--totals", {"totals": "keep"}, 5),
     ("name,time\na,3\nTotal,5\n", "row 3.*--totals", {"totals": "skip"}, 3),
     (CLEAN + "end,1227.5,915.25,14\n", "row 5 equals the sum", {"totals": "skip"}, 20),
     ("name:time\na:5\n", "no header", {"delimiter": ":"}, 5),
-    (book(notes=[["hello"]], jobs=ROWS), "'notes'.*--sheet", {"sheet": "Jobs"}, 20),
+    (book(old=[["time"], ["?"]], jobs=ROWS), "'old'.*--sheet", {"sheet": "Jobs"}, 20),
 ]
 
 
@@ -146,14 +146,14 @@ BAD = {
     "'compresion_cost' looks like compression_cost": CLEAN.replace("ess", "es"),
     "'nmae' looks like name": CLEAN.replace("name", "nmae"),
     "no column for resource_cost": "time,rate,max_resource\n3,1,1\n",
-    "mix different ways": "time,min_time,rate\n3,1,1\n",
-    "different units": "time (h),min time (min),compression cost\n90,30,1\n",
+    "mix different ways": "time,min_time,compression rate\n3,1,1\n",
+    "different units": "time (days),min time (h),compression cost\n90,30,1\n",
     "no jobs": HEADER,
     "it is empty": "",
     "line 3 is not valid UTF-8": "name,time\n车削铣削,1\n".encode() + b"\xff,2\n",
     "line 2 has a NUL": "name,time\nlong name\0,1\n",
     "neither a text file": bytes(range(256)),
-    "old .xls": b"\xd0\xcf\x11\xe0 and so on",
+    "not a readable .* .xls": b"\xd0\xcf\x11\xe0 and so on",
     "not a readable .xlsx": book(a=ROWS)[:300],
     "row 2, column 'time': 2026-01-02": book(a=[["time"], [date(2026, 1, 2)]]),
     "formula with no saved value": book(a=[["time"], ["=1+2"]]),
@@ -163,7 +163,7 @@ BAD = {
     "unequal lengths": '{"time": [1], "name": ["a", "b"]}',
     "not valid JSON.*line 1": '{"time": [1,',
     "nested past the limit": "[" * 100_000,
-    "limit of 1,000 columns": "time," + ",".join(map(str, range(2000))),
+    "limit of 1,000 columns": "time," + ",".join(map("c{}".format, range(2000))),
 }
 
 

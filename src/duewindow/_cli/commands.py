@@ -7,16 +7,25 @@ from typing import Any
 import numpy as np
 
 import duewindow as dw
-from duewindow._cli.inputs import apply_flags, read_file, read_problem, solver_options
-from duewindow._cli.outputs import Output
+from duewindow._cli.check import check
+from duewindow._cli.inputs import (
+    WINDOW_FLAGS,
+    apply_flags,
+    given_prices,
+    read_file,
+    read_problem,
+    solver_options,
+)
+from duewindow._cli.outputs import Output, print_text
 from duewindow._cli.parser import price_flag
 from duewindow._cli.sweep import sweep
 from duewindow._cli.terminal import Progress, say, solving
+from duewindow._cli.wording import qualified, with_twins_apart
 from duewindow._errors import InputError
 from duewindow._files.document import to_document
 from duewindow._files.tables import check_sheet_size
 from duewindow._files.writing import write, write_json
-from duewindow._model.costs import TIME_PRICES
+from duewindow._model.costs import JOB_PRICES
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._report.summary import compare, describe, verdict
@@ -27,16 +36,18 @@ def solve(options: Namespace) -> int:
     if output.format == "xlsx":
         check_sheet_size(len(problem.jobs))
     result = _solve(problem, options)
-    if output.format == "text":
-        output.write_text(describe(result, whole=output.path is not None))
-    else:
+    news = qualified(verdict(result), options.unmodelled)
+    with output.drawing(_gantt(result)):
+        if output.format == "text":
+            text = describe(with_twins_apart(result), whole=output.path is not None)
+            output.write_text(text.replace(verdict(result), news, 1))
+            return 0
         with output.file() as file:
             write(result, file, output.format, mark=output.path is not None)
         if output.path is not None:
-            say(f"wrote {output.path}. {verdict(result)}")
-        elif output.format == "csv" and result.status != "optimal":
-            say(verdict(result))
-    output.draw(_gantt(result))
+            say(f"wrote {output.path}. {news}")
+        elif options.unmodelled or (output.format == "csv" and result.status != "optimal"):
+            say(news)
     return 0
 
 
@@ -57,7 +68,7 @@ def _gantt(result: Result) -> Callable[[Any], object]:
     def paint(ax: Any) -> None:
         from duewindow.plot import gantt
 
-        gantt(result, ax=ax)
+        gantt(with_twins_apart(result), ax=ax)
 
     return paint
 
@@ -68,13 +79,13 @@ def evaluate(options: Namespace) -> int:
     with solving("pricing the file's order"):
         own = dw.evaluate(problem, np.arange(len(problem.jobs)), resource)
     best = min(_solve(problem, options), own, key=lambda result: result.objective)
-    if output.format == "text":
-        output.write_text(compare(own, best))
-    else:
+    with output.drawing(_gantt(own)):
+        if output.format == "text":
+            output.write_text(qualified(compare(own, best), options.unmodelled, "Each plan"))
+            return 0
         saving = own.objective - best.objective
         with output.file() as file:
             write_json({"saving": saving, "own": to_document(own), "best": to_document(best)}, file)
-    output.draw(_gantt(own))
     return 0
 
 
@@ -83,18 +94,25 @@ def verify(options: Namespace) -> int:
         result = dw.load(options.result)
     if not isinstance(result, Result):
         raise InputError(f"{options.result} holds a problem, not a result")
-    found = result.problem if options.file is None else read_file(options)
-    flags = [f"{price}_cost" for price in TIME_PRICES] + [
-        "window",
-        "window_start",
-        "window_end",
-        "window_size",
-    ]
-    if not isinstance(found, Problem) and all(getattr(options, flag) is None for flag in flags):
-        say("note: the prices and the window are taken from the result")
-        found = result.problem.replace(jobs=found)
-    print(dw.verify(apply_flags(found, options), result))
+    findings = str(dw.verify(_problem_to_verify(result.problem, options), result))
+    print_text(qualified(findings, options.unmodelled, "The plan"))
     return 0
+
+
+def _problem_to_verify(saved: Problem, options: Namespace) -> Problem:
+    if options.file is None:
+        return apply_flags(saved, options)
+    if given_prices(options) or any(getattr(options, flag) is not None for flag in WINDOW_FLAGS):
+        return apply_flags(read_file(options).content, options)
+    # A flag may have overridden a column, and then the result holds one price in its place.
+    single = [price for price in JOB_PRICES if isinstance(getattr(saved.costs, price), float)]
+    found = read_file(
+        options, dict.fromkeys(single, "the result has one price for all jobs")
+    ).content
+    if isinstance(found, Problem):
+        return found
+    say(f"note: the {'other ' * bool(found.prices)}prices and the window are taken from the result")
+    return saved.replace(jobs=found.jobs, costs=saved.costs.replace(**found.prices))
 
 
 def generate(options: Namespace) -> int:
@@ -110,5 +128,5 @@ def generate(options: Namespace) -> int:
 
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
-    command.__name__: command for command in (solve, evaluate, sweep, verify, generate)
+    command.__name__: command for command in (check, solve, evaluate, sweep, verify, generate)
 }

@@ -1,50 +1,82 @@
 """Build a problem from a file and the flags."""
 
 from argparse import Namespace
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
+from duewindow._cli.parser import price_flag
 from duewindow._cli.terminal import Progress, say
 from duewindow._errors import InputError
-from duewindow._files.reading import Options, read_any
-from duewindow._model.costs import TIME_PRICES, Costs
-from duewindow._model.jobs import AnyJobs
+from duewindow._files.formats import Reading, read_any
+from duewindow._files.jobs import JobTable
+from duewindow._files.options import Options
+from duewindow._files.reading import WINDOW_PRICES
+from duewindow._files.shares import shared_window
+from duewindow._model.costs import PRICES, Costs
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
 from duewindow._model.values import number
 from duewindow._model.windows import RULES, CommonWindow, Window
 
+WINDOW_FLAGS = ("window", "window_start", "window_end", "window_size", "window_share")
 
-def read_file(options: Namespace) -> AnyJobs | Problem:
-    """Read the command's file."""
+
+def read_file(options: Namespace, unwanted: Mapping[str, str] = {}) -> Reading:
+    """Read the command's file, less the columns of prices that are settled otherwise.
+
+    What the file holds and the model lacks is left in ``options.unmodelled``, for the verdict.
+    """
     columns = {}
     for choice in options.column or ():
         header, equals, field = choice.rpartition("=")
         if not equals:
             raise InputError(f"--column takes HEADER=FIELD, not {choice!r}")
         columns[header] = field.strip()
-    text = options.encoding, options.delimiter, options.decimal
+    settled = {price: f"--{price_flag(price)} overrides it" for price in given_prices(options)}
+    if options.window == "none":
+        settled = dict.fromkeys(WINDOW_PRICES, "there is no window") | settled
+    named = {name: getattr(options, name) for name in Options._fields if name in options}
     with Progress("reading"):
-        return read_any(options.file, Options(options.sheet, *text, columns, options.totals))
+        reading = read_any(
+            options.file, Options(**named, columns=columns, unwanted={**settled, **unwanted})
+        )
+    if isinstance(saved := reading.content, Problem):
+        for price in given_prices(options):
+            if not isinstance(getattr(saved.costs, price), float):
+                say(f"note: --{price_flag(price)} overrides the saved price of each job")
+    options.unmodelled = reading.log.unmodelled
+    return reading
 
 
 def read_problem(options: Namespace) -> Problem:
     """Read the command's file, and apply the flags."""
-    problem = apply_flags(read_file(options), options)
-    if problem.costs == Costs():
+    problem = apply_flags(read_file(options).content, options)
+    if not any(map(problem.costs._highest, PRICES)):
         say("note: every price is 0, so any order is as good; set one, such as --tardiness-cost 1")
     return problem
 
 
-def apply_flags(found: AnyJobs | Problem, options: Namespace) -> Problem:
+def given_prices(options: Namespace) -> dict[str, float]:
+    """Return the prices that flags set."""
+    return _given({price: getattr(options, f"{price}_cost") for price in PRICES})
+
+
+def apply_flags(found: JobTable | Problem, options: Namespace) -> Problem:
     """Flags complete a table of jobs, and override a saved problem."""
+    window: Window | None
     if isinstance(found, Problem):
-        jobs, costs, window = found.jobs, found.costs, found.window
+        costs, window = found.costs.replace(**given_prices(options)), found.window
     else:
-        jobs, costs, window = found, Costs(), CommonWindow()
-    prices = {price: getattr(options, f"{price}_cost") for price in TIME_PRICES}
-    costs = costs.replace(**_given(prices))
-    return Problem(jobs, costs, _window(window, options))
+        prices: dict[str, Any] = {**found.prices, **given_prices(options)}
+        costs, window = Costs(**prices), CommonWindow()
+    if options.window_share is None:
+        return Problem(found.jobs, costs, _window(window, options))
+    if options.window not in (None, "common"):
+        raise InputError(f"--window-share cannot apply to --window {options.window}")
+    if any(getattr(options, f"window_{part}") is not None for part in ("start", "end", "size")):
+        raise InputError("--window-share sets the whole window; drop it, or the window's times")
+    return Problem(found.jobs, costs, shared_window(found.jobs, options.window_share))
 
 
 def solver_options(options: Namespace) -> dict[str, Any]:

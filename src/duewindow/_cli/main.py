@@ -12,6 +12,7 @@ from duewindow._cli.parser import build_parser
 from duewindow._errors import InputError, InputWarning, VerificationError
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+STANDARD_ERROR = 2
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,7 +25,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = _note
             code = COMMANDS[options.command](options)
-        sys.stdout.flush()
     except InputError as error:
         return _say(f"error: {error}", BAD_INPUT)
     except MemoryError:
@@ -45,14 +45,22 @@ def run() -> NoReturn:
     # Numba loads a great many long-lived objects. Scanning them for garbage as they come,
     # and again at exit, would take a third of a small solve.
     gc.set_threshold(1_000_000)
+    _reserve_closed_streams()
     code = main()
     gc.freeze()
     if code in (INTERRUPTED, PIPE_CLOSED):
         # Skip the usual shutdown: it waits for solver threads, and flushes the closed pipe.
-        with suppress(OSError):
+        with suppress(OSError, AttributeError):
             sys.stderr.flush()
         os._exit(code)
     sys.exit(code)
+
+
+def _reserve_closed_streams() -> None:
+    """Keep a file from taking a closed stream's number, and so receiving that stream's output."""
+    while (descriptor := os.open(os.devnull, os.O_RDONLY)) <= STANDARD_ERROR:
+        continue
+    os.close(descriptor)
 
 
 def _note(message: Warning | str, *_: object, **__: object) -> None:

@@ -8,12 +8,13 @@ from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from typing import IO, Any
 
-from duewindow._cli.terminal import Progress
+from duewindow._cli.terminal import Progress, flush_stdout
 from duewindow._errors import InputError
 from duewindow._files.atomic import replacing
 from duewindow._files.writing import extension
 
 PICTURES = ("png", "svg", "pdf")
+BINARY = {"xlsx": "a workbook", "parquet": "Parquet"}
 
 
 class Output:
@@ -23,8 +24,10 @@ class Output:
         self.path = None if options.output == "-" else options.output
         self.picture = options.plot
         self.format = options.format or self._implied_format(options.formats)
-        if self.format == "xlsx" and self.path is None:
-            raise InputError("a workbook needs a file; add -o FILE.xlsx")
+        if self.format in BINARY and self.path is None:
+            raise InputError(f"{BINARY[self.format]} needs a file; add -o FILE.{self.format}")
+        if self.path is None and sys.stdout is None:
+            raise InputError("standard output is closed; name a file with -o")
         targets = [path for path in (self.path, self.picture) if path is not None]
         for path in targets:
             _check_target(path, getattr(options, "file", None))
@@ -45,21 +48,33 @@ class Output:
     @contextmanager
     def file(self) -> Iterator[IO[bytes]]:
         """Open the file atomically, or else standard output."""
-        sys.stdout.flush()
+        flush_stdout()
         if self.path is None:
             yield sys.stdout.buffer
+            flush_stdout()
         else:
             with Progress("writing"), replacing(self.path) as file:
                 yield file
 
     def write_text(self, text: str) -> None:
         """Write UTF-8 to a file, and to standard output whatever it can show."""
-        encoding = "utf-8" if self.path else sys.stdout.encoding or "utf-8"
-        with self.file() as file:
-            file.write(f"{text}\n".encode(encoding, "backslashreplace"))
+        if self.path is None:
+            print_text(text)
+        else:
+            with self.file() as file:
+                file.write(f"{text}\n".encode(errors="backslashreplace"))
 
-    def draw(self, painter: Callable[[Any], object]) -> None:
-        """Save the picture, if one was asked for. ``painter`` gets the axes."""
+    @contextmanager
+    def drawing(self, painter: Callable[[Any], object]) -> Iterator[None]:
+        """Save the picture after the output, even if its reader left. ``painter`` gets the axes."""
+        try:
+            yield
+        except BrokenPipeError:
+            self._draw(painter)
+            raise
+        self._draw(painter)
+
+    def _draw(self, painter: Callable[[Any], object]) -> None:
         if self.picture is not None:
             from duewindow.plot._figure import save_picture
 
@@ -67,12 +82,21 @@ class Output:
                 save_picture(painter, file, extension(self.picture))
 
 
+def print_text(text: str) -> None:
+    """Write to standard output whatever it can show, unless it is closed."""
+    if sys.stdout is not None:
+        encoding = sys.stdout.encoding or "utf-8"
+        sys.stdout.flush()
+        sys.stdout.buffer.write(f"{text}\n".encode(encoding, "backslashreplace"))
+        sys.stdout.flush()
+
+
 def _check_target(path: str, source: str | None) -> None:
     if os.path.isdir(path) or not path:
         raise InputError(f"{path!r} is a folder, not a file")
     if not os.path.isdir(os.path.dirname(path) or "."):
         raise InputError(f"{path}: cannot be written: its folder does not exist")
-    with suppress(OSError):
+    with suppress(OSError, AttributeError):  # Standard input may be closed.
         if source is not None and os.path.isfile(path):
             status = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)
             if os.path.samestat(status, os.stat(path)):

@@ -16,6 +16,11 @@ PRICE_FLAGS = {
     "window_size": (None, "the window's size, for each job"),
     "makespan": (None, "the last completion time"),
 }
+LUMP_SUM_FLAGS = {
+    "early_job": "each job that ends before its window",
+    "late_job": "each job that ends after its window",
+}
+TABLES = ("csv", "xlsx", "parquet")
 
 
 def price_flag(price: str) -> str:
@@ -25,11 +30,11 @@ def price_flag(price: str) -> str:
 
 # What a sweep can vary, by flag name, and the argument that each name sets.
 SWEEPS = (
-    {price_flag(price): f"{price}_cost" for price in PRICE_FLAGS}
+    {price_flag(price): f"{price}_cost" for price in (*PRICE_FLAGS, *LUMP_SUM_FLAGS)}
     | {alias: f"{price}_cost" for price, (alias, _) in PRICE_FLAGS.items() if alias}
     | {"window-start": "window_start", "window-size": "window_size"}
 )
-FILE_HELP = "jobs as CSV, TSV, xlsx or JSON, or a saved problem; - for standard input"
+FILE_HELP = "jobs as text, a workbook, Parquet or JSON, or a saved problem; - for standard input"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -54,9 +59,13 @@ def build_parser() -> argparse.ArgumentParser:
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary)
 
+    check = command("check", "show how a file is understood, and solve nothing")
+    check.add_argument("file", metavar="FILE", help=FILE_HELP)
+    _add_problem(check)
+
     solve = command("solve", "find the cheapest schedule")
     _add_solving(solve)
-    _add_output(solve, ("text", "json", "csv", "xlsx"), "a Gantt chart")
+    _add_output(solve, ("text", "json", *TABLES), "a Gantt chart")
 
     evaluate = command("evaluate", "price the file's own order beside the optimum")
     _add_solving(evaluate)
@@ -68,7 +77,7 @@ def build_parser() -> argparse.ArgumentParser:
     sweep = command("sweep", "solve over a range of one price, or of the window's start or size")
     _add_solving(sweep)
     _add_range(sweep)
-    _add_output(sweep, ("text", "csv", "xlsx", "json"), "the cost terms")
+    _add_output(sweep, ("text", *TABLES, "json"), "the cost terms")
 
     verify = command("verify", "check a saved result against its problem")
     verify.add_argument(
@@ -86,7 +95,7 @@ def build_parser() -> argparse.ArgumentParser:
         "two-clusters or half-rigid",
     )
     generate.add_argument("--seed", type=int, default=0, help="default 0")
-    _add_output(generate, ("json", "csv", "xlsx"), None)
+    _add_output(generate, ("json", *TABLES), None)
     return parser
 
 
@@ -98,14 +107,23 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     window.add_argument("--window-start", type=float, metavar="TIME", help="when it opens")
     window.add_argument("--window-end", type=float, metavar="TIME", help="when it closes")
     window.add_argument("--window-size", type=float, metavar="TIME", help="0 for a due date")
-    prices = parser.add_argument_group("prices per time unit (default 0)")
+    window.add_argument(
+        "--window-share",
+        type=_shares,
+        metavar="H[,H]",
+        help="a due date at this share of the total time, or a window between two, as in 0.1,0.3",
+    )
+    prices = parser.add_argument_group("prices per time unit (default: the file's column, or 0)")
     for price, (alias, subject) in PRICE_FLAGS.items():
         flags = [f"--{price_flag(price)}", *([f"--{alias}"] if alias else [])]
         prices.add_argument(*flags, type=float, metavar="X", help=f"on {subject}")
+    sums = parser.add_argument_group("lump sums (default: the file's column, or 0)")
+    for price, subject in LUMP_SUM_FLAGS.items():
+        sums.add_argument(f"--{price_flag(price)}", type=float, metavar="X", help=f"on {subject}")
     reading = parser.add_argument_group("reading (needed only where a file is ambiguous)")
-    reading.add_argument("--sheet", metavar="NAME", help="default: the first")
+    reading.add_argument("--sheet", metavar="NAME", help="default: the first that holds jobs")
     reading.add_argument("--encoding", metavar="NAME", help="such as cp1252 or gbk")
-    reading.add_argument("--delimiter", metavar="CHAR", help="one character, or tab")
+    reading.add_argument("--delimiter", metavar="CHAR", help="one character, tab or space")
     reading.add_argument("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
     reading.add_argument(
         "--column", action="append", metavar="HEADER=FIELD", help="what a column holds, or ignore"
@@ -113,6 +131,23 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     reading.add_argument(
         "--totals", choices=("auto", "skip", "keep"), default="auto", help="rows like 'Total'"
     )
+    reading.add_argument(
+        "--header", metavar="NAMES", help="the headers of a file that has none, such as name,time"
+    )
+    reading.add_argument("--instance", type=int, metavar="K", help="of an OR-Library file, from 1")
+    parser.set_defaults(unmodelled=())
+
+
+def _shares(text: str) -> list[float]:
+    parts = [part.strip() for part in text.split(",")]
+    try:
+        shares = [float(f"{p[:-1]}e-2" if p.endswith("%") else p) for p in parts]
+    except ValueError:
+        shares = []
+    if not shares or (parts[0] == "0" and parts[-1].isdigit() and shares[-1] > 1):
+        # 0,2 is more likely a decimal comma than a window of twice the total time.
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form 0.2, 20% or 0.1,0.3")
+    return shares
 
 
 def _add_solving(parser: argparse.ArgumentParser) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from argparse import Namespace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,9 @@ from duewindow._cli.inputs import apply_flags, read_file, solver_options
 from duewindow._cli.outputs import Output
 from duewindow._cli.parser import SWEEPS
 from duewindow._cli.terminal import say, solving
+from duewindow._cli.wording import caveat
 from duewindow._errors import InputError
 from duewindow._files.writing import write_tables
-from duewindow._model.costs import TERMS
 from duewindow._model.result import Result
 from duewindow._model.values import number
 from duewindow._report.summary import timing
@@ -20,12 +21,6 @@ from duewindow._report.text import align, figure
 
 MAX_STEPS = 100_000
 COUNTS = ("early_jobs", "on_time_jobs", "late_jobs")
-COLUMNS = (
-    *("objective", "lower_bound", "gap"),
-    *(f"{term}_cost" for term in TERMS),
-    *("window_start", "window_end", "resource_used"),
-    *COUNTS,
-)
 
 
 def sweep(options: Namespace) -> int:
@@ -33,16 +28,20 @@ def sweep(options: Namespace) -> int:
     output, argument, values = Output(options), SWEEPS[options.vary], _values(options)
     if getattr(options, argument) is not None:
         raise InputError(f"--{options.vary} is both given and varied; drop one")
-    found = read_file(options)
+    varied = {argument.removesuffix("_cost"): f"--vary {options.vary} overrides it"}
+    found = read_file(options, varied).content
     problems = [apply_flags(found, Namespace(**vars(options) | {argument: v})) for v in values]
-    numbers, statuses = np.full((values.size, len(COLUMNS)), math.nan), []
+    # A lump sum is a term only where it is paid, and a sweep of it may start or end at 0.
+    terms = max(problems[0].costs._terms(), problems[-1].costs._terms(), key=len)
+    columns = _columns(terms)
+    numbers, statuses = np.full((values.size, len(columns)), math.nan), []
     failures: list[tuple[float, Exception]] = []
     with solving("sweeping", values.size) as progress:
         from duewindow._solvers.many import outcomes
 
         for row, outcome in enumerate(outcomes(problems, None, solver_options(options))):
             if isinstance(outcome, Result):
-                numbers[row] = _row(outcome)
+                numbers[row] = _row(outcome, terms)
             else:
                 failures.append((values[row], outcome))
             statuses.append(outcome.status if isinstance(outcome, Result) else "failed")
@@ -52,15 +51,25 @@ def sweep(options: Namespace) -> int:
     for value, error in failures:
         say(f"error at {options.vary} {value:g}: {error}")
     table: dict[str, Any] = {"value": values, "status": statuses}
-    for name, column in zip(COLUMNS, numbers.T, strict=True):
+    for name, column in zip(columns, numbers.T, strict=True):
         table[name] = column.astype(np.int64) if name in COUNTS and not failures else column
-    if output.format == "text":
-        output.write_text(_as_text(table, options.vary))
-    else:
-        with output.file() as file:
-            write_tables({"Sweep": table}, file, output.format, mark=False)
-    output.draw(lambda ax: _paint(ax, table, options.vary))
+    with output.drawing(lambda ax: _paint(ax, table, terms, options.vary)):
+        if output.format == "text":
+            text = _as_text(table, columns, options.vary)
+            output.write_text(f"{text}\n\n{caveat(options.unmodelled, 'Each plan')}".rstrip())
+        else:
+            with output.file() as file:
+                write_tables({"Sweep": table}, file, output.format, mark=False)
     return 1 if failures else 0
+
+
+def _columns(terms: Sequence[str]) -> list[str]:
+    return [
+        *("objective", "lower_bound", "gap"),
+        *(f"{term}_cost" for term in terms),
+        *("window_start", "window_end", "resource_used"),
+        *COUNTS,
+    ]
 
 
 def _values(options: Namespace) -> Any:
@@ -72,21 +81,21 @@ def _values(options: Namespace) -> Any:
     return np.array([float(f"{value:.15g}") for value in spaced])  # 0.3, not 0.30000000000000004
 
 
-def _row(result: Result) -> list[float]:
+def _row(result: Result, terms: Sequence[str]) -> list[float]:
     edges = (result.window_start, result.window_end)
     return [
         *(result.objective, result.lower_bound, result.gap),
-        *(result.breakdown[term] for term in TERMS),
+        *(result.breakdown.get(term, 0.0) for term in terms),
         *(math.nan if edge is None else float(np.mean(edge)) for edge in edges),
         float(result.resource.sum()),
         *np.bincount(timing(result), minlength=3).tolist(),
     ]
 
 
-def _as_text(table: dict[str, Any], label: str) -> str:
+def _as_text(table: dict[str, Any], names: Sequence[str], label: str) -> str:
     """Show the columns that hold something, under headers of two lines."""
     columns = [["", label, *map(figure, table["value"])]]
-    for name in COLUMNS:
+    for name in names:
         hidden = name == "lower_bound" or (name == "gap" and "feasible" not in table["status"])
         if not hidden and np.nan_to_num(table[name]).any():
             above, _, below = name.rpartition("_")
@@ -95,8 +104,8 @@ def _as_text(table: dict[str, Any], label: str) -> str:
     return align(list(zip(*columns, strict=True)), ">" * len(columns))
 
 
-def _paint(ax: Any, table: dict[str, Any], label: str) -> None:
+def _paint(ax: Any, table: dict[str, Any], terms: Sequence[str], label: str) -> None:
     from duewindow.plot._charts import draw_terms
 
-    terms = {term: table[f"{term}_cost"] for term in TERMS}
-    draw_terms(ax, table["value"], terms, label.replace("-", " "))
+    costs = {term: table[f"{term}_cost"] for term in terms}
+    draw_terms(ax, table["value"], costs, label.replace("-", " "))

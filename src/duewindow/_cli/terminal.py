@@ -15,8 +15,16 @@ CLEAR_LINE = "\r\x1b[K"
 
 def say(message: str) -> None:
     """Print one line, in which a file's text cannot act as terminal markup."""
-    clear = CLEAR_LINE if sys.stderr.isatty() else ""
-    print(f"{clear}duewindow: {printable(message)}", file=sys.stderr, flush=True)
+    if sys.stderr is not None:
+        clear = CLEAR_LINE if sys.stderr.isatty() else ""
+        with suppress(BrokenPipeError):  # Under "2>&1 | head", the files must still be written.
+            print(f"{clear}duewindow: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def flush_stdout() -> None:
+    """Flush standard output, unless it is closed."""
+    if sys.stdout is not None:
+        sys.stdout.flush()
 
 
 class Progress:
@@ -26,7 +34,7 @@ class Progress:
         self._bar: Any = None
         self._stop = threading.Event()
         self._ticker = threading.Thread(target=self._tick, daemon=True)
-        if sys.stderr.isatty():
+        if sys.stderr is not None and sys.stderr.isatty():
             from tqdm import tqdm
 
             layout = None if total else "{desc} [{elapsed}]"
@@ -82,7 +90,7 @@ def solving(stage: str, total: int | None = None) -> Iterator[Progress]:
 @contextmanager
 def _muted_stdout() -> Iterator[None]:
     """Some HiGHS releases print debugging lines from C, which would corrupt JSON and CSV."""
-    sys.stdout.flush()
+    flush_stdout()
     saved = os.dup(1)
     with open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), 1)

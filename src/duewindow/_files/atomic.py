@@ -10,6 +10,22 @@ from typing import IO
 
 from duewindow._errors import InputError
 
+MAX_LINKS = 40
+
+
+def open_descriptor(path: str | os.PathLike[str]) -> int | None:
+    """Return the number of the stream that a path such as ``/dev/stdout`` stands for."""
+    folders = {os.path.realpath(folder) for folder in ("/dev/fd", "/proc/self/fd")}
+    step = os.fspath(path)
+    for _ in range(MAX_LINKS):
+        folder, name = os.path.split(step)
+        if name.isdecimal() and os.path.realpath(folder) in folders:
+            return int(name) if os.path.lexists(step) else None
+        if not os.path.islink(step):
+            break
+        step = os.path.join(folder, os.readlink(step))
+    return None
+
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
@@ -17,6 +33,11 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
+        if (descriptor := open_descriptor(path)) is not None:
+            # The file behind it may be a log that the shell opened to append to.
+            with open(descriptor, "wb", closefd=False) as file:
+                yield file
+            return
         if os.path.exists(path) and not os.path.isfile(path):
             with open(path, "wb") as file:
                 yield file

@@ -1,173 +1,298 @@
-"""Work out which column of a table holds which field, and spot rows of totals."""
+"""Work out which column of a table holds which field."""
 
 import difflib
-import re
-import unicodedata
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
+import shlex
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
-from duewindow._errors import InputError, InputWarning
-
-# Each field's names, apart from its own. For the name, earlier ones win.
-SYNONYMS = {
-    "name": "job name, task name, 工件名称, 工件名, 名称, job, jobs, task, 工件, 任务, 作业, "
-    "job id, task id, job no, job number, 工件编号, 工件号, activity, operation, order id, "
-    "order no, order number, order, item, part, label, id, 编号",
-    "time": "normal time, processing time, normal processing time, duration, normal duration, "
-    "nominal time, base time, standard time, max time, run time, p, p bar, pj, 正常加工时间, "
-    "加工时间, 正常时间, 工时",
-    "rate": "compression rate, a, aj, 压缩率, 正压缩率",
-    "max_resource": "resource max, resource limit, resource bound, resource upper bound, "
-    "upper bound, u bar, u max, u, uj, 资源上界, 资源上限, 最大资源",
-    "resource_cost": "unit resource cost, resource unit cost, resource price, cost per resource, "
-    "b, bj, 单位资源费用, 单位资源成本, 资源费用, 资源单价",
-    "min_time": "min duration, min processing time, shortest time, crash time, crash duration, "
-    "p min, time min, 最短加工时间, 最小加工时间, 最短时间",
-    "compression_cost": "unit compression cost, compression price, cost per time unit, "
-    "cost per unit time, crash cost per unit, cost slope, 单位压缩费用, 压缩费用, 压缩成本",
-    "workload": "工作量, 工作负荷",
-    "exponent": "kappa, κ, 指数",
-    "min_resource": "resource min, resource lower bound, u min, 资源下界, 资源下限, 最小资源",
-}
-# The fields that each form needs, and those it may add.
-FORMS = (
-    (("time",), ()),
-    (("time", "rate", "max_resource", "resource_cost"), ()),
-    (("time", "min_time", "compression_cost"), ()),
-    (("workload", "exponent", "resource_cost"), ("min_resource", "max_resource")),
+from duewindow._errors import InputError
+from duewindow._files import words
+from duewindow._files.log import Log, NoJobsError
+from duewindow._files.meanings import (
+    FIELDS,
+    KNOWN,
+    MAIN_FIELDS,
+    PRICE_FIELDS,
+    Meaning,
+    header_key,
+    header_unit,
+    is_familiar,
+    meaning,
+    meanings,
+    unclear_prices,
+    unmodelled,
 )
+from duewindow._files.options import Options
+from duewindow._files.units import Unit
+from duewindow._files.vocabulary import keys, listed, quoted
+
+
+class Form(NamedTuple):
+    """One way to describe jobs."""
+
+    needs: tuple[str, ...]
+    allows: tuple[str, ...] = ()
+
+    def holds(self, fields: Collection[str]) -> bool:
+        return {*fields} <= {*self.needs, *self.allows}
+
+
+# Where the headers fill several forms, the first is taken.
+FORMS = (
+    Form(("time", "rate", "max_resource", "resource_cost")),
+    Form(("time", "min_time", "compression_cost")),
+    Form(("time", "max_compression", "compression_cost")),
+    Form(("time", "min_time", "normal_cost", "crash_cost")),
+    Form(("time", "max_compression", "normal_cost", "crash_cost")),
+    Form(("time", "min_time", "total_compression_cost")),
+    Form(("time", "max_compression", "total_compression_cost")),
+    Form(("time",)),
+    Form(("workload", "exponent", "resource_cost"), ("min_resource", "max_resource")),
+)
+JOB_FIELDS = frozenset(field for form in FORMS for part in form for field in part)
 IGNORE = "ignore"
 HOW = "--column 'HEADER=FIELD' (columns= in Python)"
-_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")
-_TOTAL = re.compile(
-    r"\W*(?:(?:grand|sub)[ -]?)?(?:totals?|totale|sum|summe|gesamt|gesamtsumme|average|"
-    r"[合总小共總]\s*[计計]|总和|汇总|平均值?)(?:\s*\(.*\))?\W*",
-    re.IGNORECASE,
-)
-_TOTAL_STEMS = ("total", "sum", "gesamt", "average", "计", "計", "总", "平均")
+CHOSEN = -1  # The rank of a column that the user mapped.
+SCHEDULE = frozenset({"position", "start", "completion", "earliness", "tardiness"})
+_GREEK, _GAMMA, _VAGUE = keys(words.GREEK), keys(words.GAMMA), keys(words.VAGUE)
+Claims = dict[str, list[tuple[Meaning, int]]]  # For each field: the columns that name it.
 
 
-def _key(header: str) -> str:
-    """Reduce a header to lower-case letters and digits, without a unit in brackets."""
-    text = unicodedata.normalize("NFKD", header).casefold()
-    text = _UNIT.sub("", text) or text
-    return "".join(filter(str.isalnum, text)).replace("minimum", "min").replace("maximum", "max")
+class Column(NamedTuple):
+    """A column that is read."""
+
+    position: int
+    header: str
+    unit: Unit
 
 
-_KNOWN = {
-    _key(word): (field, rank)
-    for field, words in SYNONYMS.items()
-    for rank, word in enumerate([field, *words.split(", ")])
-}
-
-
-def _choices(columns: Mapping[str, str] | None) -> dict[str, str]:
+def choices(columns: Mapping[str, str] | None) -> dict[str, str]:
+    """Check the user's mapping, and key it as headers are looked up."""
     for header, field in (columns or {}).items():
-        if field not in SYNONYMS and field != IGNORE:
-            options = ", ".join([*SYNONYMS, IGNORE])
+        if field not in FIELDS and field != IGNORE:
+            options = ", ".join([*FIELDS, IGNORE])
             raise InputError(f"column {header!r} cannot be {field!r}; the choices are {options}")
-    return {str(header).strip().casefold(): field for header, field in (columns or {}).items()}
+    return {plain(str(header)): field for header, field in (columns or {}).items()}
+
+
+def plain(header: str) -> str:
+    """Spell a header as the user may type it, on one line and in any case."""
+    return " ".join(header.split()).casefold()
+
+
+def mapping(header: str, field: str) -> str:
+    """Spell the flag that maps a header, ready for a shell."""
+    pair = f"{' '.join(header.split())}={field}"
+    word = shlex.quote(pair) if "'" in pair else f"'{pair}'"
+    return f"--column{'=' if pair.startswith('-') else ' '}{word}"
 
 
 def recognised(headers: Sequence[str], columns: Mapping[str, str] | None) -> set[str]:
-    """Return the fields that a row would name if it were the header."""
-    chosen = _choices(columns)
-    found = (
-        chosen.get(h.strip().casefold()) or _KNOWN.get(_key(h), (IGNORE,))[0]
-        for h in headers
-        if len(h) < 200
-    )
-    return set(found) - {IGNORE}
+    """Return the fields of jobs that a row would name if it were the header."""
+    chosen = choices(columns)
+    found = (chosen.get(plain(h)) or (meaning(h) or (IGNORE,))[0] for h in headers)
+    return set(found) & {"name", *JOB_FIELDS}
 
 
-def match_headers(headers: Sequence[str], columns: Mapping[str, str] | None) -> dict[str, int]:
-    """Return the column of each field, or explain why the headers are not enough."""
-    chosen = _choices(columns)
-    plain = [header.strip().casefold() for header in headers]
-    if absent := [header for header in chosen if header not in plain]:
-        raise InputError(f"there is no column {absent[0]!r}; the columns are {_list(headers)}")
-    claims: dict[str, list[tuple[int, int]]] = {}
-    for index, header in enumerate(headers):
-        field, rank = _KNOWN.get(_key(header), (IGNORE, 0))
-        if plain[index] in chosen:
-            field, rank = chosen[plain[index]], -1
-        if field != IGNORE:
-            claims.setdefault(field, []).append((rank, index))
-    found = {field: _settle(field, sorted(claim), headers) for field, claim in claims.items()}
+def match_headers(
+    headers: Sequence[str], options: Options, log: Log, texts: Mapping[int, list[str]] = {}
+) -> dict[str, Column]:
+    """Return the column of each field, or explain why the headers are not enough.
+
+    ``texts`` has the first cells of each column that begins with words, not numbers.
+    """
+    chosen = choices(options.columns)
+    if absent := [header for header in chosen if header not in map(plain, headers)]:
+        raise InputError(f"there is no column {absent[0]!r}; the columns are {quoted(headers)}")
+    if not chosen and {*map(plain, headers)} >= SCHEDULE:
+        raise InputError(
+            "this is a schedule that duewindow wrote, not a table of jobs; give the file that it "
+            "was solved from"
+        )
+    claims = _claims(headers, chosen, texts)
+    unclaimed = [h for h in headers if h and not meaning(h) and plain(h) not in chosen]
+    form = _choose_form(claims, headers, unclaimed)
+    wanted = {"name", "unit", *form.needs, *form.allows, *PRICE_FIELDS}
+    reasons = _unwanted_prices(claims, headers, options, log)
+    found = {f: _settle(f, claims[f], headers) for f in claims if f in wanted}
     spare = [
-        header
+        index
         for index, header in enumerate(headers)
-        if plain[index] and index not in found.values() and plain[index] not in chosen
+        if plain(header) not in chosen
+        and index not in reasons
+        and all(column.position != index for column in found.values())
     ]
-    _check_form(set(found), spare, headers)
-    _check_units([headers[found[field]] for field in ("time", "min_time") if field in found])
-    if spare:
-        warnings.warn(f"columns not used: {_list(spare)}", InputWarning, stacklevel=2)
-    return found
+    if "name" not in found and (index := _likely_names(headers, spare, texts)) is not None:
+        found["name"] = Column(index, headers[index], Unit())
+        spare.remove(index)
+        log.note(
+            f"column {headers[index]!r} is taken for the names; if it is not, pass "
+            f"{mapping(headers[index], IGNORE)}"
+        )
+    reasons |= _explain_spare({i: headers[i] for i in spare if headers[i]}, found, log)
+    uses = {column.position: field for field, column in found.items()}
+    log.columns += [
+        (header, uses.get(index) or f"not used{reasons.get(index, '')}")
+        for index, header in enumerate(headers)
+        if header or index in uses
+    ]
+    return dict(sorted(found.items(), key=lambda item: item[1].position))
 
 
-def _settle(field: str, claims: list[tuple[int, int]], headers: Sequence[str]) -> int:
-    (rank, index), *others = claims
-    if others and (others[0][0] == rank or (field != "name" and rank >= 0)):
-        both = f"{headers[index]!r} and {headers[others[0][1]]!r}"
-        raise InputError(f"columns {both} could both be {field}; rename one, or choose with {HOW}")
-    return index
+def _claims(
+    headers: Sequence[str], chosen: Mapping[str, str], texts: Mapping[int, list[str]]
+) -> Claims:
+    found: dict[int, Meaning] = {}
+    has_gamma = any(header_key(header) in _GAMMA for header in headers)
+    for index, header in enumerate(headers):
+        if field := chosen.get(plain(header)):
+            found[index] = Meaning(field, CHOSEN, True, header_unit(header))
+        elif (first := meaning(header)) and (has_gamma or header_key(header) not in _GREEK):
+            # Words under "Late penalty" or "Cost" show that the column is something else.
+            is_worded = index in texts and not any(map(str.isdigit, "".join(texts[index])))
+            if first.firm or first.field in ("name", "unit", "time") or not is_worded:
+                found[index] = first
+    if all(claim.field not in MAIN_FIELDS for claim in found.values()):
+        # With no other time, "time_min" is a time in minutes.
+        for index in [index for index, claim in found.items() if claim.rank != CHOSEN]:
+            others = (other for other in meanings(headers[index]) if other.field == "time")
+            found[index] = next(others, found[index])
+    claims: Claims = {}
+    for index, claim in sorted(found.items(), key=lambda item: (not item[1].firm, item[1].rank)):
+        if claim.field != IGNORE:
+            claims.setdefault(claim.field, []).append((claim, index))
+    return claims
 
 
-def _check_form(found: set[str], spare: Sequence[str], headers: Sequence[str]) -> None:
+def _choose_form(claims: Claims, headers: Sequence[str], unclaimed: Sequence[str]) -> Form:
     """Refuse incomplete and mixed forms, and unused headers that look misspelt."""
-    numeric = found - {"name"}
-    fitting = [(need, may) for need, may in FORMS if numeric <= {*need, *may}]
+    named = claims.keys() & JOB_FIELDS
+    firm = {field for field in named if claims[field][0][0].firm}
+    vague = [
+        field
+        for field in firm
+        if claims[field][0][0].rank != CHOSEN and header_key(headers[claims[field][0][1]]) in _VAGUE
+    ]
+    if len(vague) == 1 and "time" in named and len(firm & {*FORMS[0].needs[1:]}) == 1:
+        firm.remove(vague[0])
+    if "time" in named - firm:  # Then the table is not one whose other columns were ever ignored.
+        firm |= named & {"min_time"}
+    fitting = [form for form in FORMS if form.holds(firm)]
     if not fitting:
         raise InputError(
-            f"the columns {_list(sorted(numeric))} mix different ways to describe jobs; "
+            f"the columns {quoted(sorted(firm))} mix different ways to describe jobs; "
             "keep one, and drop the others with --column 'HEADER=ignore'"
         )
-    need = fitting[0][0]
-    wanted = {field for form in fitting for part in form for field in part} | {"name"}
-    keys = {key: field for key, (field, _) in _KNOWN.items() if field in wanted - found}
-    missing = [field for field in need if field not in found]
-    for header in spare:
-        guess = _resembled(_key(header), keys)
-        if guess and (not missing or guess in missing):
+    form = min(fitting, key=lambda form: len({*form.needs} - named))
+    missing = [field for field in form.needs if field not in named]
+    possible = {field for fit in fitting for part in fit for field in part} | {"name"}
+    _check_spelling(unclaimed, missing or possible - claims.keys(), needed=bool(missing))
+    if missing:
+        raise _incomplete(missing, claims, headers)
+    return form
+
+
+def _incomplete(missing: list[str], claims: Claims, headers: Sequence[str]) -> InputError:
+    named = {field: headers[claim[0][1]] for field, claim in claims.items()}
+    advice = f"add it, or point to it with {HOW}"
+    if "compression_cost" in missing and (
+        cost := named.get("crash_cost", named.get("normal_cost"))
+    ):
+        advice = (
+            f"if {cost!r} is the price of each time unit saved, pass "
+            f"{mapping(cost, 'compression_cost')}; if it is the extra cost of the shortest time, "
+            f"pass {mapping(cost, 'total_compression_cost')}"
+        )
+    elif missing == ["max_resource"] and header_key(named["rate"]) in ("a", "aj", "ai"):
+        advice += (
+            f"; if these are OR-Library's prices, pass {mapping(named['rate'], 'earliness_cost')} "
+            f"{mapping(named['resource_cost'], 'tardiness_cost')}"
+        )
+    kind = InputError if claims.keys() & JOB_FIELDS else NoJobsError
+    return kind(f"no column for {' and '.join(missing)} among {quoted(headers)}; {advice}")
+
+
+def _check_spelling(headers: Sequence[str], fields: Collection[str], *, needed: bool) -> None:
+    known = {k: m.field for k, m in KNOWN.items() if m.field in fields and (m.firm or needed)}
+    for header in headers:
+        if guess := _resembled(header, known, 0.75 if needed else 0.8):
             raise InputError(
                 f"column {header!r} looks like {guess}, but is not a known header; rename it, or "
-                f"pass --column '{header}={guess}' or --column '{header}={IGNORE}' "
-                "(columns= in Python)"
+                f"pass {mapping(header, guess)} or {mapping(header, IGNORE)} (columns= in Python)"
             )
-    if missing:
-        raise InputError(
-            f"no column for {' and '.join(missing)} among {_list(headers)}; "
-            f"add it, or point to it with {HOW}"
-        )
 
 
-def _check_units(headers: Sequence[str]) -> None:
-    units = (_UNIT.search(unicodedata.normalize("NFKC", header)) for header in headers)
-    if len({_key(unit[0])[:1] for unit in units if unit}) > 1:
-        raise InputError(f"columns {_list(headers)} name different units; convert one to the other")
-
-
-def _resembled(key: str, keys: Mapping[str, str]) -> str | None:
-    if key in _KNOWN:
-        return None
-    for match in difflib.get_close_matches(key, keys, n=3, cutoff=0.75):
+def _resembled(header: str, known: Mapping[str, str], likeness: float) -> str | None:
+    text = header_key(header)
+    for match in difflib.get_close_matches(text, known, n=3, cutoff=0.75):
         # Short words differ by chance ("date", "rate"), unless letters are swapped or lost.
-        telling = (len(match) > 5 or not match.isascii()) and keys[match] != "name"
-        if telling or (len(key) > 2 and set(key) <= set(match)):
-            return keys[match]
+        telling = (len(match) > 5 or not match.isascii()) and known[match] != "name"
+        close = (
+            not match.isascii() or difflib.SequenceMatcher(None, match, text).ratio() >= likeness
+        )
+        if (telling and close) or (len(text) > 2 and set(text) <= set(match)):
+            return None if is_familiar(header) else known[match]
     return None
 
 
-def _list(items: Sequence[str]) -> str:
-    shown = ", ".join(repr(item[:40]) for item in items[:12])
-    return shown + (", …" if len(items) > 12 else "")
+def _settle(field: str, claims: list[tuple[Meaning, int]], headers: Sequence[str]) -> Column:
+    (best, index), *others = claims
+    if others:
+        rival, other = others[0]
+        # A user's choice beats the tables, a firm word beats the rest, and any name will do.
+        is_level = rival.firm == best.firm and best.rank != CHOSEN and field not in ("name", "unit")
+        if is_level or (rival.rank == best.rank and best.firm):
+            raise InputError(
+                f"columns {headers[index]!r} and {headers[other]!r} could both be {field}; "
+                f"rename one, or choose, as with {mapping(headers[index], field)}"
+            )
+    return Column(index, headers[index], best.unit)
 
 
-def total_labels(labels: Iterable[object]) -> list[tuple[int, str]]:
-    """Return the index and text of each cell that labels a row of totals."""
-    texts = [label if isinstance(label, str) else "" for label in labels]
-    joined = " ".join(texts).lower()
-    if not any(stem in joined for stem in _TOTAL_STEMS):
-        return []
-    return [(i, text) for i, text in enumerate(texts) if len(text) < 40 and _TOTAL.fullmatch(text)]
+def _unwanted_prices(
+    claims: Claims, headers: Sequence[str], options: Options, log: Log
+) -> dict[int, str]:
+    """Withdraw the claims of prices that are settled elsewhere, and return why, by column."""
+    reasons = {}
+    for price, reason in options.unwanted.items():
+        for _, index in claims.pop(f"{price}_cost", ()):
+            reasons[index] = f": {reason}"
+            log.note(f"column {headers[index]!r} is not used: {reason}")
+    return reasons
+
+
+def _likely_names(
+    headers: Sequence[str], spare: Sequence[int], texts: Mapping[int, list[str]]
+) -> int | None:
+    """Find an unknown column of distinct words, so that no invented J2 meets the user's own."""
+    for index in spare:
+        cells = texts.get(index, [])
+        is_first = not any(headers[:index])
+        is_coded = all(cell[:1] in "Jj" and cell[1:].isdigit() for cell in cells)
+        is_distinct = cells and len(set(cells)) == len(cells)
+        if is_distinct and (is_first or is_coded) and not is_familiar(headers[index]):
+            return index
+    return None
+
+
+def _explain_spare(spare: Mapping[int, str], found: Collection[str], log: Log) -> dict[int, str]:
+    """Note the unused columns, and return what more can be said of each."""
+    reasons: dict[int, str] = {}
+    if spare:
+        log.note(f"columns not used: {quoted(spare.values())}")
+    prices = {k: m.field for k, m in KNOWN.items() if m.field in PRICE_FIELDS and len(k) > 7}
+    for index, header in spare.items():
+        if fields := [field for field in unclear_prices(header) if field not in found]:
+            ways = " or ".join(mapping(header, field) for field in fields)
+            reasons[index] = ": it does not say which price it is"
+            log.note(f"column {header!r} does not say which price it is; to use it, pass {ways}")
+        elif (guess := _resembled(header, prices, 0.9)) and guess not in found:
+            log.note(
+                f"column {header!r} looks like a price; to use it, pass {mapping(header, guess)}"
+            )
+        elif not meaning(header) and (what := unmodelled(header)):
+            reasons[index] = f": {what} are not in the model"
+            log.unmodelled += [what] * (what not in log.unmodelled)
+    if log.unmodelled:
+        log.note(f"plans ignore the file's {listed(log.unmodelled)}, which are not in the model")
+    return reasons

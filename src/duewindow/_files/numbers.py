@@ -1,123 +1,132 @@
-"""Read numbers as people write them, and never guess what ``1,234`` means."""
+"""Read columns of numbers as people write them, and never guess what ``1,234`` means."""
 
-import math
-import re
-import unicodedata
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from duewindow._errors import InputError
-from duewindow._files.sheet import Sheet
+from duewindow._files import words
+from duewindow._files.cells import MARKS, Reading, Uncomputed, is_dash, is_empty, read_cell
+from duewindow._files.headers import IGNORE, mapping
+from duewindow._files.meanings import PRICE_FIELDS
+from duewindow._files.sheet import TEXT_FIELDS, Cells, Sheet
+from duewindow._files.units import Unit, currencies
 from duewindow._types import Floats
 
-MARKS = ".,"
-_CURRENCY = "$€£¥ "
+RECALCULATE = (
+    "is a formula with no saved value; open the workbook in Excel or LibreOffice, recalculate "
+    "all (Ctrl+Alt+F9, or Ctrl+Shift+F9) and save it, or else write values in place of formulas"
+)
 _PLAIN = {mark: str.maketrans("", "", f"0123456789eE+-\n {mark}") for mark in MARKS}
-_GRAMMAR = {
-    mark: re.compile(
-        rf"([+-]?)(\d*|[1-9]\d{{0,2}}(?:([{other} '’])(?:\d\d\3)*\d{{3}})(?:\3\d{{3}})*)"
-        rf"(?:\{mark}(\d*))?([eE][+-]?\d+)?",
-        re.ASCII,
-    )
-    for mark, other in (".,", ",.")
-}
 
 
-class _Column(NamedTuple):
+class Numbers(NamedTuple):
+    """One column, parsed."""
+
     values: Floats  # NaN where a cell is empty or undecided
-    undecided: dict[int, dict[str, float]]  # each such cell's value under each decimal mark
+    units: dict[Unit, list[int]]  # the cells that carry each unit
+    undecided: dict[int, Reading]  # the cells whose value depends on the decimal mark
     marks: set[str]  # the decimal marks that other cells prove
 
 
-def parse_numbers(sheet: Sheet, decimal: str | None, point_is_usual: bool) -> dict[str, Floats]:
-    """Parse every numeric column. Empty cells become NaN.
+def parse_numbers(sheet: Sheet, decimal: str | None) -> dict[str, Numbers]:
+    """Parse every numeric column. Empty cells and dashes become NaN.
 
     A cell that reads two ways follows the decimal mark that its column, or else its file,
     shows elsewhere.
     """
-    if decimal not in (None, *MARKS):
-        raise InputError(f"the decimal mark must be '.' or ',', not {decimal!r}")
     columns = {
         field: _quickly(cells, decimal or MARKS) or _carefully(sheet, field, decimal or MARKS)
         for field, cells in sheet.cells.items()
-        if field != "name"
+        if field not in TEXT_FIELDS
     }
     in_file = set().union(*(column.marks for column in columns.values()))
-    for field, (values, undecided, in_column) in columns.items():
-        marks = in_column or in_file
-        for index, readings in undecided.items():
+    for field, column in columns.items():
+        for index, reading in column.undecided.items():
             cell = sheet.cells[field][index]
-            usual = not marks and point_is_usual and "," not in cell
-            if len(marks) != 1 and not usual:
+            marks = column.marks or in_file
+            if not marks and _takes_point(cell, reading.unit, sheet):
+                marks = {"."}
+            if len(marks) != 1:
                 raise InputError(
-                    f"{sheet.place(field, index)}: {cell!r} could be {readings['.']:g} or "
-                    f"{readings[',']:g}; name the decimal mark with --decimal . or --decimal ,"
+                    f"{sheet.place(field, index)}: {cell!r} could be {reading.values['.']:g} or "
+                    f"{reading.values[',']:g}; name the decimal mark with "
+                    "--decimal . or --decimal ,"
                 )
-            values[index] = readings["." if usual else min(marks)]
-    return {field: column.values for field, column in columns.items()}
+            column.values[index] = reading.values[min(marks)]
+    return columns
 
 
-def _quickly(cells: list[Any], marks: str) -> _Column | None:
+def _takes_point(cell: Any, unit: Unit, sheet: Sheet) -> bool:
+    """Judge a cell that no other cell explains. ``$1,500`` is no dollar and a half."""
+    if "," in cell:
+        return bool(currencies(unit.money or "") & words.POINT_CURRENCIES)
+    return sheet.point_is_usual
+
+
+def _quickly(cells: Cells, marks: str) -> Numbers | None:
     """Convert a whole column of plain numbers at once, if it is one."""
+    if isinstance(cells, np.ndarray):
+        return Numbers(cells, {}, {}, set())
     kinds = set(map(type, cells))
     try:
         if kinds <= {float, int}:
             values = np.array(cells, dtype=np.float64)
-            return None if np.isnan(values).any() else _Column(values, {}, set())
+            return None if np.isnan(values).any() else Numbers(values, {}, {}, set())
         if kinds != {str}:
             return None
         text = "\n".join(cells)
         mark = next((m for m in marks if not text.translate(_PLAIN[m])), None)
         if mark is None:
             return None
-        proven = any(len(_readings(cell, marks)) == 1 for cell in cells if mark in cell)
+        proven = mark in text and any(proves(cell, marks) for cell in cells if mark in cell)
         if mark in text and not proven:
             return None
         plain = cells if mark == "." else [cell.replace(",", ".") for cell in cells]
-        return _Column(np.fromiter(map(float, plain), np.float64), {}, {mark} if proven else set())
+        values = np.fromiter(map(float, plain), np.float64, len(cells))
+        return Numbers(values, {}, {}, {mark} if proven else set())
     except (ValueError, OverflowError):
         return None
 
 
-def _carefully(sheet: Sheet, field: str, marks: str) -> _Column:
+def proves(cell: Any, marks: str = MARKS) -> str | None:
+    """Return the decimal mark under which alone a cell is a number."""
+    reading = read_cell(cell, marks)
+    return min(reading.values) if reading and len(reading.values) == 1 else None
+
+
+def _carefully(sheet: Sheet, field: str, marks: str) -> Numbers:
     cells = sheet.cells[field]
-    column = _Column(np.full(len(cells), np.nan), {}, set())
+    column = Numbers(np.full(len(cells), np.nan), {}, {}, set())
     for index, cell in enumerate(cells):
-        if is_empty(cell):
-            continue
-        readings = _readings(cell, marks)
-        if not readings:
-            hint = "" if len(marks) == 2 else f" with the decimal mark {marks!r}"
-            shown = repr(cell[:80]) if isinstance(cell, str) else str(cell)[:80]
-            raise InputError(f"{sheet.place(field, index)}: {shown} is not a number{hint}")
-        if len(set(readings.values())) > 1:
-            column.undecided[index] = readings
-        else:
-            column.values[index] = min(readings.values())
-            if len(readings) == 1:
-                column.marks.update(readings)
+        if type(cell) is float and cell == cell:
+            column.values[index] = cell
+        elif reading := read_cell(cell, marks):
+            if any(reading.unit):
+                column.units.setdefault(reading.unit, []).append(index)
+            if len(set(reading.values.values())) > 1:
+                column.undecided[index] = reading
+                continue
+            column.values[index] = min(reading.values.values())
+            if len(reading.values) == 1:
+                column.marks.update(reading.values)
+        # A slope divides by zero where a job cannot be sped up. Elsewhere it counts as missing.
+        elif not (
+            is_empty(cell) or is_dash(cell) or (field, cell) == ("compression_cost", "#DIV/0!")
+        ):
+            raise InputError(f"{sheet.place(field, index)}: {_fault(sheet, field, cell, marks)}")
     return column
 
 
-def is_empty(cell: Any) -> bool:
-    """Tell whether a cell holds nothing."""
-    return cell is None or (isinstance(cell, str) and not cell.strip())
-
-
-def _readings(cell: Any, marks: str) -> dict[str, float]:
-    """Return the cell's value under each decimal mark that makes it a number."""
-    if type(cell) in (int, float):
-        return {} if cell != cell else dict.fromkeys(marks, float(str(cell)))
-    if not isinstance(cell, str):
-        return {}
-    text = unicodedata.normalize("NFKC", cell).strip().strip(_CURRENCY).replace("−", "-")
-    if text.lower() in ("inf", "infinity", "∞"):
-        return dict.fromkeys(marks, math.inf)
-    readings = {}
-    for mark in marks:
-        match = _GRAMMAR[mark].fullmatch(text)
-        if match and (match[2] or match[4]):
-            whole = match[2].replace(match[3], "") if match[3] else match[2]
-            readings[mark] = float(f"{match[1]}0{whole}.{match[4] or ''}{match[5] or ''}")
-    return readings
+def _fault(sheet: Sheet, field: str, cell: Any, marks: str) -> str:
+    shown = repr(cell[:80]) if isinstance(cell, str) else str(cell)[:80]
+    if isinstance(cell, Uncomputed):
+        return f"{shown} {RECALCULATE}"
+    if len(marks) == 1 and read_cell(cell, MARKS):
+        return f"{shown} is not a number with the decimal mark {marks!r}"
+    if isinstance(cell, str) and read_cell(cell.rstrip("*†‡⁰¹²³⁴⁵⁶⁷⁸⁹"), marks):
+        return f"{shown} is not a number; remove the footnote mark"
+    if field in PRICE_FIELDS:
+        ignore = mapping(sheet.columns[field].header, IGNORE)
+        return f"{shown} is not a number; correct it, or do without the column by {ignore}"
+    return f"{shown} is not a number"

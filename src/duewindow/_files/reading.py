@@ -1,29 +1,20 @@
-"""Open a file of any supported kind."""
+"""The public functions that read a file."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from typing import NamedTuple
+import warnings
+from collections.abc import Mapping, Sequence
 
-from duewindow._errors import InputError
-from duewindow._files.delimited import read_delimited
-from duewindow._files.document import from_document, is_document
-from duewindow._files.jobs import Totals, jobs_from
-from duewindow._files.records import looks_like_json, parse_json, read_records
-from duewindow._files.source import Source, decode, fetch, source_name
+from duewindow._errors import InputError, InputWarning
+from duewindow._files.formats import read_any, read_saved
+from duewindow._files.options import Options, Totals
+from duewindow._files.shares import Share, shared_window
+from duewindow._files.source import Source
+from duewindow._model.costs import JOB_PRICES, PRICES, Costs
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
+from duewindow._model.windows import CommonWindow, Window
 
-
-class Options(NamedTuple):
-    """What settles an ambiguous file. See :func:`read_jobs`."""
-
-    sheet: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    columns: Mapping[str, str] | None = None
-    totals: Totals = "auto"
+WINDOW_PRICES = tuple(price for price in PRICES if price not in ("completion", "makespan"))
 
 
 def read_jobs(
@@ -35,18 +26,21 @@ def read_jobs(
     decimal: str | None = None,
     columns: Mapping[str, str] | None = None,
     totals: Totals = "auto",
+    header: str | Sequence[str] | None = None,
+    instance: int | None = None,
 ) -> AnyJobs:
-    """Read jobs from CSV, TSV, an Excel workbook or JSON. The content decides which.
+    """Read jobs from text, a workbook, Parquet or JSON. The content decides which.
 
     The options are needed only where a file is ambiguous, and the error then names the one
-    to give. Whatever is assumed or left out is reported as an :class:`InputWarning`.
+    to give. Whatever is assumed or left out is reported as an :class:`InputWarning`. So are
+    columns of prices, which only :func:`read_problem` reads.
 
     Parameters
     ----------
     source
         A path, ``"-"`` for standard input, or an open file.
     sheet
-        The workbook's sheet; by default the first visible one.
+        The workbook's sheet; by default the first visible one that holds jobs.
     encoding, delimiter, decimal
         The text encoding, the cell separator, and ``"."`` or ``","``.
     columns
@@ -54,54 +48,71 @@ def read_jobs(
     totals
         ``"skip"`` or ``"keep"`` rows that look like totals. ``"auto"`` skips the certain
         ones, and refuses the doubtful.
+    header
+        The columns' headers in order, for a file that has none.
+    instance
+        Which instance of an OR-Library file to read, counted from 1.
     """
-    found = read_any(source, Options(sheet, encoding, delimiter, decimal, columns, totals))
-    return found.jobs if isinstance(found, Problem) else found
+    unwanted = dict.fromkeys(JOB_PRICES, "it holds prices, which only read_problem reads")
+    options = Options(
+        sheet, encoding, delimiter, decimal, columns, totals, header, instance, unwanted
+    )
+    return read_any(source, options).content.jobs
+
+
+def read_problem(
+    source: Source,
+    costs: Costs | None = None,
+    window: Window | None = None,
+    *,
+    window_share: Share | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    totals: Totals = "auto",
+    header: str | Sequence[str] | None = None,
+    instance: int | None = None,
+) -> Problem:
+    """Read jobs together with their columns of prices, or read a saved problem.
+
+    The options after ``window_share`` are those of :func:`read_jobs`.
+
+    Parameters
+    ----------
+    costs
+        Prices to add to the file's. One that is not 0 overrides the file's own, with an
+        :class:`InputWarning` if that is a column. To drop a column, map it to ``"ignore"``.
+    window
+        The window rule. By default a saved problem keeps its own. A table gets
+        ``CommonWindow()`` if some price needs a window, and else none.
+    window_share
+        In place of ``window``: a due date at this share of the jobs' total time, or a common
+        window between two shares. Where all times are whole, the edges are rounded down.
+    """
+    if not isinstance(costs, Costs | None):
+        raise InputError(f"costs must be Costs, not {type(costs).__name__}")
+    if window is not None and window_share is not None:
+        raise InputError("give window or window_share, not both")
+    given = {p: getattr(costs, p) for p in PRICES if costs is not None and costs._highest(p)}
+    unwanted = {price: f"costs.{price} overrides it" for price in given}
+    options = Options(
+        sheet, encoding, delimiter, decimal, columns, totals, header, instance, unwanted
+    )
+    found = read_any(source, options).content
+    if window_share is not None:
+        window = shared_window(found.jobs, window_share)
+    if isinstance(found, Problem):
+        for price in [p for p in given if not isinstance(getattr(found.costs, p), float)]:
+            warnings.warn(f"costs.{price} overrides the saved column", InputWarning, stacklevel=2)
+        return Problem(found.jobs, found.costs.replace(**given), window or found.window)
+    prices = Costs().replace(**found.prices | given)
+    if window is None and any(map(prices._highest, WINDOW_PRICES)):
+        window = CommonWindow()
+    return Problem(found.jobs, prices, window)
 
 
 def load(source: Source) -> Problem | Result:
     """Read back a problem or a result that :func:`save` wrote as JSON."""
-    with _named(source):
-        return from_document(parse_json(decode(fetch(source), None)))
-
-
-def read_any(source: Source, options: Options) -> AnyJobs | Problem:
-    """Read a table of jobs, or the problem in a saved problem or result."""
-    with _named(source):
-        data = fetch(source)
-        if isinstance(data, bytes) and data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError("this is an old .xls or a locked workbook; save it as .xlsx or CSV")
-        if isinstance(data, bytes) and data.startswith(b"PK\x03\x04"):
-            from duewindow._files.workbook import read_workbook  # openpyxl imports slowly.
-
-            _refuse(options, "a workbook", "encoding", "delimiter")
-            sheet = read_workbook(data, options.sheet, options.columns)
-            return jobs_from(sheet, options.decimal, False, options.totals)
-        text = decode(data, options.encoding)
-        del data
-        if not looks_like_json(text) and not source_name(source).lower().endswith(".json"):
-            _refuse(options, "a text file", "sheet")
-            sheet, point_is_usual = read_delimited(text, options.delimiter, options.columns)
-            return jobs_from(sheet, options.decimal, point_is_usual, options.totals)
-        _refuse(options, "JSON", "sheet", "delimiter")
-        content = parse_json(text)
-        if is_document(content):
-            _refuse(options, "a saved problem", "decimal", "columns")
-            saved = from_document(content)
-            return saved.problem if isinstance(saved, Result) else saved
-        sheet = read_records(content, options.columns)
-        return jobs_from(sheet, options.decimal, True, options.totals)
-
-
-def _refuse(options: Options, kind: str, *names: str) -> None:
-    for name in names:
-        if getattr(options, name):
-            raise InputError(f"the {name} option cannot apply to {kind}")
-
-
-@contextmanager
-def _named(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{source_name(source)}: {error}") from None
+    return read_saved(source)

@@ -1,118 +1,176 @@
-"""Find the header among rows of cells, and gather the columns under it."""
+"""The cells under the headers, gathered by field and still as written."""
 
-import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, islice
-from typing import Any, NamedTuple
+from bisect import bisect_left
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from duewindow._errors import InputError, InputWarning
-from duewindow._files.headers import HOW, match_headers, recognised, total_labels
+from duewindow._files.cells import is_empty, is_number
+from duewindow._files.headers import Column, plain
+from duewindow._files.labels import summary_labels
+from duewindow._files.log import numbered
 from duewindow._model.values import check_count
-from duewindow._types import Indices
+from duewindow._types import Floats, Indices
 
-HEADER_ROWS = 100
-MAX_COLUMNS = 1000
 CHUNK = 500  # Few rows alive at once keep the garbage collector idle.
+TEXT_FIELDS = ("name", "unit")
 Row = Sequence[Any]
+Cells = list[Any] | Floats  # An array holds numbers that are parsed already, NaN where empty.
+_FIGURES = str.maketrans("", "", "0123456789.,")
 
 
-class Sheet(NamedTuple):
-    """The cells of each field, still as written. ``None`` marks a row that ended early."""
+@dataclass
+class Sheet:
+    """The cells of each field. ``None`` marks a row that ended early.
 
-    cells: dict[str, list[Any]]
-    headers: dict[str, str]
-    rows: Indices  # the number of each row in its file
-    totals: dict[int, str]  # the index and label of rows labelled as totals
-    unit: str = "row"
+    Whatever else is known of a row is kept under its number in the file.
+    """
+
+    columns: dict[str, Column]
+    cells: dict[str, Cells]
+    rows: Indices  # the number of each row in its file, ascending
+    unit: str = "row"  # what the file calls a row
+    labels: dict[int, str] = field(default_factory=dict)  # rows that may be summaries
+    wordy: dict[int, Row] = field(default_factory=dict)  # rows with no number for a time, whole
+    wide: dict[int, tuple[int, int]] = field(default_factory=dict)  # cells, and the header's
+    short: list[int] = field(default_factory=list)  # rows with a time, but too few cells
+    blanks: list[int] = field(default_factory=list)
+    repeats: list[int] = field(default_factory=list)  # rows that repeat the header
+    point_is_usual: bool = True  # whether 1.234 is a decimal when nothing shows otherwise
+
+    @property
+    def main(self) -> str:
+        """The field that no job lacks."""
+        return "workload" if "workload" in self.columns else "time"
 
     def place(self, field: str, index: int) -> str:
-        column = f", column {self.headers[field]!r}" if field in self.headers else ""
+        """Name a cell for a message, or only its row if the field has no column."""
+        across = "row" if self.unit == "column" else "column"
+        column = f", {across} {self.columns[field].header!r}" if field in self.columns else ""
         return f"{self.unit} {self.rows[index]}{column}"
 
+    def places(self, indices: Collection[int]) -> str:
+        """Name some rows for a message."""
+        return numbered(self.unit, self.rows[sorted(indices)].tolist())
 
-def find_header(rows: Sequence[Row], columns: Mapping[str, str] | None) -> tuple[int, int]:
-    """Return how many fields the best row names, and its index."""
-    scores = [len(recognised([str(c) for c in row[:MAX_COLUMNS]], columns)) for row in rows]
-    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
+    def index(self, number: int) -> int:
+        """Return the index of the first row at or after a number in the file."""
+        return bisect_left(self.rows, number)
 
+    def name(self, index: int) -> str:
+        """Return a row's name, or nothing."""
+        cell = self.cells["name"][index] if "name" in self.cells else None
+        return "" if cell is None else str(cell).strip()
 
-def gather(rows: Iterable[Row], columns: Mapping[str, str] | None, *, ragged: bool) -> Sheet:
-    """Collect the known columns. Unless ``ragged``, a cell past the header is an error."""
-    rows = iter(rows)
-    head = list(islice(rows, HEADER_ROWS))
-    score, top = find_header(head, columns)
-    if score == 0:
-        first = next((row for row in head if not _is_blank(row)), None)
-        if first is None:
-            raise InputError("there are no jobs: it is empty")
-        shown = ", ".join(repr(str(cell)[:30]) for cell in first[:6])
-        raise InputError(
-            f"no header with a column such as 'time' in the first {HEADER_ROWS} rows, which begin "
-            f"{shown}; add one, or name a column with {HOW}"
+    def without(self, dropped: Collection[int]) -> "Sheet":
+        """Return the sheet less the rows at some indices."""
+        if not dropped:
+            return self
+        gone = set(self.rows[list(dropped)].tolist())
+        kept = np.delete(np.arange(self.rows.size), list(dropped))
+        order = kept.tolist()
+        return replace(
+            self,
+            cells={
+                f: c[kept] if isinstance(c, np.ndarray) else list(map(c.__getitem__, order))
+                for f, c in self.cells.items()
+            },
+            rows=self.rows[kept],
+            labels={n: label for n, label in self.labels.items() if n not in gone},
+            wordy={n: row for n, row in self.wordy.items() if n not in gone},
+            wide={n: widths for n, widths in self.wide.items() if n not in gone},
         )
-    headers = [str(cell).strip() for cell in head[top]]
-    if any(headers[MAX_COLUMNS:]):
-        raise InputError(f"the header is over the limit of {MAX_COLUMNS:,} columns")
-    found = match_headers(headers[:MAX_COLUMNS], columns)
-    if not all(map(_is_blank, head[:top])):
-        note = f"row {top + 1} is the header; what stands above it was not read"
-        warnings.warn(note, InputWarning, stacklevel=2)
-    body = _chunks(chain(head[top + 1 :], rows), top + 2, head[top], ragged)
-    return _collect(body, found, headers)
 
 
-def _collect(
-    body: Iterator[tuple[list[Row], Indices]], found: dict[str, int], headers: list[str]
+def is_blank(row: Row) -> bool:
+    """Tell whether a row holds nothing."""
+    return all(map(is_empty, row))
+
+
+def is_rule(row: Row) -> bool:
+    """Tell whether a row is a line drawn in text, as under a Markdown header."""
+    text = "".join(str(cell) for cell in row if cell is not None)
+    return ("--" in text or "==" in text) and not text.strip("-=+:| ")
+
+
+def labelling(columns: dict[str, Column]) -> list[int]:
+    """Return the positions where a summary's label may stand. The name comes last, and wins."""
+    first_number = min(c.position for f, c in columns.items() if f not in TEXT_FIELDS)
+    return [*range(first_number + 1), *([columns["name"].position] if "name" in columns else [])]
+
+
+def gather(
+    rows: Iterable[Row], first: int, header: Row, columns: dict[str, Column], *, ragged: bool
 ) -> Sheet:
-    cells: dict[str, list[Any]] = {field: [] for field in found}
-    numbers, count = [np.empty(0, np.int64)], 0
-    totals: dict[int, str] = {}
-    first_number = min(index for field, index in found.items() if field != "name")
-    labelling = {*range(first_number + 1), found.get("name", 0)}
-    for chunk, rows in body:
-        transposed = list(zip(*chunk, strict=True))
-        for field, index in found.items():
-            cells[field].extend(transposed[index])
-        for index in labelling:
-            for i, label in total_labels(transposed[index]):
+    """Collect the columns of rows numbered from ``first``. ``ragged`` rows may differ in length."""
+    cells: dict[str, list[Any]] = {field: [] for field in columns}
+    sheet = Sheet(columns, dict(cells), np.empty(0, np.int64))
+    numbers, count = [sheet.rows], 0
+    name = columns["name"].position if "name" in columns else None
+    for chunk, chunk_numbers in _chunks(iter(rows), first, header, sheet, ragged):
+        for field_name, column in columns.items():
+            cells[field_name].extend(chunk[column.position])
+        for position in dict.fromkeys(labelling(columns)):
+            for i, label in summary_labels(chunk[position]):
                 # Beside a job's name, "Average" is just a value in some other column.
-                name = chunk[i][found["name"]] if "name" in found else ""
-                if name == label or _is_blank([name or ""]):
-                    totals[count + i] = label
-        numbers.append(rows)
-        count += len(chunk)
+                if name is None or position == name or is_empty(chunk[name][i]):
+                    sheet.labels[int(chunk_numbers[i])] = label
+        numbers.append(chunk_numbers)
+        count += chunk_numbers.size
         check_count(count)
-    names = {field: headers[index] for field, index in found.items()}
-    return Sheet(cells, names, np.concatenate(numbers), totals)
+    sheet.rows = np.concatenate(numbers)
+    return sheet
 
 
 def _chunks(
-    rows: Iterator[Row], number: int, header: Row, ragged: bool
+    rows: Iterator[Row], number: int, header: Row, sheet: Sheet, ragged: bool
 ) -> Iterator[tuple[list[Row], Indices]]:
-    """Yield rows as wide as the header, with their numbers. Skip blanks and repeated headers."""
-    width = len(header)
+    """Yield some rows at a time, turned into columns, with their numbers."""
+    width, main = len(header), sheet.columns[sheet.main].position
     while chunk := list(islice(rows, CHUNK)):
         numbers = np.arange(number, number + len(chunk))
         number += len(chunk)
-        regular = set(map(len, chunk)) == {width} and header not in chunk
-        if not (regular and all(str(row[0]).strip() for row in chunk)):
-            kept = [i for i, row in enumerate(chunk) if not _is_blank(row) and row != header]
-            chunk = [_fit(chunk[i], width, numbers[i], ragged) for i in kept]
-            numbers = numbers[kept]
-        if chunk:
-            yield chunk, numbers
+        if set(map(len, chunk)) == {width}:
+            columns: list[Row] = list(zip(*chunk, strict=True))
+            if _are_figures(columns[main]) and not is_number(header[main]):
+                yield columns, numbers
+                continue
+        kept = [i for i, row in enumerate(chunk) if sort_row(row, int(numbers[i]), header, sheet)]
+        for i in () if ragged else kept:
+            if not is_blank(chunk[i][width:]):
+                sheet.wide[int(numbers[i])] = len(chunk[i]), width
+            elif len(chunk[i]) < width and numbers[i] not in sheet.wordy:
+                sheet.short.append(int(numbers[i]))
+        padding = ["" if ragged else None] * width
+        if fitted := [[*chunk[i][:width], *padding[len(chunk[i]) :]] for i in kept]:
+            yield list(zip(*fitted, strict=True)), numbers[kept]
 
 
-def _is_blank(row: Row) -> bool:
-    return not any(str(cell).strip() for cell in row)
+def _are_figures(cells: Row) -> bool:
+    kinds = set(map(type, cells))
+    if kinds == {str}:
+        return all(cells) and not "".join(cells).translate(_FIGURES)
+    return kinds <= {float, int}
 
 
-def _fit(row: Row, width: int, number: int, ragged: bool) -> Row:
-    if not ragged and not _is_blank(row[width:]):
-        raise InputError(
-            f"row {number} has {len(row)} cells, but the header has {width}; "
-            "put quotes around any name or number that holds the separator"
-        )
-    return [*row[:width], *["" if ragged else None] * (width - len(row))]
+def sort_row(row: Row, number: int, header: Row, sheet: Sheet) -> bool:
+    """Record what is odd about a row, and tell whether it may be a job."""
+    main = sheet.columns[sheet.main].position
+    cell = row[main] if main < len(row) else None
+    if is_number(cell) and (cell != header[main] or list(row) != list(header)):
+        return True
+    if is_blank(row):
+        sheet.blanks.append(number)
+    elif _texts(row) == _texts(header):
+        sheet.repeats.append(number)
+    elif not is_rule(row):
+        sheet.wordy[number] = row
+        return True
+    return False
+
+
+def _texts(row: Row) -> dict[int, str]:
+    return {i: plain(str(cell)) for i, cell in enumerate(row) if not is_empty(cell)}

@@ -1,79 +1,170 @@
-"""Read one sheet of an Excel workbook."""
+"""Find the sheet of jobs in an .xlsx, .xls or .ods workbook."""
 
 import io
-import warnings
 import zipfile
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
-import openpyxl
-from openpyxl.utils.escape import unescape
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from duewindow._errors import InputError
-from duewindow._files.sheet import MAX_COLUMNS, Sheet, gather
+from duewindow._files.cells import is_empty
+from duewindow._files.jobs import JobTable, jobs_from
+from duewindow._files.layout import read_rows
+from duewindow._files.log import Log, NoJobsError, numbered
+from duewindow._files.options import Options
+from duewindow._files.sheet import Sheet
 from duewindow._files.source import MAX_BYTES
+from duewindow._files.xlsx import WORKBOOK, SheetXml
 
-MAX_ROWS = 1 << 20  # Excel's own limit.
-UNCOMPUTED = "a formula with no saved value (open the workbook in Excel and save it)"
+Range = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, from (0, 0)
+_ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_LOCKED = "EncryptedPackage".encode("utf-16-le")
 
 
-def read_workbook(data: bytes, sheet: str | None, columns: Mapping[str, str] | None) -> Sheet:
-    """Gather the named sheet, or the first visible one. Formulas give their saved values."""
+class Grid(NamedTuple):
+    """One sheet's cells, from A1."""
+
+    rows: list[list[Any]]
+    merged: list[Range]
+    hidden: list[int]  # row numbers
+
+
+def read_workbook(data: bytes, options: Options, log: Log) -> JobTable:
+    """Read the named sheet, or the first visible one that holds jobs."""
+    with _readable(data):
+        archive = _unpacked(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    titles = [sheet.name for sheet in sheets]
+    visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible] or titles
+    others = f" (choose among the sheets {titles} with --sheet)" if len(titles) > 1 else ""
+    failures: list[str] = []
+    for title in visible if options.sheet is None else [_named(options.sheet, titles)]:
+        attempt = Log(source=[f"sheet {title!r}"])
+        if options.sheet is None and len(visible) > 1:
+            attempt.note(f"read sheet {title!r}, the first that holds jobs{others}")
+        try:
+            with _readable(data):
+                grid = _grid(book, archive, title)
+            found = _jobs_in(grid, options, attempt)
+        except NoJobsError as error:
+            failures.append(f"sheet {title!r}: {error}")
+            continue
+        except InputError as error:
+            log.extend(attempt)
+            raise InputError(f"sheet {title!r}: {error}{others}") from None
+        log.extend(attempt)
+        return found
+    # A sheet that only lacks a column says more than a cover does.
+    failure = max(failures, key=lambda text: "no column for" in text, default="there is no sheet")
+    raise InputError(failure + others)
+
+
+def _named(name: str, titles: list[str]) -> str:
+    for title in titles:
+        if title.casefold() == str(name).casefold():
+            return title
+    raise InputError(f"there is no sheet {name!r}; the sheets are {titles}")
+
+
+@contextmanager
+def _readable(data: bytes) -> Iterator[None]:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
-                raise InputError(f"the workbook unpacks to over the limit of {MAX_BYTES >> 30} GiB")
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # About styles that it drops.
-            title, titles, rows = _read_rows(data, sheet)
-    except (InputError, MemoryError):
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # A damaged workbook can fail anywhere in zip, XML or openpyxl.
-        raise InputError(f"this is not a readable .xlsx workbook ({error})") from None
-    try:
-        return gather(rows, columns, ragged=True)
-    except InputError as error:
-        others = f" (choose among the sheets {titles} with --sheet)" if len(titles) > 1 else ""
-        raise InputError(f"sheet {title!r}: {error}{others}") from None
+    except BaseException as error:  # Damage can show in zip or XML, or as a panic in Rust.
+        if isinstance(error, PasswordError) or _LOCKED in data:
+            raise InputError("the workbook is locked; save a copy with no password") from None
+        raise InputError(f"this is not a readable .xlsx, .xls or .ods workbook ({error})") from None
 
 
-def _read_rows(data: bytes, name: str | None) -> tuple[str, list[str], list[list[Any]]]:
-    sheet, titles = _open(data, name, values=False)
-    rows: list[list[Any]] = []
-    formulas: dict[int, list[int]] = {}
-    for number, row in enumerate(sheet.iter_rows()):
-        if number == MAX_ROWS:
-            raise InputError(f"the sheet is over the limit of {MAX_ROWS:,} rows")
-        cells = row[: MAX_COLUMNS + 1]
-        rows.append([_value(cell) for cell in cells])
-        if found := [i for i, cell in enumerate(cells) if cell.data_type == "f"]:
-            formulas[number] = found
-    if formulas:
-        for number, row in enumerate(_open(data, name, values=True)[0].iter_rows()):
-            for i in formulas.get(number, ()):
-                missing = row[i].value is None and row[i].data_type == "n"
-                rows[number][i] = UNCOMPUTED if missing else _value(row[i])
-    return sheet.title, titles, rows
+def _unpacked(data: bytes) -> zipfile.ZipFile | None:
+    """Open the archive that every workbook but an .xls is."""
+    if not data.startswith(b"PK"):
+        return None
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
+        raise InputError(f"the workbook unpacks to over the limit of {MAX_BYTES >> 30} GiB")
+    return archive
 
 
-def _open(data: bytes, name: str | None, *, values: bool) -> tuple[Any, list[str]]:
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
-    sheets: list[Any] = book.worksheets
-    titles = [sheet.title for sheet in sheets]
-    if name is None:
-        sheet = next((s for s in sheets if s.sheet_state == "visible"), sheets[0])
-    elif matches := [s for s in sheets if s.title.casefold() == str(name).casefold()]:
-        sheet = matches[0]
-    else:
-        raise InputError(f"there is no sheet {name!r}; the sheets are {titles}")
-    sheet.reset_dimensions()  # Some programs record a wrong size, which would cut rows off.
-    return sheet, titles
+def _grid(book: CalamineWorkbook, archive: zipfile.ZipFile | None, title: str) -> Grid:
+    xml = SheetXml(archive, title) if archive and WORKBOOK in archive.namelist() else None
+    if xml:
+        xml.check_size()
+        if protected := xml.with_literal_names():
+            book = CalamineWorkbook.from_filelike(io.BytesIO(protected))
+    sheet = book.get_sheet_by_name(title)
+    rows = sheet.to_python(skip_empty_area=False)
+    if xml:
+        xml.mend(rows)
+    elif archive and "content.xml" in archive.namelist():
+        return _ods_grid(rows, archive.read("content.xml"), title)
+    return Grid(rows, sheet.merged_cell_ranges or [], xml.hidden_rows() if xml else [])
 
 
-def _value(cell: Any) -> Any:
-    value = cell.value
-    if isinstance(value, str):
-        return unescape(value)
-    if type(value) is int and len(shown := cell.number_format) > 1 and not shown.strip("0"):
-        return str(value).zfill(len(shown))  # A 7 that Excel shows as 007.
-    return "" if value is None else value
+def _ods_grid(rows: list[list[Any]], content: bytes, title: str) -> Grid:
+    """Add the merged cells and hidden rows, which calamine does not give for this format."""
+    grid, top = Grid(rows, [], []), 0
+    if b":visibility=" not in content and b"rows-spanned" not in content:
+        return grid
+    tables = ElementTree.fromstring(content).iter(f"{_ODS_TABLE}table")
+    table = next(table for table in tables if table.get(f"{_ODS_TABLE}name") == title)
+    for row in table.iter(f"{_ODS_TABLE}table-row"):
+        left, height = 0, _count(row, "rows-repeated")
+        if row.get(f"{_ODS_TABLE}visibility", "visible") != "visible":
+            grid.hidden.extend(range(top + 1, min(top + height, len(rows)) + 1))
+        for cell in row:
+            bottom = top + _count(cell, "rows-spanned") - 1
+            if bottom > top:
+                grid.merged.append(((top, left), (bottom, left)))
+            left += _count(cell, "columns-repeated")
+        top += height
+    return grid
+
+
+def _count(element: ElementTree.Element, what: str) -> int:
+    return int(element.get(f"{_ODS_TABLE}number-{what}", "1"))
+
+
+def _jobs_in(grid: Grid, options: Options, log: Log) -> JobTable:
+    sheet = read_rows(grid.rows, options, log, ragged=True)
+    grid.rows.clear()
+    sheet.point_is_usual = False
+    if sheet.unit == "row":
+        _spread_merged(sheet, grid.merged, log)
+    found = jobs_from(sheet, options, log)
+    if (
+        sheet.unit == "row"
+        and grid.hidden
+        and (hidden := sorted({*grid.hidden} & {*found.rows.tolist()}))
+    ):
+        log.note(
+            f"read as jobs, though hidden or filtered out: {numbered('row', hidden)}; to leave "
+            "them out, copy the visible rows to another sheet"
+        )
+    return found
+
+
+def _spread_merged(sheet: Sheet, merged: list[Range], log: Log) -> None:
+    """Give each row its share of a cell that is merged down over several."""
+    fields = {column.position: field for field, column in sheet.columns.items()}
+    filled: list[tuple[str, int, int]] = []
+    for (top, left), (bottom, _) in merged:
+        first = sheet.index(top + 1)
+        if left in fields and first < sheet.rows.size and sheet.rows[first] == top + 1:
+            for index in range(first + 1, sheet.index(bottom + 2)):
+                # A row with nothing of its own is the lower part of one job.
+                if not all(is_empty(column[index]) for column in sheet.cells.values()):
+                    filled.append((fields[left], first, index))
+    for field, first, index in filled:
+        sheet.cells[field][index] = sheet.cells[field][first]
+        if field == sheet.main and int(sheet.rows[first]) not in sheet.wordy:
+            sheet.wordy.pop(int(sheet.rows[index]), None)
+    if filled:
+        rows = sheet.places({index for _, _, index in filled})
+        log.note(f"a merged cell gives its value to every row that it spans: {rows}")

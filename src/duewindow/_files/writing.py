@@ -8,13 +8,14 @@ import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._files.atomic import replacing
-from duewindow._files.document import json_pieces, to_document
-from duewindow._files.tables import Table, write_csv, write_workbook
+from duewindow._files.document import to_document
+from duewindow._files.json_text import json_pieces
+from duewindow._files.tables import Reordered, Table, write_csv, write_parquet, write_workbook
 from duewindow._model.jobs import AnyJobs, job_labels
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 
-FORMATS = ("json", "csv", "xlsx")
+FORMATS = ("json", "csv", "xlsx", "parquet")
 
 
 def extension(path: str | os.PathLike[str]) -> str:
@@ -25,14 +26,14 @@ def extension(path: str | os.PathLike[str]) -> str:
 def save(item: AnyJobs | Problem | Result, path: str | os.PathLike[str]) -> None:
     """Write a file atomically, in the format that its extension names.
 
-    ``.json`` keeps a problem or a result exactly, for :func:`load`. ``.csv`` and ``.xlsx``
-    hold a result's schedule. Jobs go to any of the three, for :func:`read_jobs`.
+    ``.json`` keeps a problem or a result exactly, for :func:`load`. ``.csv``, ``.xlsx``
+    and ``.parquet`` hold a result's schedule. Jobs go to any of the four, for :func:`read_jobs`.
     """
     kind = extension(path)
     if not isinstance(item, AnyJobs | Problem | Result):
         raise InputError(f"only jobs, problems and results can be saved, not {type(item).__name__}")
     if kind not in FORMATS:
-        raise InputError(f"{os.fspath(path)}: the name must end in .json, .csv or .xlsx")
+        raise InputError(f"{os.fspath(path)}: the name must end in .json, .csv, .xlsx or .parquet")
     if isinstance(item, Problem) and kind != "json":
         raise InputError("a table cannot hold a problem's prices; use .json, or save problem.jobs")
     with replacing(path) as file:
@@ -54,33 +55,36 @@ def write(item: AnyJobs | Problem | Result, file: IO[bytes], kind: str, *, mark:
 
 
 def write_tables(sheets: dict[str, Table], file: IO[bytes], kind: str, *, mark: bool) -> None:
-    """Write all tables to a workbook, or the first one as CSV or JSON."""
+    """Write all tables to a workbook, or the first one in another format."""
     first = next(iter(sheets.values()))
     if kind == "xlsx":
         write_workbook(sheets, file)
     elif kind == "csv":
         write_csv(first, file, mark=mark)
+    elif kind == "parquet":
+        write_parquet(first, file)
     else:
         write_json(dict(first), file)
 
 
 def write_json(content: dict[str, Any], file: IO[bytes]) -> None:
     """Write an object as UTF-8."""
-    file.writelines(piece.encode() for piece in json_pieces(content))
+    file.writelines(json_pieces(content))
 
 
 def _schedule(result: Result) -> Table:
-    order = result.sequence
+    order, jobs = result.sequence, result.problem.jobs
     table: dict[str, Any] = {
         "position": np.arange(1, order.size + 1),
         "job": order,
-        "name": job_labels(result.problem.jobs, order.tolist()),
+        "name": Reordered(jobs.name, order) if jobs.name else job_labels(jobs, order.tolist()),
     }
     for field in ("start", "completion", "time", "resource", "earliness", "tardiness"):
-        table[field] = getattr(result, field)[order]
+        table[field] = Reordered(getattr(result, field), order)
     for field in ("window_start", "window_end"):
         value = getattr(result, field)
-        table[field] = np.broadcast_to(np.nan if value is None else value, order.shape)[order]
+        edges = np.broadcast_to(np.nan if value is None else value, order.shape)
+        table[field] = Reordered(edges, order)
     return table
 
 

@@ -1,0 +1,117 @@
+"""Reading and writing large files, against native libraries and the first release."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import duewindow as dw
+from benchmarks.measure import Row, best_times, python, ratio
+from benchmarks.tracked.cases import flags
+
+ROOT = Path(__file__).resolve().parents[1]
+FIRST_RELEASE = "319affa"
+# A peer reads the jobs and writes the schedule. It prints how long it took to fetch that
+# schedule, for which it is not charged.
+PEER = """
+import sys, time, {library} as library
+jobs = library.read_csv(sys.argv[1])
+began = time.perf_counter()
+schedule = library.{fetch}(sys.argv[2])
+print(time.perf_counter() - began)
+schedule.{write}
+"""
+PEERS = {
+    "polars": PEER.format(library="polars", fetch="read_ipc", write="write_csv(sys.argv[3])"),
+    "pandas": PEER.format(
+        library="pandas", fetch="read_pickle", write="to_csv(sys.argv[3], index=False)"
+    ),
+}
+PEAK = """
+import re, sys
+from duewindow._cli.main import main
+assert main(sys.argv[1:]) == 0
+print(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1])
+"""
+
+
+def files(n: int = 10**6) -> Iterator[Row]:
+    """Measure with ``n`` jobs, and a tenth of that in a workbook."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for family in ("uniform", "integer"):
+            yield from _csv(_named(n, family), f"{n:,} rows, {family}", folder)
+        yield from _workbook(_named(n // 10, "uniform"), folder)
+        yield from _json(_named(n, "uniform"), folder)
+
+
+def _named(n: int, family: str) -> dw.Problem:
+    problem = dw.generate(n, family)
+    return problem.replace(jobs=problem.jobs.replace(name=[f"job {j}" for j in range(n)]))
+
+
+def _csv(problem: dw.Problem, what: str, folder: Path) -> Iterator[Row]:
+    import pandas as pd
+    import polars as pl
+
+    jobs, plan = folder / "jobs.csv", folder / "plan.csv"
+    dw.save(problem.jobs, jobs)
+    command = ["solve", jobs, "-o", plan, *flags(problem)]
+    ours = partial(python, "-m", "duewindow", *command)
+    ours()  # This compiles.
+    pl.read_csv(plan, infer_schema_length=None).write_ipc(folder / "polars")
+    pd.read_csv(plan).to_pickle(folder / "pandas")
+    for peer, script in PEERS.items():
+        fetching: list[float] = []
+        theirs = partial(python, "-c", script, jobs, folder / peer, plan)
+        times = best_times(ours, lambda run=theirs, f=fetching: f.append(float(run())), rounds=2)
+        yield ratio(f"CSV to CSV / {peer}, {what}", times[0], times[1] - min(fetching), most=3)
+    peak, size = 1024 * int(python("-c", PEAK, *command)), jobs.stat().st_size
+    detail = f"{peak / 1e6:,.0f} MB / {size / 1e6:,.3g} MB"
+    yield Row(f"peak memory of CSV to CSV / the file, {what}", peak / size, detail, most=8)
+
+
+def _workbook(problem: dw.Problem, folder: Path) -> Iterator[Row]:
+    import xlsxwriter
+    from python_calamine import CalamineWorkbook
+
+    jobs, path = problem.jobs, folder / "jobs.xlsx"
+    fields = ("name", "time", "rate", "max_resource", "resource_cost")
+    for kind in ("plain", "with a formula"):
+        with xlsxwriter.Workbook(path) as book:
+            sheet = book.add_worksheet()
+            for column, field in enumerate(fields):
+                sheet.write_column(0, column, [field, *getattr(jobs, field)])
+            if kind != "plain":
+                sheet.write_formula(1, 1, f"={jobs.time[0]}", None, jobs.time[0])
+        times = best_times(
+            partial(dw.read_jobs, path),
+            lambda: CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python(),
+            rounds=3,
+        )
+        yield ratio(f"reading xlsx / python-calamine, {len(jobs):,} rows, {kind}", *times, most=3)
+
+
+def _json(problem: dw.Problem, folder: Path) -> Iterator[Row]:
+    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "src"], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    dw.save(problem.jobs, jobs := folder / "jobs.csv")
+    sides = {ROOT / "src": folder / "new.json", folder / "src": folder / "old.json"}
+    solves = [
+        partial(_run, source, "solve", jobs, "-o", plan, *flags(problem))
+        for source, plan in sides.items()
+    ]
+    verifies = [partial(_run, source, "verify", plan) for source, plan in sides.items()]
+    size = f"{len(problem.jobs):,} jobs"
+    for what, runs in (("CSV to a JSON result", solves), ("verify of it", verifies)):
+        times = best_times(*runs, rounds=3)  # The first round compiles.
+        yield ratio(f"{what} / the first release, {size}", *times, most=1 / 3)
+
+
+def _run(source: Path, *arguments: object) -> None:
+    command = [sys.executable, "-m", "duewindow", *map(str, arguments)]
+    environment = os.environ | {"PYTHONPATH": str(source)}
+    subprocess.run(command, env=environment, check=True, capture_output=True)

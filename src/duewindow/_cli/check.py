@@ -1,0 +1,87 @@
+"""The check command: how a file is understood. It solves nothing."""
+
+from argparse import Namespace
+from typing import Any
+
+from duewindow._cli.inputs import apply_flags, read_file
+from duewindow._cli.outputs import print_text
+from duewindow._cli.wording import caveat
+from duewindow._files.jobs import JobTable
+from duewindow._files.log import Log
+from duewindow._model.jobs import Jobs, job_labels
+from duewindow._model.problem import Problem
+from duewindow._model.windows import RULES
+from duewindow._report.text import align, figure, printable, shorten
+
+FIRST_JOBS = 10
+
+
+def check(options: Namespace) -> int:
+    """Show the columns, units, rows left out and first jobs, as ``solve`` would take them."""
+    content, log = read_file(options)
+    problem = apply_flags(content, options)
+    parts = (
+        align(_facts(problem, log), "<<"),
+        _columns(log),
+        _left_out(log) if isinstance(content, JobTable) else "",
+        _first_jobs(problem, content),
+        caveat(log.unmodelled, "A plan"),
+    )
+    print_text("\n\n".join(part for part in parts if part))
+    return 0
+
+
+def _facts(problem: Problem, log: Log) -> list[tuple[str, str]]:
+    jobs, unit = problem.jobs, log.units.get("time")
+    count = f"{len(jobs):,}, convex"
+    if isinstance(jobs, Jobs):
+        count = f"{len(jobs):,}, with a total time of {figure(jobs.time.sum())} {unit or ''}"
+    prices = [
+        f"{price.replace('_', ' ')} {figure(value) if isinstance(value, float) else 'by job'}"
+        for price, value in vars(problem.costs).items()
+        if problem.costs._highest(price)
+    ]
+    return [
+        ("Read as", printable(", ".join(log.source))),
+        ("Jobs", count),
+        ("Time unit", unit or "not stated; times, window and prices must share one"),
+        ("Prices", ", ".join(prices) or "none yet"),
+        ("Window", _window(problem)),
+    ]
+
+
+def _window(problem: Problem) -> str:
+    if problem.window is None:
+        return "none"
+    rule = next(name for name, cls in RULES.items() if isinstance(problem.window, cls))
+    times = vars(problem.window).items()
+    return ", ".join([rule, *(f"{k} {'chosen' if v is None else figure(v)}" for k, v in times)])
+
+
+def _columns(log: Log) -> str:
+    rows = [(shorten(header), use, log.units.get(use, "")) for header, use in log.columns]
+    return align([("column", "read as", "unit"), *rows], "<<<") if rows else ""
+
+
+def _left_out(log: Log) -> str:
+    rows = [(printable(rows), why) for rows, why in log.left_out]
+    return align([("left out", "as"), *rows], "<<") if rows else "No row is left out."
+
+
+def _first_jobs(problem: Problem, content: JobTable | Problem) -> str:
+    jobs, shown = problem.jobs, range(min(FIRST_JOBS, len(problem.jobs)))
+    table = [["name", *map(shorten, job_labels(jobs, shown))]]
+    columns: dict[str, Any] = {k: v for k, v in vars(jobs).items() if k != "name"}
+    if isinstance(jobs, Jobs) and not jobs.max_resource.any():
+        columns = {"time": jobs.time}
+    elif isinstance(jobs, Jobs) and (jobs.rate == 1).all():
+        shortest = jobs.time - jobs.max_resource
+        columns = {"time": jobs.time, "min_time": shortest, "compression_cost": jobs.resource_cost}
+    columns |= {f"{k}_cost": v for k, v in vars(problem.costs).items() if not isinstance(v, float)}
+    table += [[field, *(figure(values[j]) for j in shown)] for field, values in columns.items()]
+    sides = "<" + ">" * len(columns)
+    if isinstance(content, JobTable):
+        table.insert(0, [content.unit, *(str(content.rows[j]) for j in shown)])
+        sides = ">" + sides
+    more = f"\n... {len(jobs) - len(shown):,} more jobs" * (len(jobs) > len(shown))
+    return align(list(zip(*table, strict=True)), sides) + more

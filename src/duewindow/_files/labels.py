@@ -1,0 +1,68 @@
+"""Tell the label of a summary, a setting or a remark from a job's name."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from duewindow._files import words
+from duewindow._files.meanings import PRICE_FIELDS, header_key, meaning
+from duewindow._files.vocabulary import is_chinese, key, keys, mentions, split
+
+LONGEST_LABEL = 80
+SENTENCE = 5  # So many words make a remark, not a name.
+
+_STATISTICS = {word.lower(): kind for kind, line in words.SUMMARIES for word in split(line)}
+# Text without any of these is no summary. Words that hold a shorter one need no search.
+STEMS = [w for w in _STATISTICS if not any(other in w for other in _STATISTICS if other != w)]
+STEMS += ["计", "計"]
+# Polars runs this pattern too, so it keeps to what both engines know.
+SUMMARY = "(?i)" + "|".join(w if is_chinese(w) else rf"\b{w}\b" for w in _STATISTICS)
+SUMMARY += rf"|^\W*{words.SURE_SUMMARY}\b"
+_SUMMARY = re.compile(SUMMARY)
+_SURE = re.compile(rf"\W*{words.SURE_SUMMARY}(?:\s*\(.*\))?\W*", re.IGNORECASE)
+_PARAMETERS, _HINTS = keys(words.PARAMETERS), keys(words.PARAMETER_HINTS)
+_OPENINGS = "|".join(w if is_chinese(w) else rf"{w}\b" for w in split(words.REMARKS))
+_REMARK = re.compile(rf"(?:[*†‡(©¹²³]|#(?!\d)|//|```|~~~|{_OPENINGS})|.*\w(?:: |：|:$| ?=)", re.I)
+
+
+def summary_labels(cells: Sequence[Any]) -> list[tuple[int, str]]:
+    """Return the index and text of each cell that may label a summary."""
+    kinds = set(map(type, cells))
+    if str not in kinds:
+        return []
+    texts = cells if len(kinds) == 1 else [c if isinstance(c, str) else "" for c in cells]
+    joined = " ".join(texts).lower()
+    if not any(stem in joined for stem in STEMS):
+        return []
+    return [(i, t) for i, t in enumerate(texts) if len(t) < LONGEST_LABEL and _SUMMARY.search(t)]
+
+
+def is_sure_summary(label: str) -> bool:
+    """Tell "Total" from "Total rebuild", which may be a job."""
+    return _SURE.fullmatch(label) is not None
+
+
+def statistics(label: str) -> set[str]:
+    """Return what a row with this label would hold, such as the sum or the mean."""
+    return {_STATISTICS.get(found.lower(), "sum") for found in _SUMMARY.findall(label)} or {"sum"}
+
+
+def is_parameter(label: str) -> bool:
+    """Tell whether a label names a setting of the problem, wherever it stands."""
+    found = meaning(label)
+    # Jobs, too, are called Alpha and Beta.
+    is_price = found is not None and found.field in PRICE_FIELDS and len(key(label)) > len("alphaj")
+    return is_price or header_key(label) in _PARAMETERS
+
+
+def hints_at_parameter(label: str) -> bool:
+    """Tell whether a label that stands apart from the jobs names a setting."""
+    text = label[:LONGEST_LABEL].strip()
+    is_hinted = any(mentions(text, word) for word in _HINTS if text not in ("D", "H", "N"))
+    return is_hinted or is_parameter(text) or text.endswith((":", "：", "="))
+
+
+def is_remark(text: str) -> bool:
+    """Tell whether text with no number beside it is a remark, not a job that lacks its time."""
+    text = text.strip()[:200]
+    return _REMARK.match(text) is not None or len(text.split()) >= SENTENCE

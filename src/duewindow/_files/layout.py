@@ -1,0 +1,249 @@
+"""Find the table among rows of cells: its header, and which way it runs."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice, zip_longest
+from typing import Any, NamedTuple
+
+from duewindow._errors import InputError
+from duewindow._files.cells import Uncomputed, is_empty, is_number
+from duewindow._files.headers import HOW, IGNORE, JOB_FIELDS, Column, choices, match_headers, plain
+from duewindow._files.log import Log, NoJobsError, numbered
+from duewindow._files.meanings import MAIN_FIELDS, Meaning, header_key, is_familiar, meaning
+from duewindow._files.options import Options
+from duewindow._files.sheet import Row, Sheet, gather, is_blank, is_rule
+from duewindow._files.units import Unit, parse_unit
+from duewindow._files.vocabulary import quoted
+
+HEADER_ROWS = 100
+MAX_COLUMNS = 1000
+SAMPLE_ROWS = 10  # How far under a header to look for what its columns hold.
+SYMBOL = 2  # A header this short, such as "a" or "pj", may just as well be a job's name.
+
+
+class Score(NamedTuple):
+    """How much a row looks like the header. The greater wins."""
+
+    is_plain: bool = False  # It names a time and one more field, and holds no number.
+    has_firm_main: bool = False
+    has_main: bool = False
+    fields: int = 0
+    fields_with_symbols: int = 0
+
+
+class Layout(NamedTuple):
+    """Where a table stands."""
+
+    columns: dict[str, Column]
+    header: Row  # as the file would repeat it
+    body: int  # the index of the first row under the header
+
+
+def read_rows(rows: Iterable[Row], options: Options, log: Log, *, ragged: bool) -> Sheet:
+    """Gather the table that some rows hold."""
+    rows = iter(rows)
+    head = list(islice(rows, HEADER_ROWS))
+    unit = "row"
+    if runs_across(head, options):
+        log.note("the jobs run across the columns, with the headers down the side")
+        # The blank rows go, so that rows that are added under the table become columns too.
+        turned = zip_longest(*(r for r in chain(head, rows) if not is_blank(r)), fillvalue="")
+        rows, unit, ragged = iter(turned), "column", True
+        head = list(islice(rows, HEADER_ROWS))
+    layout = find_layout(head, options, log)
+    body = chain(head[layout.body :], rows)
+    sheet = gather(body, layout.body + 1, layout.header, layout.columns, ragged=ragged)
+    sheet.unit = unit
+    return sheet
+
+
+def find_layout(head: Sequence[Row], options: Options, log: Log) -> Layout:
+    """Find and match the header among the first rows."""
+    if all(map(is_blank, head)):
+        raise NoJobsError("there are no jobs: it is empty")
+    if (given := options.given_header) is not None:
+        log.source.append("headers as given")
+        _check_no_header(head, given)
+        return Layout(match_headers(given, options, log, first_texts(head)), given, 0)
+    best, top = find_header(head, options)
+    if not best.fields_with_symbols:
+        raise _no_header(head)
+    if not is_blank(head[top][MAX_COLUMNS:]):
+        raise InputError(f"the header is over the limit of {MAX_COLUMNS:,} columns")
+    first, last, headers = _with_second_row(head, top, options)
+    rows = numbered("row", range(first + 1, last + 2))
+    log.source.append(f"header in {rows}")
+    columns = match_headers(headers, options, log, first_texts(head[last + 1 :]))
+    if not all(is_blank(row) or is_rule(row) for row in head[:first]):
+        log.left_out.append((f"above row {first + 1}", "a title"))
+        log.note(f"row {first + 1} is the header; what stands above it was not read")
+    if any(is_number(column.header) for column in columns.values()):
+        log.note(f"{rows} is taken for the header; if it is a job, name the columns with --header")
+    return Layout(columns, [*head[top], *[""] * (len(headers) - len(head[top]))], last + 1)
+
+
+def find_header(rows: Sequence[Row], options: Options) -> tuple[Score, int]:
+    """Return the score of the likeliest header, and its index."""
+    scores = [score(row[:MAX_COLUMNS], options) for row in rows]
+    return (max(scores), scores.index(max(scores))) if scores else (Score(), 0)
+
+
+def score(row: Row, options: Options) -> Score:
+    """Judge a row as the header."""
+    named = _named(row, options)
+    if not named:
+        return Score()
+    has_numbers = any(is_number(cell) for i, cell in enumerate(row) if i not in named)
+    sure = [m for i, m in named.items() if not (has_numbers and _is_symbol(row[i], options))]
+    mains = [m for m in sure if m.field in MAIN_FIELDS]
+    count = len({m.field for m in sure})
+    is_plain = bool(mains) and count > 1 and not has_numbers
+    has_firm_main = any(m.firm for m in mains)
+    return Score(is_plain, has_firm_main, bool(mains), count, len({m[0] for m in named.values()}))
+
+
+def _named(row: Row, options: Options) -> dict[int, Meaning]:
+    """Return the cells that name a field of jobs, by position."""
+    chosen, named = choices(options.columns), {}
+    for position, cell in enumerate(row):
+        if chosen and (field := chosen.get(plain(_text(cell)), IGNORE)) != IGNORE:
+            named[position] = Meaning(field, 0, True)
+        elif isinstance(cell, str) and (found := meaning(cell.strip())):
+            named[position] = found
+    return {i: m for i, m in named.items() if m.field == "name" or m.field in JOB_FIELDS}
+
+
+def _is_symbol(cell: Any, options: Options) -> bool:
+    text = _text(cell)
+    is_short = len(header_key(text)) <= SYMBOL and header_key(text).isascii()
+    return is_short and plain(text) not in choices(options.columns)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else str(cell).strip()
+
+
+def _main(row: Row, options: Options) -> int | None:
+    """Return the position of a row's header for the time."""
+    mains = [i for i, m in _named(row[:MAX_COLUMNS], options).items() if m.field in MAIN_FIELDS]
+    return min(mains, key=lambda i: _is_symbol(row[i], options), default=None)
+
+
+def has_times_under(rows: Sequence[Row], top: int, options: Options) -> bool:
+    """Tell whether a row heads a column of times."""
+    main = _main(rows[top], options)
+    under = islice((row for row in rows[top + 1 :] if not is_blank(row)), SAMPLE_ROWS)
+    return main is not None and any(main < len(row) and is_number(row[main]) for row in under)
+
+
+def runs_across(head: Sequence[Row], options: Options) -> bool:
+    """Tell whether each job is a column, as papers print them."""
+    rows = [row for row in head if not is_blank(row)]
+    if options.header is not None or not rows or len(head) == HEADER_ROWS:
+        return False
+    left = min(next(i for i, cell in enumerate(row) if not is_empty(cell)) for row in rows)
+    side = [row[left] if left < len(row) else "" for row in rows]
+    if (main := _main(side, options)) is None:
+        return False
+    times = [cell for cell in rows[main][left + 1 :] if not is_empty(cell)]
+    if len(times) < 2 or 2 * sum(map(is_number, times)) <= len(times):
+        return False
+    _, top = find_header(rows, options)
+    if not has_times_under(rows, top, options):
+        return True
+    # Either way would do. A word outweighs a letter, and else the more familiar line wins.
+    above = rows[top][_main(rows[top], options) or 0]
+    if not _is_symbol(above, options):
+        return False
+    return not _is_symbol(side[main], options) or _familiar(side) > _familiar(rows[top])
+
+
+def _familiar(cells: Row) -> float:
+    texts = [text for text in map(_text, cells) if text]
+    return sum(map(is_familiar, texts)) / len(texts)
+
+
+def _with_second_row(head: Sequence[Row], top: int, options: Options) -> tuple[int, int, list[str]]:
+    """Return the header's first and last row, and its texts. Units may have a third row."""
+    first, last, headers = top, top, [_text(cell) for cell in head[top][:MAX_COLUMNS]]
+    if top and not any(map(is_number, head[top - 1])):
+        stacked = _stack([_text(cell) for cell in head[top - 1][:MAX_COLUMNS]], headers)
+        if score(stacked, options).fields > score(headers, options).fields:
+            first, headers = top - 1, stacked
+    for row in head[top + 1 : top + 3]:
+        lower = [_text(cell) for cell in row[:MAX_COLUMNS]]
+        if any(isinstance(c, Uncomputed) for c in row) or not _continues(headers, lower, options):
+            break
+        last, headers = last + 1, _stack(headers, lower)
+    return first, last, headers
+
+
+def _continues(upper: list[str], lower: list[str], options: Options) -> bool:
+    """Tell a header's next row from a job whose time is missing."""
+    if any(map(is_number, lower)):
+        return False
+    for position, found in _named(upper, options).items():
+        text = lower[position] if position < len(lower) else ""
+        second = meaning(text)
+        is_label = text.strip("-[]() ") == "" or (second and second.field in ("name", "unit"))
+        if found.field == "name" and not is_label:
+            return False
+    gains = score(_stack(upper, lower), options) > score(upper, options)
+    return gains or any(map(_is_unit, lower)) or score(lower, options).is_plain
+
+
+def _is_unit(text: str) -> bool:
+    return parse_unit(text) != Unit() and len(text.split()) <= 3 and not meaning(text.strip("[]()"))
+
+
+def _stack(upper: list[str], lower: list[str]) -> list[str]:
+    """Join two header rows. An upper cell spans the empty ones to its right."""
+    headers, spanning = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        spanning = above or spanning
+        if not below.strip("-[]() "):
+            headers.append(above)
+        elif above and parse_unit(below) != Unit() and (meaning(above) or _is_unit(below)):
+            is_kind = meaning(f"{below} {above}") is not None  # "Crash" over "Days"
+            headers.append(f"{below} {above}" if is_kind else f"{above} ({below.strip('[]()')})")
+        else:
+            ways = (f"{below} {spanning}", f"{spanning} {below}", above, below)
+            headers.append(next((way.strip() for way in ways if meaning(way)), below))
+    return headers
+
+
+def first_texts(rows: Sequence[Row]) -> dict[int, list[str]]:
+    """Return the first cells of each column that holds words there, and no number."""
+    sample = list(islice((r for r in rows if not is_blank(r) and not is_rule(r)), SAMPLE_ROWS))
+    texts = {}
+    for position, cells in enumerate(islice(zip_longest(*sample), MAX_COLUMNS)):
+        filled = [cell for cell in cells if not is_empty(cell)]
+        is_worded = all(isinstance(c, str) and any(map(str.isalpha, c)) for c in filled)
+        if filled and is_worded and not any(map(is_number, filled)):
+            texts[position] = [cell.strip() for cell in filled]
+    return texts
+
+
+def _check_no_header(head: Sequence[Row], given: list[str]) -> None:
+    first = next(row for row in head if not is_blank(row))
+    if not any(map(is_number, first)) and len(first) == len(given):
+        raise InputError(
+            f"--header is for a file with no header, but this one begins "
+            f"{quoted(map(_text, first), 6)}; drop --header, and point to a column with {HOW}"
+        )
+
+
+def _no_header(head: Sequence[Row]) -> NoJobsError:
+    first = next(row for row in head if not is_blank(row))
+    advice = f"add one, or name a column with {HOW}"
+    if any(map(is_number, first)):
+        numbers = [i for i, cell in enumerate(first) if is_number(cell)]
+        names = [IGNORE] * len(first[:MAX_COLUMNS])
+        names[0] = IGNORE if is_empty(first[0]) else "name"
+        names[min(numbers[0], len(names) - 1)] = "time"
+        advice = f"add one, or name the columns in order, as with --header {','.join(names[:12])}"
+    return NoJobsError(
+        f"no header with a column such as 'time' in the first {HEADER_ROWS} rows, which begin "
+        f"{quoted(map(_text, first[:6]))}; {advice}"
+    )

@@ -1,0 +1,62 @@
+"""What the reader assumed, left out and understood, for notes and for ``check``."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from duewindow._errors import InputError, InputWarning
+
+SHOWN_ROWS = 8
+
+
+class NoJobsError(InputError):
+    """There is no table of jobs here at all, so another sheet may be tried."""
+
+
+@dataclass
+class Log:
+    """The account of one reading. Every stage adds to it."""
+
+    notes: list[str] = field(default_factory=list)
+    source: list[str] = field(default_factory=list)  # the format, encoding, sheet and so on
+    columns: list[tuple[str, str]] = field(default_factory=list)  # a header, and its use
+    units: dict[str, str] = field(default_factory=dict)  # by field
+    left_out: list[tuple[str, str]] = field(default_factory=list)  # which rows, and why
+    unmodelled: list[str] = field(default_factory=list)  # such as "due dates"
+
+    def note(self, message: str) -> None:
+        """Record something that the user must hear of."""
+        self.notes.append(message)
+
+    def leave_out(self, rows: str, why: str, advice: str = "") -> None:
+        """Record rows that are not jobs."""
+        self.left_out.append((rows, why))
+        self.note(f"left out as {why}: {rows}{f' ({advice})' * bool(advice)}")
+
+    def extend(self, other: "Log") -> None:
+        """Take over the account of an attempt that is kept."""
+        self.notes += other.notes
+        self.source += other.source
+        self.columns += other.columns
+        self.units |= other.units
+        self.left_out += other.left_out
+        self.unmodelled += other.unmodelled
+
+
+@contextmanager
+def reporting() -> Iterator[Log]:
+    """Give a log whose notes become warnings. They may explain an error, so they precede it."""
+    log = Log()
+    try:
+        yield log
+    finally:
+        for note in log.notes:
+            warnings.warn(note, InputWarning, stacklevel=4)
+
+
+def numbered(unit: str, numbers: Sequence[int]) -> str:
+    """Name some rows, as in ``rows 3, 5``."""
+    shown = [str(number) for number in numbers[:SHOWN_ROWS]]
+    more = f", … ({len(numbers):,} in all)" * (len(numbers) > SHOWN_ROWS)
+    return f"{unit}{'s' * (len(numbers) > 1)} {', '.join(shown)}{more}"

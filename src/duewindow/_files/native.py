@@ -1,0 +1,45 @@
+"""Load polars only where it is needed, and only where it is safe."""
+
+import os
+import sys
+from types import ModuleType
+
+from duewindow._errors import InputError
+
+
+def _is_forked_worker() -> bool:
+    """Tell whether multiprocessing forked this process before this module was loaded."""
+    multiprocessing = sys.modules.get("multiprocessing")
+    if multiprocessing is None or multiprocessing.parent_process() is None:
+        return False
+    return bool(multiprocessing.get_start_method(allow_none=True) == "fork")
+
+
+# Polars' threads do not survive a fork, and a child that calls on them waits forever.
+_inherited = "polars" in sys.modules and _is_forked_worker()
+
+
+def _after_fork() -> None:
+    global _inherited
+    _inherited = "polars" in sys.modules
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
+
+
+def can_use_polars() -> bool:
+    """Tell whether polars can run in this process."""
+    return not _inherited
+
+
+def require_polars() -> ModuleType:
+    """Return polars, for Parquet, which nothing else here can handle."""
+    if not can_use_polars():
+        raise InputError(
+            "Parquet needs polars, which cannot run in a process forked from one that loaded it; "
+            "start workers with multiprocessing's 'spawn' method, or use CSV"
+        )
+    import polars
+
+    return polars

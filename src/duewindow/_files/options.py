@@ -1,0 +1,47 @@
+"""What settles an ambiguous file."""
+
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Literal, NamedTuple
+
+from duewindow._errors import InputError
+
+Totals = Literal["auto", "skip", "keep"]
+
+
+class Options(NamedTuple):
+    """The arguments of :func:`read_problem` that every stage may consult."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    columns: Mapping[str, str] | None = None
+    totals: Totals = "auto"
+    header: str | Sequence[str] | None = None
+    instance: int | None = None
+    # The prices whose columns are not to be read, each with the reason.
+    unwanted: Mapping[str, str] = MappingProxyType({})
+
+    def check(self) -> None:
+        """Refuse values that no file could take."""
+        if self.totals not in ("auto", "skip", "keep"):
+            raise InputError(f"totals must be 'auto', 'skip' or 'keep', not {self.totals!r}")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
+        if not isinstance(self.columns, Mapping | None):
+            raise InputError("columns must map headers to fields, as in {'hours': 'time'}")
+
+    def refuse(self, kind: str, *names: str) -> None:
+        """Refuse the named options, which mean nothing for this kind of file."""
+        for name in names:
+            if getattr(self, name) not in (None, "", {}):
+                raise InputError(f"the {name} option cannot apply to {kind}")
+
+    @property
+    def given_header(self) -> list[str] | None:
+        """The headers that stand in for a header row."""
+        if self.header is None:
+            return None
+        parts = self.header.split(",") if isinstance(self.header, str) else self.header
+        return [str(part).strip() for part in parts]

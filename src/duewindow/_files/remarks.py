@@ -1,0 +1,171 @@
+"""Leave out the rows that are not about jobs: remarks, settings and other tables."""
+
+import re
+from itertools import pairwise
+
+from duewindow._errors import InputError
+from duewindow._files.cells import Uncomputed, is_empty
+from duewindow._files.labels import hints_at_parameter, is_parameter, is_remark, is_sure_summary
+from duewindow._files.log import Log, numbered
+from duewindow._files.meanings import is_familiar
+from duewindow._files.options import Totals
+from duewindow._files.sheet import Row, Sheet
+from duewindow._files.vocabulary import quoted
+
+KEEP = "--totals keep makes them jobs"
+SHORT_BLOCK = 30  # A longer run of rows under a gap is more jobs, not a footer.
+_COMMENTED = re.compile(r"\s*(?:#|//)\s*[^\W\d]")
+_AGGREGATE = re.compile(r"\s*(?:SUM|SUBTOTAL|AVERAGE|AGGREGATE)\(", re.IGNORECASE)
+
+
+def without_remarks(sheet: Sheet, totals: Totals, log: Log) -> Sheet:
+    """Return the rows that are jobs or summaries of jobs."""
+    sheet = _drop(sheet, _other_table(sheet), "another table", log)
+    if totals != "keep":
+        sheet = _drop(sheet, _parameters(sheet), "settings, which flags must give", log, KEEP)
+        sheet = _drop(sheet, _formula_totals(sheet), "totals", log)
+    sheet = _drop(sheet, _remarks(sheet), "remarks", log)
+    for number, (cells, width) in sheet.wide.items():
+        raise InputError(
+            f"row {number} has {cells} cells, but the header has {width}; "
+            "put quotes around any name or number that holds the separator"
+        )
+    _note_doubts(sheet, log)
+    return sheet
+
+
+def _drop(sheet: Sheet, indices: list[int], why: str, log: Log, advice: str = "") -> Sheet:
+    if indices:
+        first = quoted([_label(sheet, indices[0])])
+        log.leave_out(f"{sheet.places(indices)} ({first}{', …' * (len(indices) > 1)})", why, advice)
+    return sheet.without(indices)
+
+
+def _filled(row: Row) -> list[str]:
+    return [str(cell).strip() for cell in row if not is_empty(cell)]
+
+
+def _label(sheet: Sheet, index: int) -> str:
+    whole = sheet.wordy.get(int(sheet.rows[index]))
+    return sheet.name(index) if whole is None else _filled(whole)[0]
+
+
+def _gaps(sheet: Sheet) -> list[int]:
+    """Return the index of each row that follows an empty one, apart from the first row."""
+    return sorted({sheet.index(number) for number in sheet.blanks} - {0, sheet.rows.size})
+
+
+def _other_table(sheet: Sheet) -> list[int]:
+    """Find other headers under a gap, perhaps after a title, and take all from there on."""
+    for gap in _gaps(sheet) if sheet.wordy else ():
+        for number in sheet.rows[gap : gap + 2].tolist():
+            if number not in sheet.wordy:
+                break
+            texts = _filled(sheet.wordy[number])
+            if len(texts) > 1 and 2 * sum(is_familiar(t) and len(t) > 1 for t in texts) > len(
+                texts
+            ):
+                return list(range(gap, sheet.rows.size))
+    return []
+
+
+def _parameters(sheet: Sheet) -> list[int]:
+    """Find rows such as ``Due date, 25`` under the jobs."""
+    found: list[int] = []
+    end = sheet.rows.size
+    for start, stop in reversed(list(pairwise([*_gaps(sheet), end]))):
+        if stop - start > SHORT_BLOCK:
+            break
+        block = [i for i in range(start, stop) if not _is_text(sheet, i)]
+        hints = [hints_at_parameter(sheet.name(i)) for i in block]
+        is_named = any(is_parameter(sheet.name(i)) for i in block)
+        # Jobs may be called Alpha and Beta, but then the earlier ones are too.
+        if 2 * sum(hints) < len(hints) + (not is_named) or hints_at_parameter(sheet.name(0)):
+            if block:
+                break
+        else:
+            found += block
+        end = start
+    for index in range(end - 1, 0, -1):
+        if is_parameter(sheet.name(index)):
+            found.append(index)
+        elif not _is_text(sheet, index):
+            break
+    return sorted(found)
+
+
+def _is_text(sheet: Sheet, index: int) -> bool:
+    """Tell whether a row has a summary's label or no time, and so is judged elsewhere."""
+    number = int(sheet.rows[index])
+    return number in sheet.wordy or number in sheet.labels
+
+
+def _formula_totals(sheet: Sheet) -> list[int]:
+    """Find sums that were never computed, in rows that name no job."""
+    found = []
+    for number in sheet.wordy:
+        index = sheet.index(number)
+        cell = sheet.cells[sheet.main][index]
+        is_unnamed_last = index == sheet.rows.size - 1 > 0 and not sheet.name(index)
+        if isinstance(cell, Uncomputed) and (
+            is_sure_summary(sheet.labels.get(number, ""))
+            or (_AGGREGATE.match(cell.formula) and (number in sheet.labels or is_unnamed_last))
+        ):
+            found.append(index)
+    return found
+
+
+def _remarks(sheet: Sheet) -> list[int]:
+    """Find rows of text. Among the jobs, a bare name is a job that lacks its time."""
+    if not sheet.wordy:
+        return []
+    footer = sheet.rows.size
+    while footer and _is_text(sheet, footer - 1):
+        footer -= 1
+    apart = next((gap for gap in _gaps(sheet) if gap >= footer), sheet.rows.size)
+    used = [column.position for column in sheet.columns.values()]
+    found = []
+    for number, row in sheet.wordy.items():
+        index, texts = sheet.index(number), _filled(row)
+        cells = [row[position] for position in used if position < len(row)]
+        if any(isinstance(cell, Uncomputed) for cell in cells):
+            continue
+        is_lone = len(texts) == 1 or number in sheet.wide
+        is_under = index >= footer and not any(map(str.isdigit, "".join(texts[2:])))
+        if is_remark(texts[0]) and (is_lone or is_under) and index >= footer:
+            apart = min(apart, index)  # What follows a closing remark is more of it.
+        is_comment = is_lone and texts[0].startswith(("#", "//")) and is_remark(texts[0])
+        if not _filled(cells) or is_comment or (index >= apart and (is_lone or is_under)):
+            found.append(index)
+    return found
+
+
+def _note_doubts(sheet: Sheet, log: Log) -> None:
+    """Point out rows that are read as jobs, though they may be meant otherwise."""
+    if repeats := [n for n in sheet.repeats if 0 < sheet.index(n) < sheet.rows.size]:
+        rows = numbered(sheet.unit, repeats)
+        log.left_out.append((rows, "the header again"))
+        log.note(
+            f"the header comes again in {rows}, and the jobs under it are read too; if that is "
+            "another table, delete it"
+        )
+    gaps = [gap for gap in _gaps(sheet) if not _is_text(sheet, gap)]
+    if len(gaps) == 1 and not repeats and sheet.rows.size - gaps[0] <= SHORT_BLOCK:
+        rows = sheet.places(range(gaps[0], sheet.rows.size))
+        log.note(f"read as jobs, though an empty {sheet.unit} sets them apart: {rows}")
+    names = sheet.cells.get("name")
+    if isinstance(names, list) and _may_be_commented(names):
+        marked = [i for i, name in enumerate(names) if _COMMENTED.match(str(name))]
+        if 0 < len(marked) < len(names):
+            log.note(
+                f"read as jobs, though they look commented out: {sheet.places(marked)} "
+                f"({quoted([sheet.name(marked[0])])}); delete a {sheet.unit} to leave it out"
+            )
+
+
+def _may_be_commented(names: list[object]) -> bool:
+    try:
+        joined = "".join(names)  # type: ignore[arg-type]
+    except TypeError:
+        joined = "".join(map(str, names))
+    return "#" in joined or "//" in joined
