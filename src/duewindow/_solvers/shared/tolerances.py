@@ -17,3 +17,24 @@ FIXED_ORDER_GAP = 1e-14
 
 INPUT_ROUNDING = 1e-12
 """How far a user's number may miss a bound or a grid, after a division or a trip through text."""
+
+REGRET_NOISE = 4 * SUM_NOISE
+"""The final check sums the potential anew, so it forgives more than the repair step leaves."""
+
+NEGLIGIBLE_REGRET = 1e-14
+"""Regrets that add up to this share of the bound are not worth a third round of repair."""
+
+FLIP_MARGIN = 1e-13
+"""On a grid, a flip must gain this share of its potential, so that tied jobs stay put."""
+
+HALF_RANK = 0.5 + 1e-14
+"""A flip moves its own price by half a rank. Just over that, so that tied jobs stay put."""
+
+LEAST_SPAN = 1e-12
+"""Jobs whose price barely moves with their rank are compared as if it moved by this share."""
+
+WARM_START_GAP = 1e-12
+"""Potentials this near to optimal leave SciPy nothing to search, so better ones save no time."""
+
+TINY = 1e-300
+"""Stands in for a divisor of zero, where the quotient is then unused or multiplied by zero."""

@@ -6,10 +6,10 @@ import numpy as np
 
 from duewindow._jit import kernel
 from duewindow._solvers.positions.assignment.hungarian import best_order, row_blocks
+from duewindow._solvers.shared.tolerances import SUM_NOISE, WARM_START_GAP
 from duewindow._types import Flags, Floats, Ids, Indices
 
 ROUNDS = 13
-NOISE = 2.0**-47
 
 
 class Curves(NamedTuple):
@@ -40,7 +40,7 @@ def solve_convex(curves: Curves, weights: Floats) -> tuple[Ids, Floats, float]:
     for rows in row_blocks(n):
         _reduce(matrix[rows], potentials, own[rows])
     order = best_order(matrix)
-    shift = _settle_potentials(matrix, order, NOISE * (np.abs(own).max() + np.abs(potentials)))
+    shift = _settle_potentials(matrix, order, SUM_NOISE * (np.abs(own).max() + np.abs(potentials)))
     least = _favourites(matrix, shift)[1]
     return (
         order,
@@ -85,7 +85,7 @@ def _warm_start(matrix: Floats, weights: Floats) -> Floats:
             if (dual := guess.sum() + least.sum()) > value:
                 best, value = guess, dual
         cost = matrix[order, jobs].sum()
-        if cost - value <= 1e-12 * cost:
+        if cost - value <= WARM_START_GAP * cost:
             break
     return best
 
@@ -147,7 +147,7 @@ def _exchange(matrix: Floats, order: Indices) -> bool:
     for step in range(2 * last):
         r = step if step < last else 2 * last - 1 - step
         a, b = order[r], order[r + 1]
-        if matrix[a, r + 1] + matrix[b, r] < (1.0 - NOISE) * (matrix[a, r] + matrix[b, r + 1]):
+        if matrix[a, r + 1] + matrix[b, r] < (1.0 - SUM_NOISE) * (matrix[a, r] + matrix[b, r + 1]):
             order[r], order[r + 1], changed = b, a, True
     return changed
 
@@ -170,7 +170,7 @@ def _reduce(matrix: Floats, potentials: Floats, own: Floats) -> None:
             least = min(least, row[r] - potentials[r])
         for r in range(potentials.size):
             reduced = row[r] - potentials[r] - least
-            row[r] = reduced if reduced > NOISE * (row[r] + abs(potentials[r])) else 0.0
+            row[r] = reduced if reduced > SUM_NOISE * (row[r] + abs(potentials[r])) else 0.0
         own[j] = least
 
 

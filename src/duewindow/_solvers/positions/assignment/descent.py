@@ -2,7 +2,7 @@
 
 Each flip moves the prices before later jobs answer, so the crowd never overshoots. In a
 fresh order every pass, the error falls by a steady factor however many jobs sit near
-break-even, and jobs out of reach of the remaining movement drop out. Only speed depends
+break-even, and jobs that the remaining movement cannot tempt drop out. Only speed depends
 on this file: the repair step is exact from any start.
 """
 
@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import inline, kernel, unsigned
-from duewindow._solvers.positions.assignment.line import Line
+from duewindow._solvers.positions.assignment.line import Line, regret_of
+from duewindow._solvers.shared.tolerances import FLIP_MARGIN, TINY
 from duewindow._types import Counts, Flags, Floats, Ids, Indices
 
 MAX_CELLS = 1024
@@ -26,7 +27,9 @@ class Grid(NamedTuple):
     width: Floats
     counts: Floats  # the mean count in each cell
     pending: Floats  # differences of the counts not yet priced
-    level: Floats  # [cell, side]: the potential at the lower and at the upper slope
+    # [border, is_short]: the potential at the least slope, which a long job saves by a flip,
+    # and at the greatest, which a short job pays
+    potential: Floats
 
 
 class Pool(NamedTuple):
@@ -39,11 +42,11 @@ class Pool(NamedTuple):
 
 
 def descend(
-    line: Line, weights: Floats, short: Flags, count: Counts, radius: float, scratch: Floats
+    line: Line, weights: Floats, short: Flags, count: Counts, radius: float, room: Floats
 ) -> None:
     """Improve choices whose counts may be ``radius`` off, on cells of equally many ends.
 
-    ``scratch`` has room for four numbers a job.
+    ``room`` has four rows of one number for each job.
     """
     n = short.size
     shift = (2 * n // min(MAX_CELLS, int(n**0.5))).bit_length()
@@ -51,8 +54,7 @@ def descend(
     cells = borders.size + 1  # Empty cells at the top give the last border a place.
     grid = Grid(np.zeros(cells), np.zeros(cells), np.zeros(cells + 1), np.zeros((cells + 1, 2)))
     _average(line.time, count, borders, grid)
-    rows = scratch.reshape(4, n)
-    pool = Pool(rows[0].view(np.uint32), rows[1], rows[2], rows[3])
+    pool = Pool(job=room[0].view(np.uint32), low=room[1], high=room[2], cost=room[3])
     live = _place_all(line, line.time[borders], shift, pool)
     flips = 0
     for turn in range(MAX_PASSES):
@@ -64,7 +66,7 @@ def descend(
         moved = float(np.abs(grid.counts - before)[grid.width > 0].max())
         radius = max(moved, radius / 16) + 2 * batch
         _reprice(grid, weights, radius + 2)
-        live = _shrink(grid.level, pool, live, short)
+        live = _shrink(grid.potential, pool, live, short)
 
 
 def stride(turn: int, size: int) -> int:
@@ -92,7 +94,7 @@ def _place_all(line: Line, border: Floats, shift: int, pool: Pool) -> int:
     job, low, high, cost = pool
     scale = np.empty(border.size - 1)
     for c in range(scale.size):
-        scale[c] = 1.0 / max(border[c + 1] - border[c], 1e-300)
+        scale[c] = 1.0 / max(border[c + 1] - border[c], TINY)
     live = 0
     for j in range(costs.size):
         a, b = node[2 * j] >> shift, node[2 * j + 1] >> shift
@@ -114,7 +116,7 @@ def _weight(weights: Floats, rank: float) -> float:
 @kernel
 def _reprice(grid: Grid, weights: Floats, radius: float) -> None:
     """Apply pending flips, and price the cells ``radius`` ranks below and above."""
-    width, count, pending, level = grid
+    width, count, pending, potential = grid
     change = lower = upper = 0.0
     for c in range(width.size):
         change += pending[c]
@@ -122,13 +124,15 @@ def _reprice(grid: Grid, weights: Floats, radius: float) -> None:
         count[c] += change
         lower += width[c] * _weight(weights, count[c] - 1.0 - radius)
         upper += width[c] * _weight(weights, count[c] + radius)
-        level[c + 1, 0], level[c + 1, 1] = lower, upper
+        potential[c + 1, 0], potential[c + 1, 1] = lower, upper
 
 
 @inline
-def _level(level: Floats, side: int, place: float) -> float:
+def _interpolate(potential: Floats, is_short: int, place: float) -> float:
     c = unsigned(place)
-    return float(level[c, side] + (place - c) * (level[c + 1, side] - level[c, side]))
+    return float(
+        potential[c, is_short] + (place - c) * (potential[c + 1, is_short] - potential[c, is_short])
+    )
 
 
 @inline
@@ -144,17 +148,18 @@ def _sweep(
 ) -> int:
     """Offer each job a flip, repricing after every ``batch`` flips. Return their number."""
     job, low, high, cost = pool
-    level, pending = grid.level, grid.pending
+    potential, pending = grid.potential, grid.pending
     _reprice(grid, weights, 0.0)
     flips = unpriced = 0
     for turn in range(BLOCKS):
         block = turn * step % BLOCKS
         for i in range(block * live // BLOCKS, (block + 1) * live // BLOCKS):
-            side = short[job[i]]
-            top = _level(level, side, high[i])
-            change = 2.0 * side - 1.0
-            if change * (cost[i] - top + _level(level, side, low[i])) > 1e-13 * abs(top):
-                short[job[i]] = 1 - side
+            is_short = short[job[i]]
+            top = _interpolate(potential, is_short, high[i])
+            reduced_cost = cost[i] - top + _interpolate(potential, is_short, low[i])
+            if regret_of(reduced_cost, is_short) > FLIP_MARGIN * abs(top):
+                change = 2.0 * is_short - 1.0
+                short[job[i]] = 1 - is_short
                 _shift_counts(pending, low[i], change)
                 _shift_counts(pending, high[i], -change)
                 flips += 1
@@ -167,14 +172,16 @@ def _sweep(
 
 
 @kernel
-def _shrink(level: Floats, pool: Pool, live: int, short: Flags) -> int:
-    """Keep the jobs that would flip at the far side of the priced radius."""
+def _shrink(potential: Floats, pool: Pool, live: int, short: Flags) -> int:
+    """Keep the jobs that would flip if the counts moved against them by the priced radius."""
     job, low, high, cost = pool
     kept = 0
     for i in range(live):
-        side = short[job[i]]
-        rise = _level(level, 1 - side, high[i]) - _level(level, 1 - side, low[i])
-        tempted = (2.0 * side - 1.0) * (cost[i] - rise) > 0.0
+        is_short = short[job[i]]
+        rise = _interpolate(potential, 1 - is_short, high[i]) - _interpolate(
+            potential, 1 - is_short, low[i]
+        )
+        tempted = regret_of(cost[i] - rise, is_short) > 0.0
         job[kept], low[kept], high[kept], cost[kept] = job[i], low[i], high[i], cost[i]
         kept += tempted
     return kept

@@ -1,7 +1,7 @@
 """The line-flow engine: an exact assignment of two-time jobs in linear memory.
 
 Two warm starts bring the choices close. The repair step makes them optimal among the
-doubtful jobs, and a last pass checks every job against the resulting potential.
+doubts, and a last pass checks every job against the resulting potential.
 """
 
 from typing import NamedTuple
@@ -9,26 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._solvers.positions.assignment.descent import descend
-from duewindow._solvers.positions.assignment.graph import Graph, contract
-from duewindow._solvers.positions.assignment.line import (
-    Doubts,
-    Line,
-    Proof,
-    climb,
-    count_longer,
-    find_doubts,
-    price_choices,
-    prove,
-)
+from duewindow._solvers.positions.assignment.doubts import MARGIN, Graph, contract, find_doubts
+from duewindow._solvers.positions.assignment.line import Line, fill_counts
+from duewindow._solvers.positions.assignment.proof import Proof, price_choices, prove
 from duewindow._solvers.positions.assignment.refine import refine, trade
 from duewindow._solvers.positions.assignment.repair import repair
-from duewindow._types import Counts, Flags, Floats, Ids
+from duewindow._solvers.shared.tolerances import NEGLIGIBLE_REGRET
+from duewindow._types import Flags, Floats, Ids
 
 SMALL = 48  # Up to this many jobs or doubts, the repair step is quickest alone.
-CROWD = 1000
+CROWD = 1000  # More doubts than this are worth trading in pairs.
 RADIUS = 3
 MAX_REFINEMENTS = 16
-NEGLIGIBLE = 1e-14
 
 
 class Solution(NamedTuple):
@@ -39,66 +31,73 @@ class Solution(NamedTuple):
     bound: float
 
 
-class _State(NamedTuple):
-    line: Line
-    weights: Floats
-    short: Flags
-    counts: Counts
-    levels: Floats
-
-
 def solve_line(line: Line, weights: Floats, short: Flags, *, warm: bool = False) -> Solution:
     """Set ``short`` to optimal choices, starting from those in it.
 
     ``warm`` says that they were optimal for similar weights.
     """
-    n = short.size
-    state = _State(line, weights, short, np.empty(2 * n, np.int32), np.empty(4 * n))
-    proof = Proof(np.empty(n, np.uint32), np.empty(n))
-    radius = n
-    if n > SMALL:
-        count_longer(line.owner, short, state.counts)
-        descend(line, weights, short, state.counts, n / 64 if warm else n / 4, state.levels)
-        radius = RADIUS
-    retried = False
-    while True:  # The radius grows each round, so this ends whatever rounding does.
-        graph = _doubts_to_repair(state, radius)
-        tilt = repair(line, weights, short, state.counts, graph, state.levels)
-        count_longer(line.owner, short, state.counts)
-        weighted = prove(line, state.counts, weights, graph.stops, tilt, state.levels, proof)
-        chosen, regret, wrong = price_choices(line, short, state.levels)
-        bound = weighted + chosen
-        if wrong == 0 or (retried and regret <= NEGLIGIBLE * abs(bound)) or radius > 4 * n:
-            return Solution(proof.order, proof.thresholds[:-1], bound)
-        radius, retried = 4 * radius, True
+    return _Solver(line, weights, short).solve(warm)
 
 
-def _doubts_to_repair(state: _State, least: int) -> Graph:
-    """Find the jobs in doubt at the least radius, refining them while that pays."""
-    few = max(SMALL, state.short.size**0.5 / 2)  # Repairing these costs less than a survey.
-    radius, trades = least, state.short.size
-    for turn in range(MAX_REFINEMENTS):
-        graph, worst = _survey(state, radius)
-        if graph.job.size <= few:
-            return graph
-        stiffness = state.levels[2 * graph.stops + 1] / (radius + 0.5)
-        if worst > min(2 / radius, 1.0):
-            moved = int(refine(graph, state.short, stiffness, turn))
-            radius = max(least, 4 * radius if moved > 4 * radius else moved // 2)
-        elif graph.job.size <= CROWD or worst == 0:
-            return graph
-        else:
-            # Trades that do not dwindle are going round in circles.
-            earlier, trades, radius = trades, trade(graph, state.short, stiffness), least
-            if not 0 < 2 * trades <= earlier:
-                break
-    return _survey(state, least)[0]
+class _Solver:
+    def __init__(self, line: Line, weights: Floats, short: Flags) -> None:
+        n = short.size
+        self.line, self.weights, self.short = line, weights, short
+        self.counts = np.empty(2 * n, np.int32)
+        # The steps follow each other, so their largest arrays are views of one buffer.
+        buffer = np.empty(4 * n)
+        self.descent_room = buffer.reshape(4, n)
+        self.central = buffer.reshape(2 * n, 2)
+        self.proof = Proof(np.empty(n, np.uint32), np.empty(n), potential=buffer[: 2 * n])
 
+    def solve(self, warm: bool) -> Solution:
+        line, weights, short, counts = self.line, self.weights, self.short, self.counts
+        n = radius = short.size
+        if n > SMALL:
+            fill_counts(line, short, counts)
+            descend(line, weights, short, counts, n / 64 if warm else n / 4, self.descent_room)
+            radius = RADIUS
+        retried = False
+        while True:  # The radius grows each round, so this ends whatever rounding does.
+            graph = self.doubts_to_repair(radius)
+            slopes = repair(line, weights, short, counts, graph, self.central)
+            fill_counts(line, short, counts)
+            weighted_time = prove(line, counts, weights, slopes, self.proof)
+            jobs_part, regret, regretful = price_choices(line, short, self.proof.potential)
+            bound = weighted_time + jobs_part
+            negligible = retried and regret <= NEGLIGIBLE_REGRET * abs(bound)
+            if regretful == 0 or negligible or radius > 4 * n:
+                return Solution(self.proof.order, self.proof.thresholds[:-1], bound)
+            radius, retried = 4 * radius, True
 
-def _survey(state: _State, radius: int) -> tuple[Graph, float]:
-    line, weights, short, counts, levels = state
-    count_longer(line.owner, short, counts)
-    climb(line.time, counts, weights, radius, levels)
-    room = Doubts(np.empty(short.size, np.uint32), np.empty(short.size))
-    found, worst = find_doubts(line, short, levels, room)
-    return contract(line, Doubts(room.job[:found], room.slack[:found])), worst
+    def doubts_to_repair(self, least_radius: int) -> Graph:
+        """Improve the choices by cheap flips while that pays, and return the doubts left."""
+        n = self.short.size
+        few = max(SMALL, n**0.5 / 2)  # Repairing these costs less than finding them again.
+        radius, last_trades = least_radius, n
+        for turn in range(MAX_REFINEMENTS):
+            graph, worst_regret = self.doubts_within(radius)
+            if graph.job.size <= few:
+                return graph
+            # A margin spans the radius, and half a rank from the central slope to its limit.
+            rise_per_rank = self.central[graph.line_index, MARGIN] / (radius + 0.5)
+            single_flips_pay = worst_regret > min(2 / radius, 1.0)  # Two ranks, or a margin.
+            if single_flips_pay:
+                ranks_moved = int(refine(graph, self.short, rise_per_rank, turn))
+                overshot = ranks_moved > 4 * radius
+                radius = max(least_radius, 4 * radius if overshot else ranks_moved // 2)
+            elif graph.job.size <= CROWD or worst_regret == 0:
+                return graph
+            else:
+                trades = trade(graph, self.short, rise_per_rank)
+                if trades == 0 or 2 * trades > last_trades:
+                    break  # Trades that do not dwindle are going round in circles.
+                radius, last_trades = least_radius, trades
+        return self.doubts_within(least_radius)[0]
+
+    def doubts_within(self, radius: int) -> tuple[Graph, float]:
+        """Return the graph of the doubts, and the worst regret in units of its margin."""
+        line, short = self.line, self.short
+        fill_counts(line, short, self.counts)
+        doubts, worst = find_doubts(line, self.weights, short, self.counts, radius, self.central)
+        return contract(line, doubts), worst

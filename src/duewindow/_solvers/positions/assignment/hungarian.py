@@ -11,12 +11,13 @@ import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._jit import inline, kernel
+from duewindow._solvers.shared.sums import add
+from duewindow._solvers.shared.tolerances import LAST_DIGITS
 from duewindow._threads import interruptibly
 from duewindow._types import Floats, Ids
 
 MAX_MATRIX_JOBS = 30_000
 ENTRIES_PER_CALL = 1 << 22  # Python sees Ctrl-C between calls.
-NOISE = 2.0**-50
 
 
 def check_matrix_size(n: int, advice: str) -> None:
@@ -62,10 +63,8 @@ def _fill_potentials(weights: Floats, thresholds: Floats, potentials: Floats) ->
     """Make ranks r and r + 1 equally good for a job as long as threshold r."""
     potentials[-1] = total = error = 0.0
     for r in range(weights.size - 2, -1, -1):
-        term = (weights[r] - weights[r + 1]) * thresholds[r] - error
-        error = ((total + term) - total) - term
-        total += term
-        potentials[r] = total
+        total, error = add(total, error, (weights[r] - weights[r + 1]) * thresholds[r])
+        potentials[r] = total + error
 
 
 @inline
@@ -98,7 +97,7 @@ def _fill(
             entry = min(weights[r] * high, weights[r] * low + price)
             reduced = entry - potentials[r] - own
             # Ties must be exact zeros: on rounding noise SciPy takes cubic time.
-            noise = NOISE * (abs(entry) + abs(potentials[r]) + abs(own))
+            noise = LAST_DIGITS * (abs(entry) + abs(potentials[r]) + abs(own))
             row[r] = reduced if abs(reduced) > noise else 0.0
 
 
@@ -110,14 +109,7 @@ def fill_batch(
     for b in range(len(matrices)):
         matrix, potentials = matrices[b], np.empty(cost.size)
         _fill_potentials(weights[b], thresholds[b], potentials)
-        _fill(
-            pairs,
-            cost,
-            weights[b],
-            thresholds[b],
-            potentials,
-            matrix,
-        )
+        _fill(pairs, cost, weights[b], thresholds[b], potentials, matrix)
         least = matrix[0].copy()
         for j in range(1, cost.size):
             for r in range(cost.size):

@@ -1,11 +1,22 @@
-"""The line of all job times, and the linear passes that price it.
+"""The line of all job times, on which the assignment is a convex min-cost flow.
 
-Job ``j`` owns two *ends*: ``2j``, its shortest time, and ``2j + 1``, its longest.
-``short[j]`` is 1 when it takes the shortest. Arc ``k`` joins the sorted ends ``k`` and
-``k + 1``, and its *count* is the number of jobs whose chosen end lies above it. The
-potential climbs each arc at a slope between ``weights[count - 1]`` and
-``weights[count]``. The choices are optimal when exactly those jobs are short over which
-it climbs by more than their cost.
+The modules of the line flow share these terms:
+
+end
+    One of a job's two times. Job ``j`` owns the lower end ``2j`` and the upper end ``2j + 1``.
+    ``short[j]`` is 1 if it chooses the lower, and to *flip* it is to change that choice.
+count
+    The flow on an arc of the line. Arc ``k`` joins the sorted ends ``k`` and ``k + 1``, and
+    carries one unit for each job whose chosen end lies above it.
+potential
+    The dual solution, a function of time. Along an arc its slope lies between
+    ``weights[count - 1]`` and ``weights[count]``; the *central* potential takes the middle.
+reduced cost
+    The price of a job's lower end, less the rise of the potential between its two ends.
+regret
+    What a job would gain by a flip at that reduced cost. With none, the choices are optimal.
+doubt
+    A job that would have regret if the counts moved by some *radius*, in ranks.
 """
 
 from typing import NamedTuple
@@ -15,11 +26,7 @@ import numpy as np
 from duewindow._jit import inline, kernel, signed, unsigned
 from duewindow._model.jobs import Jobs
 from duewindow._solvers.shared.sorting import sort_with_order
-from duewindow._solvers.shared.sums import add
 from duewindow._types import Counts, Flags, Floats, Ids
-
-ROUNDING = 2.0**-47
-"""A job's regret below this share of its potential is noise."""
 
 BLOCK = 512
 """Potentials are fetched for this many jobs at once, so that cache misses overlap."""
@@ -35,18 +42,41 @@ class Line(NamedTuple):
     node: Ids  # by end: the first sorted index with its time
 
 
-class Doubts(NamedTuple):
-    """Jobs that a small change of the counts could make choose otherwise."""
-
-    job: Ids
-    slack: Floats  # the job's cost less the climb of the central potential
+@inline
+def job_of(end: int) -> int:
+    return end >> 1
 
 
-class Proof(NamedTuple):
-    """An order with the dual solution that vouches for it."""
+@inline
+def other_end(end: int) -> int:
+    return end ^ 1
 
-    order: Ids  # by rank: the job
-    thresholds: Floats  # descending: the time at which rank r gives way to rank r + 1
+
+@inline
+def is_upper_end(end: int) -> int:
+    return end & 1
+
+
+@inline
+def regret_of(reduced_cost: float, is_short: int) -> float:
+    """Return the gain from a flip, which is negative for a job that is content."""
+    return reduced_cost * (2.0 * is_short - 1.0)
+
+
+@inline
+def weight_at(weights: Floats, rank: int) -> float:
+    """Return the weight of a rank, or the nearest one if there is no such rank."""
+    return float(weights[unsigned(min(max(rank, 0), weights.size - 1))])
+
+
+@inline
+def central_slope(weights: Floats, count: int) -> float:
+    """Return the middle of an arc's range of slopes.
+
+    Over the longest job it is the least: a huge job at weight zero must not swamp the
+    others' digits.
+    """
+    return 0.5 * (weight_at(weights, count - 1) + weight_at(weights, count if count > 1 else 0))
 
 
 def line_of(jobs: Jobs) -> Line:
@@ -79,124 +109,17 @@ def _number_nodes(time: Floats, owner: Ids, node: Ids) -> None:
         node[owner[k]] = first
 
 
-@inline
-def _weight(weights: Floats, rank: int) -> float:
-    return float(weights[unsigned(min(max(rank, 0), weights.size - 1))])
-
-
-def count_longer(owner: Ids, short: Flags, count: Counts) -> None:
+def fill_counts(line: Line, short: Flags, counts: Counts) -> None:
     """Fill in the count of each arc. As bits, even 1e7 choices stay in the cache."""
-    _count_longer(owner, np.packbits(short, bitorder="little"), count)
+    _fill_counts(line.owner, np.packbits(short, bitorder="little"), counts)
 
 
 @kernel
-def _count_longer(owner: Ids, bits: Flags, count: Counts) -> None:
+def _fill_counts(owner: Ids, short_bits: Flags, counts: Counts) -> None:
     longer = owner.size // 2
     for k in range(owner.size):
         end = signed(owner[k])
-        longer -= (end ^ (signed(bits[end >> 4]) >> ((end >> 1) & 7))) & 1
-        count[k] = longer
-
-
-@kernel
-def climb(time: Floats, count: Counts, weights: Floats, radius: int, levels: Floats) -> None:
-    """Fill in the central potential, and how far ``radius`` ranks could move it.
-
-    The central slope is midway between its limits, except over the longest job, where
-    it is the lower: a huge job at weight zero must not swamp the others' digits.
-    """
-    total = error = reach = 0.0
-    for k in range(time.size):
-        levels[2 * k], levels[2 * k + 1] = total + error, reach
-        gap = time[min(k + 1, time.size - 1)] - time[k]
-        x = count[k]
-        slope = 0.5 * (_weight(weights, x - 1) + _weight(weights, x if x > 1 else 0))
-        total, error = add(total, error, gap * slope)
-        above = _weight(weights, x + radius) - slope
-        reach += gap * max(above, slope - _weight(weights, x - 1 - radius))
-
-
-@kernel
-def find_doubts(line: Line, short: Flags, levels: Floats, out: Doubts) -> tuple[int, float]:
-    """List the jobs within reach of break-even, or beyond it.
-
-    Returns their number, and the worst regret as a share of its job's reach.
-    """
-    node, cost, jobs, slacks = line.node, line.cost, out.job, out.slack
-    near, far = np.empty(2 * BLOCK), np.empty(2 * BLOCK)
-    found, worst = 0, 0.0
-    for begin in range(0, short.size, BLOCK):
-        block = node[2 * begin : 2 * (begin + BLOCK)]
-        for e in range(block.size):
-            near[e], far[e] = levels[2 * block[e]], levels[2 * block[e] + 1]
-        for i in range(block.size // 2):
-            j = begin + i
-            slack = cost[j] - (near[2 * i + 1] - near[2 * i])
-            regret = slack * (2.0 * short[j] - 1.0)
-            reach = far[2 * i + 1] - far[2 * i]
-            if (regret > -reach) & (block[2 * i] != block[2 * i + 1]):
-                jobs[found], slacks[found] = j, slack
-                found += 1
-                if regret > ROUNDING * abs(near[2 * i + 1]):
-                    worst = max(worst, regret / max(reach, 0.125 * regret))
-    return found, worst
-
-
-@kernel
-def prove(
-    line: Line, count: Counts, weights: Floats, stops: Ids, tilt: Floats, levels: Floats, out: Proof
-) -> float:
-    """Rank the jobs, fill in the final potential, and return the sum of weight times time.
-
-    Up to ``stops[s]`` the slope lies at the share ``tilt[s]`` between its limits. A
-    negative share asks for the central slope.
-    """
-    time, owner, order, thresholds = line.time, line.owner, out.order, out.thresholds
-    x, first = weights.size, 0
-    level = level_error = total = total_error = threshold = previous = 0.0
-    for s in range(stops.size + 1):
-        last = signed(stops[s]) + 1 if s < stops.size else time.size
-        asked = tilt[s] if s < stops.size else -1.0
-        for k in range(first, last):
-            share = asked if asked >= 0.0 else 0.5 * (x > 1)
-            gap, previous = time[k] - previous, time[k]
-            lower = _weight(weights, x - 1)
-            step = gap * (lower + share * (_weight(weights, x) - lower))
-            level, level_error = add(level, level_error, step)
-            levels[k] = level + level_error
-            threshold += share * gap
-            # Written at every end, without a branch; the chosen end writes last.
-            chosen = x - count[k]
-            if x > 0:
-                order[x - 1], thresholds[x - 1] = owner[k] >> 1, min(threshold, previous)
-            total, total_error = add(total, total_error, chosen * lower * previous)
-            threshold = max(threshold, chosen * previous)
-            x = count[k]
-        first = last
-    return total + total_error
-
-
-@kernel
-def price_choices(line: Line, short: Flags, levels: Floats) -> tuple[float, float, int]:
-    """Return the jobs' part of the dual value, their regret, and how many have any.
-
-    Each job adds ``min(π(longest), π(shortest) + cost)``, measured from the potential of
-    its chosen end so that nothing large cancels.
-    """
-    node, cost = line.node, line.cost
-    total = error = regrets = 0.0
-    wrong = 0
-    near = np.empty(2 * BLOCK)
-    for begin in range(0, short.size, BLOCK):
-        block = node[2 * begin : 2 * (begin + BLOCK)]
-        for e in range(block.size):
-            near[e] = levels[block[e]]
-        for i in range(block.size // 2):
-            side, price = np.float64(short[begin + i]), cost[begin + i]
-            rise = near[2 * i + 1] - near[2 * i]
-            best = min(side * rise, price - (1.0 - side) * rise)
-            total, error = add(total, error, best)
-            regret = side * price - best
-            regrets += regret
-            wrong += regret > 4.0 * ROUNDING * abs(near[2 * i + 1])
-    return total + error, regrets, wrong
+        job = job_of(end)
+        is_short = (signed(short_bits[job >> 3]) >> (job & 7)) & 1
+        longer -= is_upper_end(end) ^ is_short  # 1 at the chosen end
+        counts[k] = longer

@@ -14,16 +14,16 @@ def fill_rough_thresholds(line: Line, weights: Floats, thresholds: Floats) -> No
     """For each row of weights, average the jobs' best responses to the earlier averages."""
     time, node, cost = line.time, line.node, line.cost
     n = cost.size
-    level, chosen = np.zeros(2 * n), np.zeros(2 * n, np.int64)
+    potential, chosen = np.zeros(2 * n), np.zeros(2 * n, np.int64)
     times = np.zeros(n)  # by rank
     for row in range(len(weights)):
         for turn in range(ROUNDS):
             if turn:
-                _integrate(time, weights[row], thresholds[row], level)
+                _integrate(time, weights[row], thresholds[row], potential)
             chosen[:] = 0
             for j in range(n):
                 low, high = node[2 * j], node[2 * j + 1]
-                chosen[low if level[high] - level[low] > cost[j] else high] += 1
+                chosen[low if potential[high] - potential[low] > cost[j] else high] += 1
             rank = n
             for k in range(2 * n):
                 for _ in range(chosen[k]):
@@ -31,15 +31,15 @@ def fill_rough_thresholds(line: Line, weights: Floats, thresholds: Floats) -> No
                     times[rank] += 2.0 / (turn + 2) * (time[k] - times[rank])
             for r in range(n - 1):
                 thresholds[row, r] = 0.5 * (times[r] + times[r + 1])
-        level[:] = 0.0
+        potential[:] = 0.0
 
 
 @kernel
-def _integrate(time: Floats, weights: Floats, thresholds: Floats, level: Floats) -> None:
+def _integrate(time: Floats, weights: Floats, thresholds: Floats, potential: Floats) -> None:
     rank, at, total = weights.size - 1, 0.0, 0.0
     for k in range(time.size):
         while rank > 0 and thresholds[rank - 1] < time[k]:
             total += weights[rank] * (thresholds[rank - 1] - at)
             at = thresholds[rank - 1]
             rank -= 1
-        level[k] = total + weights[rank] * (time[k] - at)
+        potential[k] = total + weights[rank] * (time[k] - at)

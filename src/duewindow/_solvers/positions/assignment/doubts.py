@@ -1,0 +1,121 @@
+"""Which jobs are in doubt, and the line contracted to their ends."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from duewindow._jit import kernel
+from duewindow._solvers.positions.assignment.line import (
+    BLOCK,
+    Line,
+    central_slope,
+    is_upper_end,
+    job_of,
+    regret_of,
+    weight_at,
+)
+from duewindow._solvers.shared.sums import add
+from duewindow._solvers.shared.tolerances import SUM_NOISE
+from duewindow._types import Counts, Flags, Floats, Ids
+
+# The columns of ``central``, which has a row for each sorted end. Side by side, they cost one
+# cache miss. The margin is how far the potential could move if the counts moved by the radius.
+POTENTIAL, MARGIN = 0, 1
+MOST_MARGINS = 8.0  # A larger regret is reported as this many margins; a margin may be zero.
+
+
+class Doubts(NamedTuple):
+    job: Ids
+    reduced_cost: Floats  # under the central potential
+
+
+class Graph(NamedTuple):
+    """The doubts and their ends. Doubt ``d`` has the ends ``2d`` and ``2d + 1``.
+
+    Equal times share a node. *Segment* ``s`` is the run of arcs from node ``s`` to ``s + 1``.
+    """
+
+    line_index: Ids  # by node
+    node: Ids  # by end
+    first: Ids  # by node: where its ends begin in ``incident``
+    incident: Ids
+    job: Ids  # by doubt
+    reduced_cost: Floats
+
+
+def find_doubts(
+    line: Line, weights: Floats, short: Flags, counts: Counts, radius: int, central: Floats
+) -> tuple[Doubts, float]:
+    """Fill in ``central``. Return the doubts, and the worst regret in units of its margin."""
+    _fill_central(line.time, counts, weights, radius, central)
+    room = Doubts(np.empty(short.size, np.uint32), np.empty(short.size))
+    found, worst = _list_doubts(line, short, central, room)
+    return Doubts(room.job[:found], room.reduced_cost[:found]), worst
+
+
+@kernel
+def _fill_central(
+    time: Floats, counts: Counts, weights: Floats, radius: int, central: Floats
+) -> None:
+    potential = error = margin = 0.0
+    for k in range(time.size):
+        central[k, POTENTIAL], central[k, MARGIN] = potential + error, margin
+        length, count = time[min(k + 1, time.size - 1)] - time[k], counts[k]
+        slope = central_slope(weights, count)
+        potential, error = add(potential, error, length * slope)
+        most, least = weight_at(weights, count + radius), weight_at(weights, count - 1 - radius)
+        margin += length * max(most - slope, slope - least)
+
+
+@kernel
+def _list_doubts(line: Line, short: Flags, central: Floats, out: Doubts) -> tuple[int, float]:
+    node, cost = line.node, line.cost
+    jobs, reduced_costs = out.job, out.reduced_cost
+    potentials, margins = np.empty(2 * BLOCK), np.empty(2 * BLOCK)
+    found, worst = 0, 0.0
+    for begin in range(0, short.size, BLOCK):
+        nodes = node[2 * begin : 2 * (begin + BLOCK)]
+        for end in range(nodes.size):
+            potentials[end] = central[nodes[end], POTENTIAL]
+            margins[end] = central[nodes[end], MARGIN]
+        for i in range(nodes.size // 2):
+            job, lower, upper = begin + i, 2 * i, 2 * i + 1
+            reduced_cost = cost[job] - (potentials[upper] - potentials[lower])
+            regret, margin = regret_of(reduced_cost, short[job]), margins[upper] - margins[lower]
+            if (regret > -margin) & (nodes[lower] != nodes[upper]):
+                jobs[found], reduced_costs[found] = job, reduced_cost
+                found += 1
+                if regret > SUM_NOISE * abs(potentials[upper]):
+                    worst = max(worst, regret / max(margin, regret / MOST_MARGINS))
+    return found, worst
+
+
+def contract(line: Line, doubts: Doubts) -> Graph:
+    """Number the doubts' ends along the line, and list the ends at each node."""
+    ends = 2 * doubts.job.size
+    line_index, node, first, incident = np.empty((4, ends + 1), np.uint32)
+    graph = Graph(line_index, node[:ends], first, incident, *doubts)
+    nodes = _contract(line.node, graph, np.zeros(line.node.size, np.uint32))
+    return Graph(line_index[:nodes], graph.node, first, incident, *doubts)
+
+
+@kernel
+def _contract(line_node: Ids, out: Graph, tally: Ids) -> int:
+    """Sort the ends by counting, and return the number of nodes."""
+    node, first = out.node, out.first
+    for end in range(node.size):
+        node[end] = line_node[2 * out.job[job_of(end)] + is_upper_end(end)]
+        tally[node[end]] += 1
+    renumbered = tally  # Each entry is read once more, and then holds its node's new number.
+    nodes = filled = 0
+    for k in range(tally.size):
+        if tally[k]:
+            filled += tally[k]
+            out.line_index[nodes], first[nodes], renumbered[k] = k, filled, nodes
+            nodes += 1
+    first[nodes] = filled
+    for end in range(node.size):
+        node[end] = renumbered[node[end]]
+        first[node[end]] -= 1
+        out.incident[first[node[end]]] = end
+    return nodes

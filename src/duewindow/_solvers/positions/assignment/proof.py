@@ -1,0 +1,93 @@
+"""From choices and a potential to an order, its thresholds and the bound that they prove."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from duewindow._jit import kernel, signed
+from duewindow._solvers.positions.assignment.line import BLOCK, Line, job_of, weight_at
+from duewindow._solvers.shared.sums import add
+from duewindow._solvers.shared.tolerances import REGRET_NOISE
+from duewindow._types import Counts, Flags, Floats, Ids
+
+CENTRAL = -1.0
+"""In place of a share: the central slope."""
+
+
+class Slopes(NamedTuple):
+    """A potential, as the share of the way from each arc's least slope to its greatest."""
+
+    up_to: Ids  # ascending indices on the line; above the last, the slope is central
+    share: Floats  # for the arcs between that index and the one before
+
+
+class Proof(NamedTuple):
+    """An order with the dual solution that vouches for it."""
+
+    order: Ids  # by rank: the job
+    thresholds: Floats  # descending: the time at which rank r gives way to rank r + 1
+    potential: Floats  # by sorted end
+
+
+@kernel
+def prove(line: Line, counts: Counts, weights: Floats, slopes: Slopes, out: Proof) -> float:
+    """Walk up the line to fill in the proof, and return the sum of weight times time.
+
+    Between two neighbouring chosen ends the slope may mix two weights. The threshold is where
+    a switch from the greater to the lesser would give the same rise.
+    """
+    time, owner = line.time, line.owner
+    order, thresholds, potentials = out.order, out.thresholds, out.potential
+    count, begin = weights.size, 0
+    potential = potential_error = total = total_error = threshold = now = 0.0
+    for run in range(slopes.up_to.size + 1):
+        is_last = run == slopes.up_to.size
+        stop = time.size if is_last else signed(slopes.up_to[run]) + 1
+        run_share = CENTRAL if is_last else slopes.share[run]
+        for k in range(begin, stop):
+            # Cross the arc below end k.
+            length, now = time[k] - now, time[k]
+            share = 0.5 * (count > 1) if run_share == CENTRAL else run_share
+            least = weight_at(weights, count - 1)
+            slope = least + share * (weight_at(weights, count) - least)
+            potential, potential_error = add(potential, potential_error, length * slope)
+            potentials[k] = potential + potential_error
+            threshold += share * length
+
+            # A chosen end takes the highest rank left. To spare a branch that cannot be
+            # predicted, every end writes to that rank, and the chosen one writes last.
+            is_chosen, rank = count - counts[k], count - 1
+            if rank >= 0:
+                order[rank], thresholds[rank] = job_of(owner[k]), min(threshold, now)
+            total, total_error = add(total, total_error, is_chosen * least * now)
+            threshold = max(threshold, is_chosen * now)
+            count = counts[k]
+        begin = stop
+    return total + total_error
+
+
+@kernel
+def price_choices(line: Line, short: Flags, potential: Floats) -> tuple[float, float, int]:
+    """Return the jobs' part of the dual value, their regret, and how many have any.
+
+    Each job adds ``min(π(longest), π(shortest) + cost)``, measured from the potential of
+    its chosen end so that nothing large cancels.
+    """
+    node, cost = line.node, line.cost
+    total = error = regrets = 0.0
+    regretful = 0
+    potentials = np.empty(2 * BLOCK)
+    for begin in range(0, short.size, BLOCK):
+        nodes = node[2 * begin : 2 * (begin + BLOCK)]
+        for end in range(nodes.size):
+            potentials[end] = potential[nodes[end]]
+        for i in range(nodes.size // 2):
+            is_short, price = np.float64(short[begin + i]), cost[begin + i]
+            lower, upper = potentials[2 * i], potentials[2 * i + 1]
+            rise = upper - lower
+            best = min(is_short * rise, price - (1.0 - is_short) * rise)
+            total, error = add(total, error, best)
+            regret = is_short * price - best
+            regrets += regret
+            regretful += regret > REGRET_NOISE * abs(upper)
+    return total + error, regrets, regretful
