@@ -36,6 +36,11 @@ BINDING_RULES = {
     "both ends late": lambda total, share: dw.CommonWindow(start=2 * total, size=share),
     "fixed slack": lambda total, share: dw.SlackWindow(size=share),
     "fixed individual": lambda total, share: dw.IndividualWindows(size=share),
+    "release time": lambda total, share: dw.SlackWindow(size=0, start=share),
+    "late release time": lambda total, share: dw.SlackWindow(size=0, start=2 * total),
+    "given slack": lambda total, share: dw.SlackWindow(start=share),
+    "both slacks": lambda total, share: dw.SlackWindow(size=(total - share) / 4, start=share),
+    "slack from 0": lambda total, share: dw.SlackWindow(size=share, start=0),
 }
 RULES = FREE_RULES | BINDING_RULES
 

@@ -56,8 +56,8 @@ def refuse(*args, **options):
     raise PermissionError
 tempfile.TemporaryFile = refuse  # This is how Numba tries a folder.
 print(dw.solve(dw.generate(5)).status)
-from duewindow._solvers.positions.timing import _totals
-print(_totals.stats.cache_path)
+from duewindow._solvers.shared.plan import net_cost
+print(net_cost.stats.cache_path)
 """
     assert python("-c", script).stdout.split() == ["optimal", "None"]
 

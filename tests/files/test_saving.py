@@ -26,7 +26,7 @@ def test_json_round_trips_exactly(rule, kind, tmp_path):
     for item in (problem, dw.solve(problem)):
         dw.save(item, path)
         assert dw.load(path) == item
-        assert json.loads(path.read_bytes(), parse_constant=pytest.fail)["version"] == 1
+        assert json.loads(path.read_bytes(), parse_constant=pytest.fail)["version"] == 2
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
@@ -74,7 +74,8 @@ def test_a_failed_write_leaves_the_old_file(result, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "version 2 is unknown"),
+        ('"version": 2', '"version": 3', "version 3 is unknown"),
+        ('"limit": null', '"limit": "none"', "limit must be"),
         ('"duewindow-result"', '"other"', "no saved problem"),
         ('"resource_cost"', '"resource_cots"', "unknown key 'resource_cots'"),
         ('"status": "optimal",', "", "lacks the key 'status'"),

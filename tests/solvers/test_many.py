@@ -3,7 +3,6 @@
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import count
-from types import SimpleNamespace
 
 import pytest
 
@@ -31,7 +30,7 @@ def test_heavy_work_moves_to_a_pool(pool, monkeypatch):
     pools, on = [], _many._on
     monkeypatch.setattr(_many, "_on", lambda e, *a: pools.append(type(e).__name__) or on(e, *a))
     monkeypatch.setattr(_many, "cores", lambda: 2)
-    monkeypatch.setattr(_many, "time", SimpleNamespace(monotonic=count().__next__))
+    monkeypatch.setattr(_many, "solver_clock", count().__next__)
     if pool == "ThreadPoolExecutor":
         monkeypatch.setattr(_many, "THREADED_JOBS", 1)
     check()
@@ -67,3 +66,13 @@ def test_options_reach_each_solve():
     assert dw.solve_many(GOOD[:1], method="hungarian")[0].method == "hungarian"
     with pytest.raises(dw.InputError, match="method must be"):
         dw.solve_many(GOOD, method="fast")
+
+
+def in_a_worker(_):
+    _many.solver_clock, _many.cores = count().__next__, lambda: 2  # Processes would pay.
+    return [type(outcome) for outcome in dw.solve_many(GOOD[:20])]
+
+
+def test_inside_a_worker_that_may_have_no_children():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.map(in_a_worker, [0]) == [[dw.Result] * 20]

@@ -7,20 +7,21 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._model.costs import Costs
+from duewindow._model.goals import GOALS
 from duewindow._model.jobs import JOB_KINDS
 from duewindow._model.problem import Problem
-from duewindow._model.result import Certificate, Result
+from duewindow._model.result import Certificate, Limit, Result
 from duewindow._model.windows import RULES
 
-VERSION = 1
+VERSION = 2
 PROBLEM, RESULT = "duewindow-problem", "duewindow-result"
-_TAGS = {cls: {"kind": kind} for kind, cls in (*JOB_KINDS.items(), *RULES.items())}
+_TAGS = {cls: {"kind": kind} for kind, cls in (*JOB_KINDS.items(), *RULES.items(), *GOALS.items())}
 # Controls that JSON allows raw but a terminal obeys, and halves of pairs that UTF-8 cannot hold.
 _UNSAFE = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _BY_JOB = ("resource", "time", "start", "completion", "earliness", "tardiness")
@@ -64,10 +65,23 @@ def from_document(data: Any) -> Problem | Result:
         raise InputError(
             f'this is no saved problem or result: "format" is not {PROBLEM} or {RESULT}'
         )
-    if (version := data.get("version")) != VERSION:
-        raise InputError(f"format version {version!r} is unknown; this release reads {VERSION}")
+    version = data.get("version")
+    if version not in range(1, VERSION + 1):
+        raise InputError(
+            f"format version {version!r} is unknown; this release reads 1 to {VERSION}"
+        )
     body = {key: value for key, value in data.items() if key not in ("format", "version")}
+    for migrate in _MIGRATIONS[int(version) - 1 :]:
+        body = migrate(body, data["format"])
     return _problem(body) if data["format"] == PROBLEM else _result(body)
+
+
+def _from_version_1(body: dict[str, Any], name: str) -> dict[str, Any]:
+    """Version 2 only adds keys. An old result took its status from the whole cost."""
+    return {"unavoidable": 0.0, "limit": None} | body if name == RESULT else body
+
+
+_MIGRATIONS = (_from_version_1,)
 
 
 def _keys(cls: type, data: Any, place: str) -> dict[str, Any]:
@@ -95,18 +109,21 @@ def _problem(data: Any) -> Problem:
     cls, jobs = _tagged(JOB_KINDS, parts["jobs"], "jobs")
     if isinstance(most := jobs.get("max_resource"), list):
         jobs["max_resource"] = [math.inf if value is None else value for value in most]
-    window = parts.get("window")
-    if window is not None:
-        rule, limits = _tagged(RULES, window, "window")
-        window = rule(**limits)
-    return Problem(cls(**jobs), Costs(**_keys(Costs, parts["costs"], "costs")), window)
+    rest = {}
+    for key, kinds in (("window", RULES), ("goal", GOALS)):
+        if parts.get(key) is not None:
+            chosen, fields = _tagged(kinds, parts[key], key)
+            rest[key] = chosen(**fields)
+    return Problem(cls(**jobs), Costs(**_keys(Costs, parts["costs"], "costs")), **rest)
 
 
 def _result(data: Any) -> Result:
     parts = _keys(Result, data, "the result")
     parts["problem"] = _problem(parts["problem"])
-    for key in ("objective", "lower_bound", "gap"):
-        parts[key] = _numbers(parts[key], key, 0)
+    for key in ("objective", "lower_bound", "gap", "unavoidable"):
+        parts[key] = _numbers(parts.get(key), key, 0)
+    if parts.get("limit") not in (None, *get_args(Limit)):
+        raise InputError(f"limit must be null or one of {list(get_args(Limit))}")
     for key in _BY_JOB:
         parts[key] = _numbers(parts[key], key, 1)
     parts["sequence"] = _numbers(parts["sequence"], "sequence", 1, whole=True)
@@ -117,11 +134,19 @@ def _result(data: Any) -> Result:
         raise InputError("breakdown must be a JSON object")
     parts["breakdown"] = {k: _numbers(v, k, 0) for k, v in parts["breakdown"].items()}
     if parts["certificate"] is not None:
-        proof = _keys(Certificate, parts["certificate"], "the certificate")
-        arrays = ("thresholds", "potentials")
-        given = {k: _numbers(v, k, int(k in arrays)) for k, v in proof.items() if v is not None}
-        parts["certificate"] = Certificate(**given)
+        parts["certificate"] = _certificate(parts["certificate"])
     return Result(**parts)
+
+
+def _certificate(saved: Any) -> Certificate:
+    parts = {k: v for k, v in _keys(Certificate, saved, "the certificate").items() if v is not None}
+    for key in parts.keys() - {"kind", "data"}:
+        parts[key] = _numbers(parts[key], key, int(key in ("thresholds", "potentials")))
+    if "data" in parts:
+        if not isinstance(parts["data"], dict):
+            raise InputError("the certificate's data must be a JSON object")
+        parts["data"] = {key: _numbers(value, key, 1) for key, value in parts["data"].items()}
+    return Certificate(**parts)
 
 
 def _numbers(value: Any, key: str, dimensions: int, *, whole: bool = False) -> Any:

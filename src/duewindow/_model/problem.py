@@ -6,6 +6,7 @@ import numpy as np
 
 from duewindow._errors import LARGEST_COST, OVERFLOW, InputError
 from duewindow._model.costs import JOB_PRICES, PRICES, Costs
+from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.values import Record, job_error
 from duewindow._model.windows.none import NoWindow
@@ -15,17 +16,22 @@ from duewindow._types import Floats
 
 @dataclass(frozen=True, eq=False)
 class Problem(Record):
-    """Jobs for one machine, the prices to minimise, and a window rule or ``None``."""
+    """Jobs for one machine, the prices to minimise, and a window rule or ``None``, and a goal.
+
+    With ``goal=None`` the objective is the total cost.
+    """
 
     jobs: AnyJobs
     costs: Costs
     window: Window | None = None
+    goal: Goal | None = None
 
     def __post_init__(self) -> None:
         for field, kind, wanted in (
             ("jobs", AnyJobs, "Jobs or ConvexJobs"),
             ("costs", Costs, "Costs"),
             ("window", Window | None, "a window rule, such as CommonWindow(), or None"),
+            ("goal", Goal | None, "a goal, such as Budget(100), or None"),
         ):
             if not isinstance(value := getattr(self, field), kind):
                 raise InputError(f"{field} must be {wanted}, not {type(value).__name__}")
@@ -37,6 +43,8 @@ class Problem(Record):
                     f"but there are {len(self.jobs):,} jobs"
                 )
         self._rule._check(self.costs)
+        if self.goal is not None:
+            self.goal._check(self.jobs, self.costs)
         with np.errstate(all="ignore"):
             self._check_range()
 

@@ -9,7 +9,9 @@ from duewindow._model.values import Record
 from duewindow._types import Floats, Indices
 
 PROVEN = 1e-9
-"""The largest gap that counts as optimal."""
+"""The largest gap that counts as optimal, relative to the cost that a plan can avoid."""
+
+Limit = Literal["time_limit", "gap_tolerance", "effort"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -18,6 +20,8 @@ class Certificate(Record):
 
     Attributes
     ----------
+    kind
+        Which proof this is. ``"positions"`` uses the next five fields, and the others ``data``.
     start_multiplier, size_multiplier
         The Lagrangian prices of a given window start and of a fixed size; else 0.
     thresholds
@@ -28,13 +32,17 @@ class Certificate(Record):
         position weight, smallest weight first.
     highs_bound
         A better bound that HiGHS reported, which cannot be recomputed.
+    data
+        Named flat arrays, as the manual describes for each kind.
     """
 
+    kind: str = "positions"
     start_multiplier: float = 0.0
     size_multiplier: float = 0.0
     thresholds: Floats | None = None
     potentials: Floats | None = None
     highs_bound: float | None = None
+    data: dict[str, Floats] | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -50,11 +58,13 @@ class Result(Record):
     gap
         ``(objective - lower_bound) / objective``, or 0 when the objective is 0.
     status
-        ``"optimal"`` when the gap is at most 1e-9, else ``"feasible"``.
+        ``"optimal"`` when the bound is within 1e-9 of ``objective - unavoidable``, else
+        ``"feasible"``.
     method
-        The engine behind the bound: ``"flow"``, ``"hungarian"``, ``"sort"`` or ``"none"``.
+        The engine or solver behind the plan, such as ``"flow"``, ``"hungarian"`` or ``"zones"``.
     breakdown
         The cost by term: one entry for each price of :class:`Costs`, and ``"resource"``.
+        Lump sums have an entry only if the problem has them.
     window_start, window_end
         Floats for a common window, arrays by job for other rules, ``None`` for no window.
     sequence
@@ -65,6 +75,12 @@ class Result(Record):
         The proof of the lower bound; ``None`` when that is merely 0.
     problem
         The problem that was solved.
+    unavoidable
+        The part of the objective that a given window start or size forces on every plan. It
+        is 0 in results saved in format version 1.
+    limit
+        What ended the search short of a proof: ``"time_limit"``, ``"gap_tolerance"`` or
+        ``"effort"``. Otherwise ``None``.
     """
 
     objective: float
@@ -84,6 +100,8 @@ class Result(Record):
     tardiness: Floats
     certificate: Certificate | None
     problem: Problem
+    unavoidable: float = 0.0
+    limit: Limit | None = None
 
     def __repr__(self) -> str:
         return (

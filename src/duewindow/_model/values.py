@@ -3,15 +3,14 @@
 import dataclasses
 import math
 import reprlib
-from collections.abc import Iterable, Mapping
-from decimal import Decimal
-from numbers import Real
+from collections.abc import Iterable, Mapping, Set
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from duewindow._errors import InputError, JobError
+from duewindow._model.foreign import advice, as_float, has_units, is_number, warn_if_misaligned
 from duewindow._types import Floats
 
 MAX_JOBS = 50_000_000
@@ -36,21 +35,24 @@ class Record:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, type(self)):
             return NotImplemented
-        return all(
-            np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b
-            for a, b in zip(self._values(), other._values(), strict=True)
-        )
+        return all(map(_same, self._values(), other._values()))
 
     __hash__ = None  # type: ignore[assignment]
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
+    return bool(np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b)
 
 
 def number(field: str, value: object, *, infinite: bool = False) -> float:
     """Check one non-negative number."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if not isinstance(value, Real | Decimal):
-        raise InputError(f"{field} must be a number, not {reprlib.repr(value)}")
-    result = _as_float(value)
+        value = value[()]
+    if not is_number(value):
+        raise InputError(f"{field} must be a number, not {reprlib.repr(value)}{advice(value)}")
+    result = as_float(value)
     if reason := _fault(result, infinite):
         raise InputError(f"{field} {reason}")
     return result + 0.0
@@ -83,6 +85,7 @@ def columns(
     given: Mapping[str, ArrayLike], name: Iterable[object] | None, *, infinite: str = ""
 ) -> tuple[list[Floats], Names]:
     """Check columns and broadcast scalars. Only the field ``infinite`` may hold infinity."""
+    warn_if_misaligned({**given, "name": name})
     raw = {field: _as_array(field, values) for field, values in given.items()}
     names = _as_names(name)
     lengths = {field: values.size for field, values in raw.items() if values.ndim}
@@ -104,18 +107,20 @@ def _as_array(field: str, values: Any) -> NDArray[Any]:
         raise InputError(f"{field} must be one column; for a whole table use from_table")
     if isinstance(values, range | list | tuple) and len(values) > MAX_JOBS:
         check_count(len(values))
-    if isinstance(values, np.ndarray) and hasattr(values, "mask"):
+    if has_units(values):
+        raise InputError(f"{field} must hold plain numbers{advice(values)}")
+    if isinstance(values, np.ma.MaskedArray) and values.dtype.kind not in "mM":
         values = np.ma.filled(values.astype(object), math.nan)
     try:
         array = np.asarray(values)
         if array.dtype.kind in "US":  # One text entry turns a list's numbers to text too.
             array = np.asarray(values, dtype=object)
-    except ValueError:
-        raise InputError(f"{field} must be a flat list of numbers") from None
+    except (TypeError, ValueError):
+        raise InputError(f"{field} must be a flat list of numbers{advice(values)}") from None
     if array.ndim > 1:
         raise InputError(f"{field} must be one-dimensional, but has shape {array.shape}")
     if array.dtype.kind not in "biufO":
-        raise InputError(f"{field} must hold real numbers, not {array.dtype}")
+        raise InputError(f"{field} must hold real numbers, not {array.dtype}{advice(array)}")
     return array
 
 
@@ -124,8 +129,8 @@ def _as_names(name: Iterable[object] | None) -> Names:
         return None
     if isinstance(name, str):
         return (name,)
-    if not isinstance(name, Iterable):
-        raise InputError(f"name must be a list of texts, not {reprlib.repr(name)}")
+    if not isinstance(name, Iterable) or isinstance(name, Set):
+        raise InputError(f"name must be a list of texts, not {reprlib.repr(name)}{advice(name)}")
     return tuple(item if type(item) is str else _as_text(item) for item in name)
 
 
@@ -139,7 +144,7 @@ def _as_text(item: object) -> str:
 def _column(field: str, raw: NDArray[Any], n: int, names: Names, infinite: bool) -> Floats:
     column = np.empty(n)
     if raw.ndim == 0:
-        column.fill(number(field, raw.item(), infinite=infinite))
+        column.fill(number(field, raw, infinite=infinite))
     else:
         if raw.dtype.kind == "O":
             raw = np.array([_entry(field, j, item, names) for j, item in enumerate(raw)])
@@ -153,17 +158,11 @@ def _column(field: str, raw: NDArray[Any], n: int, names: Names, infinite: bool)
 
 
 def _entry(field: str, j: int, item: object, names: Names) -> float:
-    if isinstance(item, Real | Decimal):
-        return _as_float(item)
-    reason = f"is not a number: {reprlib.repr(item)}" if _as_text(item) else "is missing"
+    if is_number(item):
+        return as_float(item)
+    reason = f"is not a number: {reprlib.repr(item)}{advice(item)}"
+    reason = reason if _as_text(item) else "is missing"
     raise JobError(field, j, reason, names[j] if names else None)
-
-
-def _as_float(value: Real | Decimal) -> float:
-    try:
-        return float(value)
-    except OverflowError:
-        return math.inf
 
 
 def _fault(value: float, infinite: bool) -> str:

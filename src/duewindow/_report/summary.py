@@ -1,17 +1,24 @@
 """A result in plain words, for a terminal."""
 
 import math
+import sys
 
 import numpy as np
 from numpy.typing import NDArray
 
 from duewindow._model.jobs import job_labels
-from duewindow._model.result import Result
-from duewindow._report.text import align, figure, printable, shorten
+from duewindow._model.result import PROVEN, Result
+from duewindow._report.text import MAX_NAME, align, figure, short_labels
+from duewindow._types import Floats
 
 MAX_ROWS = 30
 EARLY, ON_TIME, LATE = 0, 1, 2
 TIMING = ("early", "on time", "late")
+LIMITS = {
+    "time_limit": " The time limit ended the search.",
+    "gap_tolerance": " The search stopped at the gap tolerance.",
+    "effort": " The search used up its effort; more may narrow the gap.",
+}
 
 
 def describe(result: Result, *, whole: bool = False) -> str:
@@ -30,7 +37,7 @@ def compare(own: Result, best: Result) -> str:
         ("Total cost", figure(own.objective), figure(best.objective)),
     ]
     saving = own.objective - best.objective
-    if saving > 1e-9 * own.objective:
+    if saving > PROVEN * (own.objective - own.unavoidable) + 4 * math.ulp(own.objective):
         news = f"The {title} saves {figure(saving)} ({100 * saving / own.objective:.3g}%)."
     else:
         news = f"The file's order is as good as the {title}: the saving is 0."
@@ -57,20 +64,25 @@ def verdict(result: Result) -> str:
     return (
         f"This plan is feasible. No plan costs less than {figure(result.lower_bound)}, so the best "
         f"one saves at most {figure(result.objective - result.lower_bound)} "
-        f"({percent:.{decimals}f}%)."
+        f"({percent:.{decimals}f}%).{LIMITS.get(result.limit or '', '')}"
     )
 
 
 def timing(result: Result) -> NDArray[np.int64]:
     """Class each job as early, on time or late, overlooking rounding in its completion."""
-    noise = 1e-13 * result.completion
+    noise: Floats = 1e-13 * np.minimum(result.completion, result.time.sum())
     return ON_TIME + (result.tardiness > noise).astype(np.int64) - (result.earliness > noise)
 
 
 def _facts(result: Result, kinds: NDArray[np.int64]) -> list[tuple[str, str]]:
     first, last = result.start[result.sequence[0]], result.completion[result.sequence[-1]]
     jobs = f"{result.sequence.size:,}"
-    facts = [("Machine", f"runs from {figure(first)} to {figure(last)}")]
+    pause, resume = result.completion[result.sequence[:-1]], result.start[result.sequence[1:]]
+    idle = [
+        f", idle from {figure(pause[i])} to {figure(resume[i])}"
+        for i in np.flatnonzero(resume > pause)[:1]
+    ]
+    facts = [("Machine", f"runs from {figure(first)} to {figure(last)}{''.join(idle)}")]
     if isinstance(result.window_start, float) and isinstance(result.window_end, float):
         opens, closes = figure(result.window_start), figure(result.window_end)
         facts.append(("Window", f"{opens} to {closes}" if opens != closes else f"due at {opens}"))
@@ -84,7 +96,7 @@ def _facts(result: Result, kinds: NDArray[np.int64]) -> list[tuple[str, str]]:
 
 def _schedule(result: Result, kinds: NDArray[np.int64], whole: bool) -> str:
     n, half = result.sequence.size, MAX_ROWS // 3
-    show = printable if whole else shorten
+    limit = sys.maxsize if whole else MAX_NAME
     whole = whole or n <= MAX_ROWS
     positions = list(range(n)) if whole else [*range(half), *range(n - half, n)]
     jobs = result.sequence[positions]
@@ -95,7 +107,7 @@ def _schedule(result: Result, kinds: NDArray[np.int64], whole: bool) -> str:
         fields += ["earliness", "tardiness"]
     table = [
         ["#", *(str(position + 1) for position in positions)],
-        ["job", *map(show, job_labels(result.problem.jobs, jobs))],
+        ["job", *short_labels(job_labels(result.problem.jobs, jobs), limit)],
     ]
     for field in fields:
         values = getattr(result, field)[jobs]

@@ -1,10 +1,12 @@
 """Numbers, names and tables as a terminal shows them."""
 
 import math
+import os
 import unicodedata
 from collections.abc import Sequence
 
 MAX_NAME = 40
+CUT = "..."
 _DIRECTION_MARKS = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A)]))
 
 
@@ -36,9 +38,35 @@ def display_width(text: str) -> int:
     )
 
 
-def shorten(name: str, limit: int = MAX_NAME) -> str:
-    """Make a name safe to show, and cut it to ``limit`` characters."""
-    return printable(name if len(name) <= limit else name[: limit - 3] + "...")
+def shorten(text: str, limit: int = MAX_NAME) -> str:
+    """Make a text safe to show, and cut it to ``limit`` characters."""
+    return printable(_cut(text, limit))
+
+
+def short_labels(names: Sequence[str], limit: int) -> list[str]:
+    """Make names safe to show, and cut them to ``limit`` characters. Distinct ones stay so."""
+    label = {name: _cut(name, limit) for name in names}
+    for group in _clashes(label):
+        # Keep the beginning, and the part where they first differ.
+        head, differ = limit // 3, len(os.path.commonprefix(group))  # noqa: RUF071
+        room = limit - head - len(CUT)
+        resume = max(head, min(differ - room // 3, max(map(len, group)) - room))
+        label |= {n: n[:head] + CUT + _cut(n[resume:], room) for n in group if len(n) > limit}
+    for group in _clashes(label):
+        for number, name in enumerate(group, 1):
+            label[name] = f"{label[name][: limit - len(str(number)) - 3]} [{number}]"
+    return [printable(label[name]) for name in names]
+
+
+def _cut(name: str, limit: int) -> str:
+    return name if len(name) <= limit else name[: limit - len(CUT)] + CUT
+
+
+def _clashes(label: dict[str, str]) -> list[list[str]]:
+    groups: dict[str, list[str]] = {}
+    for name, text in label.items():
+        groups.setdefault(text, []).append(name)
+    return [group for group in groups.values() if len(group) > 1]
 
 
 def align(rows: Sequence[Sequence[str]], sides: str) -> str:

@@ -1,5 +1,6 @@
 """Price an order that the user brings."""
 
+import reprlib
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,10 +13,9 @@ from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import Result
 from duewindow._model.values import columns, job_error
 from duewindow._solvers.outcome import make_result
-from duewindow._solvers.positions.engines import choose_engine
-from duewindow._solvers.positions.search.fixed import best_for_order
-from duewindow._solvers.positions.search.relaxation import Relaxation
+from duewindow._solvers.pick import pick_solver
 from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.tolerances import INPUT_ROUNDING
 from duewindow._types import Floats, Indices
 
 
@@ -41,22 +41,21 @@ def evaluate(problem: Problem, sequence: ArrayLike, resource: ArrayLike | None =
     fixed = None if resource is None else _checked_resource(resource, jobs)
     if fixed is None:
         jobs._check_resource_has_a_limit()
-    tariff = problem._rule._tariff(problem.costs, len(jobs))
-    plan, at = best_for_order(jobs, tariff, order, fixed)
-    try:
-        proof = Relaxation(jobs, tariff, choose_engine(jobs, "auto"), Limits())
-        proof.cut_at(at)
-    except InputError:  # No optimum, or too large a matrix: the plan's own cost still stands.
-        return make_result(problem, tariff, plan, None)
-    return make_result(problem, tariff, plan, proof)
+    return make_result(problem, pick_solver(problem).evaluate(problem, order, fixed), Limits())
 
 
 def _checked_sequence(sequence: Any, n: int) -> Indices:
     if isinstance(sequence, Iterable) and not hasattr(sequence, "__len__"):
         sequence = list(sequence)
-    given = np.asarray(sequence)
-    if given.ndim != 1 or given.dtype.kind not in "iuf":
-        raise InputError("sequence must be a flat list of 0-based job indices")
+    try:
+        given = np.asarray(sequence)
+    except (TypeError, ValueError):  # Ragged, or an object that refuses.
+        given = np.asarray(None)
+    if given.ndim != 1 or given.dtype.kind not in "iuf" or np.ma.is_masked(sequence):
+        raise InputError(
+            f"sequence must be a flat list of 0-based job indices, not {reprlib.repr(sequence)}; "
+            "pass a result's .sequence, or turn names into indices with jobs.name.index(name)"
+        )
     if given.size != n:
         raise InputError(f"sequence has {given.size} entries, but there are {n} jobs")
     if (bad := ~((given >= 0) & (given < n) & (given == np.round(given)))).any():
@@ -77,7 +76,7 @@ def _checked_resource(resource: ArrayLike, jobs: AnyJobs) -> Floats:
     )
     least = jobs._least_resource()
     allowed: Floats = np.clip(given, least, most)
-    if (bad := np.abs(given - allowed) > 1e-12 * allowed).any():
+    if (bad := np.abs(given - allowed) > INPUT_ROUNDING * allowed).any():
         reason = f"is {given[bad][0]:g}, outside its bounds {least[bad][0]:g} to {most[bad][0]:g}"
         raise job_error("resource", bad, names, reason)
     if (bad := ~np.isfinite(jobs._times(allowed))).any():

@@ -1,14 +1,15 @@
 """Solve many problems at once, in order, with each failure kept to itself."""
 
+import multiprocessing
 import signal
-import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from functools import partial
 from typing import Any
 
 from duewindow._errors import InputError
+from duewindow._jit import solver_clock
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN, Result
 from duewindow._solvers.solve import TIME_LIMIT, Method, check_method, make_limits, solve
@@ -29,6 +30,7 @@ def solve_many(
     method: Method = "auto",
     time_limit: float | None = TIME_LIMIT,
     gap_tolerance: float = PROVEN,
+    effort: float = 1,
 ) -> list[Result | Exception]:
     """Solve each problem, and return the results in the same order.
 
@@ -41,11 +43,13 @@ def solve_many(
     executor
         Any :class:`concurrent.futures.Executor`, which is left open. By default all cores
         are used: threads for large problems, and processes for long runs of small ones.
-    method, time_limit, gap_tolerance
+    method, time_limit, gap_tolerance, effort
         As in :func:`solve`, for each problem.
     """
     options = {"method": method, "time_limit": time_limit, "gap_tolerance": gap_tolerance}
-    return list(outcomes(list(problems), executor, options))
+    if not isinstance(problems, Iterable):
+        raise InputError(f"problems must be a list, not {type(problems).__name__}; wrap it in [ ]")
+    return list(outcomes(list(problems), executor, options | {"effort": effort}))
 
 
 def outcomes(
@@ -53,7 +57,7 @@ def outcomes(
 ) -> Iterator[Outcome]:
     """Yield each problem's outcome, in order, as soon as it is known."""
     check_method(options["method"])
-    make_limits(options["time_limit"], options["gap_tolerance"])
+    make_limits(options["time_limit"], options["gap_tolerance"], effort=options.get("effort", 1))
     solver = partial(solve, **options)
     if executor is not None:
         if not hasattr(executor, "submit"):
@@ -71,13 +75,13 @@ def outcomes(
 
 def _here_or_in_processes(solver: Solver, problems: list[Problem]) -> Iterator[Outcome]:
     """Solve in this thread until the pace shows that processes will pay."""
-    began = time.monotonic()
+    began = solver_clock()
     for done, problem in enumerate(problems):
         if done == 1:
-            began = time.monotonic()  # The first solve loaded the kernels.
-        spent, left = time.monotonic() - began, len(problems) - done
+            began = solver_clock()  # The first solve loaded the kernels.
+        spent, left = solver_clock() - began, len(problems) - done
         ahead = spent / (done - 1) * left if done > 1 and spent > 0.2 else 0.0
-        if ahead > PROCESS_SECONDS and min(cores(), left) > 1:
+        if ahead > PROCESS_SECONDS and min(cores(), left) > 1 and _may_start_processes():
             break
         yield from _solve_batch(solver, [problem])
     else:
@@ -90,6 +94,11 @@ def _here_or_in_processes(solver: Solver, problems: list[Problem]) -> Iterator[O
         yield from _on(processes, solver, problems[done:])
     finally:
         processes.shutdown(kill_workers=True)
+
+
+def _may_start_processes() -> bool:
+    """A daemon, such as a worker of ``multiprocessing.Pool``, may have no children."""
+    return not multiprocessing.current_process().daemon
 
 
 def _leave_ctrl_c_to_the_parent() -> None:
@@ -157,6 +166,8 @@ def _collect(
         waiting.extend((batch, submit(batch)) for batch in batches)
         while waiting:
             batch, future = waiting[0]
+            while not wait([future], timeout=0.2).done:  # An untimed wait can miss Ctrl-C.
+                pass
             error = future.exception()
             waiting.popleft()
             if error is None:

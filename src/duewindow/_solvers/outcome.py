@@ -1,38 +1,42 @@
-"""Turn a plan and a bound into a result, in the terms of the problem's own window rule."""
+"""Turn a solver's plan and bound into a result, in the terms of the problem's window rule."""
 
 import math
+from typing import Any
 
+import numpy as np
+
+from duewindow._model.costs import Price
 from duewindow._model.problem import Problem
-from duewindow._model.result import PROVEN, Result
-from duewindow._model.windows.rule import Tariff
-from duewindow._solvers.positions.search.relaxation import Relaxation
-from duewindow._solvers.positions.timing import Plan, timetable
+from duewindow._model.result import PROVEN, Limit, Result
+from duewindow._model.windows.rule import Promise, Timing
+from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.plan import Plan, timetable
+from duewindow._solvers.shared.prices import GAMMA
+from duewindow._solvers.shared.solver import Solution
+from duewindow._solvers.shared.tolerances import SUM_NOISE
 
 
-def make_result(problem: Problem, tariff: Tariff, plan: Plan, proof: Relaxation | None) -> Result:
-    """Price the plan term by term, and measure it against the proof's bound."""
-    costs = problem.costs
-    start, timing = timetable(tariff, plan)
-    promise = problem._rule._promise(costs, timing)
-    breakdown = {
-        "completion": costs.completion * float(timing.completion.sum()),
-        "earliness": costs.earliness * float(promise.earliness.sum()),
-        "tardiness": costs.tardiness * float(promise.tardiness.sum()),
-        "window_start": costs.window_start * promise.total_start,
-        "window_end": costs.window_end * (promise.total_start + promise.total_size),
-        "window_size": costs.window_size * promise.total_size,
-        "makespan": costs.makespan * float(timing.completion[plan.sequence[-1]]),
-        "resource": plan.spend,
-    }
+def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
+    """Price the plan term by term, and measure it against the bound."""
+    plan = solution.plan
+    start, timing = timetable(solution.prices, plan)
+    promise = problem._rule._promise(problem.costs, timing)
+    breakdown = _breakdown(problem, plan, timing, promise)
     objective = math.fsum(breakdown.values())
-    bound = 0.0 if proof is None else _checked_bound(proof, objective)
-    gap = (objective - bound) / objective if objective else 0.0
+    _check_bound(solution)
+    unavoidable = min(solution.prices.unavoidable, objective)
+    optimal = plan.cost - solution.bound <= PROVEN * plan.cost
+    if solution.certificate is None:  # Nothing is proven but that no cost is negative.
+        optimal = objective == 0
+    # A gap too small for the objective's last digit must still show.
+    most = objective if optimal else math.nextafter(objective, 0.0)
+    bound = min(unavoidable + solution.bound, most) if solution.certificate else 0.0
     return Result(
         objective=objective,
         lower_bound=bound,
-        gap=gap,
-        status="optimal" if gap <= PROVEN else "feasible",
-        method="none" if proof is None else proof.method,
+        gap=(objective - bound) / objective if objective else 0.0,
+        status="optimal" if optimal else "feasible",
+        method=solution.method,
         breakdown=breakdown,
         window_start=promise.start,
         window_end=promise.end,
@@ -43,14 +47,53 @@ def make_result(problem: Problem, tariff: Tariff, plan: Plan, proof: Relaxation 
         completion=timing.completion,
         earliness=promise.earliness,
         tardiness=promise.tardiness,
-        certificate=None if proof is None else proof.certificate(),
+        certificate=solution.certificate,
         problem=problem,
+        unavoidable=unavoidable,
+        limit=None if optimal else _limit_reached(solution, limits),
     )
 
 
-def _checked_bound(proof: Relaxation, objective: float) -> float:
-    """Trim a bound that rounding lifted above the objective. Anything more is a defect."""
-    bound = float(proof.lower_bound())
-    if not bound - objective <= PROVEN * (objective + abs(proof.assignment.bound)) + 1e-300:
-        raise RuntimeError(f"internal error: the bound {bound!r} exceeds the cost {objective!r}")
-    return min(bound, objective)
+def _breakdown(problem: Problem, plan: Plan, timing: Timing, promise: Promise) -> dict[str, float]:
+    costs = problem.costs
+    terms = {
+        "completion": _paid(costs.completion, timing.completion),
+        "earliness": _paid(costs.earliness, promise.earliness),
+        "tardiness": _paid(costs.tardiness, promise.tardiness),
+        "window_start": costs.window_start * promise.total_start,
+        "window_end": costs.window_end * (promise.total_start + promise.total_size),
+        "window_size": costs.window_size * promise.total_size,
+        "makespan": costs.makespan * float(timing.completion[plan.sequence[-1]]),
+    }
+    for lump, misses in (("early_job", promise.earliness), ("late_job", promise.tardiness)):
+        if costs._highest(lump):
+            terms[lump] = _paid(getattr(costs, lump), misses > 0)
+    return terms | {"resource": plan.spend}
+
+
+def _paid(price: Price, amounts: Any) -> float:
+    if isinstance(price, float):
+        return price * float(amounts.sum())
+    return float((price * amounts).sum())
+
+
+def _check_bound(solution: Solution) -> None:
+    """A bound may pass the cost by rounding in the longest times. Anything more is a defect."""
+    prices, plan = solution.prices, solution.plan
+    excess = solution.bound - plan.cost * (1 + PROVEN)
+    if excess <= 0:
+        return
+    by_job = np.broadcast_to(prices.by_job[:, : GAMMA + 1].sum(axis=1), plan.time.shape)
+    steepest = by_job.sum() + prices.makespan + prices.start_price + prices.size_price
+    if not excess <= SUM_NOISE * steepest * plan.clock[-1, 0] + np.finfo(float).tiny:
+        raise RuntimeError(
+            f"internal error: the bound {solution.bound!r} exceeds the cost {plan.cost!r}"
+        )
+
+
+def _limit_reached(solution: Solution, limits: Limits) -> Limit | None:
+    if limits.closed(solution.plan.cost, solution.bound):
+        return "gap_tolerance"
+    if limits.out_of_time():
+        return "time_limit"
+    return "effort" if solution.exhausted else None

@@ -1,21 +1,17 @@
-"""From a problem to its best schedule: weights, assignment, timing, and search if needed."""
+"""The public ``solve``."""
 
 from typing import Literal, get_args
 
 from duewindow._errors import InputError
-from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
 from duewindow._solvers.outcome import make_result
-from duewindow._solvers.positions.engines import choose_engine
-from duewindow._solvers.positions.search.moves import improve
-from duewindow._solvers.positions.search.relaxation import Relaxation, first_cut
-from duewindow._solvers.positions.weights import Multipliers, multiplier_limits
+from duewindow._solvers.pick import pick_solver
 from duewindow._solvers.shared.limits import TIME_LIMIT, Limits, make_limits
-from duewindow._solvers.shared.planes import Cut, maximise
+
+__all__ = ["TIME_LIMIT", "Method", "check_method", "make_limits", "solve", "solve_within"]
 
 Method = Literal["auto", "hungarian", "flow"]
-SMALL_JOBS = 30
 
 
 def solve(
@@ -24,11 +20,13 @@ def solve(
     *,
     time_limit: float | None = TIME_LIMIT,
     gap_tolerance: float = PROVEN,
+    effort: float = 1,
 ) -> Result:
     """Find the order, resources, start and window that cost least.
 
-    One assignment solves the problem exactly, unless the window opens early or has a fixed
-    size above 0. Those cases are searched, and the result says how close it is.
+    With prices that all jobs share, one assignment solves the problem, unless the window
+    opens early or has a fixed size above 0. Other problems are searched, and the result says
+    how close it is.
 
     Parameters
     ----------
@@ -36,61 +34,33 @@ def solve(
         What to solve.
     method
         ``"flow"`` needs linear memory, and linear jobs. ``"hungarian"`` builds the n×n
-        matrix for SciPy. ``"auto"`` picks the fastest engine that applies.
+        matrix for SciPy. ``"auto"`` picks the fastest engine that applies, and is the only
+        choice where jobs have their own prices.
     time_limit
-        Seconds after which a search returns its best schedule, or ``None``. The engine call
-        under way is finished first.
+        Seconds after which the best schedule so far is returned, or ``None``. Compiling is
+        not counted.
     gap_tolerance
-        The relative gap at which a search stops.
+        The gap at which to stop, relative to the cost less the part that no plan can avoid.
+    effort
+        Scales the fixed amount of work that an exact step may do. 0 skips the step.
 
     Raises
     ------
     InputError
         If an option is wrong, the matrix is too large, or no optimum exists.
     """
-    return solve_within(problem, method, make_limits(time_limit, gap_tolerance))
+    return solve_within(problem, method, make_limits(time_limit, gap_tolerance, effort=effort))
 
 
 def solve_within(problem: Problem, method: str, limits: Limits) -> Result:
     """Solve, with limits that are already running."""
     check_problem(problem)
     check_method(method)
-    jobs = problem.jobs
-    tariff = problem._rule._tariff(problem.costs, len(jobs))
-    search = Relaxation(jobs, tariff, choose_engine(jobs, method), limits)
-    box = multiplier_limits(tariff)
-    first = first_cut(search.cut_at, box)
-    if any(box) and not search.finished():
-        _narrow_gap(search, first, box)
-    del search.engine  # Its arrays make room for the result's.
-    return make_result(problem, tariff, search.plan, search)
-
-
-def _narrow_gap(search: Relaxation, first: Cut, box: Multipliers) -> None:
-    jobs = search.jobs
-    blend = maximise(
-        search.cut_at,
-        first,
-        box,
-        precision=min(search.limits.gap, PROVEN) / 100,
-        finished=search.finished,
-        avoid_zero=jobs._can_last_forever(),
-    )
-    if not search.finished():
-        improve(search, blend)
-    if len(jobs) > SMALL_JOBS or search.finished():
-        return
-    # These import SciPy's optimisers, which is slow.
-    from duewindow._solvers.positions.search.highs import close_gap
-    from duewindow._solvers.positions.search.orders import try_orders
-
-    if isinstance(jobs, Jobs):
-        close_gap(search, jobs)
-    if not search.finished():
-        try_orders(search)
+    return make_result(problem, pick_solver(problem).solve(problem, method, limits), limits)
 
 
 def check_method(method: str) -> None:
     """Refuse an unknown engine name."""
-    if method not in get_args(Method):
-        raise InputError(f"method must be 'auto', 'hungarian' or 'flow', not {method!r}")
+    if not isinstance(method, str) or method not in get_args(Method):
+        choices = ", ".join(map(repr, get_args(Method)))
+        raise InputError(f"method must be one of {choices}, not {method!r}")

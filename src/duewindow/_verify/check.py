@@ -1,5 +1,6 @@
 """Hold a result's claims against what can be recomputed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,10 +8,15 @@ import numpy as np
 from duewindow._errors import InputError
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
-from duewindow._verify.bound import recompute_bound
-from duewindow._verify.schedule import finite, reprice, require
+from duewindow._verify import positions
+from duewindow._verify.require import ROUNDING, TOLERANCE, finite, require
+from duewindow._verify.schedule import Repriced, reprice
+from duewindow._verify.terms import Terms, terms_of
 
-TOLERANCE = 1e-11
+# For each kind of certificate: its bound on the net cost, and the size of the terms summed.
+BOUNDS: dict[str, Callable[[Problem, Terms, Result], tuple[float, float]]] = {
+    "positions": positions.recompute_bound,
+}
 
 
 @dataclass(frozen=True)
@@ -25,26 +31,33 @@ class Verification:
         The bound that the certificate proves.
     rests_on_highs
         The result claims a higher bound than that, on the word of HiGHS.
+    optimal
+        The certificate alone proves that no schedule costs less.
     """
 
     objective: float
     lower_bound: float
     rests_on_highs: bool
+    optimal: bool = False
 
     def __str__(self) -> str:
-        text = f"Verified: the schedule is feasible and costs {self.objective:,.12g}.\n"
-        if not self.rests_on_highs and self.lower_bound >= self.objective * (1 - PROVEN):
+        form = ",.12g" if self.objective < 1e9 else ",.15g"
+        text = f"Verified: the schedule is feasible and costs {self.objective:{form}}.\n"
+        if self.optimal:
             return text + "The certificate proves that no schedule costs less."
-        text += f"The certificate proves that no schedule costs less than {self.lower_bound:,.12g}."
+        text += (
+            f"The certificate proves that no schedule costs less than {self.lower_bound:{form}}."
+        )
         if self.rests_on_highs:
             text += "\nThe result's own, higher bound rests on HiGHS, and was not recomputed."
         return text
 
 
 def verify(problem: Problem, result: Result) -> Verification:
-    """Check a result's feasibility, cost, lower bound, gap and status, without the engines.
+    """Check a result's feasibility, cost, lower bound, gap and status, without the solvers.
 
-    It takes O(n log n) time, or O(n²) for convex jobs that were solved by matrix.
+    It takes O(n log n) time, or O(n²) for jobs that were solved by matrix. The proof of an
+    exact step is replayed, which can take about as long as finding it did.
 
     Raises
     ------
@@ -54,35 +67,69 @@ def verify(problem: Problem, result: Result) -> Verification:
     check_problem(problem)
     if not isinstance(result, Result):
         raise InputError(f"expected a Result, not {type(result).__name__}")
+    stated, claimed, _, _ = (
+        float(finite(field, getattr(result, field), ()))
+        for field in ("objective", "lower_bound", "gap", "unavoidable")
+    )
     with np.errstate(all="ignore"):  # A NaN fails the check that it reaches.
-        objective = _check_cost(problem, result)
-        proven, size = 0.0, 0.0
-        if result.certificate is not None:
-            proven, size = recompute_bound(problem, result.certificate, np.asarray(result.time))
-    finite("the recomputed bound", (proven, size), (2,))
-    proven = max(proven, 0.0)
-    claimed = float(finite("lower_bound", result.lower_bound, ()))
-    unproven = claimed > proven + TOLERANCE * min(size, 100 * claimed)
+        terms = terms_of(problem)
+        repriced = reprice(problem, terms, result)
+        unavoidable = terms.unavoidable
+        objective = _check_cost(result, repriced, unavoidable)
+        net_bound, noise = _net_bound(problem, terms, result, repriced.horizon)
+    proven = unavoidable + net_bound if result.certificate else 0.0
+    allowed = TOLERANCE * net_bound + noise + ROUNDING * unavoidable
+    unproven = claimed > proven + allowed
     if unproven:
-        reported = result.certificate.highs_bound if result.certificate else None
         message = f"lower_bound is {claimed!r}, but the certificate proves only {proven!r}"
-        require(reported is not None and claimed <= reported, message)
-    require(claimed <= result.objective, "lower_bound is above the objective")
-    gap = 1 - claimed / result.objective if result.objective else 0.0
-    require(abs(result.gap - gap) <= 1e-14, f"gap is {result.gap!r}, but should be {gap!r}")
-    status = "optimal" if result.gap <= PROVEN else "feasible"
-    require(result.status == status, f"status is {result.status!r}, but the gap is {gap:.3g}")
-    return Verification(objective, proven, unproven)
+        require(claimed <= positions.word_of_highs(problem, terms, result), message)
+    _check_verdict(result, unavoidable)
+    optimal = not unproven and stated - proven <= PROVEN * (stated - unavoidable) + allowed
+    return Verification(objective, proven, unproven, optimal and result.status == "optimal")
 
 
-def _check_cost(problem: Problem, result: Result) -> float:
-    terms, blur = reprice(problem, result)
-    total = float(finite("the recomputed cost", sum(terms.values()), ()))
-    allowed = TOLERANCE * total + blur
+def _check_cost(result: Result, repriced: Repriced, unavoidable: float) -> float:
+    costs = {term: float(parts.sum()) for term, parts in repriced.by_job.items()}
+    costs |= {"makespan": repriced.makespan, "resource": repriced.resource}
+    total = float(finite("the recomputed cost", sum(costs.values()), ()))
+    allowed = TOLERANCE * abs(total - unavoidable) + repriced.noise
     message = f"objective is {result.objective!r}, but the schedule costs {total!r}"
     require(abs(result.objective - total) <= allowed, message)
-    require(result.breakdown.keys() == terms.keys(), "breakdown has the wrong terms")
-    for term, cost in terms.items():
+    require(result.breakdown.keys() == costs.keys(), "breakdown has the wrong terms")
+    for term, cost in costs.items():
         message = f"the {term} term is {result.breakdown[term]!r}, but should be {cost!r}"
         require(abs(result.breakdown[term] - cost) <= allowed, message)
     return total
+
+
+def _net_bound(
+    problem: Problem, terms: Terms, result: Result, horizon: float
+) -> tuple[float, float]:
+    """Return the certificate's bound on the net cost, and the rounding forgiven in it."""
+    if result.certificate is None:
+        return 0.0, 0.0
+    kind = str(result.certificate.kind)
+    require(kind in BOUNDS, f"there is no check for a certificate of kind {kind!r}")
+    recomputed = finite("the recomputed bound", BOUNDS[kind](problem, terms, result), (2,))
+    bound, size = recomputed.tolist()
+    # Terms as large as the problem's own are forgiven their rounding. Larger ones pay for it.
+    natural = 4 * (terms.steepest * horizon + max(bound, 0.0))
+    bound -= ROUNDING * max(size - natural, 0.0)
+    return max(bound, 0.0), ROUNDING * min(size, natural)
+
+
+def _check_verdict(result: Result, unavoidable: float) -> None:
+    """Check that the gap and the status follow from the objective and the bound."""
+    stated, claimed = result.objective, result.lower_bound
+    require(claimed <= stated, "lower_bound is above the objective")
+    gap = 1 - claimed / stated if stated else 0.0
+    require(abs(result.gap - gap) <= 5 * ROUNDING, f"gap is {result.gap!r}, but should be {gap!r}")
+    # Results of format version 1 set nothing aside as unavoidable.
+    agrees = (
+        result.unavoidable == 0 or abs(result.unavoidable - unavoidable) <= 4 * ROUNDING * stated
+    )
+    require(agrees, f"unavoidable is {result.unavoidable!r}, but should be {unavoidable!r}")
+    beyond = stated - claimed - PROVEN * (stated - result.unavoidable)
+    statuses = {"optimal": beyond <= 4 * ROUNDING * stated, "feasible": beyond > -ROUNDING * stated}
+    message = f"status is {result.status!r}, but the bound is {stated - claimed:.3g} below the cost"
+    require(statuses.get(str(result.status), False), message)

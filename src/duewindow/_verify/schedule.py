@@ -1,39 +1,30 @@
 """Check that a schedule is feasible, and price it from the definition of the cost."""
 
-from typing import Any
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._errors import VerificationError
-from duewindow._model.jobs import AnyJobs, Jobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
-from duewindow._model.windows import CommonWindow, SlackWindow
-from duewindow._types import Floats
-
-ROUNDING = 2e-15  # A few units in the last place.
-
-
-def require(holds: Any, message: str) -> None:
-    """Fail with the message, naming the first job at fault if ``holds`` is an array."""
-    if not np.all(holds):
-        job = f" (job index {np.argmin(holds)})" if np.ndim(holds) else ""
-        raise VerificationError(message + job)
+from duewindow._types import Floats, Indices
+from duewindow._verify.jobs import kind_of
+from duewindow._verify.require import ROUNDING, finite, require
+from duewindow._verify.terms import Terms
 
 
-def finite(field: str, values: Any, shape: tuple[int, ...]) -> Floats:
-    """Return the field as an array, if it has this shape and is finite."""
-    try:
-        array = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise VerificationError(f"{field} is not numeric") from None
-    require(array.shape == shape, f"{field} has shape {array.shape}, not {shape}")
-    require(np.isfinite(array).all(), f"{field} is missing or not finite")
-    return array
+class Repriced(NamedTuple):
+    """A feasible schedule's cost."""
+
+    by_job: dict[str, Floats]  # each job's part of each term that falls on jobs
+    makespan: float
+    resource: float
+    noise: float  # how far rounding in the stored times can move the total
+    horizon: float  # no time of a sensible plan is later
 
 
-def reprice(problem: Problem, result: Result) -> tuple[dict[str, float], float]:
-    """Return the cost by term, and how far rounding in the stored times can move it."""
+def reprice(problem: Problem, terms: Terms, result: Result) -> Repriced:
+    """Check the schedule, and work out its cost."""
     jobs, costs, n = problem.jobs, problem.costs, len(problem.jobs)
     sequence = finite("sequence", result.sequence, (n,))
     require(np.array_equal(np.sort(sequence), np.arange(n)), "sequence must hold each job once")
@@ -41,63 +32,87 @@ def reprice(problem: Problem, result: Result) -> tuple[dict[str, float], float]:
         finite(field, getattr(result, field), (n,))
         for field in ("resource", "time", "start", "completion", "earliness", "tardiness")
     )
-    _check_times(jobs, resource, time)
-    require(start >= 0, "a job starts before time 0")
-    require(np.abs(end - start - time) <= ROUNDING * end, "completion is not start plus time")
-    free = np.zeros(n)
-    order = sequence.astype(np.int64)
-    free[order[1:]] = end[order[:-1]]
-    require(start >= free * (1 - ROUNDING), "a job starts before the one ahead of it ends")
-    opens, closes, offset = _windows(problem, result, time, end)
-    blur = ROUNDING * np.maximum(end, closes)
+    kind_of(jobs).check(resource, time)
+    horizon = _horizon(problem, terms, time)
+    _check_machine(sequence.astype(np.int64), start, time, end, horizon)
+    opens, closes = _windows(problem, terms, result, time, end, horizon)
+    noise = ROUNDING * np.minimum(np.maximum(end, closes), horizon)
     early, late = np.maximum(opens - end, 0), np.maximum(end - closes, 0)
-    require(np.abs(early - earliness) <= blur, "earliness does not follow from the window")
-    require(np.abs(late - tardiness) <= blur, "tardiness does not follow from the window")
-    amounts = {
-        "completion": end.sum(),
-        "earliness": early.sum(),
-        "tardiness": late.sum(),
-        "window_start": (opens - offset).sum(),
-        "window_end": (closes - offset).sum(),
-        "window_size": (closes - opens).sum(),
-        "makespan": end.max(),
+    require(np.abs(early - earliness) <= noise, "earliness does not follow from the window")
+    require(np.abs(late - tardiness) <= noise, "tardiness does not follow from the window")
+    unpriced = time if terms.rule.by_start else 0.0  # Slack windows are priced on q1 and q2.
+    by_job = {
+        "completion": terms.alpha * end,
+        "earliness": terms.beta * early,
+        "tardiness": terms.gamma * late,
+        "window_start": costs.window_start * (opens - unpriced),
+        "window_end": costs.window_end * (closes - unpriced),
+        "window_size": costs.window_size * (closes - opens),
     }
-    terms = {term: getattr(costs, term) * float(amount) for term, amount in amounts.items()}
-    terms["resource"] = float((jobs.resource_cost * resource).sum())
-    return terms, sum(getattr(costs, term) for term in amounts) * float(blur.sum())
+    # Whether a job on an edge has missed it is the result's word, within rounding.
+    for name, lump, miss in (
+        ("early_job", terms.early_job, earliness),
+        ("late_job", terms.late_job, tardiness),
+    ):
+        if lump.any():
+            by_job[name] = lump * (miss > 0)
+    window_prices = costs.window_start + costs.window_end + costs.window_size
+    price = terms.alpha + terms.beta + terms.gamma + window_prices
+    return Repriced(
+        by_job,
+        costs.makespan * float(end.max()),
+        float((jobs.resource_cost * resource).sum()),
+        float((price * noise).sum() + costs.makespan * noise.max()),
+        horizon,
+    )
 
 
-def _check_times(jobs: AnyJobs, resource: Floats, time: Floats) -> None:
-    least = 0.0 if isinstance(jobs, Jobs) else jobs.min_resource
-    require((resource >= least) & (resource <= jobs.max_resource), "resource is out of bounds")
-    if isinstance(jobs, Jobs):
-        true, blur = jobs.time - jobs.rate * resource, ROUNDING * jobs.time
-    else:
-        true, blur = (jobs.workload / resource) ** jobs.exponent, 1e-13 * time
-    require((time >= 0) & (np.abs(time - true) <= blur), "time does not follow from resource")
+def _horizon(problem: Problem, terms: Terms, time: Floats) -> float:
+    """Rounding is forgiven at this scale and no further, however late a result runs."""
+    costs, given = problem.costs, (terms.rule.start or 0.0) + (terms.rule.size or 0.0)
+    columns = (terms.alpha, terms.beta, terms.gamma)
+    prices = [float(column.min(where=column > 0, initial=math.inf)) for column in columns]
+    prices += [costs.window_start, costs.window_end, costs.window_size, costs.makespan]
+    least = min((price for price in prices if 0 < price < math.inf), default=0.0)
+    return given + float(np.fmin(time, kind_of(problem.jobs).longest(least) + given).sum())
+
+
+def _check_machine(
+    order: Indices, start: Floats, time: Floats, end: Floats, horizon: float
+) -> None:
+    noise = ROUNDING * np.minimum(end, horizon)
+    require(start >= 0, "a job starts before time 0")
+    require(np.abs(end - start - time) <= noise, "completion is not start plus time")
+    # Rounding may make neighbours overlap, but the overlaps must not add up. Long pauses are
+    # cut short, which keeps the running sum exact enough.
+    pauses = np.minimum(np.diff(start[order]) - time[order[:-1]], 2 * noise.max())
+    spare = np.append(0.0, pauses.cumsum())
+    overlap = np.empty(order.size)
+    overlap[order] = np.maximum.accumulate(spare) - spare
+    require(overlap <= noise, "a job starts before the one ahead of it ends")
 
 
 def _windows(
-    problem: Problem, result: Result, time: Floats, end: Floats
-) -> tuple[Floats, Floats, Floats | float]:
-    """Return each job's window, and the part of it that the window prices skip."""
-    rule = problem.window
-    if rule is None:
+    problem: Problem, terms: Terms, result: Result, time: Floats, end: Floats, horizon: float
+) -> tuple[Floats, Floats]:
+    """Return each job's window."""
+    window, rule = problem.window, terms.rule
+    if window is None:
         require(result.window_start is None and result.window_end is None, "there is no window")
-        return end, end, 0.0
-    shape = () if isinstance(rule, CommonWindow) else time.shape
+        return end, end
+    shape = time.shape if rule.by_start or rule.own_windows else ()
     opens = np.broadcast_to(finite("window_start", result.window_start, shape), time.shape)
     closes = np.broadcast_to(finite("window_end", result.window_end, shape), time.shape)
     require((opens >= 0) & (closes >= opens), "a window opens before 0, or closes before it opens")
-    blur = ROUNDING * closes
-    if (start := getattr(rule, "start", None)) is not None:
-        require(opens[0] == start, f"the window does not open at the given {start:g}")
-    if (size := getattr(rule, "size", None)) is not None:
-        require(np.abs(closes - opens - size) <= blur, f"a window's size is not the given {size:g}")
-    if not isinstance(rule, SlackWindow):
-        return opens, closes, 0.0
-    shortest = time.argmin()
-    for slack in (opens - time, closes - time):
-        same = (np.abs(slack - slack[shortest]) <= blur) & (slack >= -blur)
+    noise = ROUNDING * np.minimum(closes, 2 * horizon)
+    if rule.start is not None and not rule.own_windows:
+        held = np.abs(opens - time - rule.start) <= noise if rule.by_start else opens == rule.start
+        require(held.all(), f"the window does not open at the given {rule.start:g}")
+    if (size := getattr(window, "size", None) if rule.own_windows else rule.size) is not None:
+        require(
+            np.abs(closes - opens - size) <= noise, f"a window's size is not the given {size:g}"
+        )
+    for slack in (opens - time, closes - time) if rule.by_start else ():
+        same = (np.abs(slack - slack[time.argmin()]) <= noise) & (slack >= -noise)
         require(same, "the jobs' windows do not share one slack of 0 or more")
-    return opens, closes, time
+    return opens, closes

@@ -8,10 +8,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
+from duewindow._errors import InputError
 from duewindow._model.jobs import job_labels
 from duewindow._model.result import Result
 from duewindow._report.summary import TIMING, timing
-from duewindow._report.text import figure, shorten
+from duewindow._report.text import figure, short_labels
 from duewindow._types import Floats, Indices
 from duewindow.plot._figure import axes_or_new, font_families
 
@@ -27,15 +28,22 @@ def gantt(result: Result, ax: Axes | None = None) -> Axes:
     Up to 60 jobs get a bar each. With more, each bar is a run of consecutive jobs that are
     all early, all on time or all late, so the chart is as legible at any size.
     """
+    if not isinstance(result, Result):
+        raise InputError(f"gantt needs the Result of solve, not {type(result).__name__}")
     ax = axes_or_new(ax)
     order, n = result.sequence, result.sequence.size
     kind = timing(result)[order]
-    first = _runs(kind)
+    pause, resume = result.completion[order[:-1]], result.start[order[1:]]
+    idle = np.flatnonzero(resume > pause)
+    first = _runs(kind, idle + 1)
     last = np.append(first[1:], n) - 1
     margin = 0.12 * (n <= MAX_BARS)
     top, bottom = first + 0.5 + margin, last + 1.5 - margin
     start, end = result.start[order[first]], result.completion[order[last]]
     _draw_window(ax, result, first, last)
+    for i in idle[:1]:  # A best plan has at most one such stretch.
+        label = f"idle ({figure(resume[i] - pause[i])})"
+        ax.axvspan(pause[i], resume[i], fill=False, hatch="//", color=SAVED, lw=0, label=label)
     saved = np.add.reduceat(_time_saved(result)[order], first)
     if (some := saved > 0).any():
         boxes = _boxes(end, end + saved, top, bottom)[some]
@@ -52,11 +60,11 @@ def gantt(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _runs(kind: Indices) -> Indices:
-    """Return the first position of each bar."""
+def _runs(kind: Indices, resumes: Indices) -> Indices:
+    """Return the first position of each bar. None spans a change of kind, or idle time."""
     even = np.arange(0, kind.size, -(-kind.size // MAX_BARS))
     changes = np.flatnonzero(np.diff(kind)) + 1
-    return np.union1d(even, changes[:MAX_BARS])
+    return np.union1d(np.union1d(even, changes[:MAX_BARS]), resumes[:MAX_BARS])
 
 
 def _boxes(left: Floats, right: Floats, top: ArrayLike, bottom: ArrayLike) -> Any:
@@ -86,7 +94,7 @@ def _draw_window(ax: Axes, result: Result, first: Indices, last: Indices) -> Non
 def _label(ax: Axes, result: Result, bars: int) -> None:
     n = result.sequence.size
     if n <= MAX_NAMED:
-        names = [shorten(name, 28) for name in job_labels(result.problem.jobs, result.sequence)]
+        names = short_labels(job_labels(result.problem.jobs, result.sequence), 28)
         ax.set_yticks(
             range(1, n + 1),
             names,

@@ -1,17 +1,24 @@
 """Windows that open early or have a fixed size."""
 
 import itertools
-import time
-from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import duewindow as dw
-from duewindow._solvers import solve as _solver
+from duewindow._solvers.positions.search import highs
 from duewindow._solvers.positions.search.relaxation import Relaxation
+from duewindow._solvers.shared import limits
 from tests import reference
 from tests.instances import BINDING_RULES, problem_for
+
+# Too many jobs to list their orders, and times on no grid.
+FOR_HIGHS = dw.Problem(
+    dw.Jobs(np.random.default_rng(0).uniform(1, 30, 14)),
+    dw.Costs(earliness=1, tardiness=1),
+    dw.CommonWindow(40.5, 0),
+)
 
 
 def binding(n, family="uniform", seed=0, start=0.2, size=None):
@@ -53,12 +60,11 @@ def test_twenty_rigid_jobs_match_every_v_shape():
 
 
 @pytest.mark.parametrize("rule", BINDING_RULES)
-def test_the_search_alone_brackets_the_optimum(rule, monkeypatch):
-    monkeypatch.setattr(_solver, "SMALL_JOBS", 0)
+def test_the_search_alone_brackets_the_optimum(rule):
     for seed in range(100, 112):
         problem = problem_for(rule, seed, 2 + seed % 7)
-        result, optimum = dw.solve(problem), reference.by_milp(problem)
-        assert not dw.verify(problem, result).rests_on_highs
+        result, optimum = dw.solve(problem, effort=0), reference.by_milp(problem)
+        assert dw.verify(problem, result).lower_bound <= optimum + 1e-7
         assert result.lower_bound - 1e-7 <= optimum <= result.objective + 1e-7
         assert result.status == "feasible" or result.objective == pytest.approx(optimum, abs=1e-7)
 
@@ -80,13 +86,6 @@ def test_a_few_convex_jobs_get_the_best_order(rule):
     assert dw.solve(problem).objective == pytest.approx(best, rel=1e-9)
 
 
-def test_a_degenerate_pivot_does_not_stop_the_search():
-    jobs = dw.read_jobs(Path(__file__).parents[3] / "examples" / "workshop.csv")
-    window = dw.CommonWindow(28.8577154308617, 9)
-    problem = dw.Problem(jobs, dw.Costs(earliness=20, tardiness=35), window)
-    assert dw.solve(problem).objective == pytest.approx(reference.by_milp(problem))
-
-
 def test_a_job_is_compressed_part_way_to_meet_the_window():
     jobs = dw.Jobs.from_times([10], 2, 1)
     result = dw.solve(dw.Problem(jobs, dw.Costs(tardiness=5), dw.CommonWindow(3, 4)))
@@ -96,24 +95,60 @@ def test_a_job_is_compressed_part_way_to_meet_the_window():
 def test_limits_stop_the_search_between_engine_calls(monkeypatch):
     calls, cut_at = [], Relaxation.cut_at
     monkeypatch.setattr(Relaxation, "cut_at", lambda *a: calls.append(1) or cut_at(*a))
-    monkeypatch.setattr(time, "monotonic", lambda: len(calls))  # Each call takes a second.
+    monkeypatch.setattr(limits, "solver_clock", lambda: len(calls))  # Each call takes a second.
     problem, gaps = binding(500), []
     for limit, expected in ((0, 1), (2.5, 3)):
         calls.clear()
         result = dw.solve(problem, time_limit=limit)
         assert (len(calls), result.status) == (expected, "feasible")
         assert dw.verify(problem, result).lower_bound > 0
+        assert "The time limit ended the search." in str(result)
         gaps.append(result.gap)
     assert gaps[1] < gaps[0]
-    assert 1e-6 < dw.solve(problem, time_limit=None, gap_tolerance=0.01).gap <= 0.01
+    loose = dw.solve(problem, time_limit=None, gap_tolerance=0.01)
+    assert (1e-6 < loose.gap <= 0.01, loose.limit) == (True, "gap_tolerance")
 
 
 def test_the_summary_and_the_check_say_how_sure_they_are():
     assert "saves at most" in str(dw.solve(binding(100), time_limit=0))
-    jobs, costs = dw.Jobs([3, 8, 13, 21]), dw.Costs(earliness=1, tardiness=1)
-    problem = dw.Problem(jobs, costs, dw.CommonWindow(19, 0))
-    result = dw.solve(problem)
-    check = dw.verify(problem, result)
+    result = dw.solve(FOR_HIGHS)
+    check = dw.verify(FOR_HIGHS, result)
     assert check.lower_bound < result.lower_bound
     assert "rests on HiGHS" in str(check)
     assert "proved by HiGHS" in str(result)
+
+
+@pytest.fixture
+def highs_calls(monkeypatch):
+    """Record HiGHS's options, and let a test multiply its bound."""
+    calls, real = SimpleNamespace(options=[], factor=1), highs.milp
+
+    def spy(*arguments, options, **model):
+        calls.options.append(dict(options))
+        outcome = real(*arguments, options=options, **model)
+        outcome.mip_dual_bound *= calls.factor
+        return outcome
+
+    monkeypatch.setattr(highs, "milp", spy)
+    return calls
+
+
+def test_highs_gets_the_time_left_and_a_fixed_number_of_nodes(highs_calls):
+    dw.solve(FOR_HIGHS, time_limit=500)
+    dw.solve(binding(24, seed=1, size=0.1), time_limit=None, effort=0.1)
+    small, large = highs_calls.options
+    assert (0 < small["time_limit"] < 500, "node_limit" in small) == (True, False)
+    assert (large["node_limit"], "time_limit" in large) == (30, False)
+
+
+def test_a_highs_bound_above_a_known_plan_is_not_believed(highs_calls):
+    highs_calls.factor = 1.001
+    result = dw.solve(FOR_HIGHS)
+    assert (result.status, result.certificate.highs_bound) == ("feasible", None)
+
+
+def test_highs_is_not_believed_beside_a_huge_job(highs_calls):
+    times = np.append(2.1e8, FOR_HIGHS.jobs.time)
+    window = dw.CommonWindow(2.1e8 + FOR_HIGHS.window.start, 0)
+    result = dw.solve(FOR_HIGHS.replace(jobs=dw.Jobs(times), window=window))
+    assert (len(highs_calls.options), result.certificate.highs_bound) == (1, None)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from duewindow._model.costs import Costs
 from duewindow._model.windows.rule import (
+    Frame,
     Promise,
-    Tariff,
     Timing,
     Window,
+    shared_frame,
     shared_promise,
-    shared_tariff,
 )
 
 
@@ -23,8 +23,8 @@ class CommonWindow(Window):
     start: float | None = None
     size: float | None = None
 
-    def _tariff(self, costs: Costs, n: int) -> Tariff:
-        return shared_tariff(costs, n, self.start, self.size)
+    def _frame(self, costs: Costs, n: int) -> Frame:
+        return shared_frame(costs, n, self.start, self.size)
 
     def _promise(self, costs: Costs, timing: Timing) -> Promise:
         return shared_promise(timing)

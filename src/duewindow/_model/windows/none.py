@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from duewindow._errors import InputError
 from duewindow._model.costs import PRICES, Costs
-from duewindow._model.windows.rule import Promise, Tariff, Timing, Window, shared_tariff
+from duewindow._model.windows.rule import Frame, Promise, Timing, Window, shared_frame
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,8 @@ class NoWindow(Window):
                     "drop the price, or choose a window rule"
                 )
 
-    def _tariff(self, costs: Costs, n: int) -> Tariff:
-        return shared_tariff(costs, n, 0.0, 0.0)
+    def _frame(self, costs: Costs, n: int) -> Frame:
+        return shared_frame(costs, n, 0.0, 0.0)
 
     def _promise(self, costs: Costs, timing: Timing) -> Promise:
         timing.tardiness.fill(0.0)

@@ -1,5 +1,6 @@
-"""What a window rule does: restate its prices as a tariff, and read a timing back."""
+"""What a window rule does: restate itself as a frame, and read a timing back."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
@@ -9,27 +10,22 @@ from duewindow._model.values import Record, number
 from duewindow._types import Floats
 
 
-class Tariff(NamedTuple):
-    """The one form that every rule reduces to: a single window shared by ``n`` jobs.
+class Frame(NamedTuple):
+    """The one form that every rule reduces to: a single window [d1, d2] for all jobs.
 
-    Its cost is ``completion·ΣC + makespan·C_n + earliness·ΣE + tardiness·ΣT +
-    start_price·d1 + size_price·(d2 − d1)``.
+    A job's *point* is the moment held against the window: its completion, or its start.
     """
 
-    n: int
-    completion: float
-    makespan: float
-    earliness: float
-    tardiness: float
-    start_price: float
-    size_price: float
     start: float | None  # None: ours to choose
     size: float | None
-    lag: int  # 0 holds each job's completion against the window, 1 its start
+    start_price: float  # on d1, for all jobs together
+    size_price: float  # on d2 − d1
+    lag: int = 0  # 1 makes each job's start its point
+    remedy: float = math.inf  # what a late job may pay for each time unit instead
 
 
 class Timing(NamedTuple):
-    """A schedule under a tariff. The arrays are indexed by job."""
+    """A schedule in a frame. The arrays are indexed by job."""
 
     opens: float
     closes: float
@@ -68,32 +64,22 @@ class Window(Record, ABC):
             )
 
     @abstractmethod
-    def _tariff(self, costs: Costs, n: int) -> Tariff:
-        """Restate the prices for ``n`` jobs."""
+    def _frame(self, costs: Costs, n: int) -> Frame:
+        """Restate the rule for ``n`` jobs."""
 
     @abstractmethod
     def _promise(self, costs: Costs, timing: Timing) -> Promise:
-        """Turn the tariff's window into this rule's."""
+        """Turn the frame's window into this rule's."""
 
 
-def shared_tariff(costs: Costs, n: int, start: float | None, size: float | None) -> Tariff:
-    """Return the tariff of one window held against completion times."""
-    return Tariff(
-        n,
-        costs.completion,
-        costs.makespan,
-        costs.earliness,
-        costs.tardiness,
-        start_price=n * (costs.window_start + costs.window_end),
-        size_price=n * (costs.window_end + costs.window_size),
-        start=start,
-        size=size,
-        lag=0,
-    )
+def shared_frame(costs: Costs, n: int, start: float | None, size: float | None) -> Frame:
+    """Return the frame of one window held against completion times."""
+    moving, stretching = costs.window_start + costs.window_end, costs.window_end + costs.window_size
+    return Frame(start, size, n * moving, n * stretching)
 
 
 def shared_promise(timing: Timing, offset: float | Floats = 0.0) -> Promise:
-    """Return the tariff's own window, moved by ``offset`` for each job."""
+    """Return the frame's own window, moved by ``offset`` for each job."""
     n = timing.time.size
     start, end = timing.opens + offset, timing.closes + offset
     return Promise(

@@ -6,10 +6,10 @@ from duewindow._errors import InputError
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.windows.common import CommonWindow
-from duewindow._model.windows.rule import Tariff
 from duewindow._solvers.positions.assignment.hungarian import best_order, fill_batch
 from duewindow._solvers.positions.assignment.line import Line, line_of
 from duewindow._solvers.positions.assignment.rough import fill_rough_thresholds
+from duewindow._solvers.positions.tariff import Tariff, tariff_of
 from duewindow._solvers.positions.weights import Lines, fill_split_weights
 from duewindow._threads import on_all_cores
 from duewindow._types import Floats, Indices
@@ -43,7 +43,7 @@ def split_costs(problem: Problem) -> Floats:
             f"{n:,} jobs have {(n + 1) * (n + 2) // 2:,} splits, each with its own matrix; "
             f"the limit is {MAX_SPLIT_JOBS:,} jobs"
         )
-    shape, constant = _lemma_three(window._tariff(problem.costs, n))
+    shape, constant = _lemma_three(tariff_of(problem))
     early, on_time = np.nonzero(np.add.outer(np.arange(n + 1), np.arange(n + 1)) <= n)
     size = max(1, BATCH_BYTES // (8 * n * n))
     line, table = line_of(jobs), np.full((n + 1, n + 1), np.nan)

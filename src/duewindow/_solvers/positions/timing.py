@@ -1,6 +1,7 @@
 """The best start and window for jobs whose order and times are settled.
 
-Times here count from the start of the first job, so a late window costs no digits.
+The cost is convex in the moment at which the window opens on the work clock, with a kink
+wherever an edge of the window meets a job's point. So a binary search finds the best.
 """
 
 import math
@@ -8,142 +9,95 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._errors import OVERFLOW, InputError
-from duewindow._jit import kernel, unsigned
-from duewindow._model.windows.rule import Tariff, Timing
-from duewindow._types import Floats, Ids, Indices
+from duewindow._jit import lean_kernel
+from duewindow._model.jobs import AnyJobs
+from duewindow._solvers.positions.tariff import Tariff
+from duewindow._solvers.shared.clock import Moment, after, between, reading, run_clock
+from duewindow._solvers.shared.plan import Placement, Plan, priced_plan
+from duewindow._types import Floats, Indices
+
+ZERO = (0.0, 0.0)
 
 
-class Plan(NamedTuple):
-    """An order and resources, with their best timing and what all that costs."""
+class _Slopes(NamedTuple):
+    """What opening the window one time unit later does to the cost."""
 
-    sequence: Indices
-    resource: Floats  # by job
-    time: Floats  # by job
-    spend: float  # the cost of the resources
-    clock: Floats  # the work done before each position, and after the last
-    opens: float
-    closes: float
-    cost: float
+    drift: float  # whatever the jobs' state: the start price, or the gain of less idle time
+    earliness: float  # for each early job
+    tardiness: float  # saved for each late job
+    most_saved: float  # a chosen end moves on by itself, so lateness saves no more than its price
 
 
-def make_plan(
-    tariff: Tariff, sequence: Indices, resource: Floats, time: Floats, resource_cost: Floats
-) -> Plan:
+def make_plan(tariff: Tariff, jobs: AnyJobs, sequence: Indices, resource: Floats) -> Plan:
     """Time a sequence at least cost."""
-    n, alpha, theta, beta, gamma, start_price, size_price, start, size, lag = tariff
-    clock = np.empty(n + 1)
-    _run_clock(sequence, time, clock)
-    points = clock[1 - lag : n + 1 - lag]
-    slopes = (start_price if start is None else -(alpha * n + theta), beta, gamma, size_price)
-    opens, closes = _place_window(
-        points, slopes, math.inf if start is None else start, -1.0 if size is None else size
+    time, clock = jobs._times(resource), np.empty((tariff.n + 1, 2))
+    run_clock(sequence, time, clock)
+    placement = _place_window(tariff, clock[1 - tariff.lag : tariff.n + 1 - tariff.lag])
+    return priced_plan(
+        tariff.prices, sequence, resource, time, jobs.resource_cost, clock, placement
     )
-    flow, early, tardy, spend = _totals(clock, lag, opens, closes, resource, resource_cost)
-    delay = 0.0 if start is None else start - opens
-    cost = (
-        alpha * (flow + n * delay)
-        + theta * (float(clock[n]) + delay)
-        + (beta * early + gamma * tardy + spend)
-        + start_price * (opens if start is None else start)
-        + size_price * (closes - opens if size is None else size)
-    )
-    if not math.isfinite(cost):
-        raise InputError(f"a job lasts so long that {OVERFLOW}")
-    return Plan(sequence, resource, time, spend, clock, opens, closes, cost)
 
 
-def timetable(tariff: Tariff, plan: Plan) -> tuple[Floats, Timing]:
-    """Return each job's start, and the rest of the timing, in real time."""
-    n = tariff.n
-    delay = 0.0 if tariff.start is None else tariff.start - plan.opens
-    columns = (np.empty(n), np.empty(n), np.empty(n), np.empty(n))
-    _spread(plan, delay, tariff.lag, np.empty(n, np.uint32), columns)
-    opens = plan.opens if tariff.start is None else tariff.start
-    size = plan.closes - plan.opens if tariff.size is None else tariff.size
-    closes = opens + size if tariff.size or not size else max(opens, delay + plan.closes)
-    return columns[0], Timing(opens, closes, size, plan.time, *columns[1:])
+def _place_window(tariff: Tariff, points: Floats) -> Placement:
+    """Open the window where its cost stops falling, and then close it."""
+    n, size, gamma = tariff.n, tariff.size, tariff.tardiness
+    if tariff.start is None:
+        drift, latest = tariff.start_price, math.inf
+    else:  # Opening later on the work clock means starting work sooner, but not before 0.
+        drift, latest = -(tariff.completion * n + tariff.makespan), tariff.start
+    most_saved = tariff.size_price if size is None else math.inf
+    slopes = _Slopes(drift, tariff.earliness, gamma, most_saved)
+    opens, closes = _best_opening(points, slopes, latest, size or 0.0)
+    if size is None and gamma * n > tariff.size_price:
+        # Stretch it until the jobs still late cost no more than the stretching does.
+        late = min(int(tariff.size_price / gamma), n - 1)
+        last_on_time = points[n - 1 - late].tolist()
+        closes = max(opens, (last_on_time[0], last_on_time[1]))
+    return Placement(opens, closes, 0)
 
 
-@kernel
-def _run_clock(sequence: Indices, time: Floats, clock: Floats) -> None:
-    """Sum with the rounding error carried along: plain sums drift by 1e-9 over 1e7 jobs."""
-    for i in range(sequence.size):
-        clock[i + 1] = time[unsigned(sequence[i])]
-    clock[0] = total = error = 0.0
-    for i in range(1, clock.size):
-        new = total + clock[i]
-        part = new - total
-        error += (total - (new - part)) + (clock[i] - part)
-        total = new
-        clock[i] = total + error
-
-
-@kernel
-def _place_window(
-    points: Floats, slopes: tuple[float, float, float, float], latest: float, size: float
-) -> tuple[float, float]:
-    """Open the window, no later than ``latest``, where its cost stops falling.
-
-    The cost is convex in the opening time, with a kink wherever an edge of the window
-    meets a point. A negative ``size`` is ours to choose. Ties go to the earliest promise,
-    or for a given start to the earliest work.
-    """
-    drift, beta, gamma, size_price = slopes
-    n, width = points.size, max(size, 0.0)
-    opens, closes = latest, latest + width
-    for edge in range(2):
-        low, high = -1, n  # -1 stands for opening at 0.
+@lean_kernel
+def _best_opening(
+    points: Floats, slopes: _Slopes, latest: float, size: float
+) -> tuple[Moment, Moment]:
+    """Return both edges at the first kink after which the cost no longer falls."""
+    opens, closes = (latest, 0.0), (latest + size, 0.0)
+    if latest < np.inf:
+        closes = after(opens, size)
+    # Ties go to the earliest promise, or under a given start to the earliest work.
+    stop_on_ties = latest == np.inf
+    if _stops_falling(points, slopes, ZERO, (size, 0.0), stop_on_ties):
+        return ZERO, (size, 0.0)
+    for lead in (0.0, size):  # The point meets the opening edge, and then the closing one.
+        low, high = 0, len(points)
         while low < high:
             middle = (low + high) >> 1
-            point = points[middle] if middle >= 0 else edge * width
-            first, last = point - edge * width, point + (1 - edge) * width
-            relief = gamma * (n - int(np.searchsorted(points, last, side="right")))
-            if size < 0.0:
-                relief = min(relief, size_price)
-            slope = drift + beta * int(np.searchsorted(points, first, side="right")) - relief
-            if first >= 0.0 and (slope > 0.0 or (slope == 0.0 and latest == np.inf)):
+            point = reading(points, middle)
+            first, last = after(point, -lead), after(point, size - lead)
+            if between(ZERO, first) >= 0.0 and _stops_falling(
+                points, slopes, first, last, stop_on_ties
+            ):
                 high = middle
-                if first < opens:
+                if between(first, opens) > 0.0:
                     opens, closes = first, last
             else:
                 low = middle + 1
-    if size < 0.0 and gamma * n > size_price:
-        tardy = min(int(size_price / gamma), n - 1)
-        closes = max(opens, points[n - 1 - tardy])
     return opens, closes
 
 
-@kernel
-def _totals(
-    clock: Floats, lag: int, opens: float, closes: float, resource: Floats, resource_cost: Floats
-) -> tuple[float, float, float, float]:
-    """Sum completion, earliness, tardiness and resource cost, in blocks to limit rounding."""
-    flow = early = tardy = spend = 0.0
-    for begin in range(0, resource.size, 1024):
-        a = b = c = d = 0.0
-        for i in range(begin, min(begin + 1024, resource.size)):
-            point = clock[unsigned(i + 1 - lag)]
-            a += clock[unsigned(i + 1)]
-            b += max(opens - point, 0.0)
-            c += max(point - closes, 0.0)
-            d += resource[unsigned(i)] * resource_cost[unsigned(i)]
-        flow, early, tardy, spend = flow + a, early + b, tardy + c, spend + d
-    return flow, early, tardy, spend
-
-
-@kernel
-def _spread(
-    plan: Plan, delay: float, lag: int, position: Ids, out: tuple[Floats, Floats, Floats, Floats]
-) -> None:
-    start, completion, earliness, tardiness = out
-    sequence, clock = plan.sequence, plan.clock
-    for i in range(sequence.size):
-        position[unsigned(sequence[i])] = i
-    for j in range(sequence.size):
-        start[j], completion[j] = clock[position[j]], clock[position[j] + 1]
-    for j in range(sequence.size):
-        point = start[j] if lag else completion[j]
-        earliness[j], tardiness[j] = max(plan.opens - point, 0.0), max(point - plan.closes, 0.0)
-        start[j] += delay
-        completion[j] += delay
+@lean_kernel
+def _stops_falling(
+    points: Floats, slopes: _Slopes, opens: Moment, closes: Moment, on_ties: bool
+) -> bool:
+    early = not_late = 0
+    step = 1 << 26  # Above the most jobs. Two binary searches count the points up to each edge.
+    while step:
+        if early + step <= len(points) and between(reading(points, early + step - 1), opens) >= 0:
+            early += step
+        ahead = not_late + step
+        if ahead <= len(points) and between(reading(points, ahead - 1), closes) >= 0:
+            not_late = ahead
+        step >>= 1
+    saved = min(slopes.tardiness * (len(points) - not_late), slopes.most_saved)
+    slope = slopes.drift + slopes.earliness * early - saved
+    return slope > 0.0 or (slope == 0.0 and on_ties)

@@ -3,7 +3,7 @@
 Position ``i`` (from 0) can be early, in the window or tardy. Each case gives a weight that
 is linear in ``i``, and the least of the three applies. A given window start and a fixed
 size are not enforced here but priced, by Lagrange multipliers. For any multipliers in
-:func:`multiplier_limits`, :func:`constant` plus the cheapest assignment is a lower bound.
+:func:`multiplier_limits`, the cheapest assignment less :func:`rent` bounds the net cost.
 """
 
 import math
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import inline, kernel
-from duewindow._model.windows.rule import Tariff
+from duewindow._solvers.positions.tariff import Tariff
 from duewindow._types import Floats, Ids, Indices
 
 
@@ -42,30 +42,44 @@ class Lines(NamedTuple):
 def multiplier_limits(tariff: Tariff) -> Multipliers:
     """Return the largest useful multipliers; 0 for a constraint that is not there."""
     all_tardy = tariff.tardiness * tariff.n
-    start = _shift_price(tariff) + min(_size_price(tariff, all_tardy), all_tardy)
+    start = shift_price(tariff) + min(_size_price(tariff, all_tardy), all_tardy)
     return Multipliers(start if tariff.start else 0.0, all_tardy if tariff.size else 0.0)
 
 
-def constant(tariff: Tariff, at: Multipliers) -> float:
-    """Return the part of the bound that no job changes."""
-    start = (_shift_price(tariff) + tariff.start_price - at.start) * (tariff.start or 0.0)
-    return start + (tariff.size_price - at.size) * (tariff.size or 0.0)
+def rent(tariff: Tariff, at: Multipliers) -> float:
+    """Value the room before the window and in it at the multipliers."""
+    return at.start * (tariff.start or 0.0) + at.size * (tariff.size or 0.0)
 
 
 def lines(tariff: Tariff, at: Multipliers) -> Lines:
     """Return the three candidate weights."""
-    n, alpha, theta, beta, gamma = tariff[:5]
+    alpha, gamma = tariff.completion, tariff.tardiness
+    own = alpha + tariff.makespan  # Time in any position delays its own job, and the end.
+    return Lines(
+        *_early_line(tariff, at.start),
+        window=own + _size_price(tariff, at.size),
+        window_fall=alpha,
+        tardy=own + gamma * (1 - tariff.lag),  # A job's own time does not move its start.
+        tardy_fall=alpha + gamma,
+    )
+
+
+def _early_line(tariff: Tariff, multiplier: float) -> tuple[float, float, float]:
+    """Return the least early weight, and what each job before and after adds to it.
+
+    Time in an early position delays the jobs from there on, at α each, and makes those
+    before it earlier, at β each. It also moves a chosen start, or uses up room before a given
+    one. The weight is least in the first position if β ≥ α, and else in the last.
+    """
+    n, alpha, beta, theta = tariff.n, tariff.completion, tariff.earliness, tariff.makespan
     if tariff.start is None:
-        shift, extra = 0.0, tariff.start_price
-    else:
-        shift, extra = _shift_price(tariff), at.start if tariff.start else math.inf
-    extra += beta * tariff.lag
+        refund, room = 0.0, tariff.start_price
+    else:  # The unavoidable cost has already paid for the time up to a given start.
+        refund, room = shift_price(tariff), multiplier if tariff.start else math.inf
+    room += beta * tariff.lag  # Held by its start, the position's own job gets earlier too.
     if beta >= alpha:
-        early = ((alpha * n + theta - shift) + extra, beta - alpha, 0.0)
-    else:
-        early = ((beta * n - shift) + (alpha - beta) + theta + extra, 0.0, alpha - beta)
-    window = alpha + theta + _size_price(tariff, at.size)
-    return Lines(*early, window, alpha, alpha + theta + gamma * (1 - tariff.lag), alpha + gamma)
+        return (alpha * n + theta - refund) + room, beta - alpha, 0.0
+    return (beta * n - refund) + (alpha - beta) + theta + room, 0.0, alpha - beta
 
 
 def split(shape: Lines, n: int) -> tuple[int, int]:
@@ -79,7 +93,7 @@ def split(shape: Lines, n: int) -> tuple[int, int]:
     return early, bisect_left(range(n), 2, lo=early, key=case)
 
 
-def _shift_price(tariff: Tariff) -> float:
+def shift_price(tariff: Tariff) -> float:
     """Price starting a time unit later, or ending all jobs a unit sooner if that is less."""
     return min(tariff.completion * tariff.n + tariff.makespan, tariff.earliness * tariff.n)
 

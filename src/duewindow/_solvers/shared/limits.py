@@ -28,7 +28,14 @@ class Limits(NamedTuple):
 
     def closed(self, cost: float, bound: float) -> bool:
         """Tell whether a net cost is as near to its bound as was asked."""
-        return cost - bound <= self.gap * cost < math.inf
+        return cost < math.inf and cost - max(bound, 0.0) <= self.gap * cost
+
+    def finished(self, cost: float, bound: float) -> bool:
+        return self.closed(cost, bound) or self.out_of_time()
+
+    def tell(self, cost: float, bound: float) -> None:
+        if self.report and 0 < cost < math.inf:
+            self.report(1 - max(bound, 0.0) / cost)
 
 
 def make_limits(

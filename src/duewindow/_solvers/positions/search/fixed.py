@@ -9,20 +9,20 @@ from collections.abc import Callable
 import numpy as np
 
 from duewindow._model.jobs import AnyJobs
-from duewindow._model.windows.rule import Tariff
-from duewindow._solvers.positions.search.relaxation import first_cut
-from duewindow._solvers.positions.timing import Plan, make_plan
+from duewindow._solvers.positions.search.relaxation import first_cut, plan_cut
+from duewindow._solvers.positions.tariff import Tariff
+from duewindow._solvers.positions.timing import make_plan
 from duewindow._solvers.positions.weights import (
     Multipliers,
-    constant,
     lines,
     multiplier_limits,
     ranked_weights,
+    rent,
 )
-from duewindow._solvers.shared.planes import Cut, maximise
+from duewindow._solvers.shared.plan import Plan
+from duewindow._solvers.shared.planes import Cut, Point, best_cut, maximise, mixed
+from duewindow._solvers.shared.tolerances import FIXED_ORDER_GAP
 from duewindow._types import Floats, Indices
-
-PRECISION = 1e-14
 
 
 def weights_by_job(tariff: Tariff, at: Multipliers, sequence: Indices) -> Floats:
@@ -44,29 +44,28 @@ def best_for_order(
     best: list[Plan] = []
 
     def plan_for(chosen: Floats) -> Plan:
-        plan = make_plan(tariff, sequence, chosen, jobs._times(chosen), jobs.resource_cost)
+        plan = make_plan(tariff, jobs, sequence, chosen)
         if not best or plan.cost < best[0].cost:
             best[:] = [plan]
         return plan
 
-    def oracle(at: Multipliers) -> Cut:
+    def oracle(point: Point) -> Cut[Plan]:
+        at = Multipliers(*point)
         weight = weights_by_job(tariff, at, sequence)
         chosen = jobs._best_resource(weight) if resource is None else resource
         jobs._check_finite(chosen)
         plan = plan_for(chosen)
-        value = constant(tariff, at) + float((weight * plan.time).sum()) + plan.spend
-        return Cut(tariff, at, value, plan)
+        value = float((weight * plan.time).sum()) + plan.spend - rent(tariff, at)
+        return plan_cut(tariff, at, value, plan)
 
-    limits = multiplier_limits(tariff)
-    first = first_cut(oracle, limits)
-    if not any(limits):
-        return first.plan, first.at
+    box = multiplier_limits(tariff)
+    first = first_cut(oracle, box)
+    if not any(box):
+        return first.choice, Multipliers()
     avoid_zero = resource is None and jobs._can_last_forever()
     blend = maximise(
-        oracle, first, limits, precision=PRECISION, finished=give_up, avoid_zero=avoid_zero
+        oracle, first, box, precision=FIXED_ORDER_GAP, finished=give_up, avoid_zero=avoid_zero
     )
     if resource is None and len(blend) > 1:
-        options = np.array([cut.plan.resource for _, cut in blend])
-        mixed = np.array([share for share, _ in blend]) @ options
-        plan_for(np.clip(mixed, options.min(axis=0), options.max(axis=0)))
-    return best[0], max((cut for _, cut in blend), key=lambda cut: cut.value).at
+        plan_for(mixed(blend, lambda plan: plan.resource))
+    return best[0], Multipliers(*best_cut(blend).at)

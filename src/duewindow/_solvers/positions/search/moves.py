@@ -10,20 +10,24 @@ from collections.abc import Iterator
 import numpy as np
 
 from duewindow._jit import kernel
+from duewindow._model.result import PROVEN
 from duewindow._solvers.positions.search.fixed import best_for_order
 from duewindow._solvers.positions.search.relaxation import Relaxation, sequence_of
-from duewindow._solvers.positions.timing import Plan, make_plan
+from duewindow._solvers.positions.timing import make_plan
 from duewindow._solvers.positions.weights import lines, ranked_weights, split
+from duewindow._solvers.shared.clock import work
+from duewindow._solvers.shared.plan import Plan
 from duewindow._solvers.shared.planes import Blend
 from duewindow._solvers.shared.sorting import sort_with_order
 from duewindow._types import Floats, Ids
 
-REACH = 8  # How many ranks apart two jobs may be to swap.
-PRICES = (1e-9, *(2.0**k for k in range(-10, 1)))
+SWAP_DISTANCE = 8  # How many ranks apart two jobs may be to swap.
+# What a swap may cost for each unit of shortfall that it removes, as shares of β + γ.
+SWAP_PRICES = (PROVEN, *(2.0**k for k in range(-10, 1)))
 ROUNDS = 3
 
 
-def improve(search: Relaxation, blend: Blend) -> None:
+def improve(search: Relaxation, blend: Blend[Plan]) -> None:
     """Offer the search rebalanced plans, each with its best resources and timing."""
     for resource in _starts(blend):
         cost = np.inf
@@ -41,13 +45,13 @@ def improve(search: Relaxation, blend: Blend) -> None:
             cost, resource = plan.cost, plan.resource
 
 
-def _starts(blend: Blend) -> Iterator[Floats]:
+def _starts(blend: Blend[Plan]) -> Iterator[Floats]:
     """Yield a mix of the plans' resources, job by job, and then each plan's own."""
-    options = np.array([cut.plan.resource for _, cut in blend])
+    options = np.array([cut.choice.resource for _, cut in blend])
     differing = np.flatnonzero((options != options[0]).any(axis=0))
     if differing.size > 1:
         # The golden ratio spreads each plan's share evenly over short and long jobs.
-        differing = differing[np.argsort(blend[0][1].plan.time[differing], kind="stable")]
+        differing = differing[np.argsort(blend[0][1].choice.time[differing], kind="stable")]
         draws = np.arange(differing.size) * 0.6180339887 % 1
         picks = np.searchsorted(np.cumsum([share for share, _ in blend])[:-1], draws)
         mixed = options[0].copy()
@@ -58,55 +62,55 @@ def _starts(blend: Blend) -> Iterator[Floats]:
             yield resource.copy()
 
 
-def _rebalanced(search: Relaxation, blend: Blend, resource: Floats) -> Plan:
+def _rebalanced(search: Relaxation, blend: Blend[Plan], resource: Floats) -> Plan:
     """Sort jobs onto the weights, then swap, cheapest first, toward the blend's workloads."""
-    jobs, tariff, at = search.jobs, search.tariff, search.at
-    shape = lines(tariff, at)
-    weights, positions = ranked_weights(shape, tariff.n)
-    early, punctual = split(shape, tariff.n)
-    time = jobs._times(resource)
-    times, order = sort_with_order(time)
-    times, order = times[::-1].copy(), order[::-1].copy()
+    jobs, tariff = search.jobs, search.tariff
+    weights, positions = ranked_weights(lines(tariff, search.at), tariff.n)
+    ascending, order = sort_with_order(jobs._times(resource))
+    times, order = ascending[::-1].copy(), order[::-1].copy()  # The longest takes the least weight.
 
-    def plan() -> Plan:
-        return make_plan(tariff, sequence_of(order, positions), resource, time, jobs.resource_cost)
+    def current_plan() -> Plan:
+        return make_plan(tariff, jobs, sequence_of(order, positions), resource)
 
-    # Two stretches of positions, each ending at an edge that binds.
-    stretches = [(0, early * (at.start > 0)), (0 if at.start > 0 else early, punctual)]
-    if at.size == 0:
-        stretches[1] = (0, 0)
-    member = np.column_stack([(positions >= a) & (positions < b) for a, b in stretches]).astype(
-        float
-    )
-    best = plan()
-    clocks = [(-1.0, best.clock), *((share, cut.plan.clock) for share, cut in blend)]
-    short_by = np.array([sum(s * (c[b] - c[a]) for s, c in clocks) for a, b in stretches])
-    for price in PRICES:
-        limit = price * (tariff.earliness + tariff.tardiness)
-        if _swap(weights, member, times, order, short_by, limit):
-            best = min(best, plan(), key=lambda option: option.cost)
+    best, spans = current_plan(), _binding_spans(search)
+    in_span = np.column_stack([(positions >= a) & (positions < b) for a, b in spans]).astype(float)
+    wanted = [sum(s * work(cut.choice.clock, *span) for s, cut in blend) for span in spans]
+    shortfall = np.array(wanted) - [work(best.clock, *span) for span in spans]
+    for share in SWAP_PRICES:
+        limit = share * (tariff.earliness + tariff.tardiness)
+        if _swap(weights, in_span, times, order, shortfall, limit):
+            best = min(best, current_plan(), key=lambda plan: plan.cost)
             search.offer(best)
         if search.finished():
             break
     return best
 
 
+def _binding_spans(search: Relaxation) -> list[tuple[int, int]]:
+    """Return the runs of positions whose work must fit a given start, and a fixed size."""
+    early, punctual = split(lines(search.tariff, search.at), search.tariff.n)
+    start_binds, size_binds, nothing = search.at.start > 0, search.at.size > 0, (0, 0)
+    # With the start of work held at 0, all work up to the closing edge counts toward it.
+    up_to_closing = (0 if start_binds else early, punctual)
+    return [(0, early) if start_binds else nothing, up_to_closing if size_binds else nothing]
+
+
 @kernel
 def _swap(
-    weights: Floats, member: Floats, times: Floats, order: Ids, short_by: Floats, limit: float
+    weights: Floats, in_span: Floats, times: Floats, order: Ids, shortfall: Floats, limit: float
 ) -> int:
     """Make every swap that costs less than ``limit`` for each unit of shortfall it removes."""
     swaps = 0
-    for distance in range(1, REACH + 1):
+    for distance in range(1, SWAP_DISTANCE + 1):
         for a in range(weights.size - distance):
             b = a + distance
             change = times[b] - times[a]
-            first = short_by[0] - change * (member[a, 0] - member[b, 0])
-            second = short_by[1] - change * (member[a, 1] - member[b, 1])
-            gain = abs(short_by[0]) - abs(first) + abs(short_by[1]) - abs(second)
+            first = shortfall[0] - change * (in_span[a, 0] - in_span[b, 0])
+            second = shortfall[1] - change * (in_span[a, 1] - in_span[b, 1])
+            gain = abs(shortfall[0]) - abs(first) + abs(shortfall[1]) - abs(second)
             if gain > 0.0 and (weights[a] - weights[b]) * change < limit * gain:
                 times[a], times[b] = times[b], times[a]
                 order[a], order[b] = order[b], order[a]
-                short_by[0], short_by[1] = first, second
+                shortfall[0], shortfall[1] = first, second
                 swaps += 1
     return swaps

@@ -13,7 +13,7 @@ from duewindow._errors import NoOptimumError
 from duewindow._model.result import PROVEN
 from duewindow._solvers.positions.search.fixed import best_for_order, weights_by_job
 from duewindow._solvers.positions.search.relaxation import Relaxation
-from duewindow._solvers.positions.weights import Multipliers, constant
+from duewindow._solvers.positions.weights import Multipliers, rent
 from duewindow._types import Floats, Indices
 
 MAX_LISTED = 50_000  # Past these limits, the most promising are kept.
@@ -39,9 +39,9 @@ def try_orders(search: Relaxation) -> None:
 
 
 def _costs(search: Relaxation, at: Multipliers) -> Floats:
-    """Return each position's cost for each job, with a share of the constant."""
+    """Return each position's cost for each job, less a share of the rent."""
     jobs, n = search.jobs, search.tariff.n
-    costs = np.full((n, n), constant(search.tariff, at) / n)
+    costs = np.full((n, n), -rent(search.tariff, at) / n)
     for row, weight in zip(costs, weights_by_job(search.tariff, at, np.arange(n)), strict=True):
         resource = jobs._best_resource(np.full(n, weight))
         row += jobs.resource_cost * resource + (weight * jobs._times(resource) if weight else 0.0)

@@ -1,0 +1,23 @@
+"""What every goal provides."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from duewindow._model.costs import Costs
+from duewindow._model.jobs import AnyJobs
+from duewindow._model.values import Record
+
+
+class Goal(Record, ABC):
+    """An objective other than the total cost. Subclasses are frozen dataclasses."""
+
+    _kind: ClassVar[str]  # its key in files, and in the tables of solvers and of the verifier
+
+    @abstractmethod
+    def _check(self, jobs: AnyJobs, costs: Costs) -> None:
+        """Refuse jobs and prices that this goal cannot support."""
+
+    def _objective(self, breakdown: dict[str, float]) -> float:
+        """Add up the terms that count."""
+        return math.fsum(breakdown.values())

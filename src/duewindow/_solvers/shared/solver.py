@@ -1,0 +1,34 @@
+"""What every solver takes and returns."""
+
+from typing import NamedTuple, Protocol
+
+from duewindow._model.problem import Problem
+from duewindow._model.result import Certificate
+from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.plan import Plan
+from duewindow._solvers.shared.prices import Prices
+from duewindow._types import Floats, Indices
+
+
+class Solution(NamedTuple):
+    """A plan, and a lower bound on the net cost of every plan."""
+
+    prices: Prices
+    plan: Plan
+    bound: float
+    certificate: Certificate | None
+    method: str
+    exhausted: bool = False  # more effort could narrow the gap
+
+
+class Solver(Protocol):
+    """The two things that a solver does."""
+
+    def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
+        """Find the best plan."""
+
+    def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
+        """Find the best plan with this order, and these resources if given.
+
+        The bound still holds for every order.
+        """

@@ -1,0 +1,120 @@
+"""Recompute the bound of a certificate of kind "positions".
+
+The multipliers turn the net cost into a weight on each position's time, less a constant. For
+any potentials v on the positions, ``Σ v + Σ_jobs min_position (cost − v)`` is then a bound.
+"""
+
+import numpy as np
+
+from duewindow._model.problem import Problem
+from duewindow._model.result import Certificate, Result
+from duewindow._types import Floats
+from duewindow._verify.jobs import Convex, Kind, Linear, kind_of, linear
+from duewindow._verify.require import finite, require
+from duewindow._verify.terms import Terms
+
+BLOCK = 1 << 20
+HIGHS_JOBS = 30
+
+
+def recompute_bound(problem: Problem, terms: Terms, result: Result) -> tuple[float, float]:
+    """Return the bound on the net cost, and the size of its terms."""
+    certificate, kind, n = result.certificate, kind_of(problem.jobs), len(problem.jobs)
+    assert certificate is not None
+    require(terms.shared, "position weights prove nothing where jobs have their own prices")
+    weights, constant = _relax(terms, certificate)
+    weights = np.sort(weights)
+    if certificate.thresholds is None:
+        potentials = finite("the certificate's potentials", certificate.potentials, (n,))
+        require(not isinstance(kind, Linear), "a certificate for linear jobs needs thresholds")
+        part, size = _matrix_bound(kind, weights, potentials)
+        return part - constant, size + constant
+    thresholds = finite("the certificate's thresholds", certificate.thresholds, (n - 1,))
+    require((np.diff(thresholds) <= 0).all(), "the certificate's thresholds do not descend")
+    if isinstance(kind, Convex):
+        # Bounds only raise a job's cost, and without them it is a product.
+        kappa = kind.jobs.exponent[0]
+        require(kind.jobs.exponent == kappa, "thresholds prove nothing for mixed exponents")
+        time = kind.cost(slice(None), np.ones(1), bounded=False)[:, 0]
+        weights, options = weights ** (1 / (kappa + 1)), [(time, np.zeros(n))]
+    else:
+        time, ends = np.asarray(result.time), linear(problem.jobs)
+        options = [(ends.jobs.time, np.zeros(n)), (ends.shortest, ends.fee)]
+    part, size = _line_bound(weights, thresholds, options, time)
+    return part - constant, size + constant
+
+
+def word_of_highs(problem: Problem, terms: Terms, result: Result) -> float:
+    """Return the bound that HiGHS is said to have given, if it ever sees such a problem."""
+    kind, certificate = kind_of(problem.jobs), result.certificate
+    if certificate is None or certificate.highs_bound is None or not isinstance(kind, Linear):
+        return 0.0
+    binds = any(0 < (room or 0) < kind.jobs.time.sum() for room in terms.rule[:2])
+    seen = binds and terms.shared and problem.goal is None and len(problem.jobs) <= HIGHS_JOBS
+    return float(finite("highs_bound", certificate.highs_bound, ())) if seen else 0.0
+
+
+def _relax(terms: Terms, certificate: Certificate) -> tuple[Floats, float]:
+    """Return the position weights, and the value of the room, at the multipliers."""
+    rule, n, theta = terms.rule, terms.alpha.size, terms.theta
+    alpha, beta, gamma = terms.alpha[0], terms.beta[0], min(terms.gamma[0], rule.remedy)
+    given = (certificate.start_multiplier, certificate.size_multiplier)
+    sigma, mu = finite("the certificate's multipliers", given, (2,)).tolist()
+    require(sigma >= 0 and mu >= 0, "the certificate's multipliers are negative")
+    left = np.arange(n, 0, -1.0)  # Jobs that this position delays, its own included.
+    moved = left - rule.by_start  # Those among them that it moves against the window.
+    base = alpha * left + theta
+    inside = terms.stretching if rule.size is None else mu if rule.size else np.inf
+    weights, constant = base + np.minimum(inside, gamma * moved), mu * (rule.size or 0.0)
+    if rule.start is None:
+        return np.minimum(weights, base + beta * (n - moved) + terms.moving), constant
+    if rule.start == 0:
+        return weights, constant
+    # The early weight is base + β·(n − moved) − shift + σ, arranged so that nothing cancels.
+    first, last = alpha * n + theta, beta * n
+    shift, own = min(first, last), sigma + beta * rule.by_start
+    if beta >= alpha:
+        early = (first - shift) + own + (beta - alpha) * (n - left)
+    else:
+        early = (last - shift) + own + theta + (alpha - beta) * left
+    return np.minimum(weights, early), constant + sigma * rule.start
+
+
+def _line_bound(
+    weights: Floats, thresholds: Floats, options: list[tuple[Floats, Floats]], time: Floats
+) -> tuple[float, float]:
+    """Bound jobs that cost weight times time plus a price, in O(n log n).
+
+    The potentials make neighbouring ranks equally good at their threshold, so a binary
+    search finds the best rank for any time. Each potential is added to the job of that
+    rank in ``time``; any pairing gives the same sum, and this one cancels least.
+    """
+    n = weights.size
+    steps = np.append(0.0, (-np.diff(weights) * thresholds)[::-1])
+    potentials = _running_sum(steps)[::-1]
+    order = np.argsort(-time)
+    least = np.full(n, np.inf)
+    for length, price in options:
+        rank = np.searchsorted(-thresholds, -length[order])
+        value = weights[rank] * length[order] + price[order] + (potentials - potentials[rank])
+        least = np.minimum(least, value)
+    return float(least.sum()), float(np.abs(least).sum())
+
+
+def _running_sum(terms: Floats) -> Floats:
+    """Sum in two levels, so that rounding grows with the square root of the length."""
+    width = int(terms.size**0.5) + 1
+    rows = np.append(terms, np.zeros(-terms.size % width)).reshape(-1, width).cumsum(axis=1)
+    rows[1:] += rows[:-1, -1:].cumsum(axis=0)
+    return rows.ravel()[: terms.size]
+
+
+def _matrix_bound(kind: Kind, weights: Floats, potentials: Floats) -> tuple[float, float]:
+    """Bound any jobs by trying every rank: O(n²) time, in bounded memory."""
+    n = weights.size
+    potentials = potentials - potentials.max()  # A shift common to all would only cost digits.
+    least, step = np.empty(n), max(1, BLOCK // n)
+    for first in range(0, n, step):
+        rows = slice(first, first + step)
+        least[rows] = (kind.cost(rows, weights) - potentials).min(axis=1)
+    return float(least.sum() + potentials.sum()), float(least.sum() - potentials.sum())

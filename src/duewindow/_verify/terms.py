@@ -1,0 +1,91 @@
+"""A problem as the bounds see it: one window, and a column of each price.
+
+Each window rule is stated again here, on purpose: a slip in the model's version must not
+pass its own check.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from duewindow._model.costs import Costs
+from duewindow._model.problem import Problem
+from duewindow._model.windows import CommonWindow, IndividualWindows, SlackWindow
+from duewindow._types import Floats
+from duewindow._verify.require import require
+
+
+class Rule(NamedTuple):
+    """The window that all jobs are held against. ``None`` is chosen."""
+
+    start: float | None
+    size: float | None
+    by_start: bool = False  # a job is held by its start, so its own window lies its time later
+    own_windows: bool = False  # each job may move its window on
+    remedy: float = math.inf  # the price of that, for each time unit
+
+
+def _individual(window: IndividualWindows, costs: Costs) -> Rule:
+    stretching = costs.window_end + costs.window_size if window.size is None else math.inf
+    remedy = min(costs.window_start + costs.window_end, stretching)
+    return Rule(0.0, window.size or 0.0, own_windows=True, remedy=remedy)
+
+
+RULES: dict[type, Callable[[Any, Costs], Rule]] = {
+    type(None): lambda window, costs: Rule(0.0, 0.0),
+    CommonWindow: lambda window, costs: Rule(window.start, window.size),
+    SlackWindow: lambda window, costs: Rule(window.start, window.size, by_start=True),
+    IndividualWindows: _individual,
+}
+
+
+class Terms(NamedTuple):
+    """The prices, by job, and the window."""
+
+    rule: Rule
+    alpha: Floats
+    beta: Floats
+    gamma: Floats
+    early_job: Floats
+    late_job: Floats
+    theta: float
+    moving: float  # for all jobs together, a time unit of the window's start
+    stretching: float  # and of its size
+    start_rate: float  # what every plan pays for each time unit up to a given start
+    lingering: float  # θ − Σ max(β − α, 0): what it costs more to end at that start than soon
+
+    @property
+    def unavoidable(self) -> float:
+        """Return what a given start and size cost in any plan. The rest is the *net* cost."""
+        start, size = self.rule.start or 0.0, self.rule.size or 0.0
+        return self.start_rate * start + self.stretching * size
+
+    @property
+    def steepest(self) -> float:
+        """Return the most that moving everything by one time unit can cost."""
+        by_job = self.alpha.sum() + self.beta.sum() + self.gamma.sum()
+        return float(by_job) + self.theta + self.moving + self.stretching
+
+    @property
+    def shared(self) -> bool:
+        """Tell whether all jobs have the same prices, and no lump sums."""
+        lumps = self.early_job.any() or self.late_job.any()
+        return not lumps and all(p.min() == p.max() for p in (self.alpha, self.beta, self.gamma))
+
+
+def terms_of(problem: Problem) -> Terms:
+    """Read the problem."""
+    c, n, kind = problem.costs, len(problem.jobs), type(problem.window)
+    require(kind in RULES, f"there is no check for {kind.__name__}")
+    prices = (c.completion, c.earliness, c.tardiness, c.early_job, c.late_job)
+    alpha, beta, gamma, early_job, late_job = (np.broadcast_to(price, n) for price in prices)
+    moving, stretching = n * (c.window_start + c.window_end), n * (c.window_end + c.window_size)
+    holding = float(np.maximum(beta - alpha, 0).sum())
+    start_rate = float(np.minimum(alpha, beta).sum()) + min(c.makespan, holding) + moving
+    return Terms(
+        RULES[kind](problem.window, c),
+        *(alpha, beta, gamma, early_job, late_job),
+        *(c.makespan, moving, stretching, start_rate, c.makespan - holding),
+    )

@@ -1,0 +1,92 @@
+"""The cache of compiled kernels, tried on a copy of the package with two small kernels."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import duewindow as dw
+
+FIELDS = "from typing import NamedTuple\nclass Pair(NamedTuple):\n    a: float\n    b: float\n"
+KERNEL = """
+from duewindow._jit import kernel
+@kernel
+def first(pair):
+    return pair.a
+"""
+RUN = """
+from duewindow._fields import Pair
+from duewindow._kernel import first
+print(first(Pair(a=1.0, b=2.0)), len(first.stats.cache_hits))
+"""
+
+
+@pytest.fixture
+def package(tmp_path):
+    copy = tmp_path / "duewindow"
+    shutil.copytree(Path(dw.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    (copy / "_fields.py").write_text(FIELDS)
+    (copy / "_kernel.py").write_text(KERNEL)
+    return copy
+
+
+def run(package, script=RUN):
+    settings = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA")}
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", script],
+        env=settings | {"PYTHONPATH": str(package.parent)},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout.split()
+
+
+def cached(package, suffix):
+    return list((package / "__pycache__").glob(f"*.{suffix}"))
+
+
+def test_a_change_in_another_file_is_a_miss(package):
+    assert (run(package), run(package)) == (["1.0", "0"], ["1.0", "1"])
+    (package / "_fields.py").write_text(FIELDS.replace("a: float\n    b", "b: float\n    a"))
+    assert run(package) == ["1.0", "0"]
+    (package / "_fields.py").write_text(FIELDS.replace("Pair", "Renamed"))
+    assert run(package, RUN.replace("Pair", "Renamed")) == ["1.0", "0"]
+    assert len(cached(package, "nbi")) == 1
+
+
+@pytest.mark.parametrize(("suffix", "keep"), [("nbi", 0), ("nbi", 40), ("nbc", 0), ("nbc", 900)])
+def test_a_damaged_file_is_a_miss_and_is_replaced(package, suffix, keep):
+    run(package)
+    (path,) = cached(package, suffix)
+    path.write_bytes(path.read_bytes()[:keep])
+    assert (run(package), run(package)) == (["1.0", "0"], ["1.0", "1"])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a limit on file sizes")
+def test_a_failed_write_is_a_miss(package):
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))"
+    assert run(package, limit + RUN) == ["1.0", "0"]
+    assert cached(package, "nbc") == []
+
+
+def test_compiling_is_off_the_clock(package):
+    script = """
+import time
+from numba.core import event
+from duewindow._solvers.shared.limits import make_limits
+now = [0.0]
+time.monotonic = lambda: now[0]
+class Slow(event.Listener):
+    def on_start(self, _): now[0] += 1000
+    def on_end(self, _): pass
+event.register("numba:compile", Slow())
+limits = make_limits(3, 0)
+"""
+    assert run(package, f"{script}{RUN}print(now[0], limits.seconds_left())")[2:] == [
+        "1000.0",
+        "3.0",
+    ]

@@ -1,0 +1,65 @@
+"""Imports go one way, down the layers."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import duewindow as dw
+
+PACKAGE = Path(dw.__file__).parent
+BASE = {"_errors", "_types"}
+MODEL = BASE | {"_model"}
+SHARED = MODEL | {"_jit", "_threads", "_solvers.shared"}
+SOLVERS = {
+    f"_solvers.{folder.name}"
+    for folder in (PACKAGE / "_solvers").iterdir()
+    if (folder / "__init__.py").exists()
+}
+# What each part may import, besides itself.
+ALLOWED = {
+    **dict.fromkeys(("_errors", "_types", "_threads", "_cache", "_moved"), frozenset()),
+    "_jit": {"_cache"},
+    "_model": BASE,
+    "_verify": MODEL,
+    "_report": MODEL,
+    "plot": MODEL | {"_report"},
+    "_files": MODEL | {"_report", "_threads"},
+    **dict.fromkeys(SOLVERS, SHARED),
+    "_solvers": SHARED | SOLVERS,
+    "_cli": SHARED | SOLVERS | {"_solvers", "_files", "_report", "plot"},
+}
+
+
+def part_of(module):
+    words = module.split(".")
+    return ".".join(words[:2]) if ".".join(words[:2]) in SOLVERS else words[0]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize("part", ALLOWED)
+def test_a_part_imports_only_from_below(part):
+    faults = [
+        (path.name, name)
+        for path in PACKAGE.rglob("*.py")
+        if part_of(".".join(path.relative_to(PACKAGE).with_suffix("").parts)) == part
+        for name in imports(path)
+        if name.startswith("duewindow.")
+        if part_of(name.partition(".")[2]) not in {part, "__version__", "_lookup", *ALLOWED[part]}
+    ]
+    assert faults == []
+
+
+def test_every_part_has_a_layer_and_few_lie_loose():
+    loose = {path.stem for path in PACKAGE.glob("*.py") if not path.stem.startswith("__")}
+    folders = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+    assert (loose | folders) - set(ALLOWED) == set()
+    assert len(loose) <= 6
