@@ -3,29 +3,15 @@
 import csv
 import io
 import json
-import shutil
 from pathlib import Path
 
 import pytest
 
 import duewindow as dw
-from duewindow._cli.main import main
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "workshop.csv"
 PRICES = "--alpha 2 --beta 20 --gamma 35 --delta 8"
 COSTS = dw.Costs(completion=2, earliness=20, tardiness=35, window_end=8)
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    shutil.copy(EXAMPLE, tmp_path / "jobs.csv")
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, code=0):
-        assert main(line.split()) == code
-        return capsys.readouterr()
-
-    return run
 
 
 def problem(window, costs=COSTS):
@@ -129,7 +115,7 @@ def test_a_sweep_keeps_the_values_that_work(run):
         ("solve jobs.csv --window-start nan", "--window-start is NaN"),
         ("solve jobs.csv --window none --beta 1", "cannot apply without a window"),
         ("solve jobs.csv --window none --window-size 1", "cannot apply to --window none"),
-        ("solve jobs.csv --window slack --window-start 1", "cannot apply to --window slack"),
+        ("solve jobs.csv --window individual --window-start 1", "cannot apply to --window ind"),
         ("solve jobs.csv --window-end 5", "needs --window-start"),
         ("solve jobs.csv --window-start 9 --window-end 5", "is before"),
         ("solve jobs.csv --window-start 1 --window-end 5 --window-size 4", "give two"),
@@ -142,6 +128,11 @@ def test_a_sweep_keeps_the_values_that_work(run):
         ("sweep jobs.csv --beta 1 --vary beta --from 0 --to 1", "both given and varied"),
         ("sweep jobs.csv --vary beta --from 0 --to 1 --steps 1", "--steps"),
         ("verify jobs.csv", "not valid JSON"),
+        ("solve jobs.csv --format parquet", "needs a file"),
+        ("solve jobs.csv --window-share 0,2", "is not of the form"),
+        ("solve jobs.csv --window-share half", "is not of the form"),
+        ("solve jobs.csv --window-share 0.2 --window slack", "cannot apply to --window slack"),
+        ("solve jobs.csv --window-share 0.2 --window-size 3", "sets the whole window"),
         ("generate 0", "no jobs"),
     ],
 )

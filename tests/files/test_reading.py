@@ -2,7 +2,6 @@
 
 import io
 import json
-import zipfile
 from datetime import date
 
 import openpyxl
@@ -10,6 +9,7 @@ import pytest
 
 import duewindow as dw
 from duewindow._files import source, workbook
+from tests.files.helpers import book, patched, read
 
 CLEAN = "name,time,min_time,compression_cost\n007,1200.5,900,4\nlathe,7,5.25,9\nmill,20,10,1\n"
 JOBS = dw.Jobs.from_times([1200.5, 7, 20], [900, 5.25, 10], [4, 9, 1], ["007", "lathe", "mill"])
@@ -18,28 +18,8 @@ ROWS = [HEADER.split(","), ["007", 1200.5, 900, 4], ["lathe", 7, 5.25, 9], ["mil
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
-def read(content, **options):
-    return dw.read_jobs(
-        io.BytesIO(content.encode() if isinstance(content, str) else content), **options
-    )
-
-
-def book(**sheets):
-    made, file = openpyxl.Workbook(write_only=True), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = made.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    made.save(file)
-    return file.getvalue()
-
-
 def with_saved_formula():
-    archive, file = zipfile.ZipFile(io.BytesIO(book(a=ROWS))), io.BytesIO()
-    with zipfile.ZipFile(file, "w") as patched:
-        for name in archive.namelist():
-            patched.writestr(name, archive.read(name).replace(b"<v>900", b"<f>30*30</f><v>900"))
-    return file.getvalue()
+    return patched(book(a=ROWS), lambda _, xml: xml.replace(b"<v>900", b"<f>30*30</f><v>900"))
 
 
 RECORDS = [dict(zip(ROWS[0], row, strict=True)) for row in ROWS[1:]]

@@ -54,7 +54,8 @@ def solve(options: Namespace) -> int:
 def _solve(problem: Problem, options: Namespace) -> Result:
     stage = f"solving {len(problem.jobs):,} jobs"
     with solving(stage) as progress:
-        from duewindow._solvers.solve import make_limits, solve_within
+        from duewindow._solvers.shared.limits import make_limits
+        from duewindow._solvers.solve import solve_within
 
         def report(gap: float) -> None:
             progress.rename(f"{stage}, gap {max(gap, 0):.1e}")

@@ -81,7 +81,7 @@ def apply_flags(found: JobTable | Problem, options: Namespace) -> Problem:
 
 def solver_options(options: Namespace) -> dict[str, Any]:
     """Return the arguments for ``solve``, with its defaults filled in."""
-    from duewindow._solvers.solve import TIME_LIMIT
+    from duewindow._solvers.shared.limits import TIME_LIMIT
 
     given = {"time_limit": options.time_limit, "gap_tolerance": options.gap_tolerance}
     return {"method": options.method, "time_limit": TIME_LIMIT, "gap_tolerance": PROVEN} | _given(

@@ -4,147 +4,165 @@ This is only a shortcut. Wherever polars could read a file otherwise than the st
 gives up, and the file is read row by row.
 """
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from duewindow._files.headers import Column
+from duewindow._files.cells import is_empty
 from duewindow._files.labels import LONGEST_LABEL, STEMS, SUMMARY
-from duewindow._files.layout import Layout, find_layout, runs_across
+from duewindow._files.layout import find_layout, runs_across
 from duewindow._files.log import Log
 from duewindow._files.native import can_use_polars
 from duewindow._files.numbers import proves
 from duewindow._files.options import Options
-from duewindow._files.sheet import TEXT_FIELDS, Cells, Row, Sheet, is_blank, labelling, sort_row
+from duewindow._files.sheet import TEXT_FIELDS, Row, Sheet, labelling, sort_row
 from duewindow._files.tables import unguard
 from duewindow._model.values import check_count
+from duewindow._types import Indices
 
 if TYPE_CHECKING:
     import polars as pl
 
-MAX_ODD_ROWS = 1000  # Empty rows and remarks, which are looked at one by one.
+BATCH_BYTES = 1 << 22  # Polars keeps the memory that it once used, so it gets little at a time.
+MAX_ODD_ROWS = 1000  # Empty rows and remarks in a batch, which are looked at one by one.
+_STEMS = [*{form for stem in STEMS for form in (stem, stem.upper(), stem.title())}]
+
+
+class Dialect(NamedTuple):
+    """How the lines under the header are written."""
+
+    delimiter: str
+    width: int
+    numeric: list[int]  # the positions of the columns of numbers
+    mark: str | None  # the decimal mark; with none known, numbers must be whole
 
 
 def read_bulk(
     data: bytes, delimiter: str, head: Sequence[Row], usual: bool, options: Options, log: Log
 ) -> Sheet | None:
     """Gather the table whose first rows are ``head``. ``usual`` is the sheet's decimal habit."""
-    if not can_use_polars() or not head or runs_across(head, options):
+    if not can_use_polars() or delimiter == " " or not head or runs_across(head, options):
         return None
     layout = find_layout(head, options, log)
-    body = head[layout.body :]
-    skipped = layout.body + next((i for i, row in enumerate(body) if not is_blank(row)), 0)
-    is_multiline = any("\n" in cell or "\r" in cell for row in head[:skipped] for cell in row)
-    if is_multiline or delimiter == " " or (b"\r" in data and _has_lone_return(data)):
+    above, body = head[: layout.body], head[layout.body :]
+    if any("\n" in cell for row in above for cell in row) or _has_lone_return(data):
         return None
     numeric = [c.position for field, c in layout.columns.items() if field not in TEXT_FIELDS]
-    marks = {proves(row[i]) for row in body for i in numeric if i < len(row)} - {None}
-    mark = options.decimal or (min(marks, key=str) if marks else "." if usual else None)
-    frame = _parse(data, delimiter, skipped, len(layout.header), numeric, mark)
-    if frame is None or frame.height + skipped != data.count(b"\n") + (data[-1:] != b"\n"):
-        return None  # Some cell spans lines, perhaps by stray quotes.
-    texts = [column for column in frame if not column.dtype.is_numeric()]
-    if b'"' in data and not _is_plainly_quoted(data, delimiter):
-        return None
-    if any(frame[:, i].null_count() for i in numeric) and _has_short_rows(
-        frame, data, delimiter, skipped, texts
-    ):
-        return None
-    return _as_sheet(frame, layout, skipped + 1)
-
-
-def _has_lone_return(data: bytes) -> bool:
-    return data.count(b"\r") != data.count(b"\r\n")
-
-
-def _parse(
-    data: bytes, delimiter: str, skipped: int, width: int, numeric: list[int], mark: str | None
-) -> "pl.DataFrame | None":
-    """Parse the numeric columns as plain numbers. With no known mark, they must be whole."""
-    import polars as pl
-
-    # Told of a decimal comma, polars would still take the point in 1.234 for one too.
-    kind = {".": pl.Float64, ",": pl.String, None: pl.Int64}[mark]
-    schema = {str(i): kind if i in numeric else pl.String for i in range(width)}
-    try:
-        frame = pl.read_csv(
-            data, has_header=False, separator=delimiter, skip_lines=skipped, schema=schema
+    marks = {mark for row in body for i in numeric if i < len(row) and (mark := proves(row[i]))}
+    mark = options.decimal or min(marks, default="." if usual else None)
+    dialect = Dialect(delimiter, len(layout.header), numeric, mark)
+    sheet = Sheet(layout.columns, {}, np.empty(0, np.int64))
+    pieces: dict[str, list[Any]] = {field: [] for field in layout.columns}
+    numbers, first = [sheet.rows], layout.body + 1
+    for batch in _batches(data, layout.body):
+        frame = _parse(batch, dialect)
+        if frame is None or (rows := _job_rows(frame, first, layout.header, sheet)) is None:
+            return None
+        numbers.append(rows + first)
+        check_count(sum(map(len, numbers)) or 1)
+        first, frame = first + frame.height, frame if rows.size == frame.height else frame[rows]
+        _find_labels(frame, numbers[-1], sheet)
+        for field, column in layout.columns.items():
+            pieces[field] += _cells(field, frame[:, column.position])
+    sheet.rows = np.concatenate(numbers)
+    for field, cells in pieces.items():
+        sheet.cells[field] = (
+            cells if field in TEXT_FIELDS else np.concatenate([np.empty(0), *cells])
         )
-        numbers = pl.col([str(position) for position in numeric])
-        if mark == ",":
-            numbers = numbers.str.replace(".", "?", literal=True).str.replace(
-                ",", ".", literal=True
-            )
-        frame = frame.with_columns(numbers.cast(pl.Float64))
-    except pl.exceptions.PolarsError:
-        return None
-    return None if any(frame[:, position].is_nan().any() for position in numeric) else frame
-
-
-def _is_plainly_quoted(data: bytes, delimiter: str) -> bool:
-    """Tell whether every quote opens a cell, closes one, or is doubled inside one."""
-    text = np.frombuffer(data, np.uint8)
-    quotes = np.flatnonzero(text == ord('"'))
-    opening, closing = quotes[0::2], quotes[1::2]
-    edges = list(f'{delimiter}\r\n"'.encode())
-    before, after = text[opening[opening > 0] - 1], text[closing[closing < text.size - 1] + 1]
-    return opening.size == closing.size and bool(np.isin(np.append(before, after), edges).all())
-
-
-def _has_short_rows(
-    frame: "pl.DataFrame", data: bytes, delimiter: str, skipped: int, texts: "list[pl.Series]"
-) -> bool:
-    """Tell whether a row with numbers was cut off. Polars pads it, as if its cells were empty."""
-    import polars as pl
-
-    has_numbers = pl.any_horizontal(pl.col(pl.Float64).is_not_null())
-    is_suspect = frame.select(has_numbers & pl.nth(-1).is_null()).to_series()
-    if not is_suspect.any():
-        return False
-    text = np.frombuffer(data, np.uint8)
-    edges = np.concatenate(([0], np.flatnonzero(text == ord("\n")), [text.size]))
-    found = np.diff(np.searchsorted(np.flatnonzero(text == ord(delimiter)), edges))
-    parting = found[skipped : skipped + frame.height]
-    for column in texts:
-        parting -= column.str.count_matches(delimiter, literal=True).fill_null(0).to_numpy()
-    return bool((parting[is_suspect.to_numpy()] < frame.width - 1).any())
-
-
-def _as_sheet(frame: "pl.DataFrame", layout: Layout, first: int) -> Sheet | None:
-    sheet = Sheet(layout.columns, {}, np.arange(first, first + frame.height))
-    timeless = frame[:, layout.columns[sheet.main].position].is_null().arg_true()
-    if timeless.len() > MAX_ODD_ROWS:
-        return None
-    dropped = []
-    for index, row in zip(timeless, frame[timeless].iter_rows(), strict=True):
-        if not sort_row(row, first + index, layout.header, sheet):
-            dropped.append(index)
-    if dropped:
-        sheet.rows = np.delete(sheet.rows, dropped)
-        frame = frame[sheet.rows - first]
-    check_count(frame.height)
-    sheet.cells = {f: _cells(f, frame[:, c.position]) for f, c in layout.columns.items()}
-    _find_labels(frame, layout.columns, sheet)
     return sheet
 
 
-def _cells(field: str, column: "pl.Series") -> Cells:
+def _has_lone_return(data: bytes) -> bool:
+    return b"\r" in data and data.count(b"\r") != data.count(b"\r\n")
+
+
+def _batches(data: bytes, skipped: int) -> Iterator[bytes]:
+    """Yield whole lines, after skipping some."""
+    start = 0
+    for _ in range(skipped):
+        start = data.find(b"\n", start) + 1 or len(data)
+    while start < len(data):
+        stop = data.find(b"\n", start + BATCH_BYTES) + 1 or len(data)
+        yield data[start:stop]
+        start = stop
+
+
+def _parse(lines: bytes, dialect: Dialect) -> "pl.DataFrame | None":
+    """Return a row for each line, with plain numbers in the numeric columns."""
+    import polars as pl
+
+    if b'"' in lines and not _is_plainly_quoted(lines, dialect.delimiter):
+        return None
+    # Told of a decimal comma, polars would still take the point in 1.234 for one too.
+    kind = {".": pl.Float64, ",": pl.String, None: pl.Int64}[dialect.mark]
+    schema = {str(i): kind if i in dialect.numeric else pl.String for i in range(dialect.width)}
+    numbers = pl.nth(dialect.numeric)
+    if dialect.mark == ",":
+        numbers = numbers.str.replace(".", "?", literal=True).str.replace(",", ".", literal=True)
+    # With a header, the first line may be as short or empty as any other.
+    header = f"{dialect.delimiter.join(schema)}\n".encode()
+    try:
+        frame = pl.read_csv(header + lines, separator=dialect.delimiter, schema=schema)
+        frame = frame.with_columns(numbers.cast(pl.Float64))
+    except pl.exceptions.PolarsError:
+        return None
+    has_nan = any(frame[:, position].is_nan().any() for position in dialect.numeric)
+    return None if has_nan or _has_short_rows(frame, lines, dialect) else frame
+
+
+def _is_plainly_quoted(lines: bytes, delimiter: str) -> bool:
+    """Tell whether each quote opens a cell, closes it on the same line, or is doubled in it."""
+    text = np.frombuffer(b"\n" + lines + b"\n", np.uint8)
+    quotes = np.flatnonzero(text == ord('"'))
+    if (np.searchsorted(quotes, np.flatnonzero(text == ord("\n"))) % 2).any():
+        return False
+    beside = np.append(text[quotes[0::2] - 1], text[quotes[1::2] + 1])
+    return bool(np.isin(beside, list(f'{delimiter}\r\n"'.encode())).all())
+
+
+def _has_short_rows(frame: "pl.DataFrame", lines: bytes, dialect: Dialect) -> bool:
+    """Tell whether a row with numbers was cut off. Polars pads it, as if its cells were empty."""
+    import polars as pl
+
+    if not any(frame[:, position].null_count() for position in dialect.numeric):
+        return False
+    text = np.frombuffer(lines, np.uint8)
+    marks = np.flatnonzero(text == ord(dialect.delimiter))
+    marks = marks[np.searchsorted(np.flatnonzero(text == ord('"')), marks) % 2 == 0]
+    edges = np.concatenate(([0], np.flatnonzero(text == ord("\n")), [text.size]))
+    is_short = np.diff(np.searchsorted(marks, edges))[: frame.height] < dialect.width - 1
+    has_numbers = frame.select(pl.any_horizontal(pl.nth(dialect.numeric).is_not_null()))
+    return bool((is_short & has_numbers.to_series().to_numpy()).any())
+
+
+def _job_rows(frame: "pl.DataFrame", first: int, header: Row, sheet: Sheet) -> Indices | None:
+    """Record the rows with no time, and return the indices of all that may be jobs."""
+    timeless = frame[:, sheet.columns[sheet.main].position].is_null().arg_true()
+    if timeless.len() > MAX_ODD_ROWS:
+        return None
+    odd = zip(timeless, frame[timeless].iter_rows(), strict=True)
+    dropped = [index for index, row in odd if not sort_row(row, first + index, header, sheet)]
+    return np.delete(np.arange(frame.height), dropped)
+
+
+def _cells(field: str, column: "pl.Series") -> list[Any]:
+    """Return the texts, or one array of all the numbers."""
     if field not in TEXT_FIELDS:
-        return column.to_numpy()
-    texts = column.fill_null("").str.strip_chars_start(" ")
+        return [column.to_numpy().copy()]
+    texts = column.fill_null("")
     cells = texts.to_list()
     return unguard(cells) if field == "name" and texts.str.starts_with("'").any() else cells
 
 
-def _find_labels(frame: "pl.DataFrame", columns: dict[str, Column], sheet: Sheet) -> None:
-    name = columns["name"].position if "name" in columns else None
-    stems = [*{form for stem in STEMS for form in (stem, stem.upper(), stem.title())}]
-    for position in dict.fromkeys(labelling(columns)):
+def _find_labels(frame: "pl.DataFrame", numbers: Indices, sheet: Sheet) -> None:
+    name = sheet.columns["name"].position if "name" in sheet.columns else None
+    for position in dict.fromkeys(labelling(sheet.columns)):
         if (column := frame[:, position]).dtype.is_numeric():
             continue
-        rows = column.str.contains_any(stems, ascii_case_insensitive=True).arg_true()
+        rows = column.str.contains_any(_STEMS, ascii_case_insensitive=True).arg_true()
         rows = rows.filter(column.gather(rows).str.contains(SUMMARY))
         for index, label in zip(rows, column.gather(rows), strict=True):
-            if len(label) < LONGEST_LABEL and (position == name or not sheet.name(index)):
-                sheet.labels[int(sheet.rows[index])] = label.lstrip(" ")
+            is_own = name is None or position == name or is_empty(frame[index, name])
+            if is_own and len(label) < LONGEST_LABEL:
+                sheet.labels[int(numbers[index])] = label.lstrip(" ")

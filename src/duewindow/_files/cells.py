@@ -67,7 +67,7 @@ def read_cell(cell: Any, marks: str) -> Reading | None:
     """Read a cell, or return ``None`` if it is no number."""
     if isinstance(cell, str):
         return _from_text(cell, marks)
-    if type(cell) in (int, float, Decimal):
+    if type(cell) is int or isinstance(cell, float | Decimal):
         return None if cell != cell else Reading(dict.fromkeys(marks, float(str(cell))))
     if isinstance(cell, date) and cell.year == 1900 and cell.month == 1:
         moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())

@@ -11,7 +11,14 @@ from duewindow._errors import InputError
 from duewindow._files.bulk import read_bulk
 from duewindow._files.cells import is_number
 from duewindow._files.encodings import as_text
-from duewindow._files.layout import HEADER_ROWS, Score, find_header, has_times_under, read_rows
+from duewindow._files.layout import (
+    HEADER_ROWS,
+    Score,
+    find_header,
+    has_times_under,
+    read_rows,
+    runs_across,
+)
 from duewindow._files.log import Log, numbered
 from duewindow._files.meanings import PHRASES, header_key, meaning
 from duewindow._files.options import Options
@@ -73,7 +80,8 @@ def _find_delimiter(head: str, options: Options) -> str:
         return TABS
     if not scores[best][0]:
         for way in (GAPS, SPACES):
-            if _score(head, way, options)[0]:
+            has_times, _, width = _score(head, way, options)
+            if has_times and width > 1:
                 return way
     return best
 
@@ -84,8 +92,8 @@ def _score(head: str, delimiter: str, options: Options) -> tuple[bool, Score, in
     if not (filled := [row for row in rows if not is_blank(row)]):
         return False, Score(), 0
     if (given := options.given_header) is not None:
-        fits = len(filled[0]) == len(given)
-        return fits, Score(), len(filled[0])
+        fits = len(filled[0]) == len(given) or runs_across(rows, options)
+        return fits and any(any(map(is_number, row)) for row in filled), Score(), len(filled[0])
     score, top = find_header(rows, options)
     if not score.fields_with_symbols:
         return sum(map(is_number, filled[0])) > 0, score, len(filled[0])
@@ -178,6 +186,9 @@ def _join_headers(words: list[str]) -> list[str]:
 
 
 def _is_one_header(words: list[str]) -> bool:
-    is_symbols = any(len(word) == 1 for word in words)  # "p j" and "a j" are two columns.
-    text = " ".join(words)
-    return not is_symbols and (meaning(text) is not None or header_key(text) in PHRASES)
+    if any(len(word) == 1 for word in words):  # "p j" are two columns.
+        return False
+    first, whole = meaning(words[0]), meaning(text := " ".join(words))
+    if first and first.field == "name":  # So are "task time", but not "task name".
+        return whole is not None and whole.field == "name"
+    return whole is not None or header_key(text) in PHRASES

@@ -52,7 +52,7 @@ def read_saved(source: Source) -> Problem | Result:
         is_binary = isinstance(data, bytes) and data.startswith((*WORKBOOKS, PARQUET))
         data = b"" if is_binary else as_utf8(data, None, log)
         if is_binary or re.match(rb"\W*position\W+job\W|This plan is", data):
-            what = "a table" if is_binary else "a schedule"
+            what = "a schedule or another table" if is_binary else "a schedule"
             raise InputError(
                 f"this is {what}, and only a result saved as JSON holds the problem and the "
                 "proof; solve again with -o plan.json"

@@ -195,9 +195,8 @@ def _choose_form(claims: Claims, headers: Sequence[str], unclaimed: Sequence[str
 def _incomplete(missing: list[str], claims: Claims, headers: Sequence[str]) -> InputError:
     named = {field: headers[claim[0][1]] for field, claim in claims.items()}
     advice = f"add it, or point to it with {HOW}"
-    if "compression_cost" in missing and (
-        cost := named.get("crash_cost", named.get("normal_cost"))
-    ):
+    cost = named.get("crash_cost", named.get("normal_cost", "normal"))
+    if "compression_cost" in missing and "normal" not in cost.lower():
         advice = (
             f"if {cost!r} is the price of each time unit saved, pass "
             f"{mapping(cost, 'compression_cost')}; if it is the extra cost of the shortest time, "
@@ -241,6 +240,11 @@ def _settle(field: str, claims: list[tuple[Meaning, int]], headers: Sequence[str
         rival, other = others[0]
         # A user's choice beats the tables, a firm word beats the rest, and any name will do.
         is_level = rival.firm == best.firm and best.rank != CHOSEN and field not in ("name", "unit")
+        if plain(headers[index]) == plain(headers[other]) and (is_level or best.firm):
+            raise InputError(
+                f"two columns are called {headers[index]!r}, and could both be {field}; "
+                "rename one, or if the table goes on to the right, move that part under the first"
+            )
         if is_level or (rival.rank == best.rank and best.firm):
             raise InputError(
                 f"columns {headers[index]!r} and {headers[other]!r} could both be {field}; "

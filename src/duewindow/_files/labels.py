@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from duewindow._files import words
-from duewindow._files.meanings import PRICE_FIELDS, header_key, meaning
-from duewindow._files.vocabulary import is_chinese, key, keys, mentions, split
+from duewindow._files.meanings import PRICE_FIELDS, header_key, meaning, parts
+from duewindow._files.units import parse_unit, tokens
+from duewindow._files.vocabulary import is_chinese, key, keys, split
 
 LONGEST_LABEL = 80
 SENTENCE = 5  # So many words make a remark, not a name.
@@ -15,12 +16,14 @@ _STATISTICS = {word.lower(): kind for kind, line in words.SUMMARIES for word in 
 # Text without any of these is no summary. Words that hold a shorter one need no search.
 STEMS = [w for w in _STATISTICS if not any(other in w for other in _STATISTICS if other != w)]
 STEMS += ["计", "計"]
+_STATISTIC = re.compile("(?i)" + "|".join(w if is_chinese(w) else rf"\b{w}\b" for w in _STATISTICS))
 # Polars runs this pattern too, so it keeps to what both engines know.
-SUMMARY = "(?i)" + "|".join(w if is_chinese(w) else rf"\b{w}\b" for w in _STATISTICS)
-SUMMARY += rf"|^\W*{words.SURE_SUMMARY}\b"
+SUMMARY = rf"{_STATISTIC.pattern}|^\W*{words.SURE_SUMMARY}\b"
 _SUMMARY = re.compile(SUMMARY)
 _SURE = re.compile(rf"\W*{words.SURE_SUMMARY}(?:\s*\(.*\))?\W*", re.IGNORECASE)
+_SURE_OPENING = re.compile(rf"^\W*{words.SURE_SUMMARY}", re.IGNORECASE)
 _PARAMETERS, _HINTS = keys(words.PARAMETERS), keys(words.PARAMETER_HINTS)
+_CHINESE_HINTS = tuple(filter(is_chinese, _HINTS))
 _OPENINGS = "|".join(w if is_chinese(w) else rf"{w}\b" for w in split(words.REMARKS))
 _REMARK = re.compile(rf"(?:[*†‡(©¹²³]|#(?!\d)|//|```|~~~|{_OPENINGS})|.*\w(?:: |：|:$| ?=)", re.I)
 
@@ -38,13 +41,17 @@ def summary_labels(cells: Sequence[Any]) -> list[tuple[int, str]]:
 
 
 def is_sure_summary(label: str) -> bool:
-    """Tell "Total" from "Total rebuild", which may be a job."""
-    return _SURE.fullmatch(label) is not None
+    """Tell "Total" and "Total time" from "Total rebuild", which may be a job."""
+    if _SURE.fullmatch(label):
+        return True
+    rest = _SURE_OPENING.sub("", label).strip(" :：")
+    found = meaning(rest) if rest != label.strip(" :：") and len(rest) > 1 else None
+    return found is not None and found.field == "time"
 
 
 def statistics(label: str) -> set[str]:
     """Return what a row with this label would hold, such as the sum or the mean."""
-    return {_STATISTICS.get(found.lower(), "sum") for found in _SUMMARY.findall(label)} or {"sum"}
+    return {_STATISTICS.get(found.lower(), "sum") for found in _STATISTIC.findall(label)} or {"sum"}
 
 
 def is_parameter(label: str) -> bool:
@@ -58,8 +65,12 @@ def is_parameter(label: str) -> bool:
 def hints_at_parameter(label: str) -> bool:
     """Tell whether a label that stands apart from the jobs names a setting."""
     text = label[:LONGEST_LABEL].strip()
-    is_hinted = any(mentions(text, word) for word in _HINTS if text not in ("D", "H", "N"))
-    return is_hinted or is_parameter(text) or text.endswith((":", "：", "="))
+    last = tokens(parts(text)[0])[-2:]
+    endings = {ending for ending in ("".join(last), *last[-1:]) if len(ending) > 2}
+    # A symbol counts only by itself, and in lower case: d is a due date, where D is a job.
+    is_hinted = bool({text, *endings} & _HINTS) or key(text).endswith(_CHINESE_HINTS)
+    is_per_time = parse_unit(text).per is not None and "/" not in text  # "Hours per day"
+    return is_hinted or is_per_time or is_parameter(text) or text.endswith((":", "：", "="))
 
 
 def is_remark(text: str) -> bool:

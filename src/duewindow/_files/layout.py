@@ -8,7 +8,7 @@ from duewindow._errors import InputError
 from duewindow._files.cells import Uncomputed, is_empty, is_number
 from duewindow._files.headers import HOW, IGNORE, JOB_FIELDS, Column, choices, match_headers, plain
 from duewindow._files.log import Log, NoJobsError, numbered
-from duewindow._files.meanings import MAIN_FIELDS, Meaning, header_key, is_familiar, meaning
+from duewindow._files.meanings import MAIN_FIELDS, Meaning, header_key, meaning
 from duewindow._files.options import Options
 from duewindow._files.sheet import Row, Sheet, gather, is_blank, is_rule
 from duewindow._files.units import Unit, parse_unit
@@ -44,7 +44,7 @@ def read_rows(rows: Iterable[Row], options: Options, log: Log, *, ragged: bool) 
     head = list(islice(rows, HEADER_ROWS))
     unit = "row"
     if runs_across(head, options):
-        log.note("the jobs run across the columns, with the headers down the side")
+        log.note("the jobs run across the columns, so each row is read as a column")
         # The blank rows go, so that rows that are added under the table become columns too.
         turned = zip_longest(*(r for r in chain(head, rows) if not is_blank(r)), fillvalue="")
         rows, unit, ragged = iter(turned), "column", True
@@ -65,7 +65,8 @@ def find_layout(head: Sequence[Row], options: Options, log: Log) -> Layout:
         _check_no_header(head, given)
         return Layout(match_headers(given, options, log, first_texts(head)), given, 0)
     best, top = find_header(head, options)
-    if not best.fields_with_symbols:
+    is_job = not best.fields and not has_times_under(head, top, options)  # Such as "a, 3".
+    if is_job or not best.fields_with_symbols:
         raise _no_header(head)
     if not is_blank(head[top][MAX_COLUMNS:]):
         raise InputError(f"the header is over the limit of {MAX_COLUMNS:,} columns")
@@ -84,7 +85,13 @@ def find_layout(head: Sequence[Row], options: Options, log: Log) -> Layout:
 def find_header(rows: Sequence[Row], options: Options) -> tuple[Score, int]:
     """Return the score of the likeliest header, and its index."""
     scores = [score(row[:MAX_COLUMNS], options) for row in rows]
-    return (max(scores), scores.index(max(scores))) if scores else (Score(), 0)
+    if not scores:
+        return Score(), 0
+    top = scores.index(max(scores))
+    # A title such as "Project, Hours" yields to a firm header right under it.
+    if not scores[top].has_firm_main and any(s.has_firm_main for s in scores[top + 1 : top + 2]):
+        top += not any(map(is_number, rows[top + 1])) and has_times_under(rows, top + 1, options)
+    return scores[top], top
 
 
 def score(row: Row, options: Options) -> Score:
@@ -126,8 +133,9 @@ def _text(cell: Any) -> str:
 
 def _main(row: Row, options: Options) -> int | None:
     """Return the position of a row's header for the time."""
-    mains = [i for i, m in _named(row[:MAX_COLUMNS], options).items() if m.field in MAIN_FIELDS]
-    return min(mains, key=lambda i: _is_symbol(row[i], options), default=None)
+    named = _named(row[:MAX_COLUMNS], options)
+    mains = [position for position, found in named.items() if found.field in MAIN_FIELDS]
+    return min(mains, key=lambda i: (not named[i].firm, _is_symbol(row[i], options)), default=None)
 
 
 def has_times_under(rows: Sequence[Row], top: int, options: Options) -> bool:
@@ -140,8 +148,12 @@ def has_times_under(rows: Sequence[Row], top: int, options: Options) -> bool:
 def runs_across(head: Sequence[Row], options: Options) -> bool:
     """Tell whether each job is a column, as papers print them."""
     rows = [row for row in head if not is_blank(row)]
-    if options.header is not None or not rows or len(head) == HEADER_ROWS:
+    if not rows or len(head) == HEADER_ROWS:
         return False
+    if (given := options.given_header) is not None:
+        return len(rows) == len(given) < len(rows[0]) and any(
+            map(is_number, rows[-1][len(given) :])
+        )
     left = min(next(i for i, cell in enumerate(row) if not is_empty(cell)) for row in rows)
     side = [row[left] if left < len(row) else "" for row in rows]
     if (main := _main(side, options)) is None:
@@ -152,23 +164,24 @@ def runs_across(head: Sequence[Row], options: Options) -> bool:
     _, top = find_header(rows, options)
     if not has_times_under(rows, top, options):
         return True
-    # Either way would do. A word outweighs a letter, and else the more familiar line wins.
-    above = rows[top][_main(rows[top], options) or 0]
+    # Either way would do. A word outweighs a letter, and p is a time where P is a job.
+    above, beside = _text(rows[top][_main(rows[top], options) or 0]), _text(side[main])
     if not _is_symbol(above, options):
         return False
-    return not _is_symbol(side[main], options) or _familiar(side) > _familiar(rows[top])
-
-
-def _familiar(cells: Row) -> float:
-    texts = [text for text in map(_text, cells) if text]
-    return sum(map(is_familiar, texts)) / len(texts)
+    if above.islower():
+        return len(beside.split()) > 1
+    return beside.islower() or not _is_symbol(beside, options)
 
 
 def _with_second_row(head: Sequence[Row], top: int, options: Options) -> tuple[int, int, list[str]]:
     """Return the header's first and last row, and its texts. Units may have a third row."""
     first, last, headers = top, top, [_text(cell) for cell in head[top][:MAX_COLUMNS]]
-    if top and not any(map(is_number, head[top - 1])):
-        stacked = _stack([_text(cell) for cell in head[top - 1][:MAX_COLUMNS]], headers)
+    upper = [_text(cell) for cell in head[top - 1][:MAX_COLUMNS]] if top else []
+    is_title = sum(map(bool, upper)) < 2 and any(map(all, zip(upper, headers, strict=False)))
+    above = score(upper, options)
+    is_title |= above.has_main and not above.has_firm_main and score(headers, options).has_firm_main
+    if not is_title and not any(map(is_number, upper)):
+        stacked = _stack(upper, headers)
         if score(stacked, options).fields > score(headers, options).fields:
             first, headers = top - 1, stacked
     for row in head[top + 1 : top + 3]:
@@ -205,8 +218,8 @@ def _stack(upper: list[str], lower: list[str]) -> list[str]:
         if not below.strip("-[]() "):
             headers.append(above)
         elif above and parse_unit(below) != Unit() and (meaning(above) or _is_unit(below)):
-            is_kind = meaning(f"{below} {above}") is not None  # "Crash" over "Days"
-            headers.append(f"{below} {above}" if is_kind else f"{above} ({below.strip('[]()')})")
+            is_kind = meaning(f"{above} {below}") and not meaning(above)  # "Crash" over "Days"
+            headers.append(f"{above} {below}" if is_kind else f"{above} ({below.strip('[]()')})")
         else:
             ways = (f"{below} {spanning}", f"{spanning} {below}", above, below)
             headers.append(next((way.strip() for way in ways if meaning(way)), below))
@@ -235,15 +248,21 @@ def _check_no_header(head: Sequence[Row], given: list[str]) -> None:
 
 
 def _no_header(head: Sequence[Row]) -> NoJobsError:
-    first = next(row for row in head if not is_blank(row))
-    advice = f"add one, or name a column with {HOW}"
-    if any(map(is_number, first)):
-        numbers = [i for i, cell in enumerate(first) if is_number(cell)]
-        names = [IGNORE] * len(first[:MAX_COLUMNS])
-        names[0] = IGNORE if is_empty(first[0]) else "name"
-        names[min(numbers[0], len(names) - 1)] = "time"
-        advice = f"add one, or name the columns in order, as with --header {','.join(names[:12])}"
+    rows = [row[:MAX_COLUMNS] for row in head if not is_blank(row)]
+    advice = f"name a column with {HOW}"
+    if any(map(is_number, rows[0])):
+        advice = f"name the columns in order, as with --header {','.join(_likely_header(rows))}"
     return NoJobsError(
         f"no header with a column such as 'time' in the first {HEADER_ROWS} rows, which begin "
-        f"{quoted(map(_text, first[:6]))}; {advice}"
+        f"{quoted(map(_text, rows[0][:6]))}; add one, or {advice}"
     )
+
+
+def _likely_header(rows: Sequence[Row]) -> list[str]:
+    numbers = [i for i, cell in enumerate(rows[0]) if is_number(cell)]
+    if len(rows) == 1 and len(numbers) == len(rows[0]):
+        return ["time"]  # A list of times on one line.
+    is_counted = [_text(row[0]) for row in rows[:3]] == ["1", "2", "3"][: len(rows)]
+    names = [IGNORE if is_empty(rows[0][0]) else "name", *[IGNORE] * (len(rows[0]) - 1)]
+    names[numbers[1 if is_counted and len(numbers) > 1 else 0]] = "time"
+    return names

@@ -25,6 +25,7 @@ _SEAM = re.compile(
 )
 _FILLERS = frozenset(split(words.FILLERS))
 _PLURAL_UNITS = keys(words.PLURAL_UNITS)
+_IN_TOTAL = keys(words.IN_TOTAL)
 _LUMP_SUM = keys(words.LUMP_SUM)
 _PER_TIME_WORDS = by_key(words.PER_TIME_HEADERS)
 _AS_LUMP_SUM = {"earliness_cost": "early_job_cost", "tardiness_cost": "late_job_cost"}
@@ -98,6 +99,9 @@ def _readings(text: str, bracket: str) -> Iterator[Meaning]:
         yield qualified._replace(firm=qualified.firm or bool(plain and plain.firm))
     if plain and plain.field in _AS_LUMP_SUM and kind in _LUMP_SUM and not unit.per:
         yield plain._replace(field=_AS_LUMP_SUM[plain.field])
+    is_total = any(mentions(bracket, word) for word in _IN_TOTAL) and not unit.per
+    if plain and plain.field == "compression_cost" and is_total:
+        yield plain._replace(field="total_compression_cost")
     if plain:
         yield plain
     # A unit may trail the words, as in "duration_days" and "Kosten je Stunde".
@@ -105,7 +109,7 @@ def _readings(text: str, bracket: str) -> Iterator[Meaning]:
     while len(head) > 1 and (is_unit_word(head[-1]) or head[-1] in _FILLERS):
         tail.insert(0, head.pop())
         found = _look_up("".join(head), parse_unit(" ".join(tail)))
-        if found and found.field != "name" and len("".join(head)) > 1:
+        if found and len("".join(head)) > 1 and (found.field != "name" or tail[0] in _FILLERS):
             yield found._replace(firm=False)
     # It may also stand in for the word "time", as in "Hours" and "Crash days".
     *before, last = tokens(text) or [""]

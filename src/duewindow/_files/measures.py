@@ -42,7 +42,8 @@ def in_one_unit(sheet: Sheet, numbers: Mapping[str, Numbers], log: Log) -> dict[
     if not groups:
         return values
     own = [group for group in groups if group.field == "time"]
-    base = max(own or groups[:1], key=lambda group: words.SECONDS.get(group.unit, 0.0))
+    stated = [group for group in own if group.unit == sheet.columns["time"].unit.time]
+    base = max(stated or own or groups[:1], key=lambda group: words.SECONDS.get(group.unit, 0.0))
     _check_bare(sheet, numbers, groups)
     converted = [group for group in groups if group.unit != base.unit]
     for group in converted:

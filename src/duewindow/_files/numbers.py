@@ -45,7 +45,9 @@ def parse_numbers(sheet: Sheet, decimal: str | None) -> dict[str, Numbers]:
         for index, reading in column.undecided.items():
             cell = sheet.cells[field][index]
             marks = column.marks or in_file
-            if not marks and _takes_point(cell, reading.unit, sheet):
+            if not marks and _takes_point(
+                cell, reading.unit.money or sheet.columns[field].unit.money, sheet
+            ):
                 marks = {"."}
             if len(marks) != 1:
                 raise InputError(
@@ -57,10 +59,10 @@ def parse_numbers(sheet: Sheet, decimal: str | None) -> dict[str, Numbers]:
     return columns
 
 
-def _takes_point(cell: Any, unit: Unit, sheet: Sheet) -> bool:
+def _takes_point(cell: Any, money: str | None, sheet: Sheet) -> bool:
     """Judge a cell that no other cell explains. ``$1,500`` is no dollar and a half."""
     if "," in cell:
-        return bool(currencies(unit.money or "") & words.POINT_CURRENCIES)
+        return bool(currencies(money or "") & words.POINT_CURRENCIES)
     return sheet.point_is_usual
 
 

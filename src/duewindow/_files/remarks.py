@@ -2,9 +2,11 @@
 
 import re
 from itertools import pairwise
+from typing import Any
 
 from duewindow._errors import InputError
-from duewindow._files.cells import Uncomputed, is_empty
+from duewindow._files.cells import Uncomputed, is_empty, is_number
+from duewindow._files.compression import LIMITS
 from duewindow._files.labels import hints_at_parameter, is_parameter, is_remark, is_sure_summary
 from duewindow._files.log import Log, numbered
 from duewindow._files.meanings import is_familiar
@@ -37,7 +39,9 @@ def without_remarks(sheet: Sheet, totals: Totals, log: Log) -> Sheet:
 def _drop(sheet: Sheet, indices: list[int], why: str, log: Log, advice: str = "") -> Sheet:
     if indices:
         first = quoted([_label(sheet, indices[0])])
-        log.leave_out(f"{sheet.places(indices)} ({first}{', …' * (len(indices) > 1)})", why, advice)
+        log.leave_out(
+            f"{sheet.places(indices)}, {'from ' * (len(indices) > 1)}{first}", why, advice
+        )
     return sheet.without(indices)
 
 
@@ -77,21 +81,33 @@ def _parameters(sheet: Sheet) -> list[int]:
         if stop - start > SHORT_BLOCK:
             break
         block = [i for i in range(start, stop) if not _is_text(sheet, i)]
-        hints = [hints_at_parameter(sheet.name(i)) for i in block]
-        is_named = any(is_parameter(sheet.name(i)) for i in block)
-        # Jobs may be called Alpha and Beta, but then the earlier ones are too.
-        if 2 * sum(hints) < len(hints) + (not is_named) or hints_at_parameter(sheet.name(0)):
-            if block:
-                break
-        else:
-            found += block
-        end = start
-    for index in range(end - 1, 0, -1):
-        if is_parameter(sheet.name(index)):
-            found.append(index)
-        elif not _is_text(sheet, index):
+        if block and not _are_settings(sheet, block):
             break
+        found += block
+        end = start
+    # With no gap to go by, the settings begin at a label that can be nothing else.
+    first = end
+    for index in range(end - 1, max(end - SHORT_BLOCK, 0), -1):
+        if is_parameter(sheet.name(index)):
+            first = index
+        elif not (_is_text(sheet, index) or hints_at_parameter(sheet.name(index))):
+            break
+    found += [i for i in range(first, end) if hints_at_parameter(sheet.name(i))]
     return sorted(found)
+
+
+def _are_settings(sheet: Sheet, block: list[int]) -> bool:
+    """Judge the rows under a gap. One word alone may be a job, and so may Alpha among its like."""
+    names = [sheet.name(index) for index in block]
+    hints = sum(map(hints_at_parameter, names))
+    if any(map(is_parameter, names)):
+        return 2 * hints >= len(names)
+    others = [cells for field, cells in sheet.cells.items() if field in LIMITS]
+    has_more = any(is_number(cells[index]) for cells in others for index in block)
+    is_telling = len(names) > 1 or not names[0].isalpha() or not names[0].isascii()
+    return (
+        hints == len(names) and is_telling and not (has_more or hints_at_parameter(sheet.name(0)))
+    )
 
 
 def _is_text(sheet: Sheet, index: int) -> bool:
@@ -132,7 +148,9 @@ def _remarks(sheet: Sheet) -> list[int]:
             continue
         is_lone = len(texts) == 1 or number in sheet.wide
         is_under = index >= footer and not any(map(str.isdigit, "".join(texts[2:])))
-        if is_remark(texts[0]) and (is_lone or is_under) and index >= footer:
+        # A job's row would have its separators, even if it lacks its time.
+        is_prose = is_remark(texts[0]) or (len(row) == 1 <= max(used) and len(texts[0].split()) > 2)
+        if is_prose and (is_lone or is_under) and index >= footer:
             apart = min(apart, index)  # What follows a closing remark is more of it.
         is_comment = is_lone and texts[0].startswith(("#", "//")) and is_remark(texts[0])
         if not _filled(cells) or is_comment or (index >= apart and (is_lone or is_under)):
@@ -149,10 +167,11 @@ def _note_doubts(sheet: Sheet, log: Log) -> None:
             f"the header comes again in {rows}, and the jobs under it are read too; if that is "
             "another table, delete it"
         )
-    gaps = [gap for gap in _gaps(sheet) if not _is_text(sheet, gap)]
-    if len(gaps) == 1 and not repeats and sheet.rows.size - gaps[0] <= SHORT_BLOCK:
-        rows = sheet.places(range(gaps[0], sheet.rows.size))
-        log.note(f"read as jobs, though an empty {sheet.unit} sets them apart: {rows}")
+    if not repeats and (footer := _possible_footer(sheet)):
+        log.note(
+            f"read as jobs, though they stand apart from the others: {sheet.places(footer)} "
+            f"({quoted([sheet.name(footer[0])])}); delete a {sheet.unit} to leave it out"
+        )
     names = sheet.cells.get("name")
     if isinstance(names, list) and _may_be_commented(names):
         marked = [i for i, name in enumerate(names) if _COMMENTED.match(str(name))]
@@ -163,9 +182,22 @@ def _note_doubts(sheet: Sheet, log: Log) -> None:
             )
 
 
-def _may_be_commented(names: list[object]) -> bool:
+def _possible_footer(sheet: Sheet) -> list[int]:
+    """Return the last rows, if the only gap or total precedes them or they read like settings."""
+    size = sheet.rows.size
+    totals = [sheet.index(n) + 1 for n, label in sheet.labels.items() if is_sure_summary(label)]
+    starts = [s for edges in (_gaps(sheet), totals) if len(edges) == 1 for s in edges if s > 1]
+    hinted = size
+    while hinted > max(size - SHORT_BLOCK, 1) and hints_at_parameter(sheet.name(hinted - 1)):
+        hinted -= 1
+    starts += [hinted] if size and not hints_at_parameter(sheet.name(0)) else []
+    first = min((start for start in starts if size - start <= SHORT_BLOCK), default=size)
+    return [index for index in range(first, size) if not _is_text(sheet, index)]
+
+
+def _may_be_commented(names: list[Any]) -> bool:
     try:
-        joined = "".join(names)  # type: ignore[arg-type]
+        joined = "\n".join(["", *names])
     except TypeError:
-        joined = "".join(map(str, names))
-    return "#" in joined or "//" in joined
+        joined = "\n".join(["", *map(str, names)])
+    return "\n#" in joined or "\n//" in joined

@@ -38,7 +38,7 @@ class Reordered:
 
 Table = Mapping[str, NDArray[Any] | Sequence[str] | Reordered]
 
-ROWS_PER_WRITE = 100_000
+ROWS_PER_WRITE = 50_000
 BULK_ROWS = 20_000  # From here on, polars repays the time that it takes to load.
 SHEET_ROWS, CELL_LENGTH = (1 << 20) - 1, 32_767  # Excel's limits, less the header.
 # A spreadsheet would run these as formulas. An apostrophe in front prevents that.

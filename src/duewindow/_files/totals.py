@@ -2,6 +2,7 @@
 
 import math
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -19,7 +20,7 @@ from duewindow._types import Floats
 
 SETTLE = "pass --totals skip to leave it out, or --totals keep if it is a job"
 ROUNDING = 0.005  # A total is often the sum of figures with more digits than are shown.
-FOOTER_ROWS = 20  # Averages and the like are looked for among so many rows at each end.
+FOOTER_ROWS = 20  # Averages and the like are looked for among so many last rows.
 _TOTAL_WORD = re.compile(r"total|\bsum|gesamt|\ball\b|[计計Σ∑]|^\W*$", re.IGNORECASE)
 _STATISTICS: dict[str, Callable[[Floats], Any]] = {
     "mean": np.mean,
@@ -49,6 +50,10 @@ def total_rows(sheet: Sheet, numbers: Mapping[str, Floats], trust: bool, log: Lo
     sure = {index for index, label in labels.items() if is_sure_summary(label)}
     with np.errstate(all="ignore"):
         found = _summaries(main, labels, sure, sheet)
+        # "Paint all" may match in time by chance, but hardly in its shortest time too.
+        for field in numbers.keys() & {"min_time", "max_compression"} if found - sure else ():
+            blank = {index for index in found if np.isnan(numbers[field][index])}
+            found &= sure | blank | _summaries(np.nan_to_num(numbers[field]), labels, sure, sheet)
         for index in sorted(sure - found):
             if not (trust or any(np.isnan(values[index]) for values in numbers.values())):
                 raise InputError(
@@ -75,62 +80,71 @@ def _unnamed(sheet: Sheet) -> set[int]:
 def _summaries(main: Floats, labels: Mapping[int, str], sure: set[int], sheet: Sheet) -> set[int]:
     """Return the labelled rows that hold what their labels say.
 
-    A job called "Total rebuild" belongs in the sums, so each guess at which labelled rows
-    are jobs is tried: none, those that failed as summaries, and all but the sure ones.
+    A job called "Total rebuild" belongs in the sums, so the rows that fail as summaries are
+    counted as jobs in a second round.
     """
     if not labels:
         return set()
-    found = set(_matches(main, labels, set(labels), sheet))
-    for apart in (found | sure, sure):
-        if len(found) < len(labels):
-            found |= set(_matches(main, labels, apart | found, sheet))
-    return found
+    found = set(_sums(main, labels, set(labels), sheet))
+    if len(found) < len(labels):
+        found |= set(_sums(main, labels, found | sure, sheet))
+    return found | _closing_statistics(main, labels, found, sure, sheet)
 
 
-def _matches(
-    main: Floats, labels: Mapping[int, str], apart: set[int], sheet: Sheet
-) -> Iterator[int]:
+def _sums(main: Floats, labels: Mapping[int, str], apart: set[int], sheet: Sheet) -> Iterator[int]:
+    """Yield the rows that add up, if the rows ``apart`` are no jobs."""
     is_job = np.ones(main.size, bool)
     is_job[list(apart)] = False
     running = np.concatenate(([0.0], (main * is_job).cumsum()))
     counted = np.concatenate(([0], is_job.cumsum()))
-    edges = np.array([-1, *sorted(apart), main.size])
+    edges = [-1, *sorted(apart), main.size]
     for index, label in labels.items():
         # The jobs since the last summary, all above, those up to the next summary, and all.
-        start = edges[np.searchsorted(edges, index) - 1] + 1
-        stop = edges[np.searchsorted(edges, index, "right")]
+        start, stop = edges[bisect_left(edges, index) - 1] + 1, edges[bisect_right(edges, index)]
         spans = [(start, index), (0, index), (index + 1, stop)]
         sums = [(running[b] - running[a], counted[b] - counted[a]) for a, b in spans]
         own = int(is_job[index])
         sums.append((running[-1] - own * main[index], counted[-1] - own))
         kinds, is_sure = statistics(label), is_sure_summary(label)
+        closes_group = index > 0 and len(name := sheet.name(index - 1)) > 0 and name in label
+        if closes_group and "mean" in kinds:  # As in "Pump Average".
+            sums = [(sums[0][0] / max(sums[0][1], 1), sums[0][1])]
+        elif "sum" not in kinds and not is_sure:
+            continue
         # One job with the same time is chance, unless the label bears that job's name.
-        least = 1 if is_sure or (label and sheet.name(index - 1) in label) else 2
-        tolerance = ROUNDING if is_sure or (label and main.size < 1 / ROUNDING) else 1e-9
-        adds_up = any(
-            n >= least and math.isclose(main[index], s, rel_tol=tolerance) for s, n in sums
-        )
-        if adds_up and ("sum" in kinds or is_sure):
-            yield index
-        if (kinds := kinds - {"sum"}) and _is_statistic(main, is_job, index, kinds, sheet, is_sure):
+        least = 1 if is_sure or closes_group else 2
+        # Among many rows, some are bound to lie near a sum.
+        slack = ROUNDING if is_sure or (label and main.size < 1 / ROUNDING) else 1e-9
+        if any(n >= least and math.isclose(main[index], total, rel_tol=slack) for total, n in sums):
             yield index
 
 
-def _is_statistic(
-    main: Floats, is_job: Mask, index: int, kinds: set[str], sheet: Sheet, is_sure: bool
-) -> bool:
-    """Judge an average, a maximum or the like, which stands clear of the jobs."""
-    if main.size - index > FOOTER_ROWS or is_job[index + 1 :].any():
-        return False
-    jobs = main[:index][is_job[:index]]
-    # A job called Max may well be the longest, so such a row needs company or a gap.
-    is_clear = (
-        not is_job[index - 1] or index < main.size - 1 or sheet.rows[index] - 1 in sheet.blanks
-    )
-    if jobs.size < 2 or not (is_sure or is_clear or "mean" in kinds):
-        return False
-    digits = next((d for d in range(3) if round(main[index], d) == main[index]), 3)
-    return any(abs(_STATISTICS[k](jobs) - main[index]) <= 0.51 * 10.0**-digits for k in kinds)
+def _closing_statistics(
+    main: Floats, labels: Mapping[int, str], found: set[int], sure: set[int], sheet: Sheet
+) -> set[int]:
+    """Return the longest run of last rows that are all averages, maxima and the like."""
+    first = main.size
+    while first - 1 in labels and first > max(main.size - FOOTER_ROWS, 2):
+        first -= 1
+    for start in range(first, main.size):
+        jobs = np.delete(main[:start], [index for index in found | sure if index < start])
+        run = set(range(start, main.size)) - found
+        # A job called Max may well be the longest, so such a row needs company or a gap.
+        is_clear = start < main.size - 1 or start in sure or sheet.rows[start] - 1 in sheet.blanks
+        matched = {
+            i for i in run if jobs.size and _is_statistic(main[i], labels[i], jobs, is_clear)
+        }
+        if run <= matched | sure:
+            return matched
+    return set()
+
+
+def _is_statistic(value: float, label: str, jobs: Floats, is_clear: bool) -> bool:
+    kinds = statistics(label) - {"sum"}
+    if not is_clear:
+        return "mean" in kinds and math.isclose(value, jobs.mean(), rel_tol=ROUNDING)
+    digits = next((d for d in range(3) if round(value, d) == value), 3)
+    return any(abs(_STATISTICS[kind](jobs) - value) <= 0.51 * 10.0**-digits for kind in kinds)
 
 
 def _doubtful(sheet: Sheet, labels: Mapping[int, str], trust: bool, log: Log) -> set[int]:

@@ -50,7 +50,7 @@ HEADERS = (
     ("time", "burst time, execution time, service time, time required, required time, time needed"),
     ("time", "regular time, planned time, planned duration, estimated time, estimated duration"),
     ("time", "est time, expected time, std time, time max, max duration, p max, cycle time"),
-    ("time", "job length, pt, pi, tj, ti"),
+    ("time", "job work processing time, job processing time, job length, pt, pi, tj, ti"),
     ("time", "Bearbeitungszeit, Bearbeitungsdauer, Normalzeit, Normaldauer, Fertigungszeit"),
     ("time", "Prozesszeit, Vorgabezeit, Laufzeit, Dauer, Zeit"),
     ("time", "durée, durée normale, durée de traitement, durée opératoire, temps de traitement"),
@@ -151,6 +151,8 @@ PER_TIME_HEADERS = (
 )
 # In a bracket, these make a price a lump sum, as in "Late penalty (per order)".
 LUMP_SUM = "job, order, each, fixed, flat, lump sum, once, one off, pauschal, forfait, fijo, 固定"
+# In a bracket, these make a compression cost the sum for all that can be saved.
+IN_TOTAL = "total, full, fully, whole, overall, gesamt, insgesamt, totale, 总, 總, 合计"
 # Papers give α and β other meanings than ours, so these count only beside a γ.
 GREEK = "alpha, alpha j, α, αj, αi, beta, beta j, β, βj, βi"
 GAMMA = "gamma, gamma j, γ, γj, γi"
@@ -251,7 +253,8 @@ DASHES = "-, --, ---, –, —, ——, −, /, n/a, na, n.a., none, entfällt, 
 SUMMARIES = (
     ("sum", "total, totals, subtotal, sum, all, overall, totale, totaux, totales, suma, somme"),
     ("sum", "Summe, Zwischensumme, Gesamtsumme, gesamt, insgesamt, Gesamtzeit, Ergebnis"),
-    ("sum", "Gesamtergebnis, 合计, 总计, 小计, 共计, 总和, 汇总, 总, 合計, 總計, 小計, 總, Σ, ∑"),
+    ("sum", "Gesamtergebnis, 合计, 总计, 小计, 共计, 总和, 汇总, 合計, 總計, 小計, Σ, ∑"),
+    ("sum", "总时间, 总工时, 总加工时间, 总数, 總時間, 總工時, 總加工時間, 總和, 總數"),
     ("mean", "average, avg, mean, Mittelwert, Durchschnitt, moyenne, promedio, media, 平均"),
     ("median", "median, médiane, mediana, 中位数"),
     ("max", "max, maximum, longest, máximo, 最大, 最长"),
@@ -266,21 +269,23 @@ SURE_SUMMARY = (
 )
 # Labels of the settings that people list under a table. Price headers count too.
 PARAMETERS = (
-    "due date, common due date, due window, deadline, window, window start, window end, "
+    "due date, common due date, due window, deadline, window start, window end, "
     "window size, window opens, window closes, window start cost, window end cost, "
     "window size cost, makespan, makespan cost, number of jobs, number of machines, start time, "
     "hourly rate, Liefertermin, Fälligkeit, échéance, date limite, fecha de entrega, 交货期, "
     "交货期窗口, 窗口开始, 窗口结束, 窗口大小, 交貨期"
 )
-# These are settings too, but only in a block apart from the jobs.
+# A label that ends in one of these is a setting too, but only in a block apart from the jobs.
 PARAMETER_HINTS = (
-    "cost, costs, penalty, price, due, deadline, window, capacity, budget, horizon, rate, "
+    "cost, costs, penalty, price, due, date, deadline, capacity, budget, horizon, rate, "
+    "weight, utilisation, utilization, efficiency, shift length, available hours, machines, "
     "alpha, beta, gamma, delta, theta, α, β, γ, δ, θ, n, d, h, d1, d2, Kosten, coût, coste, costo, "
-    "费用, 成本, 惩罚, 窗口, 費用"
+    "费用, 成本, 惩罚, 費用"
 )
 # How a remark begins.
 REMARKS = (
     "note, notes, nb, source, remark, remarks, comment, prepared, printed, generated, exported, "
+    "checked by, approved by, created by, updated, last updated, legend, all times, times in, "
     "page, end of, Hinweis, Anmerkung, Quelle, Stand, remarque, nota, fuente, 注, 备注, 说明, "
     "制表, 来源, 註, 備註, 說明"
 )
