@@ -11,7 +11,7 @@ from duewindow._solvers.shared.limits import TIME_LIMIT, Limits, make_limits
 
 __all__ = ["TIME_LIMIT", "Method", "check_method", "make_limits", "solve", "solve_within"]
 
-Method = Literal["auto", "hungarian", "flow"]
+Method = Literal["auto", "hungarian", "flow", "paper"]
 
 
 def solve(
@@ -34,8 +34,9 @@ def solve(
         What to solve.
     method
         ``"flow"`` needs linear memory, and linear jobs. ``"hungarian"`` builds the n×n
-        matrix for SciPy. ``"auto"`` picks the fastest engine that applies, and is the only
-        choice where jobs have their own prices.
+        matrix, and reduces it for SciPy. ``"paper"`` hands SciPy the plain matrix, and takes
+        cubic time. ``"auto"`` picks the fastest engine that applies, and is the only choice
+        where jobs have their own prices, or the goal is min-max.
     time_limit
         Seconds after which the best schedule so far is returned, or ``None``. Compiling is
         not counted.

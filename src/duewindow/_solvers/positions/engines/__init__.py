@@ -8,11 +8,12 @@ from duewindow._model.jobs import AnyJobs
 from duewindow._solvers.positions.engines.base import Engine
 from duewindow._solvers.positions.engines.convex import ConvexMatrix, fastest_convex
 from duewindow._solvers.positions.engines.linear import Flow, Hungarian
+from duewindow._solvers.positions.engines.paper import ConvexPaper, LinearPaper
 
 # By kind of job, and then by method.
 ENGINES: dict[str, dict[str, Callable[[Any], Engine]]] = {
-    "linear": {"auto": Flow, "flow": Flow, "hungarian": Hungarian},
-    "convex": {"auto": fastest_convex, "hungarian": ConvexMatrix},
+    "linear": {"auto": Flow, "flow": Flow, "hungarian": Hungarian, "paper": LinearPaper},
+    "convex": {"auto": fastest_convex, "hungarian": ConvexMatrix, "paper": ConvexPaper},
 }
 
 
