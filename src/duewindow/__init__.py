@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from duewindow._model.windows import CommonWindow, IndividualWindows, SlackWindow
     from duewindow._solvers.evaluate import evaluate
     from duewindow._solvers.many import solve_many
+    from duewindow._solvers.positions.own_weights import assign
     from duewindow._solvers.positions.splits import split_costs
     from duewindow._solvers.solve import solve
     from duewindow._verify.check import Verification, verify
@@ -37,6 +38,7 @@ __all__ = [
     "SlackWindow",
     "Verification",
     "VerificationError",
+    "assign",
     "evaluate",
     "generate",
     "load",
@@ -64,6 +66,7 @@ _HOMES = {
     "_report.summary": ("describe",),
     "_solvers.evaluate": ("evaluate",),
     "_solvers.many": ("solve_many",),
+    "_solvers.positions.own_weights": ("assign",),
     "_solvers.positions.splits": ("split_costs",),
     "_solvers.solve": ("solve",),
     "_verify.check": ("Verification", "verify"),

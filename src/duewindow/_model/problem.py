@@ -11,7 +11,6 @@ from duewindow._model.jobs import AnyJobs
 from duewindow._model.values import Record, job_error
 from duewindow._model.windows.none import NoWindow
 from duewindow._model.windows.rule import Window
-from duewindow._types import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +44,7 @@ class Problem(Record):
         self._rule._check(self.costs)
         if self.goal is not None:
             self.goal._check(self.jobs, self.costs)
-        with np.errstate(all="ignore"):
-            self._check_range()
+        self._check_range()
 
     @property
     def _rule(self) -> Window:
@@ -63,13 +61,7 @@ class Problem(Record):
         for field, value in vars(self._rule).items():
             if value is not None and weight * value > LARGEST_COST:
                 raise InputError(f"the window {field} of {value:g} is too large: {OVERFLOW}")
-        for field, term in jobs._largest_terms(weight).items():
-            self._check_term(field, term)
-
-    def _check_term(self, field: str, term: Floats) -> None:
-        if not term.sum() <= LARGEST_COST:
-            worst = ~(term < np.nanmax(term, initial=0.0))
-            raise job_error(field, worst, self.jobs.name, f"is too large: {OVERFLOW}")
+        check_job_costs(jobs, weight)
 
 
 _NO_WINDOW = NoWindow()
@@ -79,3 +71,12 @@ def check_problem(problem: object) -> None:
     """Refuse anything but a problem."""
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not {type(problem).__name__}")
+
+
+def check_job_costs(jobs: AnyJobs, weight: float) -> None:
+    """Refuse jobs whose cost could overflow at this price for each unit of their time."""
+    with np.errstate(all="ignore"):
+        for field, term in jobs._largest_terms(weight).items():
+            if not term.sum() <= LARGEST_COST:
+                worst = ~(term < np.nanmax(term, initial=0.0))
+                raise job_error(field, worst, jobs.name, f"is too large: {OVERFLOW}")
