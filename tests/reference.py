@@ -75,14 +75,21 @@ def add_timing(model, problem, times):
     return ends, shared
 
 
-def cost_of_order(problem, order, resource=None, split=None):
-    """Solve the linear programme for one order of linear jobs."""
-    jobs, model, times = problem.jobs, Model(), []
+def add_times(model, jobs, order, resource=None):
+    """Add the resources and times of linear jobs in one order, and return the times."""
+    times = []
     for j in order:
         limits = (0, jobs.max_resource[j]) if resource is None else (resource[j], resource[j])
         used, time = model.variable(jobs.resource_cost[j], *limits), model.variable(low=-1)
         model.require([(time, 1), (used, jobs.rate[j])], jobs.time[j], jobs.time[j])
         times.append(time)
+    return times
+
+
+def cost_of_order(problem, order, resource=None, split=None):
+    """Solve the linear programme for one order of linear jobs."""
+    model = Model()
+    times = add_times(model, problem.jobs, order, resource)
     ends, window = add_timing(model, problem, times)
     if split is not None:
         begin = model.variable()
@@ -99,9 +106,9 @@ def by_permutations(problem, split=None):
     return min(cost_of_order(problem, order, split=split) for order in orders)
 
 
-def by_milp(problem):
-    """Choose the order by a MILP, and price it by the LP, which has no integer tolerance."""
-    jobs, model, n = problem.jobs, Model(), len(problem.jobs)
+def add_order(model, jobs):
+    """Add a binary for each position and linear job. Return them, and each position's time."""
+    n = len(jobs)
     placed = [[model.variable(high=1, whole=True) for _ in range(n)] for _ in range(n)]
     times = []
     for i in range(n):
@@ -114,6 +121,13 @@ def by_milp(problem):
         model.require(terms, 0, 0)
         model.require([(x, 1) for x in placed[i]], 1, 1)
         model.require([(row[i], 1) for row in placed], 1, 1)
+    return placed, times
+
+
+def by_milp(problem):
+    """Choose the order by a MILP, and price it by the LP, which has no integer tolerance."""
+    model = Model()
+    placed, times = add_order(model, problem.jobs)
     add_timing(model, problem, times)
     return cost_of_order(problem, model.solve().x[placed].argmax(axis=1))
 

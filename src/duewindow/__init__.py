@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from duewindow._files.writing import save
     from duewindow._model.costs import Costs
     from duewindow._model.generate import generate
+    from duewindow._model.goals import WorstJob, WorstTerm
     from duewindow._model.jobs import ConvexJobs, Jobs
     from duewindow._model.problem import Problem
     from duewindow._model.result import Certificate, Result
@@ -38,6 +39,8 @@ __all__ = [
     "SlackWindow",
     "Verification",
     "VerificationError",
+    "WorstJob",
+    "WorstTerm",
     "assign",
     "evaluate",
     "generate",
@@ -59,6 +62,7 @@ _HOMES = {
     "_files.writing": ("save",),
     "_model.costs": ("Costs",),
     "_model.generate": ("generate",),
+    "_model.goals": ("WorstJob", "WorstTerm"),
     "_model.jobs": ("ConvexJobs", "Jobs"),
     "_model.problem": ("Problem",),
     "_model.result": ("Certificate", "Result"),

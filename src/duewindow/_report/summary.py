@@ -23,7 +23,7 @@ LIMITS = {
 
 def describe(result: Result, *, whole: bool = False) -> str:
     """Return the verdict, the cost by term, the window, and the schedule, cut unless ``whole``."""
-    costs = [("Total cost", figure(result.objective)), *_terms(result)]
+    costs = [(_title(result), figure(result.objective)), *_terms(result)]
     kinds = timing(result)
     parts = verdict(result), align(costs, "<>"), align(_facts(result, kinds), "<<")
     return "\n\n".join((*parts, _schedule(result, kinds, whole)))
@@ -34,7 +34,7 @@ def compare(own: Result, best: Result) -> str:
     title = "optimum" if best.status == "optimal" else "best found"
     rows = [
         ("", "file order", title),
-        ("Total cost", figure(own.objective), figure(best.objective)),
+        (_title(own), figure(own.objective), figure(best.objective)),
     ]
     saving = own.objective - best.objective
     if saving > PROVEN * (own.objective - own.unavoidable) + 4 * math.ulp(own.objective):
@@ -43,6 +43,11 @@ def compare(own: Result, best: Result) -> str:
         news = f"The file's order is as good as the {title}: the saving is 0."
     doubt = "" if best.status == "optimal" else f"\n{verdict(best)}"
     return f"{align([*rows, *_terms(own, best)], '<>>')}\n\n{news}{doubt}"
+
+
+def _title(result: Result) -> str:
+    goal = result.problem.goal
+    return goal._title if goal else "Total cost"
 
 
 def _terms(*results: Result) -> list[tuple[str, ...]]:

@@ -1,6 +1,7 @@
 """Turn a solver's plan and bound into a result, in the terms of the problem's window rule."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,11 @@ from duewindow._solvers.shared.tolerances import SUM_NOISE
 
 def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
     """Price the plan term by term, and measure it against the bound."""
-    plan = solution.plan
+    plan, goal = solution.plan, problem.goal
     start, timing = timetable(solution.prices, plan)
-    promise = problem._rule._promise(problem.costs, timing)
-    breakdown = _breakdown(problem, plan, timing, promise)
-    objective = math.fsum(breakdown.values())
+    promise = (solution.promise or partial(problem._rule._promise, problem.costs))(timing)
+    breakdown = solution.breakdown or _breakdown(problem, plan, timing, promise)
+    objective = goal._objective(breakdown) if goal else math.fsum(breakdown.values())
     _check_bound(solution)
     unavoidable = min(solution.prices.unavoidable, objective)
     optimal = plan.cost - solution.bound <= PROVEN * plan.cost

@@ -8,14 +8,22 @@ import numpy as np
 from duewindow._errors import InputError
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
-from duewindow._verify import positions
+from duewindow._verify import positions, worst
 from duewindow._verify.require import ROUNDING, TOLERANCE, finite, require
-from duewindow._verify.schedule import Repriced, reprice
+from duewindow._verify.schedule import Charge, Repriced, reprice, total_cost
 from duewindow._verify.terms import Terms, terms_of
 
 # For each kind of certificate: its bound on the net cost, and the size of the terms summed.
 BOUNDS: dict[str, Callable[[Problem, Terms, Result], tuple[float, float]]] = {
     "positions": positions.recompute_bound,
+    "worst": worst.recompute_bound,
+}
+# For each kind of goal: how it charges for a schedule, and the certificates that bound that.
+Pricing = Callable[[Problem, Terms, Repriced, Result], Charge]
+GOALS: dict[str | None, tuple[Pricing, set[str]]] = {
+    None: (total_cost, {"positions"}),
+    "worst-job": (worst.worst_job, {"worst"}),
+    "worst-term": (worst.worst_term, {"worst"}),
 }
 
 
@@ -74,9 +82,11 @@ def verify(problem: Problem, result: Result) -> Verification:
     with np.errstate(all="ignore"):  # A NaN fails the check that it reaches.
         terms = terms_of(problem)
         repriced = reprice(problem, terms, result)
-        unavoidable = terms.unavoidable
-        objective = _check_cost(result, repriced, unavoidable)
-        net_bound, noise = _net_bound(problem, terms, result, repriced.horizon)
+        pricing, proofs = GOALS[problem.goal._kind if problem.goal else None]
+        charge = pricing(problem, terms, repriced, result)
+        _check_cost(result, charge)
+        net_bound, noise = _net_bound(problem, terms, result, proofs, repriced.horizon)
+    objective, unavoidable = charge.objective, charge.unavoidable
     proven = unavoidable + net_bound if result.certificate else 0.0
     allowed = TOLERANCE * net_bound + noise + ROUNDING * unavoidable
     unproven = claimed > proven + allowed
@@ -88,28 +98,26 @@ def verify(problem: Problem, result: Result) -> Verification:
     return Verification(objective, proven, unproven, optimal and result.status == "optimal")
 
 
-def _check_cost(result: Result, repriced: Repriced, unavoidable: float) -> float:
-    costs = {term: float(parts.sum()) for term, parts in repriced.by_job.items()}
-    costs |= {"makespan": repriced.makespan, "resource": repriced.resource}
-    total = float(finite("the recomputed cost", sum(costs.values()), ()))
-    allowed = TOLERANCE * abs(total - unavoidable) + repriced.noise
+def _check_cost(result: Result, charge: Charge) -> None:
+    costs, total = charge.breakdown, float(finite("the recomputed cost", charge.objective, ()))
+    allowed = TOLERANCE * abs(total - charge.unavoidable) + charge.noise
     message = f"objective is {result.objective!r}, but the schedule costs {total!r}"
     require(abs(result.objective - total) <= allowed, message)
     require(result.breakdown.keys() == costs.keys(), "breakdown has the wrong terms")
     for term, cost in costs.items():
         message = f"the {term} term is {result.breakdown[term]!r}, but should be {cost!r}"
         require(abs(result.breakdown[term] - cost) <= allowed, message)
-    return total
 
 
 def _net_bound(
-    problem: Problem, terms: Terms, result: Result, horizon: float
+    problem: Problem, terms: Terms, result: Result, proofs: set[str], horizon: float
 ) -> tuple[float, float]:
     """Return the certificate's bound on the net cost, and the rounding forgiven in it."""
     if result.certificate is None:
         return 0.0, 0.0
     kind = str(result.certificate.kind)
     require(kind in BOUNDS, f"there is no check for a certificate of kind {kind!r}")
+    require(kind in proofs, f"a certificate of kind {kind!r} proves nothing about this goal")
     recomputed = finite("the recomputed bound", BOUNDS[kind](problem, terms, result), (2,))
     bound, size = recomputed.tolist()
     # Terms as large as the problem's own are forgiven their rounding. Larger ones pay for it.

@@ -19,8 +19,26 @@ class Repriced(NamedTuple):
     by_job: dict[str, Floats]  # each job's part of each term that falls on jobs
     makespan: float
     resource: float
-    noise: float  # how far rounding in the stored times can move the total
+    noise_by_job: Floats  # how far rounding in the stored times can move a job's cost
+    makespan_noise: float
     horizon: float  # no time of a sensible plan is later
+
+
+class Charge(NamedTuple):
+    """What a goal makes of a schedule's cost."""
+
+    breakdown: dict[str, float]
+    objective: float
+    unavoidable: float
+    noise: float  # how far rounding in the stored times can move the objective
+
+
+def total_cost(problem: Problem, terms: Terms, repriced: Repriced, result: Result) -> Charge:
+    """Sum every term over the jobs."""
+    costs = {term: float(parts.sum()) for term, parts in repriced.by_job.items()}
+    costs |= {"makespan": repriced.makespan, "resource": repriced.resource}
+    noise = float(repriced.noise_by_job.sum()) + repriced.makespan_noise
+    return Charge(costs, sum(costs.values()), terms.unavoidable, noise)
 
 
 def reprice(problem: Problem, terms: Terms, result: Result) -> Repriced:
@@ -62,7 +80,8 @@ def reprice(problem: Problem, terms: Terms, result: Result) -> Repriced:
         by_job,
         costs.makespan * float(end.max()),
         float((jobs.resource_cost * resource).sum()),
-        float((price * noise).sum() + costs.makespan * noise.max()),
+        price * noise,
+        costs.makespan * float(noise.max()),
         horizon,
     )
 

@@ -111,7 +111,9 @@ def _label(ax: Axes, result: Result, bars: int) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     ax.set_xlabel("time")
     proof = "optimal" if result.status == "optimal" else f"gap {result.gap:.1e}"
-    ax.set_title(f"{n:,} job{'s' * (n > 1)}, cost {figure(result.objective)} ({proof})", loc="left")
+    goal = result.problem.goal
+    cost = f"{goal._title.lower() if goal else 'cost'} {figure(result.objective)}"
+    ax.set_title(f"{n:,} job{'s' * (n > 1)}, {cost} ({proof})", loc="left")
     ax.grid(axis="x", alpha=0.3)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)

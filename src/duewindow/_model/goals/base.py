@@ -13,6 +13,7 @@ class Goal(Record, ABC):
     """An objective other than the total cost. Subclasses are frozen dataclasses."""
 
     _kind: ClassVar[str]  # its key in files, and in the tables of solvers and of the verifier
+    _title: ClassVar[str]  # what reports call the objective
 
     @abstractmethod
     def _check(self, jobs: AnyJobs, costs: Costs) -> None:

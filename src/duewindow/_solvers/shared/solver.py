@@ -1,9 +1,11 @@
 """What every solver takes and returns."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate
+from duewindow._model.windows.rule import Promise, Timing
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.plan import Plan
 from duewindow._solvers.shared.prices import Prices
@@ -19,6 +21,9 @@ class Solution(NamedTuple):
     certificate: Certificate | None
     method: str
     exhausted: bool = False  # more effort could narrow the gap
+    # For goals that do not sum over the jobs. ``None`` leaves each to the window rule.
+    breakdown: dict[str, float] | None = None
+    promise: Callable[[Timing], Promise] | None = None
 
 
 class Solver(Protocol):
