@@ -26,6 +26,7 @@ def ours(problem: dw.Problem, method: str) -> float:
 SOLVERS: dict[str, tuple[int, list[Solver]]] = {
     "flow": (10**7, [partial(ours, method="flow")]),
     "hungarian": (10**4, [partial(ours, method="hungarian")]),
+    "paper": (4000, [partial(ours, method="paper")]),
     **{
         name: (
             2000 if name == "lapjv" else 4000,
@@ -56,7 +57,7 @@ def exponent(times: dict[int, float]) -> float:
 def draw(table: dict[str, dict[int, float]], path: Path) -> None:
     figure = Figure(figsize=(8, 5), layout="constrained")
     ax = figure.add_subplot(xscale="log", yscale="log", xlabel="jobs", ylabel="seconds")
-    for (name, times), marker in zip(table.items(), "os^vDx", strict=True):
+    for (name, times), marker in zip(table.items(), "osP^vDx", strict=True):
         label = f"{name}, $n^{{{exponent(times):.1f}}}$"
         ax.plot(list(times), list(times.values()), marker=marker, markersize=4, label=label)
     ax.grid(alpha=0.3)

@@ -12,6 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 import duewindow as dw
 
 ORDINARY = ("uniform", "integer", "heavy-tailed")
@@ -27,6 +29,7 @@ class Case(NamedTuple):
     build: Callable[[dw.Problem], Work]
     all_sizes: tuple[int, ...]
     families: tuple[str, ...] = ("uniform",)
+    warm_up: int = 3000  # enough jobs to reach every kernel
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -34,7 +37,7 @@ class Case(NamedTuple):
 
     def prepare(self, n: int, family: str) -> Work:
         """Compile on a small problem, so that neither time nor peak memory counts it."""
-        self.build(dw.generate(min(n, 3000), family))()
+        self.build(dw.generate(min(n, self.warm_up), family))()
         return self.build(dw.generate(n, family))
 
 
@@ -57,6 +60,24 @@ def matrix(problem: dw.Problem) -> Work:
 
 def early_window(problem: dw.Problem) -> Work:
     return partial(dw.solve, problem.replace(window=dw.CommonWindow(0.2 * problem.jobs.time.sum())))
+
+
+def min_max(problem: dw.Problem, goal: type) -> dw.Problem:
+    """Restate a generated problem, at prices that make only some of its jobs worth compressing."""
+    jobs = problem.jobs
+    jobs = jobs.replace(resource_cost=jobs.resource_cost * 5 / len(jobs))
+    return dw.Problem(jobs, problem.costs, dw.CommonWindow(0.2 * jobs.time.sum(), 0), goal())
+
+
+def worst_job(problem: dw.Problem) -> Work:
+    return partial(dw.solve, min_max(problem, dw.WorstJob))
+
+
+def own_weights(problem: dw.Problem, negative_share: float = 0.0) -> Work:
+    """Assign the jobs to weights in no order, over the range of the problem's own."""
+    n = len(problem.jobs)
+    shares = np.random.default_rng(0).random(n) - negative_share
+    return partial(dw.assign, problem.jobs, 1.5 * n * shares)
 
 
 def cold_start(problem: dw.Problem) -> Work:
@@ -86,7 +107,10 @@ CASES = {
     "matrix": Case(matrix, (100, 500, 2000, 10_000)),
     "split_costs": Case(lambda problem: partial(dw.split_costs, problem), (10, 40, 80, 160)),
     "hungarian": Case(solver("hungarian"), (100, 500, 2000, 10_000), ("uniform", "break-even")),
+    "paper": Case(solver("paper"), (100, 500, 1000, 2000, 4000), warm_up=100),
     "flow": Case(solver("flow"), (20, 2000, 10**5, 10**6, 10**7), ORDINARY + HARD),
     "early_window": Case(early_window, (100, 1000, 10**5, 10**6)),
+    "min_max": Case(worst_job, (20, 2000, 10**5, 10**6)),
+    "assign": Case(own_weights, (20, 2000, 10**5, 10**6)),
     "cold_start": Case(cold_start, (20,)),
 }

@@ -37,10 +37,21 @@ class SplitCosts(_Tracked, case="split_costs"): ...
 class Hungarian(_Tracked, case="hungarian"): ...
 
 
+class Paper(_Tracked, case="paper"):
+    timeout = 900  # The largest size takes cubic time, and runs several times.
+    rounds = 1
+
+
 class Flow(_Tracked, case="flow"): ...
 
 
 class EarlyWindow(_Tracked, case="early_window"): ...
+
+
+class MinMax(_Tracked, case="min_max"): ...
+
+
+class Assign(_Tracked, case="assign"): ...
 
 
 class ColdStart(_Tracked, case="cold_start"):
