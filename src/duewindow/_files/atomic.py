@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -31,7 +30,7 @@ def open_descriptor(path: str | os.PathLike[str]) -> int | None:
 def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     """Write beside the target and rename over it. Devices and pipes are written directly."""
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    draft = target.with_name(f".{os.urandom(16).hex()}.tmp")
     try:
         if (descriptor := open_descriptor(path)) is not None:
             # The file behind it may be a log that the shell opened to append to.

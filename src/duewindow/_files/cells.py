@@ -27,8 +27,8 @@ _GRAMMAR = {
 }
 # A sign, what stands before the figures, the figures, and what follows them.
 _AFFIXED = re.compile(r"(-?)([^\d.,+-]*(?:(?<=[A-Za-z])\.)?)\s*([\d.,+-](?:.*\d)?[.,]?-?)(\D*)")
-_CLOCK = re.compile(r"(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(\D*)")
-_PART = re.compile(r"(\d{1,9})\s*([^\W\d]*)[\s.,]*")  # "1 h" and "30" in "1 h 30"
+_CLOCK = r"(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(\D*)"
+_PART = r"(\d{1,9})\s*([^\W\d]*)[\s.,]*"  # "1 h" and "30" in "1 h 30"
 LONGEST_AFFIXED = 80
 
 
@@ -131,7 +131,7 @@ def _is_unit(text: str) -> bool:
 
 def _clock(text: str, marks: str) -> Reading | None:
     """Read ``1:30``, ``1:30:00``, and pandas' ``0 days 01:30:00``."""
-    if (match := _CLOCK.fullmatch(text)) is None:
+    if (match := re.fullmatch(_CLOCK, text)) is None:
         return None
     days, hours, minutes, seconds, after = match.groups()
     named = time_unit(after.strip(" ."))
@@ -146,8 +146,8 @@ def _clock(text: str, marks: str) -> Reading | None:
 def _compound(text: str, marks: str) -> Reading | None:
     """Read ``1 h 30 min``, ``1h30`` and ISO's ``PT1H30M``, in the first unit."""
     text = text.removeprefix("PT")
-    pieces = _PART.findall(text)
-    if not pieces or _PART.sub("", text) or not all(word for _, word in pieces[:-1]):
+    pieces = re.findall(_PART, text)
+    if not pieces or re.sub(_PART, "", text) or not all(word for _, word in pieces[:-1]):
         return None
     units = [time_unit(word) for _, word in pieces]
     if units == ["h", None] and not pieces[1][1] and len(pieces[1][0]) == 2:

@@ -26,8 +26,8 @@ CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéí
 TURKISH = ("çğıİöşüâî",)
 BALTIC = ("ąčęėįšųūž", "āčēģīķļņšūž")
 SIGNS = "€£¥°µ±×–—‘’“”„«»…·§№ºª²³½¼¾®©™ø\xa0"  # These turn up in any language.
-_GARBLED = re.compile(r"[\ue000-\uf8ff]|^[A-Z][a-z]+[^\0-\x7f][a-z]+$")
-_WORD = re.compile(r"[^\0-@\[-`{-\x7f]+")
+_GARBLED = r"[\ue000-\uf8ff]|^[A-Z][a-z]+[^\0-\x7f][a-z]+$"
+_WORD = r"[^\0-@\[-`{-\x7f]+"
 
 
 def _latin(alphabets: tuple[str, ...]) -> Callable[[list[str]], bool]:
@@ -45,12 +45,12 @@ def _latin(alphabets: tuple[str, ...]) -> Callable[[list[str]], bool]:
 
 def _script(letters: str) -> Callable[[list[str]], bool]:
     """Test for a script whose words hold no Latin letter, and capitals only in front."""
-    word = re.compile(f"[{letters}]+")
 
     def fits(words: list[str]) -> bool:
         bare = [w.strip(SIGNS) for w in words if w.strip(SIGNS)]
         good = sum(
-            bool(word.fullmatch(w)) and (w[1:] == w[1:].lower() or w.isupper()) for w in bare
+            bool(re.fullmatch(f"[{letters}]+", w)) and (w[1:] == w[1:].lower() or w.isupper())
+            for w in bare
         )
         return 10 * good >= 9 * len(bare) > 0 and max(map(len, bare)) > 2
 
@@ -64,7 +64,7 @@ def _everyday(encoding: str, *ranges: tuple[bytes, bytes]) -> Callable[[list[str
         codes = [c.encode(encoding, "replace") for word in words for c in word if c > "\x7f"]
         common = sum(len(c) == 2 and any(a <= c < b for a, b in ranges) for c in codes)
         # Read as two bytes, an accent swallows the next letter and splits a Latin word.
-        is_garbled = any(map(_GARBLED.search, words))
+        is_garbled = any(re.search(_GARBLED, word) for word in words)
         return (
             not is_garbled and 3 * common >= 2 * len(codes) and 3 * codes.count(b"?") <= len(codes)
         )
@@ -198,7 +198,7 @@ def _readings(data: bytes) -> dict[CodePage, list[str]]:
             text = decoder.decode(data[start : start + SAMPLE_BYTES], len(data) < SAMPLE_BYTES)
         except UnicodeDecodeError:
             continue
-        if words := [word for word in _WORD.findall(text) if not word.isascii()]:
+        if words := [word for word in re.findall(_WORD, text) if not word.isascii()]:
             readings[page] = words
     return readings
 

@@ -20,7 +20,7 @@ _START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[\]{"\d-])')
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'":[]{}'))
 _STRING = re.compile(rb'"[^"]*"?')
 # Controls that JSON allows raw but a terminal obeys, and halves of pairs that UTF-8 cannot hold.
-_UNSAFE = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNSAFE = "[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
 
 
 def looks_like_json(data: bytes) -> bool:
@@ -135,4 +135,4 @@ def _plain(value: Any) -> Any:
 
 
 def _made_safe(text: str) -> bytes:
-    return _UNSAFE.sub(lambda match: f"\\u{ord(match[0]):04x}", text).encode()
+    return re.sub(_UNSAFE, lambda match: f"\\u{ord(match[0]):04x}", text).encode()

@@ -16,16 +16,16 @@ _STATISTICS = {word.lower(): kind for kind, line in words.SUMMARIES for word in 
 # Text without any of these is no summary. Words that hold a shorter one need no search.
 STEMS = [w for w in _STATISTICS if not any(other in w for other in _STATISTICS if other != w)]
 STEMS += ["计", "計"]
-_STATISTIC = re.compile("(?i)" + "|".join(w if is_chinese(w) else rf"\b{w}\b" for w in _STATISTICS))
+# Patterns stay text until they are needed, since compiling them would slow every start.
+_STATISTIC = "(?i)" + "|".join(w if is_chinese(w) else rf"\b{w}\b" for w in _STATISTICS)
 # Polars runs this pattern too, so it keeps to what both engines know.
-SUMMARY = rf"{_STATISTIC.pattern}|^\W*{words.SURE_SUMMARY}\b"
-_SUMMARY = re.compile(SUMMARY)
-_SURE = re.compile(rf"\W*{words.SURE_SUMMARY}(?:\s*\(.*\))?\W*", re.IGNORECASE)
-_SURE_OPENING = re.compile(rf"^\W*{words.SURE_SUMMARY}", re.IGNORECASE)
+SUMMARY = rf"{_STATISTIC}|^\W*{words.SURE_SUMMARY}\b"
+_SURE = rf"(?i)\W*{words.SURE_SUMMARY}(?:\s*\(.*\))?\W*"
+_SURE_OPENING = rf"(?i)^\W*{words.SURE_SUMMARY}"
 _PARAMETERS, _HINTS = keys(words.PARAMETERS), keys(words.PARAMETER_HINTS)
 _CHINESE_HINTS = tuple(filter(is_chinese, _HINTS))
 _OPENINGS = "|".join(w if is_chinese(w) else rf"{w}\b" for w in split(words.REMARKS))
-_REMARK = re.compile(rf"(?:[*†‡(©¹²³]|#(?!\d)|//|```|~~~|{_OPENINGS})|.*\w(?:: |：|:$| ?=)", re.I)
+_REMARK = rf"(?i)(?:[*†‡(©¹²³]|#(?!\d)|//|```|~~~|{_OPENINGS})|.*\w(?:: |：|:$| ?=)"
 
 
 def summary_labels(cells: Sequence[Any]) -> list[tuple[int, str]]:
@@ -37,21 +37,24 @@ def summary_labels(cells: Sequence[Any]) -> list[tuple[int, str]]:
     joined = " ".join(texts).lower()
     if not any(stem in joined for stem in STEMS):
         return []
-    return [(i, t) for i, t in enumerate(texts) if len(t) < LONGEST_LABEL and _SUMMARY.search(t)]
+    search = re.compile(SUMMARY).search
+    return [(i, t) for i, t in enumerate(texts) if len(t) < LONGEST_LABEL and search(t)]
 
 
 def is_sure_summary(label: str) -> bool:
     """Tell "Total" and "Total time" from "Total rebuild", which may be a job."""
-    if _SURE.fullmatch(label):
+    if re.fullmatch(_SURE, label):
         return True
-    rest = _SURE_OPENING.sub("", label).strip(" :：")
+    rest = re.sub(_SURE_OPENING, "", label).strip(" :：")
     found = meaning(rest) if rest != label.strip(" :：") and len(rest) > 1 else None
     return found is not None and found.field == "time"
 
 
 def statistics(label: str) -> set[str]:
     """Return what a row with this label would hold, such as the sum or the mean."""
-    return {_STATISTICS.get(found.lower(), "sum") for found in _STATISTIC.findall(label)} or {"sum"}
+    return {_STATISTICS.get(found.lower(), "sum") for found in re.findall(_STATISTIC, label)} or {
+        "sum"
+    }
 
 
 def is_parameter(label: str) -> bool:
@@ -76,4 +79,4 @@ def hints_at_parameter(label: str) -> bool:
 def is_remark(text: str) -> bool:
     """Tell whether text with no number beside it is a remark, not a job that lacks its time."""
     text = text.strip()[:200]
-    return _REMARK.match(text) is not None or len(text.split()) >= SENTENCE
+    return re.match(_REMARK, text) is not None or len(text.split()) >= SENTENCE

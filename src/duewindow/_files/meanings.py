@@ -20,9 +20,7 @@ LAST_RANK = 10_000
 _BRACKET = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _FOOTNOTE = re.compile("[¹²³⁰-⁹]")
 # Where a header in two languages may part: "Auftrag / Job", "工件 Job".
-_SEAM = re.compile(
-    r"[/|\n]|(?<=[\u2e80-\u9fff])\s*(?=[A-Za-z])|(?<=[A-Za-z])\s*(?=[\u2e80-\u9fff])"
-)
+_SEAM = r"[/|\n]|(?<=[\u2e80-\u9fff])\s*(?=[A-Za-z])|(?<=[A-Za-z])\s*(?=[\u2e80-\u9fff])"
 _FILLERS = frozenset(split(words.FILLERS))
 _PLURAL_UNITS = keys(words.PLURAL_UNITS)
 _IN_TOTAL = keys(words.IN_TOTAL)
@@ -74,10 +72,11 @@ def header_key(header: str) -> str:
 @lru_cache(maxsize=4096)
 def meanings(header: str) -> tuple[Meaning, ...]:
     """Return what a header may mean, the likeliest first."""
-    if len(header) >= LONGEST_HEADER:
+    if len(header) >= LONGEST_HEADER or not any(map(str.isalpha, header)):
         return ()
     found = tuple(_readings(*parts(header)))
-    if found or len(halves := _SEAM.split(parts(header)[0])) != 2:
+    is_one_language = header.isascii() and not {*header} & {*"/|\n"}
+    if found or is_one_language or len(halves := re.split(_SEAM, parts(header)[0])) != 2:
         return found
     first, second = (meaning(half) for half in halves)
     if first is None or second is None or first.field != second.field:

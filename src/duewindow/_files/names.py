@@ -33,7 +33,7 @@ def twins(names: Sequence[str]) -> list[int]:
     """Return the index of each job whose name another has too."""
     hashes = np.fromiter(map(hash, names), np.int64, len(names))
     ordered = np.sort(hashes)
-    shared = np.setdiff1d(ordered[1:][ordered[1:] == ordered[:-1]], [hash("")])
+    shared = ordered[1:][(ordered[1:] == ordered[:-1]) & (ordered[1:] != hash(""))]
     return np.flatnonzero(np.isin(hashes, shared)).tolist() if shared.size else []
 
 

@@ -44,7 +44,7 @@ SHEET_ROWS, CELL_LENGTH = (1 << 20) - 1, 32_767  # Excel's limits, less the head
 # A spreadsheet would run these as formulas. An apostrophe in front prevents that.
 _FORMULA = re.compile(r"'*(?:[\t\r]|[\s\x1c-\x1f]*[=+\-@＝＋－＠])")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
-_NOT_XML = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_NOT_XML = r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
 
 
 def unguard(names: list[Any]) -> list[Any]:
@@ -178,7 +178,7 @@ def _sheet_cell(sheet: Any, value: Any) -> Any:
         return value if math.isfinite(value) else None
     from openpyxl.cell import WriteOnlyCell
 
-    cell = WriteOnlyCell(sheet, _NOT_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
+    cell = WriteOnlyCell(sheet, re.sub(_NOT_XML, lambda match: f"_x{ord(match[0]):04X}_", value))
     cell.data_type = "s"  # openpyxl would take "=…" for a formula and "#N/A" for an error.
     cell.quotePrefix = bool(_FORMULA.match(value))
     return cell

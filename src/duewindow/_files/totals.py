@@ -21,7 +21,7 @@ from duewindow._types import Floats
 SETTLE = "pass --totals skip to leave it out, or --totals keep if it is a job"
 ROUNDING = 0.005  # A total is often the sum of figures with more digits than are shown.
 FOOTER_ROWS = 20  # Averages and the like are looked for among so many last rows.
-_TOTAL_WORD = re.compile(r"total|\bsum|gesamt|\ball\b|[计計Σ∑]|^\W*$", re.IGNORECASE)
+_TOTAL_WORD = r"(?i)total|\bsum|gesamt|\ball\b|[计計Σ∑]|^\W*$"
 _STATISTICS: dict[str, Callable[[Floats], Any]] = {
     "mean": np.mean,
     "median": np.median,
@@ -157,7 +157,7 @@ def _doubtful(sheet: Sheet, labels: Mapping[int, str], trust: bool, log: Log) ->
     empty = {index for index in ends if int(sheet.rows[index]) in sheet.wordy}
     if trust:
         return ends
-    kept = {i for i, label in labels.items() if label and _TOTAL_WORD.search(label)} | ends
+    kept = {i for i, label in labels.items() if label and re.search(_TOTAL_WORD, label)} | ends
     if kept := kept - empty:
         log.note(
             f"read as jobs, since they are no totals of other rows: {sheet.places(kept)} "
@@ -186,7 +186,7 @@ def _unlabelled(
         )
     if last != is_job.size - 1 or not adds_up(numbers[sheet.main], last):
         return set()
-    names = [_TOTAL_WORD.search(sheet.name(index)) for index in (last - 1, last)]
+    names = [re.search(_TOTAL_WORD, sheet.name(index)) for index in (last - 1, last)]
     if trust or ("name" in sheet.cells and names[1] and not names[0]):
         return {last}
     doubt = f"{sheet.place('', last)} equals the sum of the rows above it"

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from itertools import filterfalse
 
 _WORD = re.compile(r"[^\W_]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
@@ -14,12 +15,12 @@ def fold(text: str) -> str:
     if text.isascii():
         return text.lower()
     parts = unicodedata.normalize("NFKD", text).casefold()
-    return "".join(c for c in parts if not unicodedata.combining(c))
+    return "".join(filterfalse(unicodedata.combining, parts))
 
 
 def key(text: str) -> str:
     """Reduce text to lower-case letters and digits."""
-    letters = "".join(_WORD.findall(fold(text)))
+    letters = "".join(filter(str.isalnum, fold(text)))
     return letters.replace("minimum", "min").replace("maximum", "max")
 
 
