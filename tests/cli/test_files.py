@@ -86,6 +86,15 @@ def test_a_flag_overrides_a_saved_column(run):
     assert output.err.count("overrides") == 1
 
 
+def test_flags_leave_a_saved_goal_in_force(run):
+    dw.save(dw.generate(4).replace(goal=dw.WorstJob()), "worst.json")
+    run("solve worst.json --gamma 2 -o plan.json")
+    assert dw.load("plan.json").problem.goal == dw.WorstJob()
+    assert "Verified" in run("verify plan.json").out
+    assert "WorstJob" in run("check plan.json").out
+    assert "objective" in run("sweep worst.json --vary gamma --from 1 --to 2 --steps 2").out
+
+
 def test_verify_holds_the_result_to_the_files_prices(run):
     Path("priced.csv").write_text(PRICED)
     run("solve priced.csv --window-share 0 -o plan.json")

@@ -124,6 +124,23 @@ def test_a_fault_far_down_is_found(rows, message):
         read(HEADER + FILLER + rows)
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"Plan\nof week 3"\njob,0\n' + "a,1\n" * 3,
+        f"Plan\r{HEADER}{FILLER}",
+        f'{HEADER}{FILLER}"a"b"c",3,1,1\n',
+        f'{HEADER}{FILLER} "a",3,1,1\n',
+    ],
+    ids=["title of two lines", "mixed line ends", "quotes within", "space before a quote"],
+)
+def test_what_polars_would_read_otherwise_goes_the_plain_way(content, request):
+    columns = {"0": "time"} if "job,0" in content else None
+    expected = noted(content, columns=columns)
+    request.getfixturevalue("in_bulk")
+    assert noted(content, columns=columns) == expected
+
+
 @pytest.mark.usefixtures("in_bulk")
 def test_a_point_far_down_is_not_taken_for_a_decimal():
     table = (HEADER + FILLER).replace(",", ";")

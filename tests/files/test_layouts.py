@@ -103,6 +103,11 @@ def test_a_chance_sum_in_time_alone_is_a_job():
     )
 
 
+def test_rows_with_all_their_cells_are_no_settings():
+    rows = "job,time,min_time,cost slope\na,3,1,1\n\nAgree price,4,2,1\nSet budget,9,5,1"
+    assert len(read(rows)) == 3
+
+
 def test_a_first_row_that_sums_the_others_gets_a_note():
     assert "row 2 equals the sum of the rows under it" in noted(HEAD + "Project,27\n" + BODY)[1]
 

@@ -59,6 +59,11 @@ def test_a_saved_problem_keeps_what_is_not_given(tmp_path):
     assert dw.read_problem(path, dw.Costs(tardiness=99), dw.SlackWindow()) == changed
 
 
+def test_a_saved_problem_keeps_its_goal(tmp_path):
+    dw.save(dw.generate(3).replace(goal=dw.WorstJob()), path := tmp_path / "saved.json")
+    assert dw.read_problem(path, dw.Costs(tardiness=99)).goal == dw.WorstJob()
+
+
 def test_empty_cells_and_columns():
     found, notes = noted(
         "time,late job fee,late cost,early cost\n3,,,low\n4,9,,high", dw.read_problem
@@ -110,6 +115,7 @@ def test_the_window_as_a_share(content, share, window):
         (PRICED.replace("6", "-6"), {}, "row 3, column 'tardiness_cost'.*negative"),
         (PRICED.replace("6", ""), {}, "row 3, column 'tardiness_cost': the value is missing"),
         ("time,late job fee\n3,1\n4", {}, "row 3, column 'late job fee': the value is missing"),
+        ("time,late cost per hour,early cost per min\n3,1,1", {}, "time column names no unit"),
         (PRICED, {"costs": {"tardiness": 1}}, "costs must be Costs"),
         (PRICED, {"instance": 1}, "cannot apply to a text file"),
         (PRICED, {"window_share": (0.3, 0.1)}, "smaller first"),

@@ -47,6 +47,7 @@ def _facts(problem: Problem, log: Log) -> list[tuple[str, str]]:
         ("Time unit", unit or "not stated; times, window and prices must share one"),
         ("Prices", ", ".join(prices) or "none yet"),
         ("Window", _window(problem)),
+        *([("Goal", repr(problem.goal))] if problem.goal is not None else []),
     ]
 
 

@@ -14,6 +14,7 @@ from duewindow._files.options import Options
 from duewindow._files.reading import WINDOW_PRICES
 from duewindow._files.shares import shared_window
 from duewindow._model.costs import PRICES, Costs
+from duewindow._model.jobs import AnyJobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
 from duewindow._model.values import number
@@ -64,19 +65,19 @@ def given_prices(options: Namespace) -> dict[str, float]:
 
 def apply_flags(found: JobTable | Problem, options: Namespace) -> Problem:
     """Flags complete a table of jobs, and override a saved problem."""
-    window: Window | None
     if isinstance(found, Problem):
-        costs, window = found.costs.replace(**given_prices(options)), found.window
-    else:
-        prices: dict[str, Any] = {**found.prices, **given_prices(options)}
-        costs, window = Costs(**prices), CommonWindow()
-    if options.window_share is None:
-        return Problem(found.jobs, costs, _window(window, options))
+        costs = found.costs.replace(**given_prices(options))
+        return found.replace(costs=costs, window=_window(found.jobs, found.window, options))
+    costs = Costs().replace(**found.prices | given_prices(options))
+    return Problem(found.jobs, costs, _window(found.jobs, CommonWindow(), options))
+
+
+def _shared_window(jobs: AnyJobs, options: Namespace) -> Window:
     if options.window not in (None, "common"):
         raise InputError(f"--window-share cannot apply to --window {options.window}")
     if any(getattr(options, f"window_{part}") is not None for part in ("start", "end", "size")):
         raise InputError("--window-share sets the whole window; drop it, or the window's times")
-    return Problem(found.jobs, costs, shared_window(found.jobs, options.window_share))
+    return shared_window(jobs, options.window_share)
 
 
 def solver_options(options: Namespace) -> dict[str, Any]:
@@ -93,7 +94,9 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
-def _window(window: Window | None, options: Namespace) -> Window | None:
+def _window(jobs: AnyJobs, window: Window | None, options: Namespace) -> Window | None:
+    if options.window_share is not None:
+        return _shared_window(jobs, options)
     if options.window == "none":
         window = None
     elif options.window and not isinstance(window, RULES[options.window]):

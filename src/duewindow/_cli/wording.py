@@ -15,7 +15,7 @@ def caveat(unmodelled: Sequence[str], subject: str) -> str:
     return f"{subject} ignores the file's {listed(unmodelled)}{meant}."
 
 
-def qualified(verdict: str, unmodelled: Sequence[str], subject: str = "But it") -> str:
+def qualified(verdict: str, unmodelled: Sequence[str], subject: str = "But the plan") -> str:
     """Add the caveat to a verdict, on the same line."""
     return f"{verdict} {caveat(unmodelled, subject)}".rstrip()
 

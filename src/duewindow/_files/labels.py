@@ -52,9 +52,8 @@ def is_sure_summary(label: str) -> bool:
 
 def statistics(label: str) -> set[str]:
     """Return what a row with this label would hold, such as the sum or the mean."""
-    return {_STATISTICS.get(found.lower(), "sum") for found in re.findall(_STATISTIC, label)} or {
-        "sum"
-    }
+    found = re.findall(_STATISTIC, label) or ["sum"]
+    return {_STATISTICS.get(word.lower(), "sum") for word in found}
 
 
 def is_parameter(label: str) -> bool:

@@ -52,7 +52,7 @@ def in_one_unit(sheet: Sheet, numbers: Mapping[str, Numbers], log: Log) -> dict[
         column = values[group.field] = values[group.field].copy()
         column[group.cells] = _convert(column[group.cells], group, base.unit)
     for field in values:
-        if field in (*TIMES[:3], *PER_TIME):
+        if field in PER_TIME or (own and field in TIMES[:3]):
             money = log.units.get(field, "")
             log.units[field] = (
                 f"{money} per {base.unit}".strip() if field in PER_TIME else base.unit

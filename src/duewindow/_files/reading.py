@@ -106,7 +106,7 @@ def read_problem(
     if isinstance(found, Problem):
         for price in [p for p in given if not isinstance(getattr(found.costs, p), float)]:
             warnings.warn(f"costs.{price} overrides the saved column", InputWarning, stacklevel=2)
-        return Problem(found.jobs, found.costs.replace(**given), window or found.window)
+        return found.replace(costs=found.costs.replace(**given), window=window or found.window)
     prices = Costs().replace(**found.prices | given)
     if window is None and any(map(prices._highest, WINDOW_PRICES)):
         window = CommonWindow()

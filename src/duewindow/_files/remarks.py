@@ -56,7 +56,7 @@ def _label(sheet: Sheet, index: int) -> str:
 
 def _gaps(sheet: Sheet) -> list[int]:
     """Return the index of each row that follows an empty one, apart from the first row."""
-    return sorted({sheet.index(number) for number in sheet.blanks} - {0, sheet.rows.size})
+    return sorted({*sheet.rows.searchsorted(sheet.blanks).tolist()} - {0, sheet.rows.size})
 
 
 def _other_table(sheet: Sheet) -> list[int]:
@@ -66,9 +66,8 @@ def _other_table(sheet: Sheet) -> list[int]:
             if number not in sheet.wordy:
                 break
             texts = _filled(sheet.wordy[number])
-            if len(texts) > 1 and 2 * sum(is_familiar(t) and len(t) > 1 for t in texts) > len(
-                texts
-            ):
+            familiar = sum(is_familiar(text) for text in texts if len(text) > 1)
+            if 2 * familiar > len(texts) > 1:
                 return list(range(gap, sheet.rows.size))
     return []
 
