@@ -99,11 +99,11 @@ def test_a_poor_order_is_never_called_optimal(monkeypatch):
     assert dw.verify(problem, result).lower_bound <= optimum
 
 
-def test_tied_jobs_do_not_keep_the_sweeps_going(monkeypatch):
+def test_nearly_tied_jobs_do_not_keep_the_sweeps_going(monkeypatch):
     sweeps, real = [], paper._relax
     monkeypatch.setattr(paper, "_relax", lambda *args: sweeps.append(1) or real(*args))
     costs = dw.Costs(completion=0.1, makespan=0.7)
-    dw.solve(dw.Problem(dw.Jobs(np.tile([0.3, 1.7, 2.9], 100)), costs), "paper")
+    dw.solve(dw.Problem(dw.Jobs(1 + 1e-14 * np.random.default_rng(0).random(100)), costs), "paper")
     assert len(sweeps) <= 10
 
 

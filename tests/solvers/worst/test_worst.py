@@ -126,6 +126,35 @@ def test_a_compressed_job_is_not_left_a_last_digit_too_long(seed):
     assert result.breakdown["tardiness"] == 0
 
 
+def test_a_slight_saving_is_rounded_up_too():
+    for rigid in np.random.default_rng(0).random(12):
+        jobs = dw.Jobs.from_times([100, rigid], [50, rigid], 1)
+        problem = dw.Problem(jobs, dw.Costs(tardiness=1e15), dw.CommonWindow(0, 99), dw.WorstJob())
+        assert proven(problem).breakdown["tardiness"] == 0
+
+
+def test_full_compression_takes_the_whole_resource_and_no_more():
+    for rate, most in np.random.default_rng(0).uniform(1, 9, (30, 2)):
+        jobs = dw.Jobs([rate * most + 0.01], rate, most, 1)
+        problem = dw.Problem(jobs, dw.Costs(tardiness=9), dw.CommonWindow(0, 0), dw.WorstJob())
+        result = proven(problem)
+        assert result.resource[0] == most
+        nearly = dw.CommonWindow(0, math.nextafter(result.time[0], 1))
+        assert proven(problem.replace(window=nearly)).resource[0] <= most
+
+
+def test_a_resource_that_saves_nothing_is_not_bought():
+    problem = dw.Problem(dw.Jobs([3, 5], 0, 2, 1), dw.Costs(completion=9), goal=dw.WorstJob())
+    assert proven(problem).resource.tolist() == [0, 0]
+
+
+def test_a_bound_from_a_far_dearer_plan_allows_for_its_rounding():
+    for giant in np.random.default_rng(0).uniform(1e14, 1e15, 20):
+        jobs, costs = dw.Jobs([0.3, giant, 0.1, 0.7]), dw.Costs(earliness=1, tardiness=2)
+        problem = dw.Problem(jobs, costs, dw.CommonWindow(size=0), dw.WorstJob())
+        assert dw.solve(problem, time_limit=0).lower_bound <= 1.1 * 2 / 3
+
+
 def test_a_giant_first_job_blurs_no_bound():
     jobs = dw.Jobs([0.3, 1e15, 0.1, 0.7])
     costs = dw.Costs(earliness=1, tardiness=2)

@@ -98,13 +98,14 @@ def _bounds_from(cases: Cases, jobs: PriceList, choice: Choice, rivals: Indices)
     turn, own_turn = np.clip(jobs.price[rivals], low, high), np.clip(jobs.price[own], low, high)
     own_longest, own_shortest = jobs.longest[own], jobs.shortest[own]
     only_one_short = np.where(turn < own_turn, own_longest - shortest, own_shortest - longest)
-    bounds = np.full(rivals.size, choice.cost * (1 - LAST_DIGITS))
+    bounds = np.full(rivals.size, choice.cost)
     for width, difference in (
         (np.minimum(turn, own_turn) - low, own_longest - longest),
         (np.abs(turn - own_turn), only_one_short),
         (high - np.maximum(turn, own_turn), own_shortest - shortest),
     ):
-        bounds += width * difference - (width > 0) * (LAST_DIGITS * high) * np.abs(difference)
+        rounding = (width > 0) * (LAST_DIGITS * high) * np.abs(difference)
+        bounds += width * difference - rounding
     return bounds
 
 

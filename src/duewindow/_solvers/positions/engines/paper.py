@@ -125,6 +125,6 @@ def _relax(matrix: Floats, order: Ids, ranks: Indices, potentials: Floats, chang
             row = matrix[order[rank]]
             held = row[rank] - potentials[rank]
             for r in range(row.size):
-                # Tied jobs make cycles of length 0, which rounding must not turn negative.
+                # Among nearly tied jobs, SciPy leaves cycles that are negative by rounding.
                 if row[r] - held < potentials[r] - LAST_DIGITS * (row[r] + held):
                     potentials[r], changed[r] = row[r] - held, 1
