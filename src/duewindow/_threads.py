@@ -3,10 +3,14 @@
 import os
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 T = TypeVar("T")
+
+POLL_SECONDS = 0.1
+"""No wait is longer. An endless one misses a Ctrl-C that comes just before it, or that the
+system hands to another thread, and on Windows it misses all."""
 
 
 def cores() -> int:
@@ -16,8 +20,13 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def on_all_cores(task: Callable[[T], None], items: Sequence[T]) -> None:
-    """Run the task on every item. After Ctrl-C or an error, no new item is begun."""
+def on_all_cores(
+    task: Callable[[T], None], items: Sequence[T], tick: Callable[[], None] = lambda: None
+) -> None:
+    """Run the task on every item. After Ctrl-C or an error, no new item is begun.
+
+    ``tick`` is called on this thread while it waits, and once at the end.
+    """
     stop, count = threading.Event(), min(cores(), len(items))
 
     def work(share: int) -> None:
@@ -27,7 +36,12 @@ def on_all_cores(task: Callable[[T], None], items: Sequence[T]) -> None:
 
     with ThreadPoolExecutor(count) as pool:
         try:
-            list(pool.map(work, range(count)))
+            running = {pool.submit(work, share) for share in range(count)}
+            while running:
+                done, running = wait(running, POLL_SECONDS, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+                tick()
         finally:
             stop.set()
 
@@ -46,6 +60,6 @@ def interruptibly(task: Callable[[], T]) -> T:
             future.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
-    while not wait([future], timeout=0.2).done:  # Windows cannot interrupt an endless wait.
+    while not wait([future], POLL_SECONDS).done:
         pass
     return future.result()
