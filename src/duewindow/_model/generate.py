@@ -63,6 +63,38 @@ def _half_rigid(draw: Draw, weights: Floats) -> Columns:
     return time, saving * (draw(0, 1) < 0.5), price
 
 
+def _flat_fee(draw: Draw, weights: Floats) -> Columns:
+    """Any job is 30% faster for the same fee."""
+    time = draw(1, 100)
+    return time, 0.3 * time, 10 * np.median(weights) / (0.3 * time)
+
+
+def _falling_price(draw: Draw, weights: Floats) -> Columns:
+    """Any job is 30% faster, and the longer it is, the less a unit of time costs."""
+    time = draw(1, 100)
+    return time, 0.3 * time, weights[-1] * (1 - time / 101)
+
+
+def _skewed_fee(draw: Draw, weights: Floats) -> Columns:
+    """Times are log-normal, and any job is 40% faster for the same fee."""
+    normal = np.sqrt(-2 * np.log1p(-draw(0, 1))) * np.cos(draw(0, 2 * np.pi))  # Box and Muller.
+    time = 20 * np.exp(normal)
+    return time, 0.4 * time, 8 * np.median(weights) / (0.4 * time)
+
+
+def _rounded_fee(draw: Draw, weights: Floats) -> Columns:
+    """A flat fee, with the saving and its price rounded to hundredths."""
+    time, saving, price = _flat_fee(draw, weights)
+    return time, saving.round(2), price.round(2)
+
+
+def _mixed_fees(draw: Draw, weights: Floats) -> Columns:
+    """Three kinds of job are 20%, 30% or 40% faster, each kind for its own flat fee."""
+    time, share = draw(1, 100), np.floor(draw(2, 5)) / 10
+    fee = 10 * np.median(weights) * (share / 0.3) ** 1.15
+    return time, share * time, fee / (share * time)
+
+
 FAMILIES: dict[str, Callable[[Draw, Floats], Columns]] = {
     "uniform": _uniform,
     "integer": _integer,
@@ -72,6 +104,11 @@ FAMILIES: dict[str, Callable[[Draw, Floats], Columns]] = {
     "break-even": _break_even,
     "two-clusters": _two_clusters,
     "half-rigid": _half_rigid,
+    "flat-fee": _flat_fee,
+    "falling-price": _falling_price,
+    "skewed-fee": _skewed_fee,
+    "rounded-fee": _rounded_fee,
+    "mixed-fees": _mixed_fees,
 }
 
 
@@ -88,7 +125,9 @@ def generate(n: int, family: str = "uniform", seed: int = 0) -> Problem:
         The number of jobs.
     family
         ``"uniform"``, ``"integer"`` or ``"heavy-tailed"``; or a hard one: ``"one-price"``,
-        ``"identical"``, ``"break-even"``, ``"two-clusters"`` or ``"half-rigid"``.
+        ``"identical"``, ``"break-even"``, ``"two-clusters"`` or ``"half-rigid"``; or one
+        whose prices follow a rule: ``"flat-fee"``, ``"falling-price"``, ``"skewed-fee"``,
+        ``"rounded-fee"`` or ``"mixed-fees"``.
     seed
         Any integer from 0 up.
     """
@@ -105,7 +144,7 @@ def generate(n: int, family: str = "uniform", seed: int = 0) -> Problem:
         return low + (high - low) * ((bits.random_raw(n) >> np.uint64(11)) * 2.0**-53)
 
     time, saving, price = make(draw, _position_weights(n))
-    rate = np.ones(n) if make in (_integer, _identical) else draw(0.5, 2)
+    rate = np.ones(n) if make in (_integer, _identical, _rounded_fee) else draw(0.5, 2)
     jobs = Jobs(time, rate, saving / rate, price * rate)
     return Problem(jobs, COSTS, CommonWindow(start=float(np.ceil(1.1 * time.sum()))))
 
