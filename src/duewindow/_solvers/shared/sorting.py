@@ -8,6 +8,8 @@ from duewindow._types import Floats, Ids, Indices
 
 Keys = NDArray[np.uint64]
 
+FEW = 200  # Up to this many values NumPy alone is as fast, and there is nothing to compile.
+
 
 def sort_with_order(values: Floats) -> tuple[Floats, Ids]:
     """Return the values ascending, and the index each came from.
@@ -16,6 +18,9 @@ def sort_with_order(values: Floats) -> tuple[Floats, Ids]:
     share one integer; insertion then orders values that agree in those bits.
     """
     size = values.size
+    if size <= FEW:
+        indices = values.argsort(kind="stable")
+        return values[indices], indices.astype(np.uint32)
     width = size.bit_length()
     bits = values.view(np.uint64)
     keys = np.empty(size, np.uint64)

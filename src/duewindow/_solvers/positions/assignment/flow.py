@@ -1,20 +1,25 @@
-"""The line-flow engine: an exact assignment of two-time jobs in linear memory.
+"""The line-flow engine: an assignment of two-time jobs in linear memory.
 
-Two warm starts bring the choices close. The repair step makes them optimal among the
-doubts, and a last pass checks every job against the resulting potential.
+Two warm starts bring the choices close. The repair step makes them optimal among the doubts,
+and a last pass checks every job against the resulting potential. Where that would be slow, the
+doubts are solved as a crowd, to within the gap that was asked for.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from duewindow._model.result import PROVEN
+from duewindow._solvers.positions.assignment.crowd.bound import fill_potential, rough_cost
+from duewindow._solvers.positions.assignment.crowd.levels import solve_crowd
 from duewindow._solvers.positions.assignment.descent import descend
 from duewindow._solvers.positions.assignment.doubts import MARGIN, Graph, contract, find_doubts
 from duewindow._solvers.positions.assignment.line import Line, fill_counts
-from duewindow._solvers.positions.assignment.proof import Proof, price_choices, prove
+from duewindow._solvers.positions.assignment.proof import Proof, Slopes, price_choices, prove
 from duewindow._solvers.positions.assignment.refine import refine, trade
-from duewindow._solvers.positions.assignment.repair import repair
-from duewindow._solvers.shared.tolerances import NEGLIGIBLE_REGRET
+from duewindow._solvers.positions.assignment.repair import Repair
+from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.tolerances import LEAST_GAP, NEGLIGIBLE_REGRET
 from duewindow._types import Flags, Floats, Ids
 
 SMALL = 48  # Up to this many jobs or doubts, the repair step is quickest alone.
@@ -22,62 +27,98 @@ CROWD = 1000  # More doubts than this are worth trading in pairs.
 RADIUS = 3
 MAX_REFINEMENTS = 16
 
+# Refining and repair are not even tried on more doubts than this, unless they have few times.
+MOST_DOUBTS, FEW_NODES = 10_000, 64
+CROWD_ROUNDS = 4
+CROWD_RADIUS = 1 / 512  # of the jobs; the descent leaves the counts nearer than this
+ROUNDING_LOSS = 2.0  # Over n², the least gap at which rounding a crowd is likely to succeed.
+AIM = 0.5  # The share of the gap asked for at which the engine stops.
+CROWD_AIM = 0.35  # The share that a crowd may have before it is rounded.
+
+EXACT = Limits(gap=LEAST_GAP)
+ALL_CENTRAL = Slopes(np.empty(0, np.uint32), np.empty(0))
+
 
 class Solution(NamedTuple):
-    """An optimal order, and the dual solution that bounds its cost from below."""
+    """An order, and the dual solution that bounds its cost from below."""
 
     order: Ids
     thresholds: Floats
     bound: float
+    excess: float = 0.0  # the cost above the bound, if the limits let the engine stop short
 
 
-def solve_line(line: Line, weights: Floats, short: Flags, *, warm: bool = False) -> Solution:
-    """Set ``short`` to optimal choices, starting from those in it.
+def solve_line(
+    line: Line, weights: Floats, short: Flags, limits: Limits = EXACT, *, warm: bool = False
+) -> Solution:
+    """Set ``short`` to optimal choices, or to the best within the limits, from those in it.
 
     ``warm`` says that they were optimal for similar weights.
     """
-    return _Solver(line, weights, short).solve(warm)
+    return _Solver(line, weights, short, limits).solve(warm)
 
 
 class _Solver:
-    def __init__(self, line: Line, weights: Floats, short: Flags) -> None:
+    def __init__(self, line: Line, weights: Floats, short: Flags, limits: Limits) -> None:
         n = short.size
-        self.line, self.weights, self.short = line, weights, short
+        self.line, self.weights, self.short, self.limits = line, weights, short, limits
         self.counts = np.empty(2 * n, np.int32)
         # The steps follow each other, so their largest arrays are views of one buffer.
         buffer = np.empty(4 * n)
         self.descent_room = buffer.reshape(4, n)
         self.central = buffer.reshape(2 * n, 2)
-        self.proof = Proof(np.empty(n, np.uint32), np.empty(n), potential=buffer[: 2 * n])
+        self.potential = buffer[: 2 * n]
+        # The best of the attempts that stopped short. Bound and order may come from two.
+        self.cost, self.bound = np.inf, -np.inf
 
     def solve(self, warm: bool) -> Solution:
-        line, weights, short, counts = self.line, self.weights, self.short, self.counts
-        n = radius = short.size
+        n = radius = self.short.size
         if n > SMALL:
-            fill_counts(line, short, counts)
-            descend(line, weights, short, counts, n / 64 if warm else n / 4, self.descent_room)
+            fill_counts(self.line, self.short, self.counts)
+            error = n / 64 if warm else n / 4
+            descend(self.line, self.weights, self.short, self.counts, error, self.descent_room)
             radius = RADIUS
+        solution = None
+        if n * n * max(self.limits.gap, PROVEN) >= ROUNDING_LOSS:
+            solution = self.repair(radius, patient=False) or self.solve_as_crowd()
+        return solution or self.repair(radius, patient=True) or self.best()
+
+    def repair(self, radius: int, patient: bool) -> Solution | None:
+        """Return the optimum, or None on stopping short: at the limits, or if impatient, soon."""
+        line, short, n = self.line, self.short, self.short.size
         retried = False
         while True:  # The radius grows each round, so this ends whatever rounding does.
-            graph = self.doubts_to_repair(radius)
-            slopes = repair(line, weights, short, counts, graph, self.central)
-            fill_counts(line, short, counts)
-            weighted_time = prove(line, counts, weights, slopes, self.proof)
-            jobs_part, regret, regretful = price_choices(line, short, self.proof.potential)
+            graph = self.doubts_to_repair(radius, patient)
+            if not patient and self.is_crowd(graph):
+                return None
+            repair = Repair(line, self.weights, short, self.counts, graph, self.central)
+            while not (finished := repair.advance()):
+                if not patient:
+                    return None
+                near_enough = radius <= n and repair.regret_left() <= self.allowance() / 2
+                if near_enough or self.limits.out_of_time():
+                    break
+            proof, weighted_time = self.rank(repair.slopes())
+            jobs_part, regret, regretful = price_choices(line, short, proof.potential)
             bound = weighted_time + jobs_part
             negligible = retried and regret <= NEGLIGIBLE_REGRET * abs(bound)
-            if regretful == 0 or negligible or radius > 4 * n:
-                return Solution(self.proof.order, self.proof.thresholds[:-1], bound)
+            if regretful == 0 or negligible or (finished and radius > 4 * n):
+                return Solution(proof.order, proof.thresholds[:-1], bound)
+            was_slow = not finished or self.cost < np.inf
+            if was_slow and self.keep(proof.order, bound + regret, proof.thresholds[:-1], bound):
+                return None
             radius, retried = 4 * radius, True
 
-    def doubts_to_repair(self, least_radius: int) -> Graph:
+    def doubts_to_repair(self, least_radius: int, patient: bool) -> Graph:
         """Improve the choices by cheap flips while that pays, and return the doubts left."""
         n = self.short.size
         few = max(SMALL, n**0.5 / 2)  # Repairing these costs less than finding them again.
         radius, last_trades = least_radius, n
         for turn in range(MAX_REFINEMENTS):
             graph, worst_regret = self.doubts_within(radius)
-            if graph.job.size <= few:
+            if graph.job.size <= few or (not patient and self.is_crowd(graph)):
+                return graph
+            if graph.job.size > MOST_DOUBTS and self.limits.out_of_time():
                 return graph
             # A margin spans the radius, and half a rank from the central slope to its limit.
             rise_per_rank = self.central[graph.line_index, MARGIN] / (radius + 0.5)
@@ -95,9 +136,59 @@ class _Solver:
                 radius, last_trades = least_radius, trades
         return self.doubts_within(least_radius)[0]
 
+    def is_crowd(self, graph: Graph) -> bool:
+        most = max(MOST_DOUBTS, self.short.size / 100)
+        return graph.job.size > most and graph.line_index.size > FEW_NODES
+
+    def solve_as_crowd(self) -> Solution | None:
+        """Return a solution that meets the limits, or None if a few rounds find none."""
+        line, weights, short, counts = self.line, self.weights, self.short, self.counts
+        # A gap that rounding rules out is left to the repair step, with one round as its start.
+        attainable = short.size**2 * self.limits.gap >= ROUNDING_LOSS
+        gap = CROWD_AIM * (self.limits.gap if attainable else PROVEN)
+        radius, last_excess = 4 * RADIUS + int(CROWD_RADIUS * short.size), np.inf
+        for turn in range(CROWD_ROUNDS if attainable else 1):
+            graph, _ = self.doubts_within(radius << turn)
+            if graph.job.size == 0:
+                break
+            allowance = gap * min(self.cost, rough_cost(line, weights, short, counts)) / 2**turn
+            thresholds = solve_crowd(line, weights, short, counts, graph, allowance, self.limits)
+            proof, weighted_time = self.rank(ALL_CENTRAL)
+            line_part = fill_potential(line.time, counts, weights, thresholds, proof.potential)
+            jobs_part, regret, _ = price_choices(line, short, proof.potential)
+            cost = weighted_time + jobs_part + regret
+            if self.keep(proof.order, cost, thresholds, line_part + jobs_part):
+                return self.best()
+            if 2 * (excess := self.cost - self.bound) > last_excess:
+                break
+            last_excess = excess
+        return None
+
     def doubts_within(self, radius: int) -> tuple[Graph, float]:
         """Return the graph of the doubts, and the worst regret in units of its margin."""
         line, short = self.line, self.short
         fill_counts(line, short, self.counts)
         doubts, worst = find_doubts(line, self.weights, short, self.counts, radius, self.central)
         return contract(line, doubts), worst
+
+    def rank(self, slopes: Slopes) -> tuple[Proof, float]:
+        """Order the jobs as they have chosen, and return the sum of weight times time too."""
+        n = self.short.size
+        proof = Proof(np.empty(n, np.uint32), np.empty(n), self.potential)
+        fill_counts(self.line, self.short, self.counts)
+        return proof, prove(self.line, self.counts, self.weights, slopes, proof)
+
+    def allowance(self) -> float:
+        return AIM * self.limits.gap * max(self.bound, 0.0)
+
+    def keep(self, order: Ids, cost: float, thresholds: Floats, bound: float) -> bool:
+        """Remember an attempt's better parts, and tell whether the limits say to stop."""
+        if cost < self.cost:
+            self.cost, self.order, self.choices = cost, order, self.short.copy()
+        if bound > self.bound:
+            self.bound, self.thresholds = bound, thresholds
+        return self.cost - self.bound <= self.allowance() or self.limits.out_of_time()
+
+    def best(self) -> Solution:
+        self.short[:] = self.choices
+        return Solution(self.order, self.thresholds, self.bound, max(self.cost - self.bound, 0.0))

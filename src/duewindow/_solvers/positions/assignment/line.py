@@ -25,7 +25,8 @@ import numpy as np
 
 from duewindow._jit import inline, kernel, signed, unsigned
 from duewindow._model.jobs import Jobs
-from duewindow._solvers.shared.sorting import sort_with_order
+from duewindow._solvers.positions.assignment.subroutine import subroutine
+from duewindow._solvers.shared.sorting import FEW, sort_with_order
 from duewindow._types import Counts, Flags, Floats, Ids
 
 BLOCK = 512
@@ -63,13 +64,13 @@ def regret_of(reduced_cost: float, is_short: int) -> float:
     return reduced_cost * (2.0 * is_short - 1.0)
 
 
-@inline
+@subroutine
 def weight_at(weights: Floats, rank: int) -> float:
     """Return the weight of a rank, or the nearest one if there is no such rank."""
     return float(weights[unsigned(min(max(rank, 0), weights.size - 1))])
 
 
-@inline
+@subroutine
 def central_slope(weights: Floats, count: int) -> float:
     """Return the middle of an arc's range of slopes.
 
@@ -82,7 +83,10 @@ def central_slope(weights: Floats, count: int) -> float:
 def line_of(jobs: Jobs) -> Line:
     """Lay out each job's shortest and longest time, and the price of the shortest."""
     ends, cost = np.empty(2 * len(jobs)), jobs.resource_cost * jobs.max_resource
-    _fill_ends(jobs.time, jobs.rate, jobs.max_resource, ends)
+    if ends.size <= FEW:
+        ends[::2], ends[1::2] = jobs._times(jobs.max_resource), jobs.time
+    else:
+        _fill_ends(jobs.time, jobs.rate, jobs.max_resource, ends)
     return build_line(ends, cost)
 
 
@@ -95,6 +99,8 @@ def _fill_ends(time: Floats, rate: Floats, most: Floats, ends: Floats) -> None:
 def build_line(ends: Floats, cost: Floats) -> Line:
     """Sort the ends. This is the only step that is not linear in the number of jobs."""
     time, owner = sort_with_order(ends)
+    if ends.size <= FEW:
+        return Line(ends, cost, time, owner, time.searchsorted(ends).astype(np.uint32))
     node = np.empty_like(owner)
     _number_nodes(time, owner, node)
     return Line(ends, cost, time, owner, node)

@@ -22,8 +22,16 @@ import numpy as np
 
 from duewindow._jit import inline, lean_kernel, signed
 from duewindow._solvers.positions.assignment.descent import stride
+from duewindow._solvers.positions.assignment.dijkstra import (
+    ALONG_LINE,
+    Search,
+    new_search,
+    pop_nearest,
+    relax,
+    start_at,
+    update_potential,
+)
 from duewindow._solvers.positions.assignment.doubts import POTENTIAL, Graph
-from duewindow._solvers.positions.assignment.heap import Heap, drop_least, lower_key
 from duewindow._solvers.positions.assignment.line import (
     Line,
     central_slope,
@@ -34,14 +42,14 @@ from duewindow._solvers.positions.assignment.line import (
     weight_at,
 )
 from duewindow._solvers.positions.assignment.proof import CENTRAL, Slopes
+from duewindow._solvers.positions.assignment.subroutine import subroutine
 from duewindow._solvers.shared.tolerances import SUM_NOISE
-from duewindow._types import Counts, Flags, Floats, Ids, Indices
+from duewindow._types import Counts, Flags, Floats, Ids
 
-WORK_PER_CALL = 5_000_000  # Arcs scanned. Python sees Ctrl-C between calls.
+WORK_PER_CALL = 5_000_000  # Arcs scanned. Python sees Ctrl-C and the clock between calls.
 MEMO = 8  # Costs remembered for each segment; a power of two.
 NO_OFFSET = 2**31 - 1
-ALONG_LINE = -1
-NEXT_UNIT, LAST_UNIT = 0, -1
+NEXT_UNIT, LAST_UNIT = signed(0), signed(-1)
 
 
 class Segments(NamedTuple):
@@ -56,30 +64,45 @@ class Segments(NamedTuple):
     memo_cost: Floats
 
 
-class Search(NamedTuple):
-    """Dijkstra's state, by node. Between searches every distance is infinite."""
+class Repair:
+    """Makes the doubts' choices optimal with all others held, a batch of work at a time.
 
-    potential: Floats
-    distance: Floats
-    parent: Indices
-    via: Indices  # the doubt whose flip reached the node, or ALONG_LINE
-    reached: Indices  # a list of the nodes with a finite distance
-    heap: Heap
+    The potential proves a bound after every batch, and only the regret left weakens it.
+    """
 
+    def __init__(
+        self,
+        line: Line,
+        weights: Floats,
+        short: Flags,
+        counts: Counts,
+        graph: Graph,
+        central: Floats,
+    ) -> None:
+        self.graph, self.short, self.central = graph, short, central
+        self.segments = _new_segments(line, weights, counts, graph)
+        self.search = new_search(graph.line_index.size)
+        # In sorted order, each search would only push the next job's regret along the line.
+        self.turn, self.step = 0, stride(0, graph.job.size or 1)
 
-def repair(
-    line: Line, weights: Floats, short: Flags, counts: Counts, graph: Graph, central: Floats
-) -> Slopes:
-    """Make the doubts' choices optimal with all others held, and return the potential."""
-    nodes, doubts = graph.line_index.size, graph.job.size
-    segments, search = _new_segments(line, weights, counts, graph), _new_search(nodes)
-    # In sorted order, each search would only push the next job's regret along the line.
-    turn, step = 0, stride(0, doubts or 1)
-    while turn < doubts:
-        turn, _ = _remove_regrets(graph, segments, search, short, central, step, turn)
-    shares = np.empty(nodes)
-    _fill_shares(segments, search.potential, shares)
-    return Slopes(graph.line_index, shares)
+    def advance(self) -> bool:
+        """Do a batch of work, and tell whether that was the last."""
+        self.turn, _ = _remove_regrets(
+            self.graph, self.segments, self.search, self.short, self.central, self.step, self.turn
+        )
+        return self.turn == self.graph.job.size
+
+    def regret_left(self) -> float:
+        graph = self.graph
+        at_ends = self.search.potential[graph.node]
+        reduced_cost = graph.reduced_cost - (at_ends[1::2] - at_ends[::2])
+        regrets = np.where(self.short[graph.job], reduced_cost, -reduced_cost)
+        return float(np.maximum(regrets, 0.0).sum())
+
+    def slopes(self) -> Slopes:
+        shares = np.empty(self.graph.line_index.size)
+        _fill_shares(self.segments, self.search.potential, shares)
+        return Slopes(self.graph.line_index, shares)
 
 
 def _new_segments(line: Line, weights: Floats, counts: Counts, graph: Graph) -> Segments:
@@ -88,14 +111,6 @@ def _new_segments(line: Line, weights: Floats, counts: Counts, graph: Graph) -> 
     memo_offset.fill(NO_OFFSET)
     memo_cost = np.empty((nodes, MEMO))
     return Segments(graph.line_index, line.time, counts, weights, offset, memo_offset, memo_cost)
-
-
-def _new_search(nodes: int) -> Search:
-    distance = np.empty(nodes)
-    distance.fill(np.inf)
-    parent, via, reached, queue, slot = np.empty((5, nodes), np.int64)
-    heap = Heap(queue, np.empty(nodes), slot)
-    return Search(np.zeros(nodes), distance, parent, via, reached, heap)
 
 
 @lean_kernel
@@ -127,11 +142,11 @@ def _remove_regrets(
         if way_back < regret:
             short[graph.job[doubt]] ^= 1
             _augment(graph, segments, search, short, other, chosen)
-        _update_potential(search, reached, min(way_back, regret))
+        update_potential(search, reached, min(way_back, regret))
     return graph.job.size, work
 
 
-@lean_kernel
+@subroutine
 def _shortest_path(
     graph: Graph,
     segments: Segments,
@@ -143,17 +158,15 @@ def _shortest_path(
 ) -> tuple[int, int]:
     """Search no further than ``limit``. Return the numbers of nodes reached and arcs scanned."""
     heap, distance = search.heap, search.distance
-    distance[source] = heap.key[0] = 0.0
-    heap.node[0] = search.reached[0] = source
-    queued = reached = scanned = 1
+    start_at(search, source)
+    queued = reached = scanned = signed(1)
     while queued and heap.key[0] < min(limit, distance[target]):
-        u = heap.node[0]
         queued -= 1
-        drop_least(heap, queued)
+        u = pop_nearest(heap, queued)
         for v in (u + 1, u - 1):
             if 0 <= v < distance.size:
                 cost = _line_cost(segments, u, v)
-                is_new = _relax(search, u, v, cost, ALONG_LINE, limit, queued, reached)
+                is_new = relax(search, u, v, cost, ALONG_LINE, limit, queued, reached)
                 queued, reached = queued + is_new, reached + is_new
         begin, stop = signed(graph.first[u]), signed(graph.first[u + 1])
         for i in range(begin, stop):
@@ -164,33 +177,13 @@ def _shortest_path(
             if is_chosen:
                 v = signed(graph.node[other_end(end)])
                 cost = -regret_of(graph.reduced_cost[doubt], is_short)
-                is_new = _relax(search, u, v, cost, doubt, limit, queued, reached)
+                is_new = relax(search, u, v, cost, doubt, limit, queued, reached)
                 queued, reached = queued + is_new, reached + is_new
         scanned += 2 + stop - begin
     return reached, scanned
 
 
-@inline
-def _relax(
-    search: Search, u: int, v: int, cost: float, via: int, limit: float, queued: int, reached: int
-) -> bool:
-    """Offer ``v`` the arc from ``u``, and tell whether that added it to the heap and the list.
-
-    The arc of a job that still has regret counts as free.
-    """
-    potential, distance = search.potential, search.distance
-    offer = distance[u] + max(cost - (potential[u] - potential[v]), 0.0)
-    is_new = False
-    if offer < min(distance[v], limit):
-        is_new = distance[v] == np.inf
-        if is_new:
-            search.reached[reached], search.heap.slot[v] = v, queued
-        distance[v], search.parent[v], search.via[v] = offer, u, via
-        lower_key(search.heap, v, offer)
-    return is_new
-
-
-@inline
+@subroutine
 def _augment(
     graph: Graph, segments: Segments, search: Search, short: Flags, source: int, target: int
 ) -> None:
@@ -206,15 +199,6 @@ def _augment(
 
 
 @inline
-def _update_potential(search: Search, reached: int, horizon: float) -> None:
-    """Raise each node by how much nearer than ``horizon`` it is, and forget the search."""
-    for i in range(reached):
-        v = search.reached[i]
-        search.potential[v] += max(horizon - search.distance[v], 0.0)
-        search.distance[v] = np.inf
-
-
-@inline
 def _line_cost(segments: Segments, u: int, v: int) -> float:
     """Price a unit of flow from node ``u`` to its neighbour ``v``."""
     is_down = v < u
@@ -222,7 +206,7 @@ def _line_cost(segments: Segments, u: int, v: int) -> float:
     return cost if is_down else -cost
 
 
-@inline
+@subroutine
 def _unit_cost(segments: Segments, s: int, unit: int) -> float:
     """Price the next unit of flow on segment ``s``, or the last one there."""
     offset = segments.offset[s] + unit
@@ -233,7 +217,7 @@ def _unit_cost(segments: Segments, s: int, unit: int) -> float:
     return float(segments.memo_cost[s, memo])
 
 
-@lean_kernel
+@subroutine
 def _sum_arcs(segments: Segments, s: int, offset: int) -> float:
     time, counts, weights = segments.time, segments.counts, segments.weights
     total = 0.0

@@ -4,7 +4,7 @@ import numpy as np
 
 from duewindow._model.jobs import Jobs
 from duewindow._solvers.positions.assignment import hungarian
-from duewindow._solvers.positions.assignment.flow import Solution, solve_line
+from duewindow._solvers.positions.assignment.flow import EXACT, Solution, solve_line
 from duewindow._solvers.positions.assignment.line import Line, line_of
 from duewindow._solvers.positions.engines.base import Assignment, by_job
 from duewindow._solvers.shared.limits import Limits
@@ -21,19 +21,20 @@ class Flow:
         self.short = np.zeros(len(jobs), np.uint8)
         self.line: Line | None = None
 
-    def solve(self, weights: Floats) -> tuple[Line, Solution]:
+    def solve(self, weights: Floats, limits: Limits) -> tuple[Line, Solution]:
         warm = self.line is not None
         self.line = self.line or line_of(self.jobs)
-        return self.line, solve_line(self.line, weights, self.short, warm=warm)
+        return self.line, solve_line(self.line, weights, self.short, limits, warm=warm)
 
     def assign(self, weights: Floats, limits: Limits) -> Assignment:
         if weights[0] == weights[-1]:
             return self.assign_equal(weights)
-        return self.assign_unequal(weights)
+        return self.assign_unequal(weights, limits)
 
-    def assign_unequal(self, weights: Floats) -> Assignment:
-        order, thresholds, bound = self.solve(weights)[1]
-        return Assignment(order, self.jobs.max_resource * self.short, bound, thresholds)
+    def assign_unequal(self, weights: Floats, limits: Limits) -> Assignment:
+        order, thresholds, bound, excess = self.solve(weights, limits)[1]
+        resource = self.jobs.max_resource * self.short
+        return Assignment(order, resource, bound, thresholds, excess=excess)
 
     def assign_equal(self, weights: Floats) -> Assignment:
         """Keep the input order: with equal weights every order is as good."""
@@ -52,11 +53,10 @@ class Hungarian(Flow):
         hungarian.check_matrix_size(len(jobs), "method 'flow' needs no matrix")
         super().__init__(jobs)
 
-    def assign_unequal(self, weights: Floats) -> Assignment:
-        line, (_, thresholds, bound) = self.solve(weights)
-        order = hungarian.best_order(
-            hungarian.reduced_matrix(line.ends, line.cost, weights, thresholds)
-        )
-        return Assignment(
-            order, self.jobs._best_resource(by_job(order, weights)), bound, thresholds
-        )
+    def assign_unequal(self, weights: Floats, limits: Limits) -> Assignment:
+        # SciPy cannot be stopped, and only exact potentials make it quick.
+        line, (_, thresholds, bound, _) = self.solve(weights, EXACT)
+        matrix = hungarian.reduced_matrix(line.ends, line.cost, weights, thresholds)
+        order = hungarian.best_order(matrix)
+        resource = self.jobs._best_resource(by_job(order, weights))
+        return Assignment(order, resource, bound, thresholds)

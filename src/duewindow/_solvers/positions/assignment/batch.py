@@ -1,16 +1,30 @@
-"""Rough thresholds for many small problems at once, without leaving compiled code."""
+"""Many small assignments of the same jobs, each by its own matrix and SciPy."""
 
 import numpy as np
 
 from duewindow._jit import kernel
+from duewindow._solvers.positions.assignment.hungarian import best_order, fill_batch
 from duewindow._solvers.positions.assignment.line import Line
 from duewindow._types import Floats
 
 ROUNDS = 12
 
 
+def costs_by_matrix(line: Line, weights: Floats) -> Floats:
+    """Return the least cost for each row of ascending weights."""
+    count, n = weights.shape
+    thresholds = np.empty((count, n - 1))
+    _fill_rough_thresholds(line, weights, thresholds)
+    pairs, matrices = line.ends.reshape(n, 2), np.empty((count, n, n))
+    fill_batch(pairs, line.cost, weights, thresholds, matrices)
+    orders = np.array([best_order(matrix) for matrix in matrices])
+    short = weights * pairs[orders, 0] + line.cost[orders]
+    costs: Floats = np.minimum(short, weights * pairs[orders, 1]).sum(axis=1)
+    return costs
+
+
 @kernel
-def fill_rough_thresholds(line: Line, weights: Floats, thresholds: Floats) -> None:
+def _fill_rough_thresholds(line: Line, weights: Floats, thresholds: Floats) -> None:
     """For each row of weights, average the jobs' best responses to the earlier averages."""
     time, node, cost = line.time, line.node, line.cost
     n = cost.size

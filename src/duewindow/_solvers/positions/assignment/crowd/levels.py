@@ -1,0 +1,84 @@
+"""Solve a crowd on ever finer cells, each level starting from the one before."""
+
+import numpy as np
+
+from duewindow._solvers.positions.assignment.crowd.cells import (
+    Cells,
+    cut,
+    find_borders,
+    gather,
+    resistance_below,
+)
+from duewindow._solvers.positions.assignment.crowd.newton import balance
+from duewindow._solvers.positions.assignment.crowd.rounding import round_shares
+from duewindow._solvers.positions.assignment.crowd.thresholds import thresholds_of
+from duewindow._solvers.positions.assignment.doubts import Graph
+from duewindow._solvers.positions.assignment.line import Line
+from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.tolerances import TINY
+from duewindow._types import Counts, Flags, Floats
+
+FIRST_CELLS = 16
+MAX_LEVELS = 14
+LEAST_GROWTH, MOST_GROWTH = 1.5, 4.0  # of the number of cells, from one level to the next
+SPARE = 1.5  # The last level aims this many times under the allowance.
+
+# With c times as many cells, each has 1/c of the ends and of the resistance, and so 1/c^2.5 of
+# the estimated regret. Together they have 1/c^1.5.
+CELL_POWER, TOTAL_POWER = 2.5, 1.5
+
+# A small penalty needs more of Newton's steps, and a large one more cells. It has three parts:
+PER_CELL_ERROR = 2.0  # times the regret that a cell is estimated to leave to each of its ends
+PER_RESISTANCE = 0.1  # times the cell's resistance, for a cell that is one long arc
+PER_FIRST_REGRET = 8.0  # times the mean regret at the start; this part fades as cells shrink
+
+
+def solve_crowd(
+    line: Line,
+    weights: Floats,
+    short: Flags,
+    counts: Counts,
+    graph: Graph,
+    allowance: float,
+    limits: Limits,
+) -> Floats:
+    """Choose anew for the doubts, and return thresholds meant to leave a gap of ``allowance``."""
+    crowd, below = gather(graph, short), resistance_below(line, weights, counts, graph)
+    shares = crowd.was_short.astype(np.float64)
+    regret = float((shares * crowd.reduced_cost - np.minimum(crowd.reduced_cost, 0.0)).sum())
+    fading = PER_FIRST_REGRET * max(regret, allowance) / shares.size
+    cell_error, last_gap = _first_cell_error(graph, below), np.inf
+    border, correction = np.zeros(1), np.zeros(1)
+    for _ in range(MAX_LEVELS):
+        borders = find_borders(graph, below, cell_error)
+        cells = cut(crowd, below, borders)
+        penalty = fading + _penalties(cells, cell_error / np.diff(graph.first[borders]))
+        rise = np.diff(np.interp(cells.border, border, correction))
+        rise, _, imbalance, regret = balance(crowd, cells, rise, shares, penalty, allowance / 4)
+        gap = imbalance + regret
+        stalled = gap > last_gap / LEAST_GROWTH and cell_error < allowance / rise.size
+        if gap <= allowance or stalled or limits.out_of_time():
+            break
+        border, correction, last_gap = cells.border, np.append(0.0, rise.cumsum()), gap
+        needed = (SPARE * regret / max(allowance, regret / 1000, TINY)) ** (1 / TOTAL_POWER)
+        growth = min(max(needed, LEAST_GROWTH), MOST_GROWTH)
+        cell_error, fading = cell_error / growth**CELL_POWER, fading / growth**2
+    round_shares(graph, crowd, shares, short)
+    offsets = rise / cells.resistance
+    return thresholds_of(line, weights, counts, graph.line_index[borders], offsets)
+
+
+def _first_cell_error(graph: Graph, below: Floats) -> float:
+    """Start from the error of one cell for the whole line, and lower it until there are enough."""
+    error = float(graph.node.size * below[-1] * np.sqrt(graph.line_index[-1] + 1.0))
+    for _ in range(MAX_LEVELS):
+        error /= 2**CELL_POWER
+        if find_borders(graph, below, error).size > FIRST_CELLS:
+            break
+    return error
+
+
+def _penalties(cells: Cells, error_per_end: Floats) -> Floats:
+    """Give each bundle the penalty of the coarser of its two cells."""
+    by_cell = PER_CELL_ERROR * error_per_end + PER_RESISTANCE * cells.resistance
+    return np.maximum(by_cell[cells.lower_cell], by_cell[cells.upper_cell])

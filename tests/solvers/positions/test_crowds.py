@@ -1,0 +1,192 @@
+"""Crowds at break-even, and the limits that stop the line flow short."""
+
+import os
+import subprocess
+import sys
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment
+
+import duewindow as dw
+from duewindow._solvers.positions.assignment import flow, repair
+from duewindow._solvers.positions.assignment.crowd import newton
+from duewindow._solvers.positions.assignment.crowd.cells import gather
+from duewindow._solvers.positions.assignment.crowd.rounding import round_shares
+from duewindow._solvers.positions.assignment.doubts import Doubts, contract
+from duewindow._solvers.positions.assignment.line import build_line
+from duewindow._solvers.positions.engines.linear import Flow
+from duewindow._solvers.shared.limits import Limits
+from tests.solvers.positions.test_engines import RULE_BASED, awkward, plain_matrix
+
+N = 80_000
+
+
+@pytest.fixture
+def work(monkeypatch):
+    """Count the arcs that the repair step scans, and the passes over a crowd."""
+    counts, remove_regrets, answer = Counter(), repair._remove_regrets, newton._answer
+
+    def counted_repair(*arguments):
+        turn, arcs = remove_regrets(*arguments)
+        counts["arcs"] += arcs
+        return turn, arcs
+
+    def counted_answer(*arguments):
+        counts["passes"] += 1
+        return answer(*arguments)
+
+    monkeypatch.setattr(repair, "_remove_regrets", counted_repair)
+    monkeypatch.setattr(newton, "_answer", counted_answer)
+    return counts
+
+
+@pytest.fixture
+def always_a_crowd(monkeypatch):
+    for name, value in {"MOST_DOUBTS": 0, "FEW_NODES": 0, "ROUNDING_LOSS": 0, "SMALL": 0}.items():
+        monkeypatch.setattr(flow, name, value)
+
+
+def proven_gap(problem, result):
+    check = dw.verify(problem, result)
+    return 1 - check.lower_bound / check.objective
+
+
+def crowded(name):
+    rng = np.random.default_rng(0)
+    spread, alike = rng.uniform(1, 100, N), 1 + 1e-9 * rng.random(N)
+    own = 1.0 + np.argsort(np.argsort(-spread))
+    columns = {
+        "all shrink to 0": (spread, 0, N / 2),
+        "equal to 9 digits": (alike, alike / 2, N / 2),
+        "priced at own rank": (spread, spread - 1, own),
+    }
+    if name in columns:
+        return dw.Problem(dw.Jobs.from_times(*columns[name]), dw.Costs(completion=1))
+    if name == "equal weights":
+        costs = dw.Costs(earliness=4, tardiness=6, window_size=1)
+        return dw.Problem(dw.generate(N, "flat-fee").jobs, costs, dw.CommonWindow())
+    return dw.generate(N, name)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [*RULE_BASED, "all shrink to 0", "equal to 9 digits", "priced at own rank", "equal weights"],
+)
+def test_a_crowd_is_proven_optimal_with_little_work(name, work):
+    problem = crowded(name)
+    result = dw.solve(problem)
+    assert result.status == "optimal"
+    assert proven_gap(problem, result) <= 5e-10
+    assert work["passes"] < 200
+    assert work["arcs"] < 2 * repair.WORK_PER_CALL
+
+
+def test_no_tolerance_asks_for_the_last_digit():
+    problem = dw.generate(N, "falling-price")
+    exact, near = dw.solve(problem, gap_tolerance=0), dw.solve(problem)
+    assert proven_gap(problem, exact) < 1e-13 < proven_gap(problem, near)
+    assert near.lower_bound < exact.objective <= near.objective
+    assert near == dw.solve(problem)
+
+
+def test_a_wider_tolerance_takes_less_work(work):
+    problem = dw.generate(N, "skewed-fee")
+    assert proven_gap(problem, dw.solve(problem, gap_tolerance=1e-6)) <= 5e-7
+    loose = work.pop("passes")
+    dw.solve(problem)
+    assert loose < work["passes"] / 2
+
+
+@pytest.mark.parametrize("family", ["uniform", "identical", "flat-fee"])
+def test_what_is_quick_to_repair_stays_exact_whatever_the_limits(family):
+    problem = dw.generate(5000, family)
+    assert proven_gap(problem, dw.solve(problem, gap_tolerance=0.01, time_limit=0)) < 1e-13
+
+
+@pytest.mark.parametrize("n", [40_000, N])  # Too few jobs to round as a crowd, and enough.
+def test_the_time_limit_holds_inside_the_engine(n, work):
+    problem = dw.generate(n, "skewed-fee")
+    result = dw.solve(problem, time_limit=0)
+    assert result.status == "feasible"
+    assert 1e-9 < proven_gap(problem, result) < 1e-3
+    assert work["passes"] < 10
+    assert work["arcs"] < 2 * repair.WORK_PER_CALL
+
+
+def test_the_repair_step_stops_at_the_gap_too(work, monkeypatch):
+    problem = dw.generate(N, "skewed-fee")
+    monkeypatch.setattr(flow, "CROWD_AIM", 1000)
+    monkeypatch.setattr(flow, "CROWD_ROUNDS", 1)
+    assert 1e-13 < proven_gap(problem, dw.solve(problem, gap_tolerance=1e-7)) <= 5e-8
+    assert work["arcs"] > 0
+
+
+def test_each_of_several_nearby_weights_gets_its_own_bound_and_excess():
+    jobs = dw.generate(N, "flat-fee").jobs
+    engine = Flow(jobs)
+    for scale in (1.5, 1.51, 1.4):
+        weights = scale * np.arange(N)
+        found = engine.assign(weights, Limits())
+        time = jobs.time - jobs.rate * found.resource
+        cost = weights @ time[found.order] + jobs.resource_cost @ found.resource
+        assert 0 < found.excess <= 5e-10 * cost
+        assert found.bound + found.excess == pytest.approx(cost, rel=1e-13)
+
+
+def test_a_window_that_binds():
+    problem = dw.generate(N, "flat-fee")
+    problem = problem.replace(window=dw.CommonWindow(0.2 * problem.jobs.time.sum()))
+    assert proven_gap(problem, dw.solve(problem)) <= 1e-9
+
+
+@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("limits", [Limits(gap=1e-3), Limits(deadline=0), Limits(gap=1e-7)])
+def test_the_optimum_lies_between_bound_and_cost(seed, limits, always_a_crowd):
+    ends, cost, weights = awkward(seed, 150)
+    short = np.random.default_rng(seed).integers(0, 2, 150).astype(np.uint8)
+    found = flow.solve_line(build_line(ends, cost), weights, short, limits)
+    total = weights @ np.where(short, ends[::2], ends[1::2])[found.order] + cost @ short
+    assert found.bound + found.excess == pytest.approx(total, rel=1e-12)
+    assert limits.out_of_time() or found.excess <= limits.gap * total / 2
+
+    matrix = plain_matrix(ends, cost, weights)
+    assert found.bound <= matrix[linear_sum_assignment(matrix)].sum() * (1 + 1e-12)
+    duals = np.append(0.0, np.cumsum(np.diff(weights) * found.thresholds))
+    assert (np.diff(found.thresholds) <= 0).all()
+    assert duals.sum() + (matrix - duals).min(axis=1).sum() >= found.bound * (1 - 1e-6)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_rounding_moves_no_count_by_much_more_than_one(seed):
+    rng = np.random.default_rng(seed)
+    ends, cost, _ = awkward(seed, 2000)
+    graph = contract(build_line(ends, cost), Doubts(np.arange(2000, dtype=np.uint32), cost))
+    short = np.zeros(2000, np.uint8)
+    crowd, shares = gather(graph, short), np.clip(rng.uniform(-0.2, 1.2, 2000), 0, 1)
+    round_shares(graph, crowd, shares[crowd.doubt], short)
+    spans = (ends[::2] <= ends[:, None]) & (ends[:, None] < ends[1::2])
+    assert np.abs(spans @ (short - shares)).max() < 1.1
+    assert (short == shares)[shares % 1 == 0].all()
+
+
+def test_kernels_stay_inside_their_arrays():
+    # Without the JIT, Python checks every index.
+    script = """
+import duewindow as dw
+from duewindow._solvers.positions.assignment import flow
+flow.MOST_DOUBTS = flow.FEW_NODES = flow.ROUNDING_LOSS = 0
+for family in ("flat-fee", "identical", "heavy-tailed", "integer", "skewed-fee"):
+    problem = dw.generate(130, family)
+    print(dw.verify(problem, dw.solve(problem, gap_tolerance=1e-4)).objective)
+    for method in ("auto", "hungarian"):
+        print(dw.split_costs(dw.generate(7, family), method)[2, 3])
+"""
+
+    def run(disable_jit):
+        environment = os.environ | {"NUMBA_DISABLE_JIT": disable_jit}
+        printed = subprocess.check_output([sys.executable, "-c", script], env=environment)
+        return list(map(float, printed.split()))
+
+    assert run("1") == pytest.approx(run("0"), rel=1e-4)
