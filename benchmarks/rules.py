@@ -1,0 +1,110 @@
+"""Targets for prices that follow a rule, for the table of splits and for the first run."""
+
+import io
+import os
+import re
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import duewindow as dw
+from benchmarks.measure import Row, best_times, duration, ratio, solving
+
+MILLION = 10**6
+MOST_ARGSORTS = 15
+RULE_BASED = ("flat-fee", "falling-price", "skewed-fee", "rounded-fee", "mixed-fees")
+FIRST_RELEASE = "319affa"
+ROOT = Path(__file__).parents[1]
+
+
+def solving_optimally(problem: dw.Problem) -> partial:
+    work = solving(problem)
+    if (status := work().status) != "optimal":
+        raise AssertionError(f"a problem that must be proven optimal is only {status}")
+    return work
+
+
+def in_argsorts(name: str, problem: dw.Problem) -> Row:
+    n = len(problem.jobs)
+    unit = np.random.default_rng(0).random(2 * n).argsort
+    times = best_times(solving_optimally(problem), unit, rounds=3)
+    return ratio(f"flow / argsort, n = {n:,}, {name}", *times, most=MOST_ARGSORTS)
+
+
+def rules(n: int = MILLION) -> Iterator[Row]:
+    """Time each rule-based family, and a flat fee under other windows."""
+    for family in RULE_BASED:
+        yield in_argsorts(family, dw.generate(n, family))
+    paper = dw.generate(n, "flat-fee")
+    for name, (costs, window) in {
+        "no window": (dw.Costs(completion=1.5), None),
+        "slack windows": (paper.costs.replace(window_end=0.2), dw.SlackWindow()),
+    }.items():
+        yield in_argsorts(f"flat-fee, {name}", dw.Problem(paper.jobs, costs, window))
+
+
+def crowds(n: int = MILLION) -> Iterator[Row]:
+    """Time inputs with most jobs within a rank or two of break-even."""
+    rng = np.random.default_rng(0)
+    spread, alike = rng.uniform(1, 100, n), 1 + 1e-9 * rng.random(n)
+    own = 1.0 + np.argsort(np.argsort(-spread))
+    for name, jobs in {
+        "one price, all shrink to 0": dw.Jobs.from_times(spread, 0, n / 2),
+        "one price, times equal to 9 digits": dw.Jobs.from_times(alike, alike / 2, n / 2),
+        "priced exactly at own rank": dw.Jobs.from_times(spread, spread - 1, own),
+    }.items():
+        yield in_argsorts(name, dw.Problem(jobs, dw.Costs(completion=1)))
+
+
+def smaller_rules(n: int = MILLION) -> Iterator[Row]:
+    """Find each family's slowest smaller size. The repair step alone is slowest near 44,000."""
+    sizes = [round(n * share) for share in (0.01, 0.03, 0.044, 0.06, 0.1, 0.3)]
+    for family in RULE_BASED:
+        works = [solving_optimally(dw.generate(size, family)) for size in (n, *sizes)]
+        whole, *parts = best_times(*works, rounds=3)
+        seconds, size = max(zip(parts, sizes, strict=True))
+        yield ratio(f"slowest smaller n ({size:,}) / n = {n:,}, {family}", seconds, whole, most=1)
+
+
+def splits(n: int = 400) -> Iterator[Row]:
+    for family in ("uniform", "skewed-fee"):
+        problem, half = dw.generate(n, family), dw.generate(n // 2, family)
+        tables = partial(dw.split_costs, problem), partial(dw.split_costs, half)
+        whole, halved = best_times(*tables, rounds=3)
+        (one,) = best_times(solving(problem), rounds=50)
+        each = whole / ((n + 1) * (n + 2) // 2)
+        yield ratio(f"a split / `solve`, n = {n}, {family}", each, one, most=0.5)
+        what = f"exponent of `split_costs`, n = {n // 2} to {n}, {family}"
+        detail = f"{duration(halved)} to {duration(whole)}"
+        yield Row(what, float(np.log2(whole / halved)), detail, most=3.2)
+    small = dw.generate(n // 4)
+    methods = [partial(dw.split_costs, small, method) for method in ("hungarian", "auto")]
+    yield ratio(f"`split_costs`, hungarian / auto, n = {n // 4}", *best_times(*methods, rounds=3))
+
+
+def first_run(rounds: int = 3) -> Iterator[Row]:
+    """Run the README's example with nothing compiled, here and at the first release."""
+    example = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[0]
+
+    def run(source: Path) -> None:
+        with tempfile.TemporaryDirectory() as cache:
+            environment = os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": cache}
+            command = [sys.executable, "-c", example]
+            subprocess.run(command, env=environment, check=True, capture_output=True)
+
+    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "src"], cwd=ROOT)
+    with tempfile.TemporaryDirectory() as old, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(old, filter="data")
+        times = best_times(
+            partial(run, ROOT / "src"), partial(run, Path(old, "src")), rounds=rounds
+        )
+    yield ratio(f"first run of the README's example / at {FIRST_RELEASE}", *times, most=1)
+
+
+GROUPS = (rules, crowds, smaller_rules, splits, first_run)
