@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from duewindow._files.writing import save
     from duewindow._model.costs import Costs
     from duewindow._model.generate import generate
-    from duewindow._model.goals import WorstJob, WorstTerm
+    from duewindow._model.goals import Budget, CostLimit, WorstJob, WorstTerm
     from duewindow._model.jobs import ConvexJobs, Jobs
     from duewindow._model.problem import Problem
     from duewindow._model.result import Certificate, Result
@@ -21,14 +21,17 @@ if TYPE_CHECKING:
     from duewindow._solvers.positions.own_weights import assign
     from duewindow._solvers.positions.splits import split_costs
     from duewindow._solvers.solve import solve
+    from duewindow._solvers.trade_off import trade_off
     from duewindow._verify.check import Verification, verify
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Budget",
     "Certificate",
     "CommonWindow",
     "ConvexJobs",
+    "CostLimit",
     "Costs",
     "IndividualWindows",
     "InputError",
@@ -51,6 +54,7 @@ __all__ = [
     "solve",
     "solve_many",
     "split_costs",
+    "trade_off",
     "verify",
 ]
 
@@ -62,7 +66,7 @@ _HOMES = {
     "_files.writing": ("save",),
     "_model.costs": ("Costs",),
     "_model.generate": ("generate",),
-    "_model.goals": ("WorstJob", "WorstTerm"),
+    "_model.goals": ("Budget", "CostLimit", "WorstJob", "WorstTerm"),
     "_model.jobs": ("ConvexJobs", "Jobs"),
     "_model.problem": ("Problem",),
     "_model.result": ("Certificate", "Result"),
@@ -73,6 +77,7 @@ _HOMES = {
     "_solvers.positions.own_weights": ("assign",),
     "_solvers.positions.splits": ("split_costs",),
     "_solvers.solve": ("solve",),
+    "_solvers.trade_off": ("trade_off",),
     "_verify.check": ("Verification", "verify"),
 }
 

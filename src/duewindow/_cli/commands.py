@@ -12,6 +12,7 @@ from duewindow._cli.inputs import (
     WINDOW_FLAGS,
     apply_flags,
     given_prices,
+    goal_of,
     read_file,
     read_problem,
     solver_options,
@@ -20,6 +21,7 @@ from duewindow._cli.outputs import Output, print_text
 from duewindow._cli.parser import price_flag
 from duewindow._cli.sweep import sweep
 from duewindow._cli.terminal import Progress, say, solving
+from duewindow._cli.trade_off import trade_off
 from duewindow._cli.wording import qualified, with_twins_apart
 from duewindow._errors import InputError
 from duewindow._files.document import to_document
@@ -61,7 +63,7 @@ def _solve(problem: Problem, options: Namespace) -> Result:
             progress.rename(f"{stage}, gap {max(gap, 0):.1e}")
 
         chosen = solver_options(options)
-        limits = make_limits(chosen["time_limit"], chosen["gap_tolerance"], report)
+        limits = make_limits(chosen["time_limit"], chosen["gap_tolerance"], report, chosen["effort"])
         return solve_within(problem, options.method, limits)
 
 
@@ -111,9 +113,10 @@ def _problem_to_verify(saved: Problem, options: Namespace) -> Problem:
         options, dict.fromkeys(single, "the result has one price for all jobs")
     ).content
     if isinstance(found, Problem):
-        return found
+        return found.replace(goal=goal_of(options, found.goal))
     say(f"note: the {'other ' * bool(found.prices)}prices and the window are taken from the result")
-    return saved.replace(jobs=found.jobs, costs=saved.costs.replace(**found.prices))
+    costs = saved.costs.replace(**found.prices)
+    return Problem(found.jobs, costs, saved.window, goal_of(options, saved.goal))
 
 
 def generate(options: Namespace) -> int:
@@ -129,5 +132,6 @@ def generate(options: Namespace) -> int:
 
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
-    command.__name__: command for command in (check, solve, evaluate, sweep, verify, generate)
+    command.__name__.replace("_", "-"): command
+    for command in (check, solve, evaluate, sweep, trade_off, verify, generate)
 }

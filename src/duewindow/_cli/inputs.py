@@ -14,6 +14,7 @@ from duewindow._files.options import Options
 from duewindow._files.reading import WINDOW_PRICES
 from duewindow._files.shares import shared_window
 from duewindow._model.costs import PRICES, Costs
+from duewindow._model.goals import GOALS, Budget, CostLimit, Goal
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
@@ -67,9 +68,22 @@ def apply_flags(found: JobTable | Problem, options: Namespace) -> Problem:
     """Flags complete a table of jobs, and override a saved problem."""
     if isinstance(found, Problem):
         costs = found.costs.replace(**given_prices(options))
-        return found.replace(costs=costs, window=_window(found.jobs, found.window, options))
+        window = _window(found.jobs, found.window, options)
+        return Problem(found.jobs, costs, window, goal_of(options, found.goal))
     costs = Costs().replace(**found.prices | given_prices(options))
-    return Problem(found.jobs, costs, _window(found.jobs, CommonWindow(), options))
+    return Problem(found.jobs, costs, _window(found.jobs, CommonWindow(), options), goal_of(options, None))
+
+
+def goal_of(options: Namespace, saved: Goal | None) -> Goal | None:
+    """Return the goal that the flags name, or else the saved one."""
+    given = _given({flag: getattr(options, flag, None) for flag in ("budget", "cost_limit", "goal")})
+    if len(given) > 1:
+        raise InputError("give one of --budget, --cost-limit and --goal")
+    for flag, value in given.items():
+        if flag != "goal":
+            return Budget(value) if flag == "budget" else CostLimit(value)
+        return None if value == "total" else GOALS[value]()
+    return saved
 
 
 def _shared_window(jobs: AnyJobs, options: Namespace) -> Window:
@@ -84,10 +98,9 @@ def solver_options(options: Namespace) -> dict[str, Any]:
     """Return the arguments for ``solve``, with its defaults filled in."""
     from duewindow._solvers.shared.limits import TIME_LIMIT
 
-    given = {"time_limit": options.time_limit, "gap_tolerance": options.gap_tolerance}
-    return {"method": options.method, "time_limit": TIME_LIMIT, "gap_tolerance": PROVEN} | _given(
-        given
-    )
+    defaults = {"time_limit": TIME_LIMIT, "gap_tolerance": PROVEN, "effort": 1.0}
+    given = _given({name: getattr(options, name) for name in defaults})
+    return defaults | given | {"method": options.method}
 
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:

@@ -33,6 +33,7 @@ SWEEPS = (
     {price_flag(price): f"{price}_cost" for price in (*PRICE_FLAGS, *LUMP_SUM_FLAGS)}
     | {alias: f"{price}_cost" for price, (alias, _) in PRICE_FLAGS.items() if alias}
     | {"window-start": "window_start", "window-size": "window_size"}
+    | {"budget": "budget", "cost-limit": "cost_limit"}
 )
 FILE_HELP = "jobs as text, a workbook, Parquet or JSON, or a saved problem; - for standard input"
 
@@ -62,6 +63,7 @@ def build_parser() -> argparse.ArgumentParser:
     check = command("check", "show how a file is understood, and solve nothing")
     check.add_argument("file", metavar="FILE", help=FILE_HELP)
     _add_problem(check)
+    _add_goal(check)
 
     solve = command("solve", "find the cheapest schedule")
     _add_solving(solve)
@@ -74,10 +76,15 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_output(evaluate, ("text", "json"), "a Gantt chart of the file's order")
 
-    sweep = command("sweep", "solve over a range of one price, or of the window's start or size")
+    sweep = command("sweep", "solve over a range of one price, a cap, or the window's start or size")
     _add_solving(sweep)
     _add_range(sweep)
     _add_output(sweep, ("text", *TABLES, "json"), "the cost terms")
+
+    curve = command("trade-off", "show what each further sum spent on resources buys")
+    _add_solving(curve, goals=False)
+    curve.add_argument("--steps", type=int, default=11, metavar="N", help="budgets (default 11)")
+    _add_output(curve, ("text", *TABLES, "json"), "the curve")
 
     verify = command("verify", "check a saved result against its problem")
     verify.add_argument(
@@ -85,6 +92,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     verify.add_argument("result", metavar="RESULT", help="a result saved as JSON")
     _add_problem(verify)
+    _add_goal(verify)
 
     generate = command("generate", "write a reproducible random problem")
     generate.add_argument("n", type=int, metavar="N", help="the number of jobs")
@@ -150,13 +158,26 @@ def _shares(text: str) -> list[float]:
     return shares
 
 
-def _add_solving(parser: argparse.ArgumentParser) -> None:
+def _add_goal(parser: argparse.ArgumentParser) -> None:
+    goal = parser.add_argument_group("goal (default: the least total cost)").add_mutually_exclusive_group()
+    goal.add_argument("--budget", type=float, metavar="SUM", help="spend at most this on resources")
+    goal.add_argument(
+        "--cost-limit", type=float, metavar="SUM", help="spend least, with the other costs at most this"
+    )
+    goal.add_argument(
+        "--goal", choices=("total", "worst-job", "worst-term"), help="the sum, the dearest job, or the largest term"
+    )
+
+
+def _add_solving(parser: argparse.ArgumentParser, *, goals: bool = True) -> None:
     parser.add_argument("file", metavar="FILE", help=FILE_HELP)
     _add_problem(parser)
+    if goals:
+        _add_goal(parser)
     solver = parser.add_argument_group("solver")
-    solver.add_argument("--method", choices=("auto", "hungarian", "flow"), default="auto")
+    solver.add_argument("--method", choices=("auto", "hungarian", "flow", "paper"), default="auto")
     solver.add_argument(
-        "--time-limit", type=float, metavar="SECONDS", help="for a window that binds (default 60)"
+        "--time-limit", type=float, metavar="SECONDS", help="then return the best so far (default 60)"
     )
     solver.add_argument(
         "--gap-tolerance",
@@ -164,6 +185,7 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
         metavar="GAP",
         help="a relative gap to stop at (default 1e-9)",
     )
+    solver.add_argument("--effort", type=float, metavar="X", help="scales the work of an exact step (default 1)")
 
 
 def _add_range(parser: argparse.ArgumentParser) -> None:

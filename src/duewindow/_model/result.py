@@ -61,10 +61,11 @@ class Result(Record):
         ``"optimal"`` when the bound is within 1e-9 of ``objective - unavoidable``, else
         ``"feasible"``.
     method
-        The engine or solver behind the plan, such as ``"flow"``, ``"hungarian"`` or ``"zones"``.
+        The engine or solver behind the plan, such as ``"flow"``, ``"zones"`` or ``"min-max"``.
     breakdown
         The cost by term: one entry for each price of :class:`Costs`, and ``"resource"``.
-        Lump sums have an entry only if the problem has them.
+        Lump sums have an entry only if the problem has them. Under a budget or a cost limit
+        the objective is a part of it; under a min-max goal it holds one worst job's terms.
     window_start, window_end
         Floats for a common window, arrays by job for other rules, ``None`` for no window.
     sequence

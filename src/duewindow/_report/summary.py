@@ -6,6 +6,7 @@ import sys
 import numpy as np
 from numpy.typing import NDArray
 
+from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.jobs import job_labels
 from duewindow._model.result import PROVEN, Result
 from duewindow._report.text import MAX_NAME, align, figure, short_labels
@@ -23,7 +24,7 @@ LIMITS = {
 
 def describe(result: Result, *, whole: bool = False) -> str:
     """Return the verdict, the cost by term, the window, and the schedule, cut unless ``whole``."""
-    costs = [(_title(result), figure(result.objective)), *_terms(result)]
+    costs = [(_title(result), figure(result.objective)), *_terms(result), *_cap(result)]
     kinds = timing(result)
     parts = verdict(result), align(costs, "<>"), align(_facts(result, kinds), "<<")
     return "\n\n".join((*parts, _schedule(result, kinds, whole)))
@@ -42,7 +43,7 @@ def compare(own: Result, best: Result) -> str:
     else:
         news = f"The file's order is as good as the {title}: the saving is 0."
     doubt = "" if best.status == "optimal" else f"\n{verdict(best)}"
-    return f"{align([*rows, *_terms(own, best)], '<>>')}\n\n{news}{doubt}"
+    return f"{align([*rows, *_terms(own, best), *_cap(own, best)], '<>>')}\n\n{news}{doubt}"
 
 
 def _title(result: Result) -> str:
@@ -55,14 +56,25 @@ def _terms(*results: Result) -> list[tuple[str, ...]]:
         ("  " + term.replace("_", " "), *(figure(result.breakdown[term]) for result in results))
         for term in results[0].breakdown
         if term == "resource" or results[0].problem.costs._highest(term)
+        if results[0].problem.goal is None or results[0].problem.goal._counts(term)
     ]
+
+
+def _cap(*results: Result) -> list[tuple[str, ...]]:
+    """Show the part of the cost that the goal caps instead of counting."""
+    goal = results[0].problem.goal
+    if not isinstance(goal, Budget | CostLimit):
+        return []
+    capped = (math.fsum(v for k, v in r.breakdown.items() if not goal._counts(k)) for r in results)
+    return [(f"{goal._capped} (at most {figure(goal.amount)})", *map(figure, capped))]
 
 
 def verdict(result: Result) -> str:
     """Say how far from the best the plan can be."""
     if result.status == "optimal":
         leans = result.certificate is not None and result.certificate.highs_bound is not None
-        return f"This plan is optimal: no plan costs less{' (proved by HiGHS)' * leans}."
+        capped = isinstance(result.problem.goal, Budget | CostLimit)
+        return f"This plan is optimal: no plan {'within the cap ' * capped}costs less{' (proved by HiGHS)' * leans}."
     # The share is rounded up, so that "at most" stays true.
     decimals = max(0, 1 - math.floor(math.log10(100 * result.gap))) if result.gap > 0 else 0
     percent = math.ceil(round(100 * result.gap * 10**decimals, 6)) / 10**decimals

@@ -12,7 +12,7 @@ from duewindow._model.result import PROVEN, Limit, Result
 from duewindow._model.windows.rule import Promise, Timing
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.plan import Plan, timetable
-from duewindow._solvers.shared.prices import GAMMA
+from duewindow._solvers.shared.prices import steepest
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.tolerances import SUM_NOISE
 
@@ -23,7 +23,7 @@ def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
     start, timing = timetable(solution.prices, plan)
     promise = (solution.promise or partial(problem._rule._promise, problem.costs))(timing)
     breakdown = solution.breakdown or _breakdown(problem, plan, timing, promise)
-    objective = goal._objective(breakdown) if goal else math.fsum(breakdown.values())
+    objective = math.fsum(v for term, v in breakdown.items() if not goal or goal._counts(term))
     _check_bound(solution)
     unavoidable = min(solution.prices.unavoidable, objective)
     optimal = plan.cost - solution.bound <= PROVEN * plan.cost
@@ -84,9 +84,8 @@ def _check_bound(solution: Solution) -> None:
     excess = solution.bound - plan.cost * (1 + PROVEN)
     if excess <= 0:
         return
-    by_job = np.broadcast_to(prices.by_job[:, : GAMMA + 1].sum(axis=1), plan.time.shape)
-    steepest = by_job.sum() + prices.makespan + prices.start_price + prices.size_price
-    if not excess <= SUM_NOISE * steepest * plan.clock[-1, 0] + np.finfo(float).tiny:
+    noise = SUM_NOISE * steepest(prices, plan.time.size) * plan.clock[-1, 0]
+    if not excess <= noise + np.finfo(float).tiny:
         raise RuntimeError(
             f"internal error: the bound {solution.bound!r} exceeds the cost {plan.cost!r}"
         )

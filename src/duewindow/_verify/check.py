@@ -8,22 +8,26 @@ import numpy as np
 from duewindow._errors import InputError
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
-from duewindow._verify import positions, worst
+from duewindow._verify import capped, orders, positions, worst, zones
 from duewindow._verify.require import ROUNDING, TOLERANCE, finite, require
 from duewindow._verify.schedule import Charge, Repriced, reprice, total_cost
 from duewindow._verify.terms import Terms, terms_of
 
-# For each kind of certificate: its bound on the net cost, and the size of the terms summed.
-BOUNDS: dict[str, Callable[[Problem, Terms, Result], tuple[float, float]]] = {
+# For each kind of certificate: its bound on the net objective, and the size of the terms summed.
+Bounds = dict[str, capped.Bound]
+TOTAL: Bounds = {
     "positions": positions.recompute_bound,
-    "worst": worst.recompute_bound,
+    "zones": zones.recompute_bound,
+    "orders": orders.recompute_bound,
 }
 # For each kind of goal: how it charges for a schedule, and the certificates that bound that.
 Pricing = Callable[[Problem, Terms, Repriced, Result], Charge]
-GOALS: dict[str | None, tuple[Pricing, set[str]]] = {
-    None: (total_cost, {"positions"}),
-    "worst-job": (worst.worst_job, {"worst"}),
-    "worst-term": (worst.worst_term, {"worst"}),
+GOALS: dict[str | None, tuple[Pricing, Bounds]] = {
+    None: (total_cost, TOTAL),
+    "budget": (capped.within_cap, capped.bounds_under_cap(TOTAL)),
+    "cost-limit": (capped.within_cap, capped.bounds_under_cap(TOTAL)),
+    "worst-job": (worst.worst_job, {"worst": worst.recompute_bound}),
+    "worst-term": (worst.worst_term, {"worst": worst.recompute_bound}),
 }
 
 
@@ -106,19 +110,18 @@ def _check_cost(result: Result, charge: Charge) -> None:
     require(result.breakdown.keys() == costs.keys(), "breakdown has the wrong terms")
     for term, cost in costs.items():
         message = f"the {term} term is {result.breakdown[term]!r}, but should be {cost!r}"
-        require(abs(result.breakdown[term] - cost) <= allowed, message)
+        require(abs(result.breakdown[term] - cost) <= allowed + charge.other_noise, message)
 
 
 def _net_bound(
-    problem: Problem, terms: Terms, result: Result, proofs: set[str], horizon: float
+    problem: Problem, terms: Terms, result: Result, proofs: Bounds, horizon: float
 ) -> tuple[float, float]:
     """Return the certificate's bound on the net cost, and the rounding forgiven in it."""
     if result.certificate is None:
         return 0.0, 0.0
     kind = str(result.certificate.kind)
-    require(kind in BOUNDS, f"there is no check for a certificate of kind {kind!r}")
     require(kind in proofs, f"a certificate of kind {kind!r} proves nothing about this goal")
-    recomputed = finite("the recomputed bound", BOUNDS[kind](problem, terms, result), (2,))
+    recomputed = finite("the recomputed bound", proofs[kind](problem, terms, result), (2,))
     bound, size = recomputed.tolist()
     # Terms as large as the problem's own are forgiven their rounding. Larger ones pay for it.
     natural = 4 * (terms.steepest * horizon + max(bound, 0.0))

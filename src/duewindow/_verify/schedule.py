@@ -31,6 +31,7 @@ class Charge(NamedTuple):
     objective: float
     unavoidable: float
     noise: float  # how far rounding in the stored times can move the objective
+    other_noise: float = 0.0  # and the terms that are no part of it
 
 
 def total_cost(problem: Problem, terms: Terms, repriced: Repriced, result: Result) -> Charge:

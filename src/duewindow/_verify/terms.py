@@ -74,6 +74,15 @@ class Terms(NamedTuple):
         lumps = self.early_job.any() or self.late_job.any()
         return not lumps and all(p.min() == p.max() for p in (self.alpha, self.beta, self.gamma))
 
+    def ways_to_be_late(self) -> list[tuple[Floats, Floats]]:
+        """List the prices and lump sums among which a late job picks. An infinite sum bars one."""
+        remedy = self.rule.remedy
+        own = self.gamma < remedy
+        ways = [(np.where(own, self.gamma, remedy), self.late_job * own)]
+        if remedy < math.inf:
+            ways.append((np.full(own.size, remedy), np.where(ways[0][1] > 0, 0.0, np.inf)))
+        return ways
+
 
 def terms_of(problem: Problem) -> Terms:
     """Read the problem."""

@@ -1,4 +1,4 @@
-"""The heat map of splits, and the curve of a sweep."""
+"""The heat map of splits, and the curves of a sweep and of a trade-off."""
 
 from collections.abc import Iterable, Mapping
 
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from duewindow._errors import InputError
 from duewindow._model.costs import TERMS
 from duewindow._model.result import Result
+from duewindow._report.curve import curve_table
 from duewindow._report.text import figure
 from duewindow._types import Floats
 from duewindow.plot._figure import axes_or_new
@@ -54,6 +55,20 @@ def sweep_curve(
     return draw_terms(axes_or_new(ax), points, terms, label)
 
 
+def trade_off_curve(results: Iterable[Result], ax: Axes | None = None) -> Axes:
+    """Draw the results of :func:`duewindow.trade_off`, with the cheapest total marked."""
+    table, ax = curve_table(list(results)), axes_or_new(ax)
+    spend, total, best = table["resource_cost"], table["total_cost"], table["cheapest"].argmax()
+    marker = "o" if spend.size <= 40 else ""
+    ax.plot(spend, total, color="black", linewidth=2, marker=marker, markersize=4, label="total")
+    ax.plot(spend, table["other_cost"], marker=marker, markersize=4, label="without the resource")
+    label = f"cheapest total: {figure(total[best])},\nspending {figure(spend[best])}"
+    ax.plot(spend[best], total[best], "*", color="#D55E00", markersize=18, label=label)
+    ax.set_xlabel("spent on resources")
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: figure(value)))
+    return _dress_costs(ax)
+
+
 def draw_terms(ax: Axes, values: Floats, terms: Mapping[str, Floats], label: str) -> Axes:
     """Draw the sum of the terms, and each term that is ever above 0."""
     marker = "o" if values.size <= 40 else ""
@@ -64,8 +79,12 @@ def draw_terms(ax: Axes, values: Floats, terms: Mapping[str, Floats], label: str
             name = term.replace("_", " ")
             ax.plot(values, costs, color=f"C{i}", marker=marker, markersize=3, label=name)
     ax.set_xlabel(label, parse_math=False)
-    ax.set_ylabel("cost")
     ax.set_ylim(bottom=0)
+    return _dress_costs(ax)
+
+
+def _dress_costs(ax: Axes) -> Axes:
+    ax.set_ylabel("cost")
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: figure(value)))
     ax.grid(alpha=0.3)
     ax.spines[["top", "right"]].set_visible(False)

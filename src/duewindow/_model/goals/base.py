@@ -19,6 +19,6 @@ class Goal(Record, ABC):
     def _check(self, jobs: AnyJobs, costs: Costs) -> None:
         """Refuse jobs and prices that this goal cannot support."""
 
-    def _objective(self, breakdown: dict[str, float]) -> float:
-        """Add up the terms that count."""
-        return math.fsum(breakdown.values())
+    def _counts(self, term: str) -> bool:
+        """Tell whether a term of the breakdown is part of the objective."""
+        return True

@@ -53,9 +53,12 @@ class Positions(NamedTuple):
             return Solution(tariff.prices, plan, 0.0, None, "none")
         return proof.solution()._replace(plan=plan)
 
+    def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Plan:
+        return best_for_order(problem.jobs, tariff_of(problem), sequence, resource)[0]
+
 
 def _search_multipliers(search: Relaxation, first: Cut[Plan], box: Multipliers) -> None:
-    blend = maximise(
+    blend, _ = maximise(
         search.cut_at,
         first,
         box,

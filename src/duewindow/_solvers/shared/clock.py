@@ -5,14 +5,14 @@ It stops while the machine is idle, so a late window costs it no digits. Each re
 own last digit, even behind a job that is a trillion times longer.
 """
 
-from duewindow._jit import inline, kernel, unsigned
+from duewindow._jit import inline, lean_kernel, unsigned
 from duewindow._solvers.shared.sums import add
 from duewindow._types import Floats, Indices
 
 Moment = tuple[float, float]
 
 
-@kernel
+@lean_kernel
 def run_clock(sequence: Indices, time: Floats, clock: Floats) -> None:
     """Fill the n + 1 rows of ``clock``."""
     for i in range(sequence.size):  # A loop of its own lets the cache misses overlap.

@@ -37,6 +37,7 @@ class Plan(NamedTuple):
     clock: Floats
     placement: Placement
     cost: float
+    timing_cost: float  # the net cost without `spend`
 
 
 def priced_plan(
@@ -50,10 +51,10 @@ def priced_plan(
 ) -> Plan:
     """Price a schedule whose timing is settled."""
     spend = _spend(resource, resource_cost)
-    cost = net_cost(prices, sequence, clock, placement) + spend
-    if not math.isfinite(cost):
+    timing_cost = net_cost(prices, sequence, clock, placement)
+    if not math.isfinite(cost := timing_cost + spend):
         raise InputError(f"a job lasts so long that {OVERFLOW}")
-    return Plan(sequence, resource, time, spend, clock, placement, cost)
+    return Plan(sequence, resource, time, spend, clock, placement, cost, timing_cost)
 
 
 def timetable(prices: Prices, plan: Plan) -> tuple[Floats, Timing]:

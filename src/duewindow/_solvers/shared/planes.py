@@ -49,9 +49,10 @@ def maximise(
     precision: float,
     finished: Callable[[], bool],
     avoid_zero: bool = False,
-) -> Blend[T]:
-    """Search ``0 <= at <= box``. A multiplier whose limit is 0 stays 0.
+) -> tuple[Blend[T], Cut[T]]:
+    """Search ``0 <= at <= box``. Return the blend at the peak, and the highest cut.
 
+    A multiplier whose limit is 0 stays 0.
     ``avoid_zero`` nears zero only by steps, for functions that are vertical there.
     """
     model = _Model(first, box)
@@ -71,12 +72,7 @@ def maximise(
         trust_secant = guess is None or cut.value > best
         floor = np.minimum(floor, point / APPROACH)
         model.add(cut, [c for _, c in blend])
-    return blend
-
-
-def best_cut(blend: Blend[T]) -> Cut[T]:
-    """Return the cut with the highest value."""
-    return max((cut for _, cut in blend), key=lambda cut: cut.value)
+    return blend, model.cuts[int(model.values.argmax())]
 
 
 def mixed(blend: Blend[T], part: Callable[[T], Floats]) -> Floats:

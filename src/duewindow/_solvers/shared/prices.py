@@ -65,3 +65,9 @@ def prices_of(costs: Costs, frame: Frame, n: int) -> Prices:
         holding,
         start_rate * start + frame.size_price * size,
     )
+
+
+def steepest(prices: Prices, n: int) -> float:
+    """Return the most that moving everything by one time unit can cost."""
+    by_job = float(prices.by_job[:, : GAMMA + 1].sum()) * n / len(prices.by_job)
+    return by_job + prices.makespan + prices.start_price + prices.size_price

@@ -37,3 +37,10 @@ class Solver(Protocol):
 
         The bound still holds for every order.
         """
+
+
+class SumSolver(Solver, Protocol):
+    """A solver for the total cost, which other goals can build on."""
+
+    def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Plan:
+        """Do what ``evaluate`` does, without the bound."""

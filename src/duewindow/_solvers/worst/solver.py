@@ -124,7 +124,7 @@ def _solution(
     }
     return Solution(
         cases.prices,
-        Plan(sequence, resource, time, spend, clock, layout.placement, layout.cost + spend),
+        Plan(sequence, resource, time, spend, clock, layout.placement, layout.cost + spend, layout.cost),
         proof.bound,
         Certificate(kind="worst", data=data),
         "min-max",

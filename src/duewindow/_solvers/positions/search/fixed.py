@@ -20,7 +20,7 @@ from duewindow._solvers.positions.weights import (
     rent,
 )
 from duewindow._solvers.shared.plan import Plan
-from duewindow._solvers.shared.planes import Cut, Point, best_cut, maximise, mixed
+from duewindow._solvers.shared.planes import Cut, Point, maximise, mixed
 from duewindow._solvers.shared.tolerances import FIXED_ORDER_GAP
 from duewindow._types import Floats, Indices
 
@@ -63,9 +63,9 @@ def best_for_order(
     if not any(box):
         return first.choice, Multipliers()
     avoid_zero = resource is None and jobs._can_last_forever()
-    blend = maximise(
+    blend, top = maximise(
         oracle, first, box, precision=FIXED_ORDER_GAP, finished=give_up, avoid_zero=avoid_zero
     )
     if resource is None and len(blend) > 1:
         plan_for(mixed(blend, lambda plan: plan.resource))
-    return best[0], Multipliers(*best_cut(blend).at)
+    return best[0], Multipliers(*top.at)

@@ -18,6 +18,7 @@ from duewindow._solvers.positions.search.fixed import best_for_order
 from duewindow._solvers.positions.search.milp import build_model
 from duewindow._solvers.positions.search.relaxation import Relaxation
 from duewindow._solvers.positions.weights import lines, ranked_weights
+from duewindow._solvers.shared.prices import steepest
 from duewindow._threads import interruptibly
 from duewindow._types import Indices
 
@@ -58,10 +59,8 @@ def _well_scaled(search: Relaxation, jobs: Jobs) -> bool:
     It takes a millionth of a binary, and so of the longest job, for nothing. Where moving the
     schedule by that job's length costs far more than the best plan, it prunes the optimum.
     """
-    tariff = search.tariff
-    by_job = tariff.completion + tariff.earliness + tariff.tardiness
-    steepest = tariff.n * by_job + tariff.makespan + tariff.start_price + tariff.size_price
-    return bool(steepest * jobs.time.max() <= MOST_LEVERAGE * search.cost)
+    moving = steepest(search.tariff.prices, len(jobs)) * jobs.time.max()
+    return bool(moving <= MOST_LEVERAGE * search.cost)
 
 
 def _open_pairs(search: Relaxation, jobs: Jobs) -> tuple[Indices, Indices]:

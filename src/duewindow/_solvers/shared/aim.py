@@ -1,0 +1,53 @@
+"""What a search minimises: the total cost, or one part of it with the other capped."""
+
+import math
+from typing import Any, NamedTuple
+
+from duewindow._solvers.shared.plan import Plan
+from duewindow._solvers.shared.tolerances import INPUT_ROUNDING
+
+
+class Aim(NamedTuple):
+    """Call the net cost of the timing F, and the cost of the resources R. At most one is capped."""
+
+    budget: float | None = None  # minimise F, with R at most this
+    limit: float | None = None  # minimise R, with F at most this
+    limit_noise: float = 0.0  # the rounding in that limit, as the user stated it
+
+    @property
+    def capped(self) -> bool:
+        return self.budget is not None or self.limit is not None
+
+    def score(self, plan: Plan) -> float:
+        """Return what is minimised, or infinity if the plan breaks the cap."""
+        if self.budget is not None:
+            fits = plan.spend <= self.budget * (1 + INPUT_ROUNDING)
+            return plan.timing_cost if fits else math.inf
+        if self.limit is not None:
+            fits = plan.timing_cost <= self.limit * (1 + INPUT_ROUNDING) + self.limit_noise
+            return plan.spend if fits else math.inf
+        return plan.cost
+
+    def rank(self, plan: Plan) -> tuple[float, float]:
+        """Order plans by their score, and those beyond the cap by how near they come."""
+        return self.score(plan), self.overrun(plan.timing_cost, plan.spend)
+
+    def rent(self, timing: Any, resource: Any) -> Any:
+        """Value the cap at the factors on F and on R, with its rounding on the safe side."""
+        limit = 0.0 if self.limit is None else self.limit + self.limit_noise
+        return resource * (self.budget or 0.0) + timing * limit
+
+    def factors(self, multiplier: float) -> tuple[float, float]:
+        """Return the factors on F and on R in the Lagrangian, given the cap's multiplier."""
+        if self.budget is not None:
+            return 1.0, multiplier
+        return (1.0 if self.limit is None else multiplier), 1.0
+
+    def overrun(self, timing_cost: float, spend: float) -> float:
+        """Return by how much the cap is broken."""
+        if self.budget is not None:
+            return spend - self.budget
+        return 0.0 if self.limit is None else timing_cost - self.limit
+
+
+TOTAL_COST = Aim()

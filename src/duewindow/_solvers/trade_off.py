@@ -1,0 +1,82 @@
+"""The curve of what each further sum spent on resources buys."""
+
+import math
+from collections.abc import Iterator
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from duewindow._errors import InputError
+from duewindow._model.goals import Budget
+from duewindow._model.problem import Problem, check_problem
+from duewindow._model.result import PROVEN, Result
+from duewindow._solvers.capped.curve import scaled
+from duewindow._solvers.evaluate import evaluate
+from duewindow._solvers.shared.limits import TIME_LIMIT
+from duewindow._solvers.solve import Method, solve
+
+MOST_STEPS = 10_000
+NEARLY_FREE = 1e-7  # a scale of the resource prices at which all that helps is bought
+OPEN_RANGE = 3  # Where resources have no upper bound, budgets go this far past the best.
+
+
+def trade_off(
+    problem: Problem,
+    steps: int = 11,
+    *,
+    method: Method = "auto",
+    time_limit: float | None = TIME_LIMIT,
+    gap_tolerance: float = PROVEN,
+    effort: float = 1,
+) -> list[Result]:
+    """Solve under rising budgets, and return the results in that order.
+
+    The budgets are evenly spaced from the least possible to the one beyond which more buys
+    nothing. One more is that of the cheapest total. Each result's ``objective`` is the cost
+    without the resource, and ``breakdown["resource"]`` is what it spends.
+
+    Parameters
+    ----------
+    problem
+        What to solve. It must have no goal.
+    steps
+        How many evenly spaced budgets to try.
+    method, time_limit, gap_tolerance, effort
+        As in :func:`solve`, for each budget.
+    """
+    options = {"time_limit": time_limit, "gap_tolerance": gap_tolerance, "effort": effort}
+    return list(along_curve(problem, steps, options | {"method": method}))
+
+
+def along_curve(problem: Problem, steps: int, options: dict[str, Any]) -> Iterator[Result]:
+    """Yield the results as they come."""
+    check_problem(problem)
+    if problem.goal is not None:
+        raise InputError("trade_off sets its own budgets; pass the problem with goal=None")
+    if not isinstance(steps, Integral) or not 2 <= steps <= MOST_STEPS:
+        raise InputError(f"steps must be a whole number from 2 to {MOST_STEPS:,}, not {steps!r}")
+    cheapest = solve(problem, **options)
+    known = [cheapest]
+    for amount in _budgets(problem, cheapest.breakdown["resource"], steps, options):
+        capped = problem.replace(goal=Budget(amount))
+        result = solve(capped, **options)
+        # A search can miss a plan that is already known, and the curve must not rise.
+        for rival in known if result.status != "optimal" else ():
+            spend, total = rival.breakdown["resource"], math.fsum(rival.breakdown.values())
+            if spend <= amount and total - spend < result.objective * (1 - PROVEN):
+                result = evaluate(capped, rival.sequence, rival.resource)
+        known = [cheapest, result]
+        yield result
+
+
+def _budgets(problem: Problem, best: float, steps: int, options: dict[str, Any]) -> list[float]:
+    jobs = problem.jobs
+    least = float((jobs.resource_cost * jobs._least_resource()).sum())
+    if jobs.max_resource.max() == math.inf:
+        most = least + OPEN_RANGE * (best - least)
+    else:
+        fastest = solve(scaled(problem, NEARLY_FREE), **options)
+        most = max(float((jobs.resource_cost * fastest.resource).sum()), best)
+    spaced = np.linspace(least, most, steps + jobs._can_last_forever())[-steps:]
+    return sorted({best, *(b for b in spaced.tolist() if not math.isclose(b, best, rel_tol=PROVEN))})

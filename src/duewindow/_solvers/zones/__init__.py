@@ -1,0 +1,5 @@
+"""The solver for jobs with their own prices.
+
+Once the window is fixed, Smith's ratio rule orders the jobs within each *zone*: prompt (early,
+and run from time 0), early, inside the window, or late. So a job only picks a zone and a time.
+"""

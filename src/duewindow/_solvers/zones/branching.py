@@ -1,0 +1,148 @@
+"""The exact step for times on a grid: branch and bound over the paths' Lagrangian bound.
+
+It takes over the *core* of each case: the windows that the convex relaxation cannot rule out.
+The branches and each leaf's duals are the proof.
+"""
+
+import heapq
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from duewindow._solvers.zones.ascent import PATIENCE, Ascent, Averages
+from duewindow._solvers.zones.boxes import LEAF, Cell
+from duewindow._solvers.zones.path import EARLY_END, MARKS, SIZE
+from duewindow._solvers.zones.grid import Grid
+from duewindow._solvers.zones.network import ALL_ROLES, Catalogue, Scope
+from duewindow._solvers.zones.search import Search
+from duewindow._types import Floats
+
+WORK = 3e10  # cells of the dynamic programme
+BY_ROLE, BY_TIME = len(MARKS), len(MARKS) + 1  # The other kinds of branch are the marks.
+
+Branch = tuple[int, int, int]  # the kind, the job, and the role's bit or the highest value below
+
+
+@dataclass(eq=False)
+class Node:
+    """A scope, and either its bound or its two halves."""
+
+    scope: Scope
+    duals: Floats
+    bound: float = -math.inf  # what the duals prove here, or else in the parent
+    branch: Branch = (LEAF, 0, 0)
+    halves: list["Node"] = field(default_factory=list)
+
+    def walk(self) -> Iterator["Node"]:
+        waiting = [self]
+        while waiting:
+            yield (node := waiting.pop())
+            waiting += reversed(node.halves)
+
+    def split(self, branch: Branch) -> list["Node"]:
+        kind, job, value = branch
+        below, above = (Scope(*map(np.copy, self.scope)) for _ in range(2))
+        if kind == BY_ROLE:
+            below.roles[job] &= value
+            above.roles[job] &= ALL_ROLES - value
+        elif kind == BY_TIME:
+            below.longest[job], above.shortest[job] = value, value + 1
+        else:
+            below.high[kind], above.low[kind] = value, value + 1
+        self.branch, self.halves = branch, [Node(s, self.duals, self.bound) for s in (below, above)]
+        return self.halves
+
+
+def close_cores(
+    search: Search, grid: Grid, roots: list[Cell], share: float
+) -> tuple[float, dict[str, Floats]]:
+    """Search each case's core with a share of the work. Return the bound, and its proof."""
+    bound, cores, branches, duals = math.inf, [], [], []
+    budget = WORK * search.limits.effort * share
+    for number, root in enumerate(roots):
+        cells = root.leaves()
+        weak = [cell for cell in cells if not search.limits.closed(search.cost, cell.bound)]
+        bound = min([bound, *(cell.bound for cell in cells if cell not in weak)])
+        if not weak:
+            continue
+        ascent = Ascent(search, Catalogue(root.case, grid), grid)
+        top = _search(ascent, _core(grid, root, weak), budget)
+        budget -= ascent.work
+        leaves = [node for node in top.walk() if not node.halves]
+        exact = grid.rounded_up(min(leaf.bound for leaf in leaves))
+        bound = min(bound, *(max(cell.bound, exact) for cell in weak))
+        cores.append((number, *top.scope.low[:2], *top.scope.high[:2]))
+        branches += [node.branch for node in top.walk()]
+        duals += [leaf.duals for leaf in leaves]
+        global STATS
+        STATS = (ascent.steps, len(leaves), ascent.work, ascent.repair_work, ascent.width)
+    parts = {
+        "grid": (grid.unit, grid.cost_step),
+        "cores": cores,
+        "branches": branches,
+        "duals": duals,
+    }
+    return bound, {key: np.array(values) for key, values in parts.items()}
+
+
+def _core(grid: Grid, root: Cell, weak: list[Cell]) -> Scope:
+    low, high = [], []
+    for edge, given in enumerate(root.case.window):
+        least = min(cell.box.low[edge] for cell in weak) / grid.unit
+        most = max(cell.box.high[edge] for cell in weak) / grid.unit
+        low.append(math.floor(least) if given is None else grid.room(given))
+        high.append(min(math.ceil(most), grid.total) if given is None else grid.room(given))
+    roles = np.full(grid.longest.size, ALL_ROLES, np.uint8)
+    return Scope(roles, grid.shortest, grid.longest, np.array(low + [0] * 4), np.array(high + [grid.total] * 4))
+
+
+def _search(ascent: Ascent, scope: Scope, budget: float) -> Node:
+    """Always work on the node with the least bound."""
+    search, numbers = ascent.search, itertools.count()
+    top = Node(scope, ascent.catalogue.first_duals(ascent.gap))
+    # A size of 0 lets a job cross both edges at once, so it is a node of its own.
+    first = top.split((SIZE, 0, 0)) if scope.low[SIZE] == 0 < scope.high[SIZE] else [top]
+    waiting = [(node.bound, next(numbers), node) for node in first]
+    while waiting and not ascent.prunes(waiting[0][0]):
+        if waiting[0][0] > -math.inf and (ascent.work > budget or search.limits.out_of_time()):
+            search.exhausted = True
+            break
+        node = heapq.heappop(waiting)[2]
+        search.limits.tell(search.cost, max(node.bound, search.bound))
+        bent = [e for e in ascent.catalogue.case.bent if node.scope.low[e] < node.scope.high[e]]
+        patience = PATIENCE if node in first and not bent else PATIENCE // 2
+        bound, duals, averages = ascent.run(node.scope, node.duals, budget, patience)
+        if bound > node.bound:
+            node.bound, node.duals = bound, duals
+        if averages is not None and (branch := _choose(node.scope, averages, bent)):
+            for half in node.split(branch):
+                heapq.heappush(waiting, (half.bound, next(numbers), half))
+    return top
+
+
+def _choose(scope: Scope, averages: Averages, bent: list[int]) -> Branch | None:
+    """Branch on an edge that jobs pay for, or else on what the recent paths disagree on most."""
+    if bent:
+        edge = max(bent, key=lambda edge: scope.high[edge] - scope.low[edge])
+        low, width = scope.low[edge], scope.high[edge] - scope.low[edge]
+        return edge, 0, low + int(np.clip(averages.marks[edge] - low, width / 4, width * 3 / 4))
+    # A mark tells twin jobs apart no more than the costs do, so it is the better branch.
+    moving = np.where(scope.low < scope.high, averages.mark_spread, 0.0)
+    moving[:EARLY_END] = 0.0
+    if moving.max() > 1:
+        mark = int(moving.argmax())
+        return mark, 0, int(np.clip(averages.marks[mark], scope.low[mark], scope.high[mark] - 1))
+    bits, roles = 1 << np.arange(averages.roles.shape[1]), averages.roles
+    open_roles = (scope.roles[:, None] & bits > 0) & (scope.roles[:, None] != bits)
+    elsewhere = roles.sum(axis=1, keepdims=True) - roles + 1e-3
+    weight = np.sqrt(scope.longest / max(scope.longest.max(), 1))
+    doubt = np.where(open_roles, np.minimum(roles, elsewhere) * weight[:, None], -1.0)
+    job, role = np.unravel_index(doubt.argmax(), doubt.shape)
+    spread = np.where(scope.shortest < scope.longest, np.minimum(averages.spread / 2, 0.4) * weight, -1.0)
+    if spread.max() > doubt.max():
+        j = int(spread.argmax())
+        return BY_TIME, j, int(np.clip(averages.time[j], scope.shortest[j], scope.longest[j] - 1))
+    return (BY_ROLE, int(job), int(bits[role])) if doubt.max() > 0 else None

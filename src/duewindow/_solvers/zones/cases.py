@@ -1,0 +1,94 @@
+"""The relaxation's optimum, in each of the cases that a schedule can fall into.
+
+A makespan price can make it pay to be done before a given start. Those schedules do not pay
+for the time up to it, so they are a case of their own.
+"""
+
+import math
+
+import numpy as np
+
+from duewindow._solvers.zones.descent import EDGES
+from duewindow._solvers.zones.options import options_of
+from duewindow._solvers.zones.relaxation import Box, Dual, Reading, Relaxation, Window
+from duewindow._solvers.zones.rounding import round_shares
+from duewindow._solvers.zones.search import Search
+
+SAMPLE = 20_000  # Far more jobs than this are solved on a sample first.
+LEAST_ERROR = 4e-9  # The cells' own error is larger.
+
+
+class Case:
+    """A relaxation, and its *anchor*: the reading at the best window found."""
+
+    def __init__(self, search: Search, *, done_early: bool) -> None:
+        model, prices = search.model, search.model.prices
+        self.search, self.done_early = search, done_early
+        self.window: Window = (
+            prices.start if prices.start_given else None,
+            0.0 if done_early else prices.size if prices.size_given else None,
+        )
+        total = float(model.columns.longest.sum())
+        low = (self.window[0] or 0.0, self.window[1] or 0.0)
+        high = [total if value is None else value for value in self.window]
+        self.root = Box(low, (high[0], high[1]))
+        # The cost is convex in a chosen edge only if no job behind it pays for its moving.
+        payers = (model.haste.any(), model.columns.alpha.any())
+        self.bent = [edge for edge in EDGES if self.window[edge] is None and payers[edge]]
+        # Whole jobs cost about 1/n² more than split ones, so a finer answer shows nothing.
+        self.tolerance = min(max(0.02 / model.n**2, LEAST_ERROR), 1e-5)
+        options = options_of(model, done_early=done_early)
+        self.relaxation = Relaxation(model, options, done_early=done_early)
+        self.sample, first, window = None, None, low
+        if model.n > 4 * SAMPLE:
+            self.sample = Relaxation(
+                model, options.sample(model.n // SAMPLE), done_early=done_early
+            )
+            self.sample.start_from(None, low)
+            rough = self._improve(self.sample, self.window, self.root, math.inf)
+            first, window = rough.dual, rough.window
+        self.relaxation.start_from(first, window)
+        self.sample_anchor: Dual | None = None
+        self.anchor = self._improve(self.relaxation, self.window, self.root, math.inf)
+
+    @property
+    def work(self) -> float:
+        return self.relaxation.work + (self.sample.work if self.sample else 0.0)
+
+    def settle(self) -> None:
+        """Let the chosen edges move on from where they are, in case that finds a better anchor."""
+        reading = self._improve(self.relaxation, self.window, self.root, math.inf)
+        if reading.value < self.anchor.value:
+            self.anchor, self.sample_anchor = reading, None
+            round_shares(self.search, self.relaxation, 1)
+
+    def read(self, dual: Dual, box: Box) -> float:
+        """Return what these duals prove for a box."""
+        return float(self.relaxation.bounds(dual, box.corners())[0].min())
+
+    def tune(self, point: tuple[float, float], box: Box, goal: float) -> Reading:
+        """Find duals for a box, by holding the bent edges at a point in it."""
+        if self.sample is not None:
+            guess = self._guess(self.sample, point, box)
+            if guess.bound >= goal or guess.value > goal + 100 * self.tolerance * abs(goal):
+                return guess
+        return self._improve(self.relaxation, self._held_at(point), box, goal)
+
+    def _guess(self, sample: Relaxation, point: tuple[float, float], box: Box) -> Reading:
+        """Move the anchor's duals as the sample's move. Most of its error cancels that way."""
+        if self.sample_anchor is None:
+            held = self._held_at(self.anchor.window)
+            self.sample_anchor = self._improve(sample, held, self.root, math.inf).dual
+        moved = self._improve(sample, self._held_at(point), box, math.inf).dual
+        parts = zip(self.anchor.dual, moved, self.sample_anchor, strict=True)
+        dual = Dual(*(np.maximum(own + (new - old), 0.0) for own, new, old in parts))
+        values, _ = self.relaxation.bounds(dual, [point, *box.corners()])
+        return Reading(dual, point, float(values[0]), float(values[1:].min()), 0.0)
+
+    def _held_at(self, point: tuple[float, float]) -> Window:
+        start, size = (point[edge] if edge in self.bent else self.window[edge] for edge in EDGES)
+        return start, size
+
+    def _improve(self, relaxation: Relaxation, window: Window, box: Box, goal: float) -> Reading:
+        rounds = int(np.clip(4e6 / relaxation.margin.size, 25, 300))
+        return relaxation.improve(window, box, goal, self.tolerance, rounds, self.search.limits)

@@ -1,0 +1,85 @@
+"""The grid that a problem's times lie on, if there is one, and the grid of its costs.
+
+For a fixed order the best times solve a linear programme whose constraints are runs of
+consecutive jobs. So where all given times lie on a grid, some best plan does too.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from duewindow._solvers.shared.tolerances import OFF_GRID
+from duewindow._solvers.zones.model import Model
+from duewindow._types import Floats, Indices
+
+MOST_CELLS = 4e8  # options times grid points, in one pass over all paths
+MOST_GRID_JOBS = 20_000
+MOST_STEPS = 1 << 24
+
+
+class Grid(NamedTuple):
+    """Times in units of the grid."""
+
+    unit: float
+    shortest: Indices
+    longest: Indices
+    total: int
+    cost_step: float  # every plan on the grid has a net cost that is a multiple of this; or 0
+
+    def room(self, length: float) -> int:
+        """Return a given start or size. Room beyond all the work changes nothing."""
+        return round(min(length / self.unit, self.total))
+
+    def rounded_up(self, bound: float) -> float:
+        """Raise a bound to the next cost that a plan can have."""
+        if not self.cost_step or not math.isfinite(bound):
+            return bound
+        return max(bound, self.cost_step * math.ceil(bound / self.cost_step - 1e-6))
+
+
+def grid_of(model: Model, effort: float) -> Grid | None:
+    """Find the coarsest grid, unless it is too fine for the exact step."""
+    c, prices, total = model.columns, model.prices, float(model.columns.longest.sum())
+    most_cells = MOST_CELLS * min(effort, 8)
+    if model.n > MOST_GRID_JOBS or most_cells == 0 or total == 0:
+        return None
+    rooms = [room for room in (prices.start, prices.size) if room < total]
+    values = np.concatenate((c.longest, rooms, c.shortest))
+    scales = np.concatenate((c.longest, rooms, c.longest))
+    unit = _common_unit(values, scales, total / min(most_cells / model.n, MOST_STEPS))
+    if not unit:
+        return None
+    shortest, longest = (np.rint(time / unit).astype(np.int64) for time in (c.shortest, c.longest))
+    if float((longest - shortest + 1).sum()) * longest.sum() > most_cells:
+        return None
+    return Grid(unit, shortest, longest, int(longest.sum()), _cost_step(model, unit))
+
+
+def _cost_step(model: Model, unit: float) -> float:
+    c, prices = model.columns, model.prices
+    shared = [prices.makespan, prices.remedy if prices.remedy < math.inf else 0.0]
+    shared += [prices.start_price * (not prices.start_given)]
+    shared += [prices.size_price * (not prices.size_given)]
+    rates = (c.alpha, c.beta, c.gamma, c.unit_fee[c.shortest < c.longest], shared)
+    waiting = np.append(model.haste, model.lingering) * prices.start
+    amounts = np.concatenate((np.concatenate(rates) * unit, c.early_lump, c.late_lump, waiting))
+    amounts = np.unique(amounts)
+    return _common_unit(amounts, amounts, 1e-9 * amounts[-1]) if amounts[-1] else 0.0
+
+
+def _common_unit(values: Floats, scales: Floats, least: float) -> float:
+    """Return the largest number that divides all values, if it is ``least`` or more; else 0."""
+    unit = base = float(scales.min(where=scales > 0, initial=np.inf))
+    parts = 1
+    while unit >= least:
+        off = np.abs(values - unit * np.rint(values / unit)) > OFF_GRID * scales
+        if not off.any():
+            return unit
+        finer = Fraction(values[off.argmax()] / unit).limit_denominator(1_000_000).denominator
+        if finer == 1:
+            break
+        parts *= finer
+        unit = base / parts
+    return 0.0
