@@ -63,7 +63,9 @@ def _solve(problem: Problem, options: Namespace) -> Result:
             progress.rename(f"{stage}, gap {max(gap, 0):.1e}")
 
         chosen = solver_options(options)
-        limits = make_limits(chosen["time_limit"], chosen["gap_tolerance"], report, chosen["effort"])
+        limits = make_limits(
+            chosen["time_limit"], chosen["gap_tolerance"], report, chosen["effort"]
+        )
         return solve_within(problem, options.method, limits)
 
 

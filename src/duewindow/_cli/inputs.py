@@ -71,12 +71,16 @@ def apply_flags(found: JobTable | Problem, options: Namespace) -> Problem:
         window = _window(found.jobs, found.window, options)
         return Problem(found.jobs, costs, window, goal_of(options, found.goal))
     costs = Costs().replace(**found.prices | given_prices(options))
-    return Problem(found.jobs, costs, _window(found.jobs, CommonWindow(), options), goal_of(options, None))
+    return Problem(
+        found.jobs, costs, _window(found.jobs, CommonWindow(), options), goal_of(options, None)
+    )
 
 
 def goal_of(options: Namespace, saved: Goal | None) -> Goal | None:
     """Return the goal that the flags name, or else the saved one."""
-    given = _given({flag: getattr(options, flag, None) for flag in ("budget", "cost_limit", "goal")})
+    given = _given(
+        {flag: getattr(options, flag, None) for flag in ("budget", "cost_limit", "goal")}
+    )
     if len(given) > 1:
         raise InputError("give one of --budget, --cost-limit and --goal")
     for flag, value in given.items():

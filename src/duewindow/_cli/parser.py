@@ -76,7 +76,9 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_output(evaluate, ("text", "json"), "a Gantt chart of the file's order")
 
-    sweep = command("sweep", "solve over a range of one price, a cap, or the window's start or size")
+    sweep = command(
+        "sweep", "solve over a range of one price, a cap, or the window's start or size"
+    )
     _add_solving(sweep)
     _add_range(sweep)
     _add_output(sweep, ("text", *TABLES, "json"), "the cost terms")
@@ -159,13 +161,20 @@ def _shares(text: str) -> list[float]:
 
 
 def _add_goal(parser: argparse.ArgumentParser) -> None:
-    goal = parser.add_argument_group("goal (default: the least total cost)").add_mutually_exclusive_group()
+    goal = parser.add_argument_group(
+        "goal (default: the least total cost)"
+    ).add_mutually_exclusive_group()
     goal.add_argument("--budget", type=float, metavar="SUM", help="spend at most this on resources")
     goal.add_argument(
-        "--cost-limit", type=float, metavar="SUM", help="spend least, with the other costs at most this"
+        "--cost-limit",
+        type=float,
+        metavar="SUM",
+        help="spend least, with the other costs at most this",
     )
     goal.add_argument(
-        "--goal", choices=("total", "worst-job", "worst-term"), help="the sum, the dearest job, or the largest term"
+        "--goal",
+        choices=("total", "worst-job", "worst-term"),
+        help="the sum, the dearest job, or the largest term",
     )
 
 
@@ -177,7 +186,10 @@ def _add_solving(parser: argparse.ArgumentParser, *, goals: bool = True) -> None
     solver = parser.add_argument_group("solver")
     solver.add_argument("--method", choices=("auto", "hungarian", "flow", "paper"), default="auto")
     solver.add_argument(
-        "--time-limit", type=float, metavar="SECONDS", help="then return the best so far (default 60)"
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="then return the best so far (default 60)",
     )
     solver.add_argument(
         "--gap-tolerance",
@@ -185,7 +197,9 @@ def _add_solving(parser: argparse.ArgumentParser, *, goals: bool = True) -> None
         metavar="GAP",
         help="a relative gap to stop at (default 1e-9)",
     )
-    solver.add_argument("--effort", type=float, metavar="X", help="scales the work of an exact step (default 1)")
+    solver.add_argument(
+        "--effort", type=float, metavar="X", help="scales the work of an exact step (default 1)"
+    )
 
 
 def _add_range(parser: argparse.ArgumentParser) -> None:

@@ -18,7 +18,9 @@ def trade_off(options: Namespace) -> int:
     with solving("solving under each budget", max(options.steps, 1) + 1) as progress:
         from duewindow._solvers.trade_off import along_curve
 
-        for result in along_curve(problem.replace(goal=None), options.steps, solver_options(options)):
+        for result in along_curve(
+            problem.replace(goal=None), options.steps, solver_options(options)
+        ):
             results.append(result)
             progress.advance()
     table = curve_table(results)
@@ -32,7 +34,9 @@ def trade_off(options: Namespace) -> int:
         if options.unmodelled and output.format != "text":
             say(caveat(options.unmodelled, "Each plan"))
         if output.format == "text":
-            output.write_text(f"{curve_text(table)}\n\n{caveat(options.unmodelled, 'Each plan')}".rstrip())
+            output.write_text(
+                f"{curve_text(table)}\n\n{caveat(options.unmodelled, 'Each plan')}".rstrip()
+            )
         else:
             with output.file() as file:
                 write_tables({"Trade-off": table}, file, output.format, mark=False)

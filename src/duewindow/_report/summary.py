@@ -73,8 +73,8 @@ def verdict(result: Result) -> str:
     """Say how far from the best the plan can be."""
     if result.status == "optimal":
         leans = result.certificate is not None and result.certificate.highs_bound is not None
-        capped = isinstance(result.problem.goal, Budget | CostLimit)
-        return f"This plan is optimal: no plan {'within the cap ' * capped}costs less{' (proved by HiGHS)' * leans}."
+        rivals = "plan within the cap" if _cap(result) else "plan"
+        return f"This plan is optimal: no {rivals} costs less{' (proved by HiGHS)' * leans}."
     # The share is rounded up, so that "at most" stays true.
     decimals = max(0, 1 - math.floor(math.log10(100 * result.gap))) if result.gap > 0 else 0
     percent = math.ceil(round(100 * result.gap * 10**decimals, 6)) / 10**decimals

@@ -79,4 +79,6 @@ def _budgets(problem: Problem, best: float, steps: int, options: dict[str, Any])
         fastest = solve(scaled(problem, NEARLY_FREE), **options)
         most = max(float((jobs.resource_cost * fastest.resource).sum()), best)
     spaced = np.linspace(least, most, steps + jobs._can_last_forever())[-steps:]
-    return sorted({best, *(b for b in spaced.tolist() if not math.isclose(b, best, rel_tol=PROVEN))})
+    return sorted(
+        {best, *(b for b in spaced.tolist() if not math.isclose(b, best, rel_tol=PROVEN))}
+    )

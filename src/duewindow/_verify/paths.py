@@ -196,7 +196,10 @@ class _Run:
             return constant + size_rate * low + min(inside.min(), (late + self._tail(low)).min())
         # A chosen end lies on a job's point. What the late jobs cost is concave in it.
         size = np.arange(low, high + 1)
-        share, tails = (size - low) / (high - low), [self._tail(s).clip(max=BARRED) for s in (low, high)]
+        share, tails = (
+            (size - low) / (high - low),
+            [self._tail(s).clip(max=BARRED) for s in (low, high)],
+        )
         reached = inside[low:] + size_rate * size
         if not self.by_start:
             return constant + float(

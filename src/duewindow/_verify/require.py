@@ -41,5 +41,5 @@ def rows_of(certificate: Certificate, key: str, width: int) -> Floats:
     """Return one of a certificate's flat arrays, as finite rows of this width."""
     field, values = f"the certificate's {key}", (certificate.data or {}).get(key)
     require(values is not None, f"{field} is missing")
-    count = np.size(values) // width  # type: ignore[arg-type]
+    count = np.size(values) // max(width, 1)  # type: ignore[arg-type]
     return finite(field, values, (count * width,)).reshape(count, width)

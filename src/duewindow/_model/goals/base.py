@@ -1,6 +1,5 @@
 """What every goal provides."""
 
-import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 

@@ -1,6 +1,5 @@
 """Goals that cap the cost of the resources, or all the rest, and minimise the other."""
 
-import math
 from dataclasses import dataclass
 
 from duewindow._errors import InputError
@@ -34,7 +33,11 @@ class Budget(Goal):
                 f"the budget of {self.amount:.12g} is out of reach: "
                 f"the least resources already cost {needed:.12g}"
             )
-        if self.amount <= needed and jobs._can_last_forever() and jobs.resource_cost[least == 0].any():
+        if (
+            self.amount <= needed
+            and jobs._can_last_forever()
+            and jobs.resource_cost[least == 0].any()
+        ):
             raise InputError(
                 f"the budget of {self.amount:.12g} is out of reach: "
                 "it leaves nothing for jobs that last forever without resource"

@@ -41,19 +41,25 @@ def with_resource(plan: Plan, jobs: AnyJobs, resource: Floats) -> Plan:
 
 
 def search_scale(
-    aim: Aim, plan_at: Callable[[float], Plan], precision: float, finished: Callable[[], bool]
+    aim: Aim,
+    plan_at: Callable[[float], Plan],
+    precision: float,
+    finished: Callable[[], bool],
+    scale: float = 1.0,
+    leap: float = FIRST_LEAP,
 ) -> Bracket:
     """Narrow the bracket until no scale in it could raise the bound by ``precision``."""
     within = beyond = None
     points: list[Point] = []
-    scale, leap = 1.0, FIRST_LEAP
     while len(points) < MOST_POINTS:
         points.append(point := Point(scale, plan_at(scale)))
         if aim.score(point.plan) < math.inf:
             within = point
         else:
             beyond = point
-        if within and (finished() or _room_to_gain(aim, within, beyond) <= precision * aim.score(within.plan)):
+        if finished() or (
+            within and _room_to_gain(aim, within, beyond) <= precision * aim.score(within.plan)
+        ):
             break
         guess = _secant(aim, points)
         if within and beyond:
@@ -75,7 +81,9 @@ def _line_value(aim: Aim, point: Point, scale: float) -> float:
     """Return the Lagrangian of a point's plan at any scale. No bound there can be higher."""
     plan = point.plan
     overrun = aim.overrun(plan.timing_cost, plan.spend)
-    return plan.spend + overrun / scale if aim.budget is None else plan.timing_cost + scale * overrun
+    return (
+        plan.spend + overrun / scale if aim.budget is None else plan.timing_cost + scale * overrun
+    )
 
 
 def _crossing(a: Point, b: Point) -> float:
@@ -109,7 +117,9 @@ def _secant(aim: Aim, points: list[Point]) -> float:
     if len(points) < 2 or not cap or min(cap, *amounts) <= 0:
         return math.nan
     misses = [math.log(amount / cap) for amount in amounts]
-    if misses[-1] == misses[-2] or (len(misses) == 3 and abs(misses[2]) > min(map(abs, misses[:2])) / 2):
+    if misses[-1] == misses[-2] or (
+        len(misses) == 3 and abs(misses[2]) > min(map(abs, misses[:2])) / 2
+    ):
         return math.nan
     step = math.log(points[-1].scale / points[-2].scale) * misses[-1] / (misses[-2] - misses[-1])
     return points[-1].scale * math.exp(min(step, 200.0))

@@ -19,7 +19,9 @@ def blended(a: Floats, b: Floats, share: float) -> Floats:
     return np.clip(a + share * (b - a), np.minimum(a, b), np.maximum(a, b))
 
 
-def fillings(base: Point, others: list[Point], price: Floats, extra: float, *, at_least: bool) -> Iterator[Floats]:
+def fillings(
+    base: Point, others: list[Point], price: Floats, extra: float, *, at_least: bool
+) -> Iterator[Floats]:
     """Yield resources that cost about ``extra`` more than the base's, and lose little.
 
     They cost no more than that, or else ``at_least`` that.
@@ -28,7 +30,10 @@ def fillings(base: Point, others: list[Point], price: Floats, extra: float, *, a
     changed, distance = resource.copy(), np.full(resource.size, np.inf)
     for point in sorted(others, key=lambda point: -abs(point.scale - base.scale)):
         differs = np.flatnonzero(point.plan.resource != resource)
-        changed[differs], distance[differs] = point.plan.resource[differs], abs(point.scale / base.scale - 1)
+        changed[differs], distance[differs] = (
+            point.plan.resource[differs],
+            abs(point.scale / base.scale - 1),
+        )
     jobs = np.flatnonzero((distance < np.inf) & (price > 0))
     jobs = jobs[distance[jobs].argsort(kind="stable")]
     fee = price[jobs] * (changed - resource)[jobs]

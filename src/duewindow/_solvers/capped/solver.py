@@ -4,26 +4,17 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from duewindow._errors import InputError
-from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
-from duewindow._model.result import Certificate
-from duewindow._solvers.capped.curve import Bracket, Point, scaled, search_scale, with_resource
-from duewindow._solvers.capped.filling import blended, fillings
+from duewindow._solvers.capped.branching import branch
+from duewindow._solvers.capped.curve import search_scale
+from duewindow._solvers.capped.search import FITTED_JOBS, FitLinear, Search
 from duewindow._solvers.shared.aim import Aim
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.shared.plan import Plan
-from duewindow._solvers.shared.prices import prices_of, steepest
 from duewindow._solvers.shared.solver import Solution, SumSolver
-from duewindow._solvers.shared.tolerances import FIXED_ORDER_GAP, SUM_NOISE
 from duewindow._types import Floats, Indices
 
-FITTED_JOBS = 50_000  # Up to this many, an order gets its very best resources under the cap.
-PROBES = (3, 12)  # More points are taken about this many jobs' jumps to each side of the cap.
-KEPT_POINTS = 8
 FREE = 1e-12  # a scale at which resources no longer count
 
 
@@ -31,172 +22,62 @@ class Capped(NamedTuple):
     """The solver for a cap on one part of the cost."""
 
     inner: SumSolver
-    fit_linear: Callable[[Problem, Indices, Aim, Limits], Plan]
-    """Gives an order of linear jobs its best resources under the cap."""
+    fit_linear: FitLinear
     exact_step: Callable[[Problem, Solution, Limits, Aim], Solution]
 
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
-        search = _Search(self, problem, method, limits)
-        search.run()
+        search = Search(self.inner, self.fit_linear, problem, method, limits)
+        self._run(search)
         if search.cost == math.inf:
             raise search.out_of_reach(search.least)
         return search.solution(search.plan)
 
     def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
-        search = _Search(self, problem, "auto", Limits())
-        plan = search.fit(sequence) if resource is None else self.inner.arrange(problem, sequence, resource)
+        search = Search(self.inner, self.fit_linear, problem, "auto", Limits())
+        if resource is None:
+            plan, how = search.fit(sequence), " with this order"
+        else:
+            plan = self.inner.arrange(problem, sequence, resource)
+            how = " with this order and these resources"
         if search.aim.score(plan) == math.inf:
-            raise search.out_of_reach(plan, " with this order" + " and these resources" * (resource is not None))
+            raise search.out_of_reach(plan, how)
         search.offer(plan)
         try:
-            search.run()
+            self._run(search)
         except InputError:  # No optimum, or too large a matrix: the plan's own cost still stands.
             search.certificate = None
         return search.solution(plan)._replace(exhausted=False)
 
+    def _run(self, search: Search) -> None:
+        aim, limits, linear = search.aim, search.limits, isinstance(search.jobs, Jobs)
+        precision = limits.gap / 100
+        if linear and search.n >= 100:  # Whole jobs leave a gap of about 1/n² anyway.
+            precision = max(limits.gap / 8, 0.01 / search.n**2)
+        within, beyond = search_scale(aim, search.plan_at, precision, search.finished)
+        if search.cost == math.inf and aim.limit is not None:
+            search.plan_at(FREE, limits.effort)
+        if within and beyond and not search.finished():
+            search.fill(within, beyond)
+        if search.cost < math.inf and not search.finished() and limits.effort:
+            self._narrow_gap(search)
 
-class _Search:
-    plan: Plan
-    least: Plan  # the nearest to the cap of those beyond it
-
-    def __init__(self, solver: Capped, problem: Problem, method: str, limits: Limits) -> None:
-        self.solver, self.problem, self.method, self.limits = solver, problem, method, limits
-        self.jobs, self.n, goal = problem.jobs, len(problem.jobs), problem.goal
-        self.prices = prices_of(problem.costs, problem._rule._frame(problem.costs, self.n), self.n)
-        assert isinstance(goal, Budget | CostLimit)
-        self.cap, self.name = goal.amount, "none"
-        if isinstance(goal, Budget):
-            self.aim = Aim(budget=goal.amount)
-        else:
-            self.aim = Aim(None, goal.amount - self.prices.unavoidable, SUM_NOISE * goal.amount)
-        self.cost, self.bound, self.overrun = math.inf, -math.inf, math.inf
-        self.certificate: Certificate | None = None
-        self.points: list[Point] = []
-        self.exhausted = False
-
-    def run(self) -> None:
-        aim, limits = self.aim, self.limits
-        # Whole jobs leave a gap of about 1/n², so a finer scale shows nothing.
-        exact = not isinstance(self.jobs, Jobs) or self.n < 100
-        precision = limits.gap / 100 if exact else max(limits.gap / 8, 0.01 / self.n**2)
-        within, beyond = search_scale(aim, self.plan_at, precision, self.finished)
-        if within is None and aim.limit is not None:
-            self.plan_at(FREE, limits.effort)
-        if within and beyond and not self.finished():
-            self.fill(within, beyond)
-        if self.cost < math.inf and not self.finished() and limits.effort:
-            found = self.solver.exact_step(self.problem, self.state(self.plan), limits, aim)
-            self.offer(found.plan)
-            self.bound, self.certificate, self.exhausted = found.bound, found.certificate, found.exhausted
-        # Only the zone solver's bound gains by effort, and stays one that `verify` recomputes.
-        if self.name == "zones" and within and not self.finished() and limits.effort:
-            nearest = min(self.points, key=lambda point: abs(self.miss(point.plan)))
-            self.plan_at(nearest.scale, limits.effort)
-
-    def finished(self) -> bool:
-        return self.limits.finished(self.cost, self.bound)
-
-    def miss(self, plan: Plan) -> float:
-        return self.aim.overrun(plan.timing_cost, plan.spend)
-
-    def offer(self, plan: Plan) -> None:
-        score = self.aim.score(plan)
-        if score < self.cost or (score == self.cost < math.inf and plan.cost < self.plan.cost):
-            self.cost, self.plan = score, plan
-        elif score == math.inf and self.miss(plan) < self.overrun:
-            self.overrun, self.least = self.miss(plan), plan
-        self.limits.tell(self.cost, self.bound)
-
-    def inner_limits(self, effort: float) -> Limits:
-        return self.limits._replace(gap=self.limits.gap / 8, effort=effort, report=None)
-
-    def plan_at(self, scale: float, effort: float = 0.0) -> Plan:
-        """Solve at one scale, and keep its plan and its bound if they are the best so far."""
-        found = self.solver.inner.solve(scaled(self.problem, scale), self.method, self.inner_limits(effort))
-        plan, self.name = with_resource(found.plan, self.jobs, found.plan.resource), found.method
-        # The bound is a difference, and must give up what its terms' rounding may have added.
-        size = found.bound * self.n**0.5 / 10 + steepest(self.prices, self.n) * plan.clock[-1, 0]
-        if self.aim.limit is None:
-            bound = found.bound - scale * self.cap - SUM_NOISE * scale * self.cap
-        else:
-            bound = (found.bound - self.aim.limit - self.aim.limit_noise - SUM_NOISE * size) / scale
-        proof = found.certificate
-        if bound > self.bound and proof is not None and proof.highs_bound is None:
-            self.bound = bound
-            self.certificate = proof.replace(data=(proof.data or {}) | {"scale": np.array([scale])})
-        self.offer(plan)
-        self.points = sorted([*self.points, Point(scale, plan)], key=lambda p: abs(self.miss(p.plan)))[:KEPT_POINTS]
-        return plan
-
-    def fill(self, within: Point, beyond: Point) -> None:
-        """Offer plans that use the room which the point within the cap leaves."""
-        if not isinstance(self.jobs, Jobs):
-            for point in (within, beyond):
-                if not self.finished():
-                    self.offer(self.blend(Bracket(within, beyond), point.plan.sequence))
-                    self.offer_fitted(point.plan.sequence)
+    def _narrow_gap(self, search: Search) -> None:
+        found = self.exact_step(
+            search.problem, search.state(search.plan), search.limits, search.aim
+        )
+        search.offer(found.plan)
+        search.bound, search.certificate, search.exhausted = (
+            found.bound,
+            found.certificate,
+            found.exhausted,
+        )
+        proof = search.certificate
+        if search.finished() or proof is None or proof.kind == "orders":
             return
-        if self.n <= FITTED_JOBS:
-            self.probe(within)
-        base = min(within, beyond, key=lambda point: abs(self.miss(point.plan)))
-        others, limited = [within, beyond, *self.points], self.aim.limit is not None
-        extra = -self.miss(base.plan)
-        if limited:  # Spend a little more than the slope promises, to be sure of the limit.
-            extra = -extra / base.scale + self.limits.gap / 4 * base.plan.spend
-        for resource in fillings(base, others, self.jobs.resource_cost, extra, at_least=limited):
-            if not self.finished():
-                rigid = self.problem.replace(jobs=Jobs(self.jobs._times(resource)), goal=None)
-                plan = self.solver.inner.solve(rigid, self.method, self.inner_limits(0.0)).plan
-                self.offer(with_resource(plan, self.jobs, resource))
-                self.offer_fitted(plan.sequence)
-        for point in (within, beyond):
-            self.offer_fitted(point.plan.sequence)
-
-    def probe(self, near: Point) -> None:
-        """Learn which jobs are next to jump, on both sides."""
-        for jumps in PROBES if self.n > PROBES[-1] else ():
-            for factor in (1 + 4 * jumps / self.n, 1 / (1 + 4 * jumps / self.n)):
-                if not self.finished():
-                    self.plan_at(near.scale * factor)
-
-    def offer_fitted(self, sequence: Indices) -> None:
-        if self.n <= FITTED_JOBS and not self.finished():
-            self.offer(self.fit(sequence))
-
-    def fit(self, sequence: Indices) -> Plan:
-        """Give an order its best resources, or those that come nearest to the cap."""
-        if isinstance(self.jobs, Jobs):
-            return self.solver.fit_linear(self.problem, sequence, self.aim, self.limits)
-
-        def plan_at(scale: float) -> Plan:
-            plan = self.solver.inner.arrange(scaled(self.problem, scale), sequence, None)
-            return with_resource(plan, self.jobs, plan.resource)
-
-        return self.blend(search_scale(self.aim, plan_at, FIXED_ORDER_GAP, self.limits.out_of_time), sequence)
-
-    def blend(self, bracket: Bracket, sequence: Indices) -> Plan:
-        """Mix two points' resources to meet the cap. For one order, F is convex in them."""
-        plans = [point.plan for point in bracket if point is not None]
-        if len(plans) == 2:
-            share = self.miss(plans[0]) / (self.miss(plans[0]) - self.miss(plans[1]))
-            resource = blended(plans[0].resource, plans[1].resource, share)
-            plans[1] = self.solver.inner.arrange(self.problem, sequence, resource)
-        return min(plans, key=self.aim.score)
-
-    def state(self, plan: Plan) -> Solution:
-        return Solution(self.prices, plan, max(self.bound, 0.0), self.certificate, self.name, self.exhausted)
-
-    def solution(self, plan: Plan) -> Solution:
-        """Restate a plan's cost as what the goal minimises."""
-        prices = self.prices if self.aim.limit is None else self.prices._replace(unavoidable=0.0)
-        # A plan may pass the cap by rounding, and so undercut the bound.
-        score, found = self.aim.score(plan), self.state(plan)
-        return found._replace(prices=prices, plan=plan._replace(cost=score), bound=min(found.bound, score))
-
-    def out_of_reach(self, nearest: Plan, how: str = "") -> InputError:
-        if self.aim.limit is None:
-            what, found = "budget", f"the resources cost {nearest.spend:.12g}"
-        else:
-            cost = self.prices.unavoidable + nearest.timing_cost
-            what, found = "cost limit", f"the least cost found without the resource is {cost:.15g}"
-        return InputError(f"the {what} of {self.cap:.15g} is out of reach{how}: {found}")
+        # Under a window that binds, each solve is a search that leaves a gap of its own.
+        quick = search.name == "flow" and not (proof.start_multiplier or proof.size_multiplier)
+        if proof.kind == "zones":  # That bound is tight only with effort.
+            nearest = min(search.points, key=lambda point: abs(search.miss(point.plan)))
+            search.plan_at(nearest.scale, search.limits.effort)
+        elif quick and isinstance(search.jobs, Jobs) and search.n <= FITTED_JOBS:
+            branch(search, search.jobs)

@@ -124,7 +124,16 @@ def _solution(
     }
     return Solution(
         cases.prices,
-        Plan(sequence, resource, time, spend, clock, layout.placement, layout.cost + spend, layout.cost),
+        Plan(
+            sequence,
+            resource,
+            time,
+            spend,
+            clock,
+            layout.placement,
+            layout.cost + spend,
+            layout.cost,
+        ),
         proof.bound,
         Certificate(kind="worst", data=data),
         "min-max",

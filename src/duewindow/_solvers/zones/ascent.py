@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +15,9 @@ from duewindow._solvers.zones.path import MARKS, Path
 from duewindow._solvers.zones.search import Search
 from duewindow._types import Floats
 
-MOMENTUM = float(os.environ.get("MOM", 0.7))
-PATIENCE = int(
-    os.environ.get("PAT", 20)
-)  # steps without a better bound, after which the step length halves
-SHORTEST_STEP = float(os.environ.get("SS", 0.05))
-FIRST_STEP = float(os.environ.get("FS", 1.0))
+MOMENTUM = 0.6  # the share of the last direction that the next one keeps
+PATIENCE = 20  # steps without a better bound, after which the step length halves
+SHORTEST_STEP = 0.05  # as a share of Polyak's
 MOST_STEPS = 3000
 MEMORY = 0.03  # the weight of the newest path in the averages
 STEP_WORK = 1e5  # what a step costs besides its cells, in cells
@@ -95,9 +91,11 @@ class Ascent:
         self, network: Network, duals: Floats, budget: float, patience: int
     ) -> tuple[float, Floats, Averages]:
         search, n = self.search, duals.size
-        averages = Averages(np.zeros((n, len(ROLES))), np.zeros(n), np.zeros(n), *np.zeros((2, len(MARKS))))
+        averages = Averages(
+            np.zeros((n, len(ROLES))), np.zeros(n), np.zeros(n), *np.zeros((2, len(MARKS)))
+        )
         best, best_duals, direction = -math.inf, duals, np.zeros(n)
-        length, stalled = FIRST_STEP, 0
+        length, stalled = 1.0, 0
         for step in range(MOST_STEPS):
             value = network.bound(duals)
             self.work += network.cells + STEP_WORK
@@ -119,7 +117,11 @@ class Ascent:
             direction = missing + MOMENTUM * direction
             # Polyak's step, aimed at the best plan's cost.
             duals = (
-                duals + length * (search.cost - value) / max(direction @ direction, 1.0) * direction
+                duals
+                + length
+                * (search.cost - value)
+                / max(float(direction @ direction), 1.0)
+                * direction
             )
         return best, best_duals, averages
 

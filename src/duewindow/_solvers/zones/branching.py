@@ -4,6 +4,7 @@ It takes over the *core* of each case: the windows that the convex relaxation ca
 The branches and each leaf's duals are the proof.
 """
 
+import copy
 import heapq
 import itertools
 import math
@@ -14,9 +15,9 @@ import numpy as np
 
 from duewindow._solvers.zones.ascent import PATIENCE, Ascent, Averages
 from duewindow._solvers.zones.boxes import LEAF, Cell
-from duewindow._solvers.zones.path import EARLY_END, MARKS, SIZE
 from duewindow._solvers.zones.grid import Grid
 from duewindow._solvers.zones.network import ALL_ROLES, Catalogue, Scope
+from duewindow._solvers.zones.path import EARLY_END, MARKS, SIZE
 from duewindow._solvers.zones.search import Search
 from duewindow._types import Floats
 
@@ -44,7 +45,7 @@ class Node:
 
     def split(self, branch: Branch) -> list["Node"]:
         kind, job, value = branch
-        below, above = (Scope(*map(np.copy, self.scope)) for _ in range(2))
+        below, above = (copy.deepcopy(self.scope) for _ in range(2))
         if kind == BY_ROLE:
             below.roles[job] &= value
             above.roles[job] &= ALL_ROLES - value
@@ -96,7 +97,13 @@ def _core(grid: Grid, root: Cell, weak: list[Cell]) -> Scope:
         low.append(math.floor(least) if given is None else grid.room(given))
         high.append(min(math.ceil(most), grid.total) if given is None else grid.room(given))
     roles = np.full(grid.longest.size, ALL_ROLES, np.uint8)
-    return Scope(roles, grid.shortest, grid.longest, np.array(low + [0] * 4), np.array(high + [grid.total] * 4))
+    return Scope(
+        roles,
+        grid.shortest,
+        grid.longest,
+        np.array(low + [0] * 4),
+        np.array(high + [grid.total] * 4),
+    )
 
 
 def _search(ascent: Ascent, scope: Scope, budget: float) -> Node:
@@ -141,7 +148,9 @@ def _choose(scope: Scope, averages: Averages, bent: list[int]) -> Branch | None:
     weight = np.sqrt(scope.longest / max(scope.longest.max(), 1))
     doubt = np.where(open_roles, np.minimum(roles, elsewhere) * weight[:, None], -1.0)
     job, role = np.unravel_index(doubt.argmax(), doubt.shape)
-    spread = np.where(scope.shortest < scope.longest, np.minimum(averages.spread / 2, 0.4) * weight, -1.0)
+    spread = np.where(
+        scope.shortest < scope.longest, np.minimum(averages.spread / 2, 0.4) * weight, -1.0
+    )
     if spread.max() > doubt.max():
         j = int(spread.argmax())
         return BY_TIME, j, int(np.clip(averages.time[j], scope.shortest[j], scope.longest[j] - 1))

@@ -5,6 +5,7 @@ for the time up to it, so they are a case of their own.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -80,7 +81,7 @@ class Case:
             held = self._held_at(self.anchor.window)
             self.sample_anchor = self._improve(sample, held, self.root, math.inf).dual
         moved = self._improve(sample, self._held_at(point), box, math.inf).dual
-        parts = zip(self.anchor.dual, moved, self.sample_anchor, strict=True)
+        parts: Any = zip(self.anchor.dual, moved, self.sample_anchor, strict=True)
         dual = Dual(*(np.maximum(own + (new - old), 0.0) for own, new, old in parts))
         values, _ = self.relaxation.bounds(dual, [point, *box.corners()])
         return Reading(dual, point, float(values[0]), float(values[1:].min()), 0.0)

@@ -121,7 +121,7 @@ class _Tables:
         self.model, self.aim, self.entries, c = model, search.aim, 0, model.columns
         # Beside one huge job, the bound is a small difference of large terms.
         leverage = model.steepest * c.longest.sum() / (search.cost or math.inf)
-        self.precision = np.longdouble if leverage > 1e4 else np.float64
+        self.precision: Any = np.longdouble if leverage > 1e4 else np.float64
         sets = np.arange(1 << model.n)
         self.member = (sets[:, None] >> np.arange(model.n) & 1).astype(bool)
         left, holding = ~self.member, np.maximum(c.beta - c.alpha, 0.0)

@@ -187,9 +187,7 @@ class Network:
             np.empty(states.max()),
             np.empty(states.max(), np.int64),
         )
-        self.path = Path(
-            np.zeros(n), np.zeros(n, np.uint8), np.zeros(n, np.int64), low.copy()
-        )
+        self.path = Path(np.zeros(n), np.zeros(n, np.uint8), np.zeros(n, np.int64), low.copy())
 
     def bound(self, duals: Floats) -> float:
         """Return the duals' sum plus the cheapest path."""

@@ -103,8 +103,11 @@ def _knots(own: Floats, ratio: Floats, time: Floats, first_zone: Flags) -> list[
             picks = np.concatenate((shares * (values.size - 1), by_work, tail))
             values = values[picks.astype(np.int64)]
         highest = max(top, values.max(initial=0.0)) or 1.0
-        beyond = np.geomspace(values.max(initial=0.0) or highest, highest, 8) if step > 1 else []
-        knots.append(np.unique(np.concatenate(([0.0, highest], values, beyond))))
+        # A sample misses the highest ratios, so a few more knots reach up to them.
+        beyond = np.geomspace(values.max(initial=0.0) or highest, highest, 8 * (step > 1))
+        knots.append(
+            np.unique(np.concatenate(([0.0], values, beyond.clip(max=highest), [highest])))
+        )
     return knots
 
 

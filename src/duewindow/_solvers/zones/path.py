@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._jit import inline, lean_kernel, unsigned
+from duewindow._jit import inline, lean_kernel, signed, unsigned
 from duewindow._solvers.zones.model import CLOSING, OPENING, Columns
 from duewindow._solvers.zones.options import EARLY_ZONE, INSIDE_ZONE, LATE_ZONE, PROMPT_ZONE
 from duewindow._types import Flags, Floats, Indices
@@ -121,7 +121,7 @@ def _crossing_cost(c: Columns, layout: Layout, j: int, time: int, begin: int, si
 
 @inline
 def _upper_share(layout: Layout, size: int) -> float:
-    return (size - layout.low[SIZE]) / max(layout.high[SIZE] - layout.low[SIZE], 1)
+    return float(size - layout.low[SIZE]) / max(signed(layout.high[SIZE] - layout.low[SIZE]), 1)
 
 
 @lean_kernel

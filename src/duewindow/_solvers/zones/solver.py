@@ -40,14 +40,21 @@ class Zones:
         return search.solution(METHOD)
 
     def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
-        plan, search = self.arrange(problem, sequence, resource), Search(model_of(problem), Limits())
+        plan, search = (
+            self.arrange(problem, sequence, resource),
+            Search(model_of(problem), Limits()),
+        )
         search.offer(plan)
         _narrow(search, _grid(search))
         return search.solution(METHOD)._replace(plan=plan, exhausted=False)
 
     def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Plan:
         model = model_of(problem)
-        return best_for_order(model, sequence) if resource is None else make_plan(model, sequence, resource)
+        return (
+            best_for_order(model, sequence)
+            if resource is None
+            else make_plan(model, sequence, resource)
+        )
 
 
 def close_gap(problem: Problem, solution: Solution, limits: Limits) -> Solution:

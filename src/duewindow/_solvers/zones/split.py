@@ -70,7 +70,9 @@ def best_for_split(
     box, cut = lagrangian.box(), lagrangian.cut_at((0.0, 0.0, float(aim.capped)))
     blend: Blend[Floats] = [(1.0, cut)]
     for _ in range(WIDENINGS if any(box) else 0):
-        blend, cut = maximise(lagrangian.cut_at, cut, box, precision=FIXED_ORDER_GAP, finished=give_up)
+        blend, cut = maximise(
+            lagrangian.cut_at, cut, box, precision=FIXED_ORDER_GAP, finished=give_up
+        )
         unmet = np.array([share for share, _ in blend]) @ [part.slope for _, part in blend]
         if cut.value >= cutoff or not (unmet * box > FIXED_ORDER_GAP**0.5 * abs(cut.value)).any():
             break
