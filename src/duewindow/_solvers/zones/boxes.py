@@ -18,7 +18,7 @@ from duewindow._solvers.zones.search import Search
 from duewindow._types import Floats
 
 LEAF = -1
-WORK, WORK_A_JOB = 4e7, 100  # in jobs priced; the larger counts
+WORK, WORK_A_JOB = 1e8, 70  # in jobs priced
 SHRINK = 6  # A cut around the anchor lies this many times nearer to it than the box is wide.
 NEAR = 0.3  # A box is tuned this far along from the side that faces the anchor.
 
@@ -69,7 +69,7 @@ def bound_boxes(search: Search, cases: list[Case], *, to_prune: bool) -> list[Ce
     numbers, limits = itertools.count(), search.limits
     waiting = [(cell.bound, next(numbers), cell) for cell in roots if cell.case.bent]
     heapq.heapify(waiting)
-    budget = max(WORK, WORK_A_JOB * search.model.n) * limits.effort
+    budget = (WORK + WORK_A_JOB * search.model.n) * limits.effort
     budget += sum(case.work for case in cases)
     while waiting and not limits.out_of_time():
         best = min(case.anchor.value for case in cases)

@@ -80,7 +80,9 @@ class Case:
         if self.sample_anchor is None:
             held = self._held_at(self.anchor.window)
             self.sample_anchor = self._improve(sample, held, self.root, math.inf).dual
-        moved = self._improve(sample, self._held_at(point), box, math.inf).dual
+        # A box far from the anchor has room for error: the cost rises with the distance squared.
+        away = math.dist(point, self.anchor.window) / max(self.root.high[e] for e in self.bent)
+        moved = self._improve(sample, self._held_at(point), box, math.inf, away**2 / 100).dual
         parts: Any = zip(self.anchor.dual, moved, self.sample_anchor, strict=True)
         dual = Dual(*(np.maximum(own + (new - old), 0.0) for own, new, old in parts))
         values, _ = self.relaxation.bounds(dual, [point, *box.corners()])
@@ -90,6 +92,8 @@ class Case:
         start, size = (point[edge] if edge in self.bent else self.window[edge] for edge in EDGES)
         return start, size
 
-    def _improve(self, relaxation: Relaxation, window: Window, box: Box, goal: float) -> Reading:
-        rounds = int(np.clip(4e6 / relaxation.margin.size, 25, 300))
-        return relaxation.improve(window, box, goal, self.tolerance, rounds, self.search.limits)
+    def _improve(
+        self, relaxation: Relaxation, window: Window, box: Box, goal: float, error: float = 0.0
+    ) -> Reading:
+        tolerance = max(self.tolerance, error)
+        return relaxation.improve(window, box, goal, tolerance, self.search.limits)

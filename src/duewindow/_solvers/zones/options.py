@@ -85,15 +85,18 @@ def options_of(model: Model, *, done_early: bool) -> Options:
 def _knots(own: Floats, ratio: Floats, time: Floats, first_zone: Flags) -> list[Floats]:
     """Spread each zone's knots evenly over its options, over their work, and up the tail."""
     step = -(-len(own) // SAMPLED_RATIOS)
-    zone = np.empty((len(own[::step]), OPTIONS), np.uint8)
-    zone[:] = np.repeat([0, INSIDE_ZONE, LATE_ZONE], 2)
-    zone[:, :2] = first_zone[::step, None]
-    times = np.tile(time[::step], len(SLOTS))
-    usable = np.isfinite(own[::step]) & np.isfinite(ratio[::step])
+    # Every job of a sample stands for `step` jobs, except the longest, which are all there.
+    longest = np.flatnonzero(time[:, 1] > time[:, 1].sum() / SAMPLED_RATIOS) if step > 1 else []
+    rows = np.union1d(np.arange(0, len(own), step), longest).astype(np.int64)
+    times = np.tile(time[rows], len(SLOTS)) * np.where(np.isin(rows, longest), 1, step)[:, None]
+    zone = np.tile(np.repeat([0, INSIDE_ZONE, LATE_ZONE], 2), (rows.size, 1))
+    zone[:, :2] = first_zone[rows, None]
+    sampled = ratio[rows]
+    usable = np.isfinite(own[rows]) & np.isfinite(sampled)
     top = ratio.max(where=np.isfinite(ratio), initial=1.0) if step > 1 else 0.0
     knots = []
     for chosen in (usable & (zone == z) for z in ZONES):
-        values = ratio[::step][chosen]
+        values = sampled[chosen]
         if values.size > MOST_CELLS:
             order = values.argsort()
             values, work = values[order], times[chosen][order].cumsum()

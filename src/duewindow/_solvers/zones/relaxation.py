@@ -4,6 +4,7 @@ Any curve y in each zone, with prices for the room before the window and in it, 
 bound. At the optimum y is the zone's load, and only a few jobs are split.
 """
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -17,9 +18,11 @@ from duewindow._solvers.zones.model import Model
 from duewindow._solvers.zones.options import OPTIONS, ZONES, Options
 from duewindow._types import Floats
 
-PENALTY = 4.0  # The augmented Lagrangian's, as a multiple of how fast the loads raise prices.
+PENALTY = 2.5  # The augmented Lagrangian's, as a multiple of how fast the loads raise prices.
 SWEEPS = 8  # over the jobs in doubt, between two passes over all
 MOVE_WORK = 8  # A job's turn in a sweep costs about as much as this many jobs in a pass.
+WORK, WORK_A_JOB = 3e6, 50  # for one window, in jobs priced; the larger counts
+CALL_WORK = 4000  # Python's share of a pass
 JOBS_A_SWEEP = 1 << 20  # Python sees Ctrl-C and the clock between sweeps.
 
 Window = tuple[float | None, float | None]  # A start and a size. `None` follows the work.
@@ -89,14 +92,14 @@ class Relaxation:
         return costs
 
     def improve(
-        self, window: Window, box: Box, goal: float, tolerance: float, rounds: int, limits: Limits
+        self, window: Window, box: Box, goal: float, tolerance: float, limits: Limits
     ) -> Reading:
         """Descend until the box's bound reaches the goal, or more would not help it.
 
         The error may stay at ``tolerance`` times the bound. Returns the best reading.
         """
-        best = None
-        for turn in range(rounds + 1):
+        best, stop = None, self.work + max(WORK, WORK_A_JOB * self.margin.size)
+        for turn in itertools.count():
             edges = self._edges(window)
             reading = self._reading(edges, box)
             if best is None or reading.value > best.value or None in window:
@@ -106,10 +109,9 @@ class Relaxation:
             hopeless = goal < math.inf and 4 * reading.error <= goal - reading.bound
             if turn and (hopeless or reading.error <= tolerance * abs(reading.value)):
                 break
-            if turn == rounds or limits.out_of_time():
+            if self.work > stop or limits.out_of_time():
                 break
             self._descend(edges, limits)
-            self.multipliers[:] = [self._room_price(edges, edge) for edge in EDGES]
         assert best is not None
         return best
 
@@ -120,7 +122,7 @@ class Relaxation:
         regret = descent.screen(
             self.options, self.shares, self._priced(dual), at, totals, self.margin
         )
-        self.work += n + self.widths.size
+        self.work += n + self.widths.size + CALL_WORK
         jobs, square = totals.sum(axis=0), 0.5 * float((self.widths * dual.curves**2).sum())
         rents = at * (np.array(self.edge_prices) - (dual.start, dual.size))
         size = np.abs(jobs) + square + np.abs(rents).sum(axis=1)
@@ -169,6 +171,8 @@ class Relaxation:
                 self.work += MOVE_WORK * part.size
                 if limits.out_of_time():
                     return
+            self.multipliers[:] = [self._room_price(edges, edge) for edge in EDGES]
+            np.copyto(edges.price, self.multipliers, where=edges.held > 0)
             first = first or regret
             if regret <= first / 30:
                 return

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from duewindow._jit import lean_kernel
 from duewindow._solvers.zones.descent import SPLIT
 from duewindow._solvers.zones.model import BEFORE, INSIDE, LATE, MENDED, Model
 from duewindow._solvers.zones.moves import draft_of, improve, plan_of
+from duewindow._solvers.zones.options import OPTIONS
 from duewindow._solvers.zones.relaxation import Relaxation
 from duewindow._solvers.zones.search import Search
-from duewindow._types import Flags
+from duewindow._types import Flags, Floats, Indices
 
 DOUBTFUL = 40  # How many jobs, those nearest to break-even, the local search may move.
 WORK = 4e6  # trials of the local search, times the number of jobs
@@ -28,6 +30,8 @@ def round_shares(search: Search, relaxation: Relaxation, attempts: int) -> None:
     for attempt in range(attempts):
         draws = chance.exponential(size=parts.shape) if attempt else 1.0
         option[split] = (parts / draws).argmax(axis=1)
+        if split.size > DOUBTFUL and not attempt:
+            option[split] = _in_proportion(parts, relaxation.options.place[split])
         time = np.where(option & 1, model.columns.longest, model.columns.shortest)
         draft = draft_of(model, slot_roles(model)[option >> 1], time)
         if trials >= LEAST_TRIALS and not search.limits.out_of_time():
@@ -38,3 +42,24 @@ def round_shares(search: Search, relaxation: Relaxation, attempts: int) -> None:
             search.polish(plan)
         if trials < LEAST_TRIALS or not split.size or search.limits.out_of_time():
             return
+
+
+def _in_proportion(shares: Floats, places: Floats) -> Indices:
+    """Round a crowd of split jobs, so that each run of similar ones keeps its shares."""
+    order, owed = np.lexsort(places.T), np.zeros(OPTIONS)
+    picks = np.empty(order.size, np.int64)
+    _diffuse(shares, order, owed, picks)
+    return picks
+
+
+@lean_kernel
+def _diffuse(shares: Floats, order: Indices, owed: Floats, picks: Indices) -> None:
+    """Give each job the option of its own that is owed most, and carry the error on."""
+    for i in order:
+        best = -1
+        for option in range(OPTIONS):
+            owed[option] += shares[i, option]
+            if shares[i, option] > 0.0 and (best < 0 or owed[option] > owed[best]):
+                best = option
+        picks[i] = best
+        owed[best] -= 1.0
