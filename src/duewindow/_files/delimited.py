@@ -3,11 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
 from duewindow._errors import InputError
+from duewindow._files.aligned import GAPS, SPACES, TABS, aligned_rows
 from duewindow._files.bulk import read_bulk
 from duewindow._files.cells import is_number
 from duewindow._files.encodings import as_text
@@ -20,21 +21,17 @@ from duewindow._files.layout import (
     runs_across,
 )
 from duewindow._files.log import Log, numbered
-from duewindow._files.meanings import PHRASES, header_key, meaning
+from duewindow._files.meanings import meaning
 from duewindow._files.options import Options
 from duewindow._files.sheet import Sheet, is_blank
 from duewindow._files.tables import unguard
 
 SEPARATORS = "\t;,|，；"
-# Columns that are lined up for the eye: by runs of tabs, by wide gaps, or by any space.
-TABS, GAPS, SPACES = "runs of tabs", "wide gaps", "spaces"
 ALIASES = {"tab": "\t", "\\t": "\t", "space": SPACES}
 HEAD_BYTES = 1 << 18
 BULK_BYTES = 1 << 21  # From here on, polars repays the time that it takes to load.
-LONGEST_HEADER_WORDS = 5
 _DECLARED = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
-_RUNS = {TABS: re.compile(r" *\t[\t ]*"), GAPS: re.compile(r"\s{2,}|[\t\u3000]")}
-_SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+_ONE_COLUMN = re.compile(r"[^\d,\r\n]+(?:[\r\n]+\d+(?:,\d+)?)+\s*")
 _LINE_END = re.compile(r"\r\n?|\n")
 
 
@@ -76,6 +73,8 @@ def _find_delimiter(head: str, options: Options) -> str:
     present = [mark for mark in SEPARATORS if mark in head] or [","]
     scores = {mark: _score(head, mark, options) for mark in present}
     best = max(present, key=scores.__getitem__)
+    if best == "," and _ONE_COLUMN.fullmatch(head[: head.rfind("\n", 0, 4096) + 1 or None]):
+        return ";"  # Its commas are decimal marks.
     if best == "\t" and _is_padded(_first_rows(head, best), options):
         return TABS
     if not scores[best][0]:
@@ -126,10 +125,7 @@ def _first_rows(head: str, delimiter: str) -> list[list[str]]:
 def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
     if len(delimiter) == 1:
         return _quoted_rows(text, delimiter)
-    lines = (line.strip() for line in io.StringIO(text, newline=None))
-    if delimiter == SPACES:
-        return _spaced_rows(lines)
-    return (_RUNS[delimiter].split(line) for line in lines)
+    return aligned_rows(io.StringIO(text, newline=None), delimiter)
 
 
 def _quoted_rows(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -159,36 +155,3 @@ def _check_stray_quotes(row: list[str], delimiter: str, first: int, last: int) -
             f"the quotes in lines {first} and {last} join several rows into one; remove them, or "
             'write a quote that belongs to a name twice, inside quotes: "5"" pipe"'
         )
-
-
-def _spaced_rows(lines: Iterable[str]) -> Iterator[list[str]]:
-    """Split at spaces, except within quotes, a known header, or a name that leads its row."""
-    width = 0
-    for line in lines:
-        cells = [inside or bare for inside, bare in _SPACED_CELL.findall(line)]
-        words = next((i for i, cell in enumerate(cells) if is_number(cell)), None)
-        if words is None:
-            cells = _join_headers(cells)
-            width = len(cells) if any(map(meaning, cells)) else width
-        elif width and 1 < (spanned := len(cells) - width + 1) <= words:
-            cells[:spanned] = [" ".join(cells[:spanned])]
-        yield cells
-
-
-def _join_headers(words: list[str]) -> list[str]:
-    headers: list[str] = []
-    while words:
-        lengths = range(min(len(words), LONGEST_HEADER_WORDS), 1, -1)
-        length = next((n for n in lengths if _is_one_header(words[:n])), 1)
-        headers.append(" ".join(words[:length]))
-        words = words[length:]
-    return headers
-
-
-def _is_one_header(words: list[str]) -> bool:
-    if any(len(word) == 1 for word in words):  # "p j" are two columns.
-        return False
-    first, whole = meaning(words[0]), meaning(text := " ".join(words))
-    if first and first.field == "name":  # So are "task time", but not "task name".
-        return whole is not None and whole.field == "name"
-    return whole is not None or header_key(text) in PHRASES

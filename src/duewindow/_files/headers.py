@@ -23,7 +23,7 @@ from duewindow._files.meanings import (
     unmodelled,
 )
 from duewindow._files.options import Options
-from duewindow._files.units import Unit
+from duewindow._files.units import Unit, time_unit
 from duewindow._files.vocabulary import keys, listed, quoted
 
 
@@ -122,6 +122,10 @@ def match_headers(
         and index not in reasons
         and all(column.position != index for column in found.values())
     ]
+    beside = found["time"].position + 1 if "time" in found else -1
+    if "unit" not in found and beside in spare and all(map(_is_time_unit, texts.get(beside, [""]))):
+        found["unit"] = Column(beside, headers[beside], Unit())
+        spare.remove(beside)
     if "name" not in found and (index := _likely_names(headers, spare, texts)) is not None:
         found["name"] = Column(index, headers[index], Unit())
         spare.remove(index)
@@ -200,7 +204,8 @@ def _incomplete(missing: list[str], claims: Claims, headers: Sequence[str]) -> I
         advice = (
             f"if {cost!r} is the price of each time unit saved, pass "
             f"{mapping(cost, 'compression_cost')}; if it is the extra cost of the shortest time, "
-            f"pass {mapping(cost, 'total_compression_cost')}"
+            f"pass {mapping(cost, 'total_compression_cost')}; if it is the job's whole cost at "
+            "that time, add its normal cost"
         )
     elif missing == ["max_resource"] and header_key(named["rate"]) in ("a", "aj", "ai"):
         advice += (
@@ -263,6 +268,11 @@ def _unwanted_prices(
             reasons[index] = f": {reason}"
             log.note(f"column {headers[index]!r} is not used: {reason}")
     return reasons
+
+
+def _is_time_unit(cell: str) -> bool:
+    """Other single letters are as likely a machine or a size."""
+    return time_unit(cell.strip(" .")) is not None and (len(cell) > 1 or cell in "hH")
 
 
 def _likely_names(

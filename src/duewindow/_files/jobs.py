@@ -7,13 +7,14 @@ import numpy as np
 from duewindow._errors import InputError, JobError
 from duewindow._files.cells import is_empty
 from duewindow._files.compression import MISSING, complete
-from duewindow._files.headers import IGNORE, mapping
+from duewindow._files.headers import IGNORE, choices, mapping
 from duewindow._files.log import Log, NoJobsError
 from duewindow._files.meanings import PRICE_FIELDS
 from duewindow._files.measures import in_one_unit
 from duewindow._files.names import read_names
 from duewindow._files.numbers import parse_numbers
 from duewindow._files.options import Options
+from duewindow._files.qualifiers import apply_qualifiers, check_not_time_of_day, from_shares
 from duewindow._files.remarks import KEEP, without_remarks
 from duewindow._files.sheet import Sheet
 from duewindow._files.totals import blank_labels, total_rows
@@ -38,7 +39,12 @@ def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
         raise NoJobsError("there are no jobs; at least one is needed")
     if options.totals != "keep":
         blank_labels(sheet)
-    numbers = in_one_unit(sheet, parse_numbers(sheet, options.decimal), log)
+    parsed = parse_numbers(sheet, options.decimal, log)
+    check_not_time_of_day(sheet, parsed[sheet.main], choices(options.columns))
+    apply_qualifiers(sheet, parsed, log)
+    numbers = in_one_unit(sheet, parsed, log)
+    del parsed
+    from_shares(sheet, numbers, log)
     if options.totals != "keep" and (
         found := total_rows(sheet, numbers, options.totals == "skip", log)
     ):

@@ -8,7 +8,7 @@ from duewindow._errors import InputError
 from duewindow._files.cells import Uncomputed, is_empty, is_number
 from duewindow._files.headers import HOW, IGNORE, JOB_FIELDS, Column, choices, match_headers, plain
 from duewindow._files.log import Log, NoJobsError, numbered
-from duewindow._files.meanings import MAIN_FIELDS, Meaning, header_key, meaning
+from duewindow._files.meanings import MAIN_FIELDS, PRICE_FIELDS, Meaning, header_key, meaning
 from duewindow._files.options import Options
 from duewindow._files.sheet import Row, Sheet, gather, is_blank, is_rule
 from duewindow._files.units import Unit, parse_unit
@@ -202,8 +202,13 @@ def _continues(upper: list[str], lower: list[str], options: Options) -> bool:
         is_label = text.strip("-[]() ") == "" or (second and second.field in ("name", "unit"))
         if found.field == "name" and not is_label:
             return False
-    gains = score(_stack(upper, lower), options) > score(upper, options)
+    stacked = _stack(upper, lower)
+    gains = score(stacked, options) > score(upper, options) or _prices(stacked) > _prices(upper) + 1
     return gains or any(map(_is_unit, lower)) or score(lower, options).is_plain
+
+
+def _prices(headers: list[str]) -> int:
+    return sum(found is not None and found.field in PRICE_FIELDS for found in map(meaning, headers))
 
 
 def _is_unit(text: str) -> bool:

@@ -11,15 +11,14 @@ from duewindow._files import words
 from duewindow._files.cells import is_empty
 from duewindow._files.headers import IGNORE, Column, mapping
 from duewindow._files.log import Log
-from duewindow._files.meanings import PRICE_FIELDS, meaning, parts
+from duewindow._files.meanings import meaning, parts
 from duewindow._files.numbers import Numbers
+from duewindow._files.qualifiers import PER_TIME, TIMES
 from duewindow._files.sheet import Sheet
 from duewindow._files.units import Unit, currencies, time_unit
 from duewindow._files.vocabulary import key, listed, quoted
 from duewindow._types import Floats
 
-TIMES = ("time", "min_time", "max_compression", "rate")
-PER_TIME = ("compression_cost", *PRICE_FIELDS[:3])
 WHOLE_COLUMN = slice(None)
 
 
@@ -92,6 +91,8 @@ def _groups(
     sheet: Sheet, field: str, column: Numbers, by_row: Mapping[str, list[int]]
 ) -> Iterator[Group]:
     header = sheet.columns[field]
+    if header.unit.whole:
+        return
     marked = np.zeros(column.values.size if column.units or by_row else 0, bool)
     for unit, cells in column.units.items():
         place = sheet.place(field, cells[0])
@@ -170,7 +171,7 @@ def _unit_column(sheet: Sheet, log: Log) -> dict[str, list[int]]:
 
 def _check_brackets(columns: Mapping[str, Column]) -> None:
     """Refuse two times whose headers name different units, of which one is unknown."""
-    pair = [columns[field] for field in TIMES[:3] if field in columns]
+    pair = [columns[f] for f in TIMES[:3] if f in columns and not columns[f].unit.whole]
     brackets = [parts(column.header)[1] for column in pair]
     is_kind = any(meaning(f"{text} time") for text in brackets if text)  # "Time (crash)"
     is_known = is_kind or all(column.unit.time for column in pair)

@@ -1,5 +1,6 @@
 """Read columns of numbers as people write them, and never guess what ``1,234`` means."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from duewindow._errors import InputError
 from duewindow._files import words
 from duewindow._files.cells import MARKS, Reading, Uncomputed, is_dash, is_empty, read_cell
 from duewindow._files.headers import IGNORE, mapping
+from duewindow._files.log import Log
 from duewindow._files.meanings import PRICE_FIELDS
 from duewindow._files.sheet import TEXT_FIELDS, Cells, Sheet
 from duewindow._files.units import Unit, currencies
@@ -29,7 +31,7 @@ class Numbers(NamedTuple):
     marks: set[str]  # the decimal marks that other cells prove
 
 
-def parse_numbers(sheet: Sheet, decimal: str | None) -> dict[str, Numbers]:
+def parse_numbers(sheet: Sheet, decimal: str | None, log: Log) -> dict[str, Numbers]:
     """Parse every numeric column. Empty cells and dashes become NaN.
 
     A cell that reads two ways follows the decimal mark that its column, or else its file,
@@ -56,7 +58,20 @@ def parse_numbers(sheet: Sheet, decimal: str | None) -> dict[str, Numbers]:
                     "--decimal . or --decimal ,"
                 )
             column.values[index] = reading.values[min(marks)]
+        if column.undecided and not (column.marks or in_file):
+            _note_doubtful_point(sheet, field, column, log)
     return columns
+
+
+def _note_doubtful_point(sheet: Sheet, field: str, column: Numbers, log: Log) -> None:
+    """Point out a 1.200 beside a 950, which much of Europe would read as a thousand and more."""
+    cells = {index: str(sheet.cells[field][index]) for index in column.undecided}
+    doubtful = [index for index, cell in cells.items() if re.search(r"\.\d\d0(?!\d)", cell)]
+    if doubtful and (np.nanmax(column.values) >= 100 > column.values[doubtful[0]]):
+        log.note(
+            f"{sheet.place(field, doubtful[0])}: {cells[doubtful[0]]!r} is read as "
+            f"{column.values[doubtful[0]]:g}; if the point marks thousands, pass --decimal ,"
+        )
 
 
 def _takes_point(cell: Any, money: str | None, sheet: Sheet) -> bool:

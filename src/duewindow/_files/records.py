@@ -25,7 +25,8 @@ def read_records(data: Any, options: Options, log: Log) -> Sheet:
         keys = list(dict.fromkeys(key for record in data for key in record))
         sample = [[record.get(key) for key in keys[:MAX_COLUMNS]] for record in data[:SAMPLE_ROWS]]
         found = match_keys(keys, sample, options, log)
-        cells = {f: [_cell(record, c.header) for record in data] for f, c in found.items()}
+        absent = "" if len(found) == len(keys) else None  # Another key may be its misspelling.
+        cells = {f: [_cell(record, c.header, absent) for record in data] for f, c in found.items()}
     elif isinstance(data, dict):
         # pandas writes a column as an object keyed by row.
         data = {key: list(v.values()) if isinstance(v, dict) else v for key, v in data.items()}
@@ -53,14 +54,16 @@ def match_keys(
     return match_headers(keys, options, log, first_texts(sample))
 
 
-def _cell(record: dict[str, Any], key: str) -> Any:
-    """Read ``null`` as an empty cell. An absent key, perhaps misspelt, is a missing one."""
-    return "" if key in record and record[key] is None else record.get(key)
+def _cell(record: dict[str, Any], key: str, absent: str | None) -> Any:
+    """Read ``null`` as an empty cell."""
+    return absent if key not in record else "" if record[key] is None else record[key]
 
 
 def _unwrap(data: Any, columns: Mapping[str, str] | None, log: Log) -> Any:
     if not isinstance(data, dict):
         return data
+    if isinstance(data.get("data"), list) and data.keys() & {"columns", "schema"}:
+        return _from_pandas(data)
     inner = [key for key, value in data.items() if isinstance(value, list | dict)]
     jobs = [key for key in inner if key.lower() == "jobs"]
     # Beside a list of jobs, a lone "hours": 8 is a setting and no column.
@@ -68,12 +71,22 @@ def _unwrap(data: Any, columns: Mapping[str, str] | None, log: Log) -> Any:
     if recognised(keys[:MAX_COLUMNS], columns) - {"name"}:
         return data
     if "costs" in data or "window" in data:
-        raise InputError('a whole problem needs "format": "duewindow-problem" and "version": 1')
+        raise InputError('a whole problem needs "format": "duewindow-problem" and "version": 2')
     if len(inner := jobs or inner) != 1:
         return data
     if spare := [key for key in data if key != inner[0]]:
         log.note(f"keys not used: {spare[:12]}")
     return data[inner[0]]
+
+
+def _from_pandas(data: dict[str, Any]) -> Any:
+    """Return the records of pandas' "split" and "table" layouts."""
+    rows, headers = data["data"], data.get("columns")
+    if isinstance(headers, list) and all(
+        isinstance(r, list) and len(r) == len(headers) for r in rows
+    ):
+        return [dict(zip(map(str, headers), row, strict=True)) for row in rows]
+    return rows
 
 
 def _is_firm(key: str) -> bool:

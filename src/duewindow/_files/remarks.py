@@ -7,6 +7,7 @@ from typing import Any
 from duewindow._errors import InputError
 from duewindow._files.cells import Uncomputed, is_empty, is_number
 from duewindow._files.compression import LIMITS
+from duewindow._files.headers import JOB_FIELDS
 from duewindow._files.labels import hints_at_parameter, is_parameter, is_remark, is_sure_summary
 from duewindow._files.log import Log, numbered
 from duewindow._files.meanings import is_familiar
@@ -75,7 +76,7 @@ def _other_table(sheet: Sheet) -> list[int]:
 def _parameters(sheet: Sheet) -> list[int]:
     """Find rows such as ``Due date, 25`` under the jobs."""
     found: list[int] = []
-    end = sheet.rows.size
+    end = sheet.rows.size * (sheet.unit != "record")  # JSON and Parquet have no footer.
     for start, stop in reversed(list(pairwise([*_gaps(sheet), end]))):
         if stop - start > SHORT_BLOCK:
             break
@@ -92,7 +93,9 @@ def _parameters(sheet: Sheet) -> list[int]:
         elif not (_is_text(sheet, index) or hints_at_parameter(sheet.name(index))):
             break
     found += [i for i in range(first, end) if hints_at_parameter(sheet.name(i))]
-    return sorted(found)
+    # A setting has one value, so a row with all of a job's numbers is a job.
+    others = [cells for field, cells in sheet.cells.items() if field in JOB_FIELDS - {sheet.main}]
+    return sorted(i for i in found if not (others and all(is_number(c[i]) for c in others)))
 
 
 def _are_settings(sheet: Sheet, block: list[int]) -> bool:

@@ -10,6 +10,7 @@ from duewindow._model.values import is_column, number
 from duewindow._model.windows import CommonWindow
 
 Share = float | Iterable[float]
+MOST_SHARE = 4  # More is surely meant in percent.
 
 
 def shared_window(jobs: AnyJobs, share: Share) -> CommonWindow:
@@ -21,6 +22,11 @@ def shared_window(jobs: AnyJobs, share: Share) -> CommonWindow:
     shares = [number("the window's share", value) for value in given]
     if len(shares) not in (1, 2) or shares[0] > shares[-1]:
         raise InputError("the window's share must be one number, or two with the smaller first")
+    if shares[-1] > MOST_SHARE:
+        raise InputError(
+            f"a share of {shares[-1]:g} is too large for a share of the total time; for a percentage, "
+            f"write {shares[-1] / 100:g}, and else give the window's times"
+        )
     if not isinstance(jobs, Jobs):
         raise InputError(
             "convex jobs have no total time to take a share of; give the window's times"

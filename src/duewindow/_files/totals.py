@@ -111,11 +111,15 @@ def _sums(main: Floats, labels: Mapping[int, str], apart: set[int], sheet: Sheet
             sums = [(sums[0][0] / max(sums[0][1], 1), sums[0][1])]
         elif "sum" not in kinds and not is_sure:
             continue
-        # One job with the same time is chance, unless the label bears that job's name.
-        least = 1 if is_sure or closes_group else 2
+        # One job with the same time is chance, unless the label bears that job's name or stands
+        # in the column of its group.
+        in_group_column = bool(label) and "name" in sheet.cells and not sheet.name(index)
+        least = 1 if is_sure or closes_group or in_group_column else 2
         # Among many rows, some are bound to lie near a sum.
-        slack = ROUNDING if is_sure or (label and main.size < 1 / ROUNDING) else 1e-9
-        if any(n >= least and math.isclose(main[index], total, rel_tol=slack) for total, n in sums):
+        allowed = ROUNDING if is_sure or (label and main.size < 1 / ROUNDING) else 1e-9
+        if any(
+            n >= least and math.isclose(main[index], total, rel_tol=allowed) for total, n in sums
+        ):
             yield index
 
 

@@ -15,7 +15,9 @@ for _code, _signs in words.CURRENCIES:
         _MONEY[_sign] = _MONEY.get(_sign, frozenset()) | {_code}
 # The unit of a clock's first figure, as in 1:30.
 _CLOCKS = {"h:mm": "h", "hh:mm": "h", "h:mm:ss": "h", "hh:mm:ss": "h", "m:ss": "min"}
-_CLOCKS["mm:ss"] = "min"
+_CLOCKS |= {"mm:ss": "min"} | dict.fromkeys(("h.mm", "hh.mm", "h,mm", "hh,mm", "hmm", "hhmm"), "h")
+_SCALES = {fold(word): float(scale) for scale, line in words.MONEY_SCALES for word in split(line)}
+_LEADING_FIGURES = re.compile(r"(?<![^\W每])\d+")  # as in "€/8h"
 _TOKEN = re.compile(r"[a-z]{0,2}\$|[€£¥₹₩₽₺/每]|[^\W_每]+")
 
 
@@ -26,6 +28,7 @@ class Unit(NamedTuple):
     per: str | None = None  # "h" in "Cost (€/h)"
     money: str | None = None  # a sign or a code, as written but in lower case
     clock: bool = False  # "mm:ss" spells out how to read 1:30
+    whole: float | None = None  # what stands for 100%, if the numbers are shares
 
 
 def time_unit(word: str) -> str | None:
@@ -53,8 +56,8 @@ def parse_unit(text: str) -> Unit:
     """Pick the units out of text such as ``€ per hour``. Other words are passed over."""
     if clock := _CLOCKS.get(fold(text).strip(" ()[]")):
         return Unit(clock, clock=True)
-    unit, dividing = Unit(), False
-    for token in tokens(text):
+    unit, dividing = Unit(whole=100.0 if "%" in text else None), False
+    for token in tokens(_LEADING_FIGURES.sub(" ", text)):
         if token in _TIME:
             unit = unit._replace(per=_TIME[token]) if dividing else unit._replace(time=_TIME[token])
         elif token in _MONEY:
@@ -63,10 +66,17 @@ def parse_unit(text: str) -> Unit:
     return unit
 
 
-def ratio(unit: str, other: str) -> float | None:
-    """Return how many of ``other`` make one ``unit``, or ``None`` if that is not fixed."""
-    if unit == other:
-        return 1.0
-    if unit in words.SECONDS and other in words.SECONDS:
-        return words.SECONDS[unit] / words.SECONDS[other]
-    return None
+def divisors(text: str) -> list[str]:
+    """Return the words after "per" that are no unit of time."""
+    found = tokens(_LEADING_FIGURES.sub(" ", text))
+    after = next((i for i, token in enumerate(found) if token in _PER), len(found))
+    return [token for token in found[after:] if not is_unit_word(token)]
+
+
+def money_scale(text: str) -> float | None:
+    """Return 1,000 for "k€" and the like, 1 for plain money, and ``None`` if none is named."""
+    money = re.split(r"/|\b(?:per|je|pro|par|por)\b|每", fold(text))[0]
+    found = [
+        _SCALES[token] for token in tokens(money.replace("'000", " 1000 ")) if token in _SCALES
+    ]
+    return found[0] if found else 1.0 if parse_unit(money).money else None

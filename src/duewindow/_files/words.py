@@ -69,6 +69,24 @@ HEADERS = (
     ("min_time", "duración mínima, tiempo mínimo, tiempo acelerado, tiempo de quiebre"),
     ("min_time", "最短工期, 赶工时间, 极限时间, 应急时间"),
     ("min_time", "最短加工時間, 最小加工時間, 最短時間, 趕工時間"),
+    (
+        "time",
+        "temps opératoire, sum of hours, sum of time, sum of duration, 正常持续时间, 正常持續時間",
+    ),
+    ("min_time", "duración acelerada, duración de quiebre, temps accéléré, 极限工期, 趕工工期"),
+    ("min_time", "最短持续时间, 最短持續時間, 赶工工期"),
+    ("max_compression", "max days saved, max weeks saved, max hours saved, max crash, days saved"),
+    ("compression_cost", "coût par heure gagnée, coût par jour gagné, 直接费率, 直接費率"),
+    ("normal_cost", "cost at normal time, cost at normal duration, 正常直接费, 正常直接費"),
+    ("crash_cost", "cost at min time, cost at crash time, cost at crash duration, max cost"),
+    ("crash_cost", "Maximalkosten, maximal Kosten, coût maximal, costo máximo, coste máximo"),
+    ("crash_cost", "最短时间直接费, 最短時間直接費"),
+    ("earliness_cost", "costo de anticipación, 提早成本, 提早费用, 提早費用, 单位提前惩罚系数"),
+    ("tardiness_cost", "costo de tardanza, coste de tardanza, 单位延误惩罚系数, 單位延誤懲罰"),
+    ("early_job_cost", "early cost per order, early cost per job, early penalty per order"),
+    ("late_job_cost", "late cost per order, late cost per job, late penalty per order"),
+    ("late_job_cost", "late fee per order, late fee per job, late penalty per job"),
+    ("name", "row labels, 工作名称, 工作名稱"),
     ("max_compression", "max reduction, max time reduction, max time saved"),
     ("max_compression", "maximale Verkürzung, réduction maximale, reducción máxima"),
     ("max_compression", "最大压缩量, 可压缩时间, 最大壓縮量, 可壓縮時間"),
@@ -141,16 +159,31 @@ HEADERS = (
         "late_job_cost",
         "延误工件费用, 延误固定费用, 固定延误费用, 误工工件费用, 误工惩罚, 延誤固定費用",
     ),
-    ("unit", "units, time unit, uom, Einheit, Zeiteinheit, unité, unidad, 单位, 时间单位, 單位"),
+    (
+        "unit",
+        "units, time unit, uom, ZE, Einheit, Zeiteinheit, unité, unidad, 单位, 时间单位, 單位",
+    ),
 )
 # These name a price only with a unit of time, as in "cost per hour".
 PER_TIME_HEADERS = (
     ("compression_cost", "cost, extra cost, Kosten, coût, coste, costo, 费用, 費用, 成本"),
-    ("earliness_cost", "early fee"),
-    ("tardiness_cost", "late fee"),
+    ("earliness_cost", "early fee, early, earliness"),
+    ("tardiness_cost", "late fee, late, tardiness"),
 )
 # In a bracket, these make a price a lump sum, as in "Late penalty (per order)".
-LUMP_SUM = "job, order, each, fixed, flat, lump sum, once, one off, pauschal, forfait, fijo, 固定"
+LUMP_SUM = (
+    "job, order, each, fixed, flat, lump sum, once, one off, task, late job, early job, pauschal, "
+    "Auftrag, einmalig, forfait, commande, tâche, fijo, pedido, trabajo, 固定, 单, 單, 次, 订单, "
+    "訂單, 工件, 一次性"
+)
+# After "per", these stand for whatever unit the times are in, or only describe that unit.
+ANY_PERIOD = (
+    "unit, units, time, period, tu, saved, late, early, of, delay, crashed, reduced, job, ZE, "
+    "Zeiteinheit, Einheit, unité, de, temps, retard, gagnée, unidad, tiempo, retraso, 单位, 單位, "
+    "单位时间, 單位時間, 时间单位"
+)
+# These headers may stand over times of day as well as over durations.
+TIME_OF_DAY = "time, Zeit, temps, tiempo, 时间, 時間"
 # In a bracket, these make a compression cost the sum for all that can be saved.
 IN_TOTAL = "total, full, fully, whole, overall, gesamt, insgesamt, totale, 总, 總, 合计"
 # Papers give α and β other meanings than ours, so these count only beside a γ.
@@ -166,6 +199,9 @@ UNCLEAR_PRICES = (
     ("tardiness_cost completion_cost", "prioridad, 权重, 优先级, 權重, 優先級"),
     ("tardiness_cost late_job_cost", "penalty, late fee, Strafe, pénalité, multa, 罚金, 违约金"),
     ("earliness_cost early_job_cost", "early fee"),
+    ("earliness_cost completion_cost", "holding cost per hour, holding cost per day"),
+    ("tardiness_cost", "cost per day late, cost per hour late, penalty per day, penalty per hour"),
+    ("earliness_cost", "cost per day early, cost per hour early"),
     ("earliness_cost completion_cost", "holding cost, storage cost, alpha, alpha j, α, αj, αi"),
     ("tardiness_cost earliness_cost", "beta, beta j, β, βj, βi"),
 )
@@ -244,6 +280,13 @@ CURRENCIES = (
     ("RUB", "₽, руб"),
     ("TRY", "₺, TL"),
 )
+# Words that count money in multiples of its unit.
+MONEY_SCALES = (
+    (0.01, "cent, cents, ct, centimes, céntimos, pence"),
+    (1e3, "k, 1000, 000, thousand, thousands, Tsd, TEUR, kEUR, kUSD, TUSD, k$, miles, 千元"),
+    (1e4, "万, 万元, 萬, 萬元"),
+    (1e6, "M, m$, million, millions, Mio, MEUR, MUSD, millones, 百万元"),
+)
 # Sums in these are written 1,500.00.
 POINT_CURRENCIES = frozenset({"USD", "GBP", "CNY", "JPY", "TWD", "HKD", "INR", "KRW"})
 # A cell that says "this does not apply".
@@ -255,6 +298,7 @@ SUMMARIES = (
     ("sum", "Summe, Zwischensumme, Gesamtsumme, gesamt, insgesamt, Gesamtzeit, Ergebnis"),
     ("sum", "Gesamtergebnis, 合计, 总计, 小计, 共计, 总和, 汇总, 合計, 總計, 小計, Σ, ∑"),
     ("sum", "总时间, 总工时, 总加工时间, 总数, 總時間, 總工時, 總加工時間, 總和, 總數"),
+    ("sum", "Endsumme, Teilsumme, cumul, tot, ttl, 加總, 加总, 累计, 累計"),
     ("mean", "average, avg, mean, Mittelwert, Durchschnitt, moyenne, promedio, media, 平均"),
     ("median", "median, médiane, mediana, 中位数"),
     ("max", "max, maximum, longest, máximo, 最大, 最长"),
@@ -265,6 +309,7 @@ SUMMARIES = (
 # Labels that are a summary for sure, and never silently a job.
 SURE_SUMMARY = (
     r"(?:(?:grand|sub)[ -]?)?(?:totals?|totale|sum|summe|gesamt|gesamtsumme|average|"
+    r"zwischensumme|endsumme|teilsumme|gesamtergebnis|sous-total|"
     r"[合总小共總]\s*[计計]|总和|汇总|平均值?)"
 )
 # Labels of the settings that people list under a table. Price headers count too.
@@ -273,7 +318,8 @@ PARAMETERS = (
     "window size, window opens, window closes, window start cost, window end cost, "
     "window size cost, makespan, makespan cost, number of jobs, number of machines, start time, "
     "hourly rate, Liefertermin, Fälligkeit, échéance, date limite, fecha de entrega, 交货期, "
-    "交货期窗口, 窗口开始, 窗口结束, 窗口大小, 交貨期"
+    "delivery date, date d'échéance, date de livraison, fecha límite, Termin, 截止日期, 截止时间, "
+    "交期, 工期, 交货日期, 交货期窗口, 窗口开始, 窗口结束, 窗口大小, 交貨期"
 )
 # A label that ends in one of these is a setting too, but only in a block apart from the jobs.
 PARAMETER_HINTS = (

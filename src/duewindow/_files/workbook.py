@@ -7,16 +7,18 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
+import numpy as np
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from duewindow._errors import InputError
-from duewindow._files.cells import is_empty
+from duewindow._files.cells import is_empty, is_number
 from duewindow._files.jobs import JobTable, jobs_from
 from duewindow._files.layout import read_rows
 from duewindow._files.log import Log, NoJobsError, numbered
 from duewindow._files.options import Options
-from duewindow._files.sheet import Sheet
+from duewindow._files.sheet import TEXT_FIELDS, Sheet
 from duewindow._files.source import MAX_BYTES
+from duewindow._files.units import Unit
 from duewindow._files.xlsx import WORKBOOK, SheetXml
 
 Range = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, from (0, 0)
@@ -30,6 +32,7 @@ class Grid(NamedTuple):
     rows: list[list[Any]]
     merged: list[Range]
     hidden: list[int]  # row numbers
+    shown: dict[tuple[int, Unit], list[int]]  # the rows whose format shows a unit, by column
 
 
 def read_workbook(data: bytes, options: Options, log: Log) -> JobTable:
@@ -50,10 +53,12 @@ def read_workbook(data: bytes, options: Options, log: Log) -> JobTable:
             with _readable(data):
                 grid = _grid(book, archive, title)
             found = _jobs_in(grid, options, attempt)
-        except NoJobsError as error:
-            failures.append(f"sheet {title!r}: {error}")
-            continue
         except InputError as error:
+            # On a cover, "Duration, 19" can pass for a header.
+            is_cover = len(visible) > 1 and any(is_number(h) for h, _ in attempt.columns)
+            if isinstance(error, NoJobsError) or is_cover:
+                failures.append(f"sheet {title!r}: {error}")
+                continue
             log.extend(attempt)
             raise InputError(f"sheet {title!r}: {error}{others}") from None
         log.extend(attempt)
@@ -104,13 +109,14 @@ def _grid(book: CalamineWorkbook, archive: zipfile.ZipFile | None, title: str) -
         xml.mend(rows)
     elif archive and "content.xml" in archive.namelist():
         return _ods_grid(rows, archive.read("content.xml"), title)
-    return Grid(rows, sheet.merged_cell_ranges or [], xml.hidden_rows() if xml else [])
+    hidden, shown = (xml.hidden_rows(), xml.shown_units()) if xml else ([], {})
+    return Grid(rows, sheet.merged_cell_ranges or [], hidden, shown)
 
 
 def _ods_grid(rows: list[list[Any]], content: bytes, title: str) -> Grid:
-    """Add the merged cells and hidden rows, which calamine does not give for this format."""
-    grid, top = Grid(rows, [], []), 0
-    if b":visibility=" not in content and b"rows-spanned" not in content:
+    """Add the merged cells, hidden rows and errors, which calamine leaves out here."""
+    grid, top = Grid(rows, [], [], {}), 0
+    if not any(sign in content for sign in (b":visibility=", b"rows-spanned", b">#")):
         return grid
     tables = ElementTree.fromstring(content).iter(f"{_ODS_TABLE}table")
     table = next(table for table in tables if table.get(f"{_ODS_TABLE}name") == title)
@@ -122,6 +128,10 @@ def _ods_grid(rows: list[list[Any]], content: bytes, title: str) -> Grid:
             bottom = top + _count(cell, "rows-spanned") - 1
             if bottom > top:
                 grid.merged.append(((top, left), (bottom, left)))
+            is_empty_here = top < len(rows) and all(map(is_empty, rows[top][left : left + 1]))
+            if is_empty_here and (text := "".join(cell.itertext())).startswith("#"):
+                rows[top] += [""] * (left + 1 - len(rows[top]))
+                rows[top][left] = text
             left += _count(cell, "columns-repeated")
         top += height
     return grid
@@ -137,6 +147,7 @@ def _jobs_in(grid: Grid, options: Options, log: Log) -> JobTable:
     sheet.point_is_usual = False
     if sheet.unit == "row":
         _spread_merged(sheet, grid.merged, log)
+        _take_shown_units(sheet, grid.shown)
     found = jobs_from(sheet, options, log)
     if (
         sheet.unit == "row"
@@ -148,6 +159,26 @@ def _jobs_in(grid: Grid, options: Options, log: Log) -> JobTable:
             "them out, copy the visible rows to another sheet"
         )
     return found
+
+
+def _take_shown_units(sheet: Sheet, shown: dict[tuple[int, Unit], list[int]]) -> None:
+    """Give a column the unit that its cells show, where its header names none."""
+    for field, column in sheet.columns.items():
+        units = [
+            unit
+            for (position, unit), rows in shown.items()
+            if position == column.position and np.isin(rows, sheet.rows).any()
+        ]
+        if len(units) > 1 and field not in TEXT_FIELDS:
+            raise InputError(
+                f"the cells of column {column.header!r} are formatted with different units or "
+                "currencies; convert them to one, and give them one format"
+            )
+        for unit in units:
+            # A cell shown as 25% holds 0.25, whatever its header says.
+            parts = (own or seen for own, seen in zip(column.unit, unit, strict=True))
+            merged = Unit._make(parts)._replace(whole=unit.whole or column.unit.whole)
+            sheet.columns[field] = column._replace(unit=merged)
 
 
 def _spread_merged(sheet: Sheet, merged: list[Range], log: Log) -> None:

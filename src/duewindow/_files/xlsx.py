@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 
 from duewindow._errors import InputError
 from duewindow._files.cells import Uncomputed
+from duewindow._files.units import Unit, parse_unit
 
 MAX_CELLS = 50_000_000  # Calamine fills the rectangle around all values, at 32 bytes a cell.
 WORKBOOK = "xl/workbook.xml"
@@ -31,6 +32,7 @@ class SheetXml:
     def __init__(self, archive: zipfile.ZipFile, title: str) -> None:
         self._archive, self._part = archive, _part_of(archive, title)
         self._xml = archive.read(self._part)
+        self._formats = _number_formats(archive)
         root = re.search(rb"<(\w+:|)worksheet\b", self._xml)
         self._prefix = root[1] if root else b""
 
@@ -97,6 +99,19 @@ class SheetXml:
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = value
 
+    def shown_units(self) -> dict[tuple[int, Unit], list[int]]:
+        """Return the rows in which a number format shows a unit, by column and unit."""
+        found: dict[tuple[int, Unit], list[int]] = {}
+        for style, code in enumerate(self._formats):
+            if (unit := _unit_shown(code)) != Unit():
+                pattern = rb'r="([A-Z]{1,3})(\d+)" s="%d"[^>]*(?<!/)><' % style
+                by_letters: dict[bytes, list[int]] = {}
+                for letters, row in re.findall(pattern, self._xml):
+                    by_letters.setdefault(letters, []).append(int(row))
+                for letters, rows in by_letters.items():
+                    found.setdefault((_column(letters), unit), []).extend(rows)
+        return found
+
     def _errors(self) -> Iterator[tuple[tuple[int, int], str]]:
         if b">#" in self._xml:
             for found in self._pattern(rb"<~v>(#[^<]*)").finditer(self._xml):
@@ -128,7 +143,8 @@ class SheetXml:
 
     def _padded(self, rows: list[list[Any]]) -> Iterator[tuple[tuple[int, int], str]]:
         """Find each 7 that Excel shows as 007."""
-        for style, width in _zero_padded_styles(self._archive).items():
+        padded = {i: len(code) for i, code in enumerate(self._formats) if re.fullmatch("00+", code)}
+        for style, width in padded.items():
             for found in re.finditer(rb' s="%d"[^>]*(?<!/)><' % style, self._xml):
                 if self._xml.startswith(
                     b"<%sc " % self._prefix, self._xml.rfind(b"<", 0, found.start())
@@ -158,12 +174,27 @@ def _part_of(archive: zipfile.ZipFile, title: str) -> str:
     return next(name for name in archive.namelist() if name.lower() == path)
 
 
-def _zero_padded_styles(archive: zipfile.ZipFile) -> dict[int, int]:
-    """Return the number of digits that each style with a format such as 000 shows."""
+def _number_formats(archive: zipfile.ZipFile) -> list[str]:
+    """Return each style's number format, where that is the workbook's own or a percentage."""
     if "xl/styles.xml" not in archive.namelist():
-        return {}
+        return []
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     formats = styles.iterfind("{*}numFmts/{*}numFmt")
-    codes = {item.get("numFmtId"): item.get("formatCode", "") for item in formats}
-    shown = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {i: len(code) for i, code in enumerate(shown) if len(code) > 1 and not code.strip("0")}
+    codes = {"9": "0%", "10": "0.00%"} | {
+        f.get("numFmtId", ""): f.get("formatCode", "") for f in formats
+    }
+    return [
+        codes.get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/{*}xf")
+    ]
+
+
+def _unit_shown(code: str) -> Unit:
+    """Read a format such as ``0 "min"`` or ``[$€-407] 0.00``. Bare h, m and d are a clock's."""
+    code = code.split(";")[0]
+    bare = re.sub(r'"[^"]*"|\[[^]]*]', "", code)
+    if "%" in bare:
+        return Unit(whole=1.0)
+    if not {*bare} & {*"0#"} or {*bare.lower()} & {*"hmsdy"}:
+        return Unit()
+    texts = re.findall(r'"([^"]*)"|\[\$([^]-]*)', code)
+    return parse_unit(" ".join([*map("".join, texts), *re.findall("[$€£¥]", bare)]))

@@ -109,7 +109,8 @@ def _as_array(field: str, values: Any) -> NDArray[Any]:
         check_count(len(values))
     if has_units(values):
         raise InputError(f"{field} must hold plain numbers{advice(values)}")
-    if isinstance(values, np.ma.MaskedArray) and values.dtype.kind not in "mM":
+    # Naming np.ma would import it, which a small command should not wait for.
+    if isinstance(values, np.ndarray) and hasattr(values, "mask") and values.dtype.kind not in "mM":
         values = np.ma.filled(values.astype(object), math.nan)
     try:
         array = np.asarray(values)

@@ -51,7 +51,11 @@ def _checked_sequence(sequence: Any, n: int) -> Indices:
         given = np.asarray(sequence)
     except (TypeError, ValueError):  # Ragged, or an object that refuses.
         given = np.asarray(None)
-    if given.ndim != 1 or given.dtype.kind not in "iuf" or np.ma.is_masked(sequence):
+    if (
+        given.ndim != 1
+        or given.dtype.kind not in "iuf"
+        or np.any(getattr(sequence, "_mask", False))
+    ):
         raise InputError(
             f"sequence must be a flat list of 0-based job indices, not {reprlib.repr(sequence)}; "
             "pass a result's .sequence, or turn names into indices with jobs.name.index(name)"
