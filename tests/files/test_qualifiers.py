@@ -30,7 +30,7 @@ CRASH = [["time", "min time", "compression cost"], [120, 0.75, 5]]
         (formatted(CRASH, B="0%"), 90, 5),
         (formatted(CRASH, A='0 "min"', B='0.00 "h"'), 45, 5),
         (
-            "Tarea,Duración normal,Duración acelerada,Costo normal,Costo acelerado\na,120,90,10,160",
+            "Tarea,Duración,Duración acelerada,Costo normal,Costo acelerado\na,120,90,10,160",
             90,
             5,
         ),

@@ -4,16 +4,14 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
 from duewindow._errors import JobError
 from duewindow._files.cells import is_dash
 from duewindow._files.headers import JOB_FIELDS
 from duewindow._files.log import Log
 from duewindow._files.sheet import Sheet
-from duewindow._types import Floats
+from duewindow._types import Floats, Mask
 
-Mask = NDArray[np.bool_]
 LUMP_SUMS = ("early_job_cost", "late_job_cost")
 # How far a job can be sped up, and what that costs.
 LIMITS = ("min_time", "max_compression", "max_resource", "rate")

@@ -24,7 +24,7 @@ def shared_window(jobs: AnyJobs, share: Share) -> CommonWindow:
         raise InputError("the window's share must be one number, or two with the smaller first")
     if shares[-1] > MOST_SHARE:
         raise InputError(
-            f"a share of {shares[-1]:g} is too large for a share of the total time; for a percentage, "
+            f"{shares[-1]:g} is too large for a share of the total time; for a percentage, "
             f"write {shares[-1] / 100:g}, and else give the window's times"
         )
     if not isinstance(jobs, Jobs):

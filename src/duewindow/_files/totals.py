@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from duewindow._errors import InputError
 from duewindow._files.cells import is_empty
@@ -16,7 +15,7 @@ from duewindow._files.log import Log
 from duewindow._files.meanings import PRICE_FIELDS
 from duewindow._files.sheet import TEXT_FIELDS, Sheet
 from duewindow._files.vocabulary import quoted
-from duewindow._types import Floats
+from duewindow._types import Floats, Mask
 
 SETTLE = "pass --totals skip to leave it out, or --totals keep if it is a job"
 ROUNDING = 0.005  # A total is often the sum of figures with more digits than are shown.
@@ -30,7 +29,6 @@ _STATISTICS: dict[str, Callable[[Floats], Any]] = {
     "count": np.size,
     "deviation": lambda values: np.std(values, ddof=min(1, values.size - 1)),
 }
-Mask = NDArray[np.bool_]
 
 
 def blank_labels(sheet: Sheet) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._model.result import Certificate
-from duewindow._types import Floats, Indices
+from duewindow._types import Floats, Indices, Mask
 from duewindow._verify.jobs import Linear
 from duewindow._verify.require import require, rows_of
 from duewindow._verify.terms import Terms
@@ -239,7 +239,7 @@ class _Run:
     def _forward(
         self,
         cost: Floats,
-        chosen: np.typing.NDArray[np.bool_],
+        chosen: Mask,
         slope: Floats,
         own: Floats,
         from_the_end: bool = False,

@@ -15,7 +15,7 @@ import numpy as np
 
 from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate, Result
-from duewindow._types import Floats
+from duewindow._types import Floats, Indices
 from duewindow._verify.jobs import Linear, linear
 from duewindow._verify.paths import core_bounds
 from duewindow._verify.require import require, rows_of
@@ -32,7 +32,7 @@ class _Option(NamedTuple):
     zone: int
     time: Floats
     own: Floats
-    cell: np.typing.NDArray[np.int64]
+    cell: Indices
     beyond: Floats  # how far its ratio lies above the cell's knot
 
 

@@ -13,15 +13,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from duewindow._solvers.zones.ascent import PATIENCE, Ascent, Averages
+from duewindow._solvers.zones.ascent import Ascent
 from duewindow._solvers.zones.boxes import LEAF, Cell
+from duewindow._solvers.zones.catalogue import ALL_ROLES, Catalogue
 from duewindow._solvers.zones.grid import Grid
-from duewindow._solvers.zones.network import ALL_ROLES, Catalogue, Scope
+from duewindow._solvers.zones.network import Scope
 from duewindow._solvers.zones.path import EARLY_END, MARKS, SIZE
 from duewindow._solvers.zones.search import Search
+from duewindow._solvers.zones.steps import Averages
 from duewindow._types import Floats
 
 WORK = 3e10  # cells of the dynamic programme
+PATIENCE = 20  # of the ascent at the root, and half that below it
 BY_ROLE, BY_TIME = len(MARKS), len(MARKS) + 1  # The other kinds of branch are the marks.
 
 Branch = tuple[int, int, int]  # the kind, the job, and the role's bit or the highest value below
@@ -69,8 +72,8 @@ def close_cores(
         bound = min([bound, *(cell.bound for cell in cells if cell not in weak)])
         if not weak:
             continue
-        ascent = Ascent(search, Catalogue(root.case, grid), grid)
-        top = _search(ascent, _core(grid, root, weak), budget)
+        ascent = Ascent(search, Catalogue(root.case, grid), budget)
+        top = _search(ascent, _core(grid, root, weak))
         budget -= ascent.work
         leaves = [node for node in top.walk() if not node.halves]
         exact = grid.rounded_up(min(leaf.bound for leaf in leaves))
@@ -78,8 +81,6 @@ def close_cores(
         cores.append((number, *top.scope.low[:2], *top.scope.high[:2]))
         branches += [node.branch for node in top.walk()]
         duals += [leaf.duals for leaf in leaves]
-        global STATS
-        STATS = (ascent.steps, len(leaves), ascent.work, ascent.repair_work, ascent.width)
     parts = {
         "grid": (grid.unit, grid.cost_step),
         "cores": cores,
@@ -106,25 +107,25 @@ def _core(grid: Grid, root: Cell, weak: list[Cell]) -> Scope:
     )
 
 
-def _search(ascent: Ascent, scope: Scope, budget: float) -> Node:
+def _search(ascent: Ascent, scope: Scope) -> Node:
     """Always work on the node with the least bound."""
     search, numbers = ascent.search, itertools.count()
     top = Node(scope, ascent.catalogue.first_duals(ascent.gap))
     # A size of 0 lets a job cross both edges at once, so it is a node of its own.
     first = top.split((SIZE, 0, 0)) if scope.low[SIZE] == 0 < scope.high[SIZE] else [top]
     waiting = [(node.bound, next(numbers), node) for node in first]
-    while waiting and not ascent.prunes(waiting[0][0]):
-        if waiting[0][0] > -math.inf and (ascent.work > budget or search.limits.out_of_time()):
+    while waiting and waiting[0][0] < ascent.enough:
+        if waiting[0][0] > -math.inf and ascent.spent():
             search.exhausted = True
             break
         node = heapq.heappop(waiting)[2]
         search.limits.tell(search.cost, max(node.bound, search.bound))
         bent = [e for e in ascent.catalogue.case.bent if node.scope.low[e] < node.scope.high[e]]
         patience = PATIENCE if node in first and not bent else PATIENCE // 2
-        bound, duals, averages = ascent.run(node.scope, node.duals, budget, patience)
+        bound, duals, averages = ascent.run(node.scope, node.duals, patience)
         if bound > node.bound:
             node.bound, node.duals = bound, duals
-        if averages is not None and (branch := _choose(node.scope, averages, bent)):
+        if node.bound < ascent.enough and (branch := _choose(node.scope, averages, bent)):
             for half in node.split(branch):
                 heapq.heappush(waiting, (half.bound, next(numbers), half))
     return top
@@ -149,7 +150,7 @@ def _choose(scope: Scope, averages: Averages, bent: list[int]) -> Branch | None:
     doubt = np.where(open_roles, np.minimum(roles, elsewhere) * weight[:, None], -1.0)
     job, role = np.unravel_index(doubt.argmax(), doubt.shape)
     spread = np.where(
-        scope.shortest < scope.longest, np.minimum(averages.spread / 2, 0.4) * weight, -1.0
+        scope.shortest < scope.longest, np.minimum(averages.time_spread / 2, 0.4) * weight, -1.0
     )
     if spread.max() > doubt.max():
         j = int(spread.argmax())

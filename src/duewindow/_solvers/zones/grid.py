@@ -17,6 +17,7 @@ from duewindow._types import Floats, Indices
 MOST_CELLS = 4e8  # options times grid points, in one pass over all paths
 MOST_GRID_JOBS = 20_000
 MOST_STEPS = 1 << 24
+MARGIN = 1e-6  # A bound is rounded up only once it is this many cost steps past the last.
 
 
 class Grid(NamedTuple):
@@ -36,7 +37,19 @@ class Grid(NamedTuple):
         """Raise a bound to the next cost that a plan can have."""
         if not self.cost_step or not math.isfinite(bound):
             return bound
-        return max(bound, self.cost_step * math.ceil(bound / self.cost_step - 1e-6))
+        return max(bound, self.cost_step * math.ceil(bound / self.cost_step - MARGIN))
+
+    def least_reaching(self, cost: float) -> float:
+        """Return the least bound that is rounded up to this cost or more."""
+        if not self.cost_step:
+            return cost
+        return min(cost, self.cost_step * (math.ceil(cost / self.cost_step) - 1 + 2 * MARGIN))
+
+    def times(self, model: Model, steps: Indices) -> Floats:
+        """Turn steps into times, with each job's extremes exactly as they were given."""
+        c, steps = model.columns, steps.clip(self.shortest, self.longest)
+        extremes = [steps == self.longest, steps == self.shortest]
+        return np.select(extremes, [c.longest, c.shortest], steps * self.unit)
 
 
 def grid_of(model: Model, effort: float) -> Grid | None:

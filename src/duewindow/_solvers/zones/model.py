@@ -9,7 +9,8 @@ from duewindow._errors import InputError
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._solvers.shared.prices import EARLY_LUMP, GAMMA, Prices, prices_of, steepest
-from duewindow._types import Floats
+from duewindow._solvers.shared.tolerances import INPUT_ROUNDING
+from duewindow._types import Floats, Mask
 
 # Roles, in running order. A job BEFORE the window is prompt if α > β, and else early. The
 # OPENING and CLOSING jobs run across an edge, and no ratio rule places them. A MENDED job is
@@ -68,7 +69,7 @@ class Model(NamedTuple):
         return bool(self.columns.early_lump.any() or self.columns.late_lump.any())
 
     @property
-    def mendable(self) -> np.typing.NDArray[np.bool_]:
+    def mendable(self) -> Mask:
         """Mark the jobs for which the remedy is cheaper only while they are a little late."""
         return (self.columns.late_lump > 0) & (self.prices.remedy < math.inf)
 
@@ -79,10 +80,10 @@ class Model(NamedTuple):
     @property
     def may_finish_early(self) -> bool:
         """Tell whether being done before a given start is a case of its own."""
-        fits = self.columns.shortest.sum() <= self.prices.start * (1 + 2.0**-40)
+        fits = self.columns.shortest.sum() <= self.prices.start * (1 + INPUT_ROUNDING)
         return bool(self.lingering and self.prices.start and fits)
 
-    def with_mended(self, mended: np.typing.NDArray[np.bool_]) -> "Model":
+    def with_mended(self, mended: Mask) -> "Model":
         """Make the marked jobs pay the remedy when late. Plans keep their true prices."""
         c = self.columns
         gamma, lump = np.where(mended, self.prices.remedy, c.gamma), c.late_lump * ~mended
@@ -94,7 +95,7 @@ class Model(NamedTuple):
         room = c.longest - c.shortest
         share = np.divide(c.longest - time, room, out=np.zeros(self.n), where=room > 0)
         return np.where(
-            share > 1 - 2.0**-40,
+            share > 1 - INPUT_ROUNDING,
             self.jobs.max_resource,
             np.divide(c.longest - time, self.jobs.rate, out=np.zeros(self.n), where=share > 0),
         )

@@ -1,27 +1,15 @@
-"""The options of the exact step, and the part of them that one node of its search may use."""
+"""The graph of the paths that one node of the exact step allows."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._solvers.zones import path
-from duewindow._solvers.zones.cases import Case
-from duewindow._solvers.zones.grid import Grid
-from duewindow._solvers.zones.model import BEFORE, CLOSING, INSIDE, LATE, MENDED, OPENING, ROLES
-from duewindow._solvers.zones.options import (
-    EARLY_ZONE,
-    INSIDE_ZONE,
-    LATE_ZONE,
-    PROMPT_ZONE,
-    SLOTS,
-    ZONES,
-)
-from duewindow._solvers.zones.path import SIZE, START, Crossings, Layout, Path, Stages, Tables
-from duewindow._solvers.zones.rounding import slot_roles
-from duewindow._types import Flags, Floats, Indices
-
-ALL_ROLES = (1 << len(ROLES)) - 1
-BAND = 4  # The half-width of a band at the narrowest, in longest times.
+from duewindow._solvers.zones.catalogue import ALL_ROLES, Catalogue, ZoneOptions
+from duewindow._solvers.zones.model import BEFORE, CLOSING, OPENING
+from duewindow._solvers.zones.options import EARLY_ZONE, LATE_ZONE, ZONES
+from duewindow._solvers.zones.path import SIZE, START, Crossings, Graph, Layout, Stages, Tables
+from duewindow._types import Flags, Floats, Indices, Mask
 
 
 class Scope(NamedTuple):
@@ -34,175 +22,103 @@ class Scope(NamedTuple):
     high: Indices
 
 
-class Catalogue:
-    """Every option of one case, with what the convex relaxation thinks of it."""
+def graph_of(catalogue: Catalogue, scope: Scope, most_regret: float, band: float) -> Graph:
+    """Keep the options of at most this regret, within ``band`` longest times of the relaxation.
 
-    def __init__(self, case: Case, grid: Grid) -> None:
-        model, self.grid, self.case = case.search.model, grid, case
-        c, unit, prices = model.columns, grid.unit, model.prices
-        self.model = model
-        self.columns = c._replace(alpha=c.alpha * unit, beta=c.beta * unit, gamma=c.gamma * unit)
-        counts = grid.longest - grid.shortest + 1
-        self.job = job = np.repeat(np.arange(model.n), counts)
-        saved = np.arange(job.size) - (counts.cumsum() - counts)[job]
-        self.time, self.fee = grid.longest[job] - saved, c.unit_fee[job] * unit * saved
+    Only with neither limit does the graph hold every plan of the scope.
+    """
+    model, grid, prices = catalogue.model, catalogue.grid, catalogue.model.prices
+    roles, low, high = scope.roles & catalogue.roles, scope.low, scope.high
+    # The last state of each section.
+    ends = np.array([high[START] * model.haste.any(), high[START], high[SIZE], grid.total])
+    # Jobs that wait for a chosen start are charged for the earliest in the scope.
+    waited = model.haste * (prices.start if prices.start_given else low[START] * grid.unit)
+    # A job that a branch has restricted may need any option that it has left.
+    branched = (
+        (scope.roles != ALL_ROLES)
+        | (scope.shortest > grid.shortest)
+        | (scope.longest < grid.longest)
+    )
 
-        # No time between the extremes can look better to the relaxation than their mix.
-        costs = case.relaxation.option_costs(case.anchor.dual, case.anchor.window)
-        self.least = costs.min(axis=1)
-        regret = np.minimum(costs - self.least[:, None], 1e200).reshape(model.n, len(SLOTS), 2)[job]
-        mix = (saved / np.maximum(counts - 1, 1)[job])[:, None]
-        regret = mix * regret[:, :, 0] + (1 - mix) * regret[:, :, 1]
-        self.crossing_regret = regret.min(axis=1)
-        shares = case.relaxation.shares.share.reshape(model.n, len(SLOTS), 2)[job]
-        share = (mix == 1) * shares[:, :, 0] + (mix == 0) * shares[:, :, 1]
+    def allowed(job: Indices, time: Indices, regret: Floats) -> Mask:
+        fits = (scope.shortest[job] <= time) & (time <= scope.longest[job])
+        return fits & ((regret <= most_regret) | branched[job])
 
-        pair, slot = np.divmod(np.arange(regret.size), len(SLOTS))
-        role, j, time = slot_roles(model)[slot], job[pair], self.time[pair]
-        zone, slope, cost = self._line(role, j, time)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ratio = np.where(time > 0, slope / time, np.where(zone == EARLY_ZONE, -np.inf, np.inf))
-        usable = np.flatnonzero((role != MENDED) | model.mendable[j])
-        order = usable[np.lexsort((-ratio[usable], zone[usable]))]
-        self.zone, self.regret = zone[order], regret.ravel()[order]
-        self.stages = (
-            j[order],
-            role[order],
-            time[order],
-            slope[order],
-            (cost + self.fee[pair])[order],
-        )
-        # The relaxation's work before each option, within its section.
-        work = (share.ravel() * time)[order]
-        before = work.cumsum() - work
-        by_zone = np.bincount(self.zone, work, len(ZONES))
-        self.centre = before - (by_zone.cumsum() - by_zone)[self.zone]
-        self.centre -= by_zone[EARLY_ZONE] * (self.zone == EARLY_ZONE)
+    options = catalogue.options
+    kept = allowed(options.job, options.time, options.regret) & (options.time <= ends[options.zone])
+    kept &= roles[options.job] >> options.role & 1 == 1
+    options = ZoneOptions._make(column[kept] for column in options)
+    options.cost[:] += waited[options.job] * (options.role != BEFORE)
+    options.cost[:] += (
+        catalogue.columns.alpha[options.job] * low[SIZE] * (options.zone == LATE_ZONE)
+    )
+    stages = _stages(options, ends, band * grid.longest.max())
 
-        self.roles = ALL_ROLES
-        if case.done_early:
-            self.roles = 1 << BEFORE
-        elif prices.size_given and prices.size >= c.longest.sum():
-            self.roles = 1 << BEFORE | 1 << OPENING | 1 << INSIDE
-
-    def _line(self, role: Flags, j: Indices, time: Indices) -> tuple[Indices, Floats, Floats]:
-        """Return each option's zone, and its cost as a line in the time at which it begins.
-
-        That time counts from 0 for a prompt job, from the window's end for a late one, and
-        else from the window's start.
-        """
-        c, prices, unit = self.columns, self.model.prices, self.grid.unit
-        alpha, beta, lag, makespan = c.alpha[j], c.beta[j], prices.lag, prices.makespan * unit
-        gamma = np.where(
-            role == MENDED, min(prices.remedy, 1e200) * unit, c.gamma[j] * (role == LATE)
-        )
-        early = role == BEFORE
-        zone = np.where(early, np.where(alpha > beta, PROMPT_ZONE, EARLY_ZONE), LATE_ZONE)
-        zone[role == INSIDE] = INSIDE_ZONE
-        miss = np.where(early, -beta, gamma)
-        waiting = self.model.lingering * unit * self.case.done_early
-        cost = (alpha + miss * (1 - lag) + np.where(early, waiting, makespan)) * time
-        cost += c.early_lump[j] * early + c.late_lump[j] * (role == LATE)
-        return zone, alpha + miss, cost
-
-    def first_duals(self, gap: float) -> Floats:
-        """Put each dual between its job's best option and the next, so that it is used once."""
-        job = self.stages[0]
-        order = np.lexsort((self.regret, job))
-        second = np.searchsorted(job[order], np.arange(self.model.n)) + 1
-        duals: Floats = self.least + np.minimum(self.regret[order][second] / 2, 2 * gap)
-        return duals
+    job, time, fee, regret, _ = catalogue.durations
+    kept = allowed(job, time, regret.min(axis=1)) & (time + prices.lag > 0)
+    kept &= roles[job] & (1 << OPENING | 1 << CLOSING) > 0
+    crossings = Crossings(job[kept], time[kept], (fee + waited[job])[kept], roles[job][kept])
+    tables = _tables(ends + 1, stages, model.n)
+    return Graph(catalogue.columns, _layout(catalogue, scope), stages, crossings, tables)
 
 
-class Network:
-    """The paths of one scope. A *narrow* one keeps near the relaxation, and proves nothing."""
+def work_of(graph: Graph) -> float:
+    """Estimate one pass, in cells."""
+    layout, stages, crossings = graph.layout, graph.stages, graph.crossings
+    closings = crossings.job.size * (layout.high[SIZE] - layout.low[SIZE]) * layout.lag
+    states = graph.tables.early.size + graph.tables.inside.size + graph.tables.late.size
+    lists = 50 * (stages.job.size + graph.columns.alpha.size)
+    return float(
+        (stages.high - stages.low).sum()
+        + 8 * (crossings.time.sum() + closings)
+        + 2 * states
+        + lists
+    )
 
-    def __init__(
-        self, all_options: Catalogue, scope: Scope, most_regret: float, band: float
-    ) -> None:
-        model, grid, c = all_options.model, all_options.grid, all_options.columns
-        prices, n, self.columns = model.prices, model.n, all_options.columns
-        roles, (low, high) = scope.roles & all_options.roles, scope[-2:]
-        # Jobs that wait for a chosen start are charged for the earliest in the scope.
-        waited = model.haste * (prices.start if prices.start_given else low[START] * grid.unit)
-        size_rate = 0.0 if prices.size_given else prices.size_price * grid.unit
-        self.constant = size_rate * low[SIZE]
-        self.constant += model.lingering * prices.start * (not all_options.case.done_early)
-        self.widening = c.alpha * (high[SIZE] - low[SIZE])
-        self.layout = Layout(
-            np.append(0, low[1:]) if prices.start_given else low,  # Idle time may come first.
-            high,
-            0.0 if prices.start_given else model.start_rate * grid.unit,
-            size_rate,
-            *(prices.makespan * grid.unit, prices.remedy * grid.unit, prices.lag),
-        )
-        extents = np.array([high[START] * model.haste.any(), high[START], high[SIZE], grid.total])
 
-        def allowed(job: Indices, time: Indices, regret: Floats) -> np.typing.NDArray[np.bool_]:
-            fits = (scope.shortest[job] <= time) & (time <= scope.longest[job])
-            # A job that a branch has restricted may need any option that it has left.
-            branched = (scope.roles != ALL_ROLES) | (
-                scope.longest - scope.shortest < grid.longest - grid.shortest
-            )
-            return fits & ((regret <= most_regret) | branched[job])  # type: ignore[no-any-return]
+def _layout(catalogue: Catalogue, scope: Scope) -> Layout:
+    model, unit, prices = catalogue.model, catalogue.grid.unit, catalogue.model.prices
+    size_rate = 0.0 if prices.size_given else prices.size_price * unit
+    lingering = model.lingering * prices.start * (not catalogue.case.done_early)
+    return Layout(
+        low=np.append(0, scope.low[1:]) if prices.start_given else scope.low,  # It may idle first.
+        high=scope.high,
+        start_rate=0.0 if prices.start_given else model.start_rate * unit,
+        size_rate=size_rate,
+        makespan=prices.makespan * unit,
+        remedy=prices.remedy * unit,
+        lag=prices.lag,
+        constant=float(size_rate * scope.low[SIZE] + lingering),
+    )
 
-        job, role, time, slope, cost = all_options.stages
-        kept = allowed(job, time, all_options.regret) & (roles[job] >> role & 1 == 1)
-        kept &= time <= extents[all_options.zone]
-        job, role, time, slope, cost = (column[kept] for column in all_options.stages)
-        zone, shift = (
-            all_options.zone[kept],
-            extents[EARLY_ZONE] * (all_options.zone[kept] == EARLY_ZONE),
-        )
-        cost += waited[job] * (role != BEFORE) + c.alpha[job] * low[SIZE] * (zone == LATE_ZONE)
-        centre, reach, last = (
-            all_options.centre[kept] + shift,
-            band * grid.longest.max(),
-            extents[zone] - time,
-        )
-        first = np.clip(np.minimum(centre, last) - reach, 0, None).astype(np.int64)
-        stop = np.minimum(np.maximum(centre, 0) + reach, last).astype(np.int64) + 1
-        self.cells = int((stop - first).sum())
-        # Decisions are kept only where the path will be traced.
-        memory = (stop - first).cumsum() - (stop - first) if band < np.inf else 0 * first
-        sections = np.searchsorted(zone, np.arange(len(ZONES) + 1))
-        self.stages = Stages(
-            job, role, time, slope, cost - slope * shift, first, stop, memory, sections
-        )
 
-        job, time = all_options.job, all_options.time
-        kept = allowed(job, time, all_options.crossing_regret) & (time + prices.lag > 0)
-        kept &= roles[job] & (1 << OPENING | 1 << CLOSING) > 0
-        job = job[kept]
-        self.crossings = Crossings(job, time[kept], all_options.fee[kept] + waited[job], roles[job])
-        self.cells += 8 * int(time[kept].sum()) + 4 * int(extents.sum())
-        self.cells += 4 * job.size * (high[SIZE] - low[SIZE]) * prices.lag
+def _stages(options: ZoneOptions, ends: Indices, reach: float) -> Stages:
+    shift = ends[EARLY_ZONE] * (options.zone == EARLY_ZONE)  # States are never negative.
+    centre, last = options.begin + shift, ends[options.zone] - options.time
+    low = np.maximum(np.minimum(centre, last) - reach, 0).astype(np.int64)
+    high = np.minimum(np.maximum(centre, 0) + reach, last).astype(np.int64) + 1
+    # The whole graph is never traced, so its decisions may overwrite each other.
+    memory = (high - low).cumsum() - (high - low) if reach < math.inf else 0 * low
+    sections = np.searchsorted(options.zone, np.arange(len(ZONES) + 1))
+    cost = options.cost - options.slope * shift
+    return Stages(
+        options.job, options.role, options.time, options.slope, cost, low, high, memory, sections
+    )
 
-        states = extents + 1
-        self.tables = Tables(
-            *(np.empty(count) for count in states[:LATE_ZONE]),
-            np.empty((2, states[LATE_ZONE])),
-            *(np.empty(count, np.int64) for count in states[:LATE_ZONE]),
-            np.empty((2, int((memory + stop - first).max(initial=0))), np.uint8),
-            np.empty(states.max()),
-            np.empty(states.max(), np.int64),
-        )
-        self.path = Path(np.zeros(n), np.zeros(n, np.uint8), np.zeros(n, np.int64), low.copy())
 
-    def bound(self, duals: Floats) -> float:
-        """Return the duals' sum plus the cheapest path."""
-        cheapest = path.cheapest_path(
-            self.columns,
-            self.layout,
-            self.stages,
-            self.crossings,
-            duals,
-            duals - self.widening,
-            self.tables,
-        )
-        return cheapest + float(duals.sum()) + self.constant
-
-    def trace(self) -> Path:
-        """Return the path behind the last bound."""
-        path.trace(self.layout, self.stages, self.crossings, self.tables, self.path)
-        return self.path
+def _tables(states: Indices, stages: Stages, n: int) -> Tables:
+    prompt, early, inside, late = states.tolist()
+    decisions = int((stages.memory + stages.high - stages.low).max(initial=0))
+    return Tables(
+        prompt=np.empty(prompt),
+        early=np.empty(early),
+        inside=np.empty(inside),
+        late=np.empty((2, late)),
+        from_prompt=np.empty(prompt, np.int64),
+        from_early=np.empty(early, np.int64),
+        from_inside=np.empty(inside, np.int64),
+        taken=np.empty((2, decisions), np.uint8),
+        wider_duals=np.empty(n),
+        spare=np.empty(states.max()),
+        queue=np.empty(early, np.int64),
+    )

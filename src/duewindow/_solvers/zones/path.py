@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import inline, lean_kernel, signed, unsigned
+from duewindow._solvers.shared.sums import add
 from duewindow._solvers.zones.model import CLOSING, OPENING, Columns
 from duewindow._solvers.zones.options import EARLY_ZONE, INSIDE_ZONE, LATE_ZONE, PROMPT_ZONE
 from duewindow._types import Flags, Floats, Indices
@@ -55,6 +56,7 @@ class Layout(NamedTuple):
     makespan: float
     remedy: float
     lag: int
+    constant: float  # what every path pays
 
 
 class Tables(NamedTuple):
@@ -68,8 +70,19 @@ class Tables(NamedTuple):
     from_early: Indices  # a crossing
     from_inside: Indices
     taken: Flags  # two rows, like `late`
+    wider_duals: Floats  # less what a late job pays more at the greatest size
     spare: Floats
     queue: Indices
+
+
+class Graph(NamedTuple):
+    """All that a pass needs. Prices are for each step of the grid."""
+
+    columns: Columns
+    layout: Layout
+    stages: Stages
+    crossings: Crossings
+    tables: Tables
 
 
 class Path(NamedTuple):
@@ -204,24 +217,18 @@ def _keep_between(costs: Floats, low: int, high: int) -> None:
 
 
 @lean_kernel
-def cheapest_path(
-    c: Columns,
-    layout: Layout,
-    stages: Stages,
-    crossings: Crossings,
-    duals: Floats,
-    wider_duals: Floats,
-    tables: Tables,
-) -> float:
-    """Fill the tables, and return the least cost.
-
-    ``wider_duals`` are the duals less what each late job pays more at the greatest size.
-    """
+def cheapest_path(graph: Graph, duals: Floats) -> float:
+    """Fill the tables, and return the bound: the duals' sum plus the cheapest path."""
+    c, layout, stages, crossings, tables = graph
+    total = error = 0.0
+    for j in range(duals.size):
+        total, error = add(total, error, duals[j])
+        tables.wider_duals[j] = duals[j] - c.alpha[j] * (layout.high[SIZE] - layout.low[SIZE])
     early, inside, spare, taken = tables.early, tables.inside, tables.spare, tables.taken[0]
     size, room, fixed = layout.low[SIZE], early.size - 1, layout.low[SIZE] == layout.high[SIZE]
     for row in range(1 if fixed else 2):
         tables.late[row, :] = 0.0
-        own = wider_duals if row else duals
+        own = tables.wider_duals if row else duals
         _pass_section(stages, LATE_ZONE, own, tables.late[row], spare, tables.taken[row])
         _keep_between(tables.late[row], layout.low[LATE_BEGIN], layout.high[LATE_BEGIN])
     late = tables.late[0]
@@ -244,7 +251,7 @@ def cheapest_path(
     _pass_section(stages, EARLY_ZONE, duals, early, spare, taken)
     _join_prompt(layout, tables)
     _pass_section(stages, PROMPT_ZONE, duals, tables.prompt, spare, taken)
-    return float(tables.prompt[0])
+    return float(tables.prompt[0] + total + error + layout.constant)
 
 
 @lean_kernel
@@ -269,8 +276,9 @@ def _use_crossing(crossings: Crossings, i: int, role: int, path: Path) -> int:
 
 
 @lean_kernel
-def trace(layout: Layout, stages: Stages, crossings: Crossings, tables: Tables, path: Path) -> None:
+def trace(graph: Graph, path: Path) -> None:
     """Follow the decisions that ``cheapest_path`` left. It must have found a path."""
+    _, layout, stages, crossings, tables = graph
     taken, room, size = tables.taken[0], tables.early.size - 1, layout.high[SIZE]
     path.uses[:] = 0.0
     work = _follow(stages, PROMPT_ZONE, taken, 0, 1.0, path)
