@@ -28,7 +28,7 @@ RADIUS = 3
 MAX_REFINEMENTS = 16
 
 # Refining and repair are not even tried on more doubts than this, unless they have few times.
-MOST_DOUBTS, FEW_NODES = 10_000, 64
+MOST_DOUBTS, FEW_NODES = 6000, 64
 CROWD_ROUNDS = 4
 CROWD_RADIUS = 1 / 512  # of the jobs; the descent leaves the counts nearer than this
 ROUNDING_LOSS = 2.0  # Over n², the least gap at which rounding a crowd is likely to succeed.

@@ -16,12 +16,13 @@ from duewindow._solvers.positions.assignment.doubts import Graph
 from duewindow._solvers.positions.assignment.line import Line
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.tolerances import TINY
-from duewindow._types import Counts, Flags, Floats
+from duewindow._types import Counts, Flags, Floats, Ids
 
 FIRST_CELLS = 16
-MAX_LEVELS = 14
+MAX_LEVELS = 20
 LEAST_GROWTH, MOST_GROWTH = 1.5, 4.0  # of the number of cells, from one level to the next
 SPARE = 1.5  # The last level aims this many times under the allowance.
+LEAST_PROGRESS = 1.2  # Fine cells that divide the gap by less have nothing more to give.
 
 # With c times as many cells, each has 1/c of the ends and of the resistance, and so 1/c^2.5 of
 # the estimated regret. Together they have 1/c^1.5.
@@ -29,8 +30,9 @@ CELL_POWER, TOTAL_POWER = 2.5, 1.5
 
 # A small penalty needs more of Newton's steps, and a large one more cells. It has three parts:
 PER_CELL_ERROR = 2.0  # times the regret that a cell is estimated to leave to each of its ends
-PER_RESISTANCE = 0.1  # times the cell's resistance, for a cell that is one long arc
+PER_RESISTANCE = 0.2  # times its resistance and the root of its ends, for ties and long arcs
 PER_FIRST_REGRET = 8.0  # times the mean regret at the start; this part fades as cells shrink
+CAUTION = 4.0  # The penalty grows by this factor whenever Newton's method fails to settle.
 
 
 def solve_crowd(
@@ -47,17 +49,23 @@ def solve_crowd(
     shares = crowd.was_short.astype(np.float64)
     regret = float((shares * crowd.reduced_cost - np.minimum(crowd.reduced_cost, 0.0)).sum())
     fading = PER_FIRST_REGRET * max(regret, allowance) / shares.size
-    cell_error, last_gap = _first_cell_error(graph, below), np.inf
+    cell_error, caution, last_gap = _first_cell_error(graph, below), 1.0, np.inf
     border, correction = np.zeros(1), np.zeros(1)
     for _ in range(MAX_LEVELS):
         borders = find_borders(graph, below, cell_error)
         cells = cut(crowd, below, borders)
-        penalty = fading + _penalties(cells, cell_error / np.diff(graph.first[borders]))
-        rise = np.diff(np.interp(cells.border, border, correction))
+        penalty = caution * (fading + _penalties(cells, np.diff(graph.first[borders]), cell_error))
+        rise, before = np.diff(np.interp(cells.border, border, correction)), shares.copy()
         rise, _, imbalance, regret = balance(crowd, cells, rise, shares, penalty, allowance / 4)
         gap = imbalance + regret
-        stalled = gap > last_gap / LEAST_GROWTH and cell_error < allowance / rise.size
-        if gap <= allowance or stalled or limits.out_of_time():
+        if gap <= allowance or limits.out_of_time():
+            break
+        if imbalance > regret:
+            caution *= CAUTION
+            if gap > last_gap:  # It did harm, so take the same cells again.
+                shares[:] = before
+                continue
+        if gap > last_gap / LEAST_PROGRESS and cell_error < allowance / rise.size:
             break
         border, correction, last_gap = cells.border, np.append(0.0, rise.cumsum()), gap
         needed = (SPARE * regret / max(allowance, regret / 1000, TINY)) ** (1 / TOTAL_POWER)
@@ -78,7 +86,7 @@ def _first_cell_error(graph: Graph, below: Floats) -> float:
     return error
 
 
-def _penalties(cells: Cells, error_per_end: Floats) -> Floats:
+def _penalties(cells: Cells, ends: Ids, cell_error: float) -> Floats:
     """Give each bundle the penalty of the coarser of its two cells."""
-    by_cell = PER_CELL_ERROR * error_per_end + PER_RESISTANCE * cells.resistance
+    by_cell = PER_CELL_ERROR * cell_error / ends + PER_RESISTANCE * cells.resistance * np.sqrt(ends)
     return np.maximum(by_cell[cells.lower_cell], by_cell[cells.upper_cell])
