@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 
 import duewindow as dw
 from duewindow._solvers.positions.assignment import flow, repair
-from duewindow._solvers.positions.assignment.crowd import newton
+from duewindow._solvers.positions.assignment.crowd import levels, newton
 from duewindow._solvers.positions.assignment.crowd.cells import gather
 from duewindow._solvers.positions.assignment.crowd.rounding import round_shares
 from duewindow._solvers.positions.assignment.doubts import Doubts, contract
@@ -25,20 +25,22 @@ N = 80_000
 
 @pytest.fixture
 def work(monkeypatch):
-    """Count the arcs that the repair step scans, and the passes over a crowd."""
-    counts, remove_regrets, answer = Counter(), repair._remove_regrets, newton._answer
+    """Count the arcs that the repair step scans, and the calls of other costly steps."""
+    counts, remove_regrets = Counter(), repair._remove_regrets
 
     def counted_repair(*arguments):
         turn, arcs = remove_regrets(*arguments)
         counts["arcs"] += arcs
         return turn, arcs
 
-    def counted_answer(*arguments):
-        counts["passes"] += 1
-        return answer(*arguments)
+    def count_calls(module, name, label):
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *given: counts.update([label]) or real(*given))
 
     monkeypatch.setattr(repair, "_remove_regrets", counted_repair)
-    monkeypatch.setattr(newton, "_answer", counted_answer)
+    count_calls(newton, "_answer", "passes")
+    count_calls(levels, "balance", "levels")
+    count_calls(flow, "find_doubts", "searches for doubts")
     return counts
 
 
@@ -51,6 +53,12 @@ def always_a_crowd(monkeypatch):
 def proven_gap(problem, result):
     check = dw.verify(problem, result)
     return 1 - check.lower_bound / check.objective
+
+
+def flat_fee(time, level):
+    """Make any job 40% faster for a fee that puts much of a long tail at break-even."""
+    price = level * time.size * np.median(time) / time
+    return dw.Problem(dw.Jobs.from_times(time, 0.6 * time, price), dw.Costs(completion=1))
 
 
 def crowded(name):
@@ -67,12 +75,21 @@ def crowded(name):
     if name == "equal weights":
         costs = dw.Costs(earliness=4, tardiness=6, window_size=1)
         return dw.Problem(dw.generate(N, "flat-fee").jobs, costs, dw.CommonWindow())
+    if name == "whole numbers with a long tail":
+        return flat_fee(np.ceil(10 * (1 - rng.random(N)) ** (-1 / 1.5)), 0.35)
     return dw.generate(N, name)
 
 
 @pytest.mark.parametrize(
     "name",
-    [*RULE_BASED, "all shrink to 0", "equal to 9 digits", "priced at own rank", "equal weights"],
+    [
+        *RULE_BASED,
+        "all shrink to 0",
+        "equal to 9 digits",
+        "priced at own rank",
+        "equal weights",
+        "whole numbers with a long tail",
+    ],
 )
 def test_a_crowd_is_proven_optimal_with_little_work(name, work):
     problem = crowded(name)
@@ -83,9 +100,45 @@ def test_a_crowd_is_proven_optimal_with_little_work(name, work):
     assert work["arcs"] < 2 * repair.WORK_PER_CALL
 
 
-def test_no_tolerance_asks_for_the_last_digit():
+def test_a_crowd_that_rounding_cannot_settle_is_handed_to_the_repair_step(work):
+    problem = flat_fee(1 / (1 - np.random.default_rng(0).random(46_000)), 0.5)
+    assert proven_gap(problem, dw.solve(problem)) <= 5e-10
+    assert work["levels"] < 42
+    assert work["arcs"] > 0
+
+
+def test_the_penalty_grows_when_a_level_does_not_settle(work, monkeypatch):
+    monkeypatch.setattr(levels, "PER_RESISTANCE", 0)
+    problem = crowded("whole numbers with a long tail")
+    assert proven_gap(problem, dw.solve(problem)) <= 5e-10
+    assert work["arcs"] == 0
+    assert work["passes"] < 200
+
+
+def test_a_level_that_does_harm_is_taken_again_from_the_same_start(monkeypatch):
+    starts, real = [], levels.balance
+
+    def fail_once(crowd, cells, rise, shares, *rest):
+        starts.append((rise.tolist(), shares.tolist()))
+        found = real(crowd, cells, rise, shares, *rest)
+        return found._replace(imbalance=np.inf) if len(starts) == 3 else found
+
+    monkeypatch.setattr(levels, "balance", fail_once)
+    assert dw.solve(dw.generate(N, "flat-fee")).status == "optimal"
+    assert [starts[2] == start for start in starts[1:5]] == [False, True, True, False]
+
+
+def test_many_doubts_with_few_times_stay_exact(work):
+    problem = dw.generate(N, "identical")
+    assert proven_gap(problem, dw.solve(problem)) < 1e-13
+    assert work["passes"] == 0
+
+
+def test_no_tolerance_asks_for_the_last_digit(work):
     problem = dw.generate(N, "falling-price")
-    exact, near = dw.solve(problem, gap_tolerance=0), dw.solve(problem)
+    exact = dw.solve(problem, gap_tolerance=0)
+    assert work["levels"] < 9
+    near = dw.solve(problem)
     assert proven_gap(problem, exact) < 1e-13 < proven_gap(problem, near)
     assert near.lower_bound < exact.objective <= near.objective
     assert near == dw.solve(problem)
@@ -105,13 +158,29 @@ def test_what_is_quick_to_repair_stays_exact_whatever_the_limits(family):
     assert proven_gap(problem, dw.solve(problem, gap_tolerance=0.01, time_limit=0)) < 1e-13
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_quick_repair_that_needs_more_rounds_stays_exact_too(seed, monkeypatch):
+    monkeypatch.setattr(flow, "descend", lambda *_: None)
+    monkeypatch.setattr(flow, "MAX_REFINEMENTS", 0)
+    ends, cost, weights = awkward(seed, 300)
+    short = np.ones(300, np.uint8)
+    short[np.argsort(-ends[1::2])[: 60 * seed]] = 0
+    assert flow.solve_line(build_line(ends, cost), weights, short, Limits(0, 0.5)).excess == 0
+
+
+def test_a_crowd_with_no_doubts_left(always_a_crowd, monkeypatch):
+    monkeypatch.setattr(flow._Solver, "is_crowd", lambda *_: True)
+    assert dw.solve(dw.Problem(dw.Jobs([3, 1, 2]), dw.Costs(completion=1))).objective == 10
+
+
 @pytest.mark.parametrize("n", [40_000, N])  # Too few jobs to round as a crowd, and enough.
 def test_the_time_limit_holds_inside_the_engine(n, work):
     problem = dw.generate(n, "skewed-fee")
     result = dw.solve(problem, time_limit=0)
     assert result.status == "feasible"
     assert 1e-9 < proven_gap(problem, result) < 1e-3
-    assert work["passes"] < 10
+    assert work["levels"] == (n == N)
+    assert work["searches for doubts"] <= 2
     assert work["arcs"] < 2 * repair.WORK_PER_CALL
 
 

@@ -29,7 +29,7 @@ LEAST_PROGRESS = 1.2  # Fine cells that divide the gap by less have nothing more
 CELL_POWER, TOTAL_POWER = 2.5, 1.5
 
 # A small penalty needs more of Newton's steps, and a large one more cells. It has three parts:
-PER_CELL_ERROR = 2.0  # times the regret that a cell is estimated to leave to each of its ends
+PER_CELL_ERROR = 2.0, 8.0  # times the regret that a cell is estimated to leave to each end
 PER_RESISTANCE = 0.2  # times its resistance and the root of its ends, for ties and long arcs
 PER_FIRST_REGRET = 8.0  # times the mean regret at the start; this part fades as cells shrink
 CAUTION = 4.0  # The penalty grows by this factor whenever Newton's method fails to settle.
@@ -88,5 +88,7 @@ def _first_cell_error(graph: Graph, below: Floats) -> float:
 
 def _penalties(cells: Cells, ends: Ids, cell_error: float) -> Floats:
     """Give each bundle the penalty of the coarser of its two cells."""
-    by_cell = PER_CELL_ERROR * cell_error / ends + PER_RESISTANCE * cells.resistance * np.sqrt(ends)
+    least, most = PER_CELL_ERROR  # While cells are few, more of them cost less than more steps.
+    factor = min(max(ends.mean() ** 0.5 / 2, least), most)
+    by_cell = factor * cell_error / ends + PER_RESISTANCE * cells.resistance * np.sqrt(ends)
     return np.maximum(by_cell[cells.lower_cell], by_cell[cells.upper_cell])

@@ -18,8 +18,9 @@ from duewindow._types import Floats
 
 MAX_STEPS = 12
 MAX_TRIALS = 8  # lengths of one step
-MAX_ITERATIONS = 100  # of conjugate gradients, in one step
-FORCING = 0.03  # Each linear solve aims to leave this share of the imbalance.
+MAX_ITERATIONS = 300  # of conjugate gradients, in one step
+FORCING = 0.01  # Each linear solve aims to leave this share of the imbalance.
+SETTLED = 0.04  # An imbalance of this share of the regret is not worth another step.
 
 # The columns of ``sums``, which has a row for each bundle. The first six are over its split
 # jobs: their conductance, and its moments by their lower and upper parts. The last three are
@@ -55,7 +56,7 @@ def balance(
 
     now = answer(rise)
     for _ in range(MAX_STEPS):
-        goal = max(enough, now.regret / 8)
+        goal = max(enough, now.regret * SETTLED)
         if now.imbalance <= goal:
             break
         step = np.zeros(rise.size)
