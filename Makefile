@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BASE ?= HEAD
 
-.PHONY: run test lint bench bench-smoke targets peers compare wheel
+.PHONY: run test lint bench bench-smoke targets peers orlib compare wheel
 
 run: .venv-run/ready
 	.venv-run/bin/duewindow solve examples/workshop.csv --window-start 100 \
@@ -21,6 +21,9 @@ bench: .venv-bench/ready
 
 targets peers: .venv-bench/ready
 	.venv-bench/bin/python -m benchmarks.$@
+
+orlib: .venv-bench/ready
+	.venv-bench/bin/python -m benchmarks.orlib $(ORLIB)
 
 compare: .venv-bench/ready
 	.venv-bench/bin/python -m benchmarks.compare $(BASE)

@@ -1,10 +1,10 @@
-"""The targets for the min-max goals and for `assign`, each against a plain solve."""
+"""The targets for budgets, the min-max goals and `assign`, each against a plain solve."""
 
 from collections.abc import Iterator
 
 import duewindow as dw
 from benchmarks.measure import Row, best_times, ratio, solving
-from benchmarks.tracked.cases import min_max, own_weights
+from benchmarks.tracked.cases import min_max, own_weights, within_budget
 
 MILLION = 10**6
 
@@ -37,4 +37,23 @@ def assign(n: int = MILLION) -> Iterator[Row]:
         yield ratio(f"assign, {name} / plain solve, n = {n:,}", *best_times(work, base), most=1.5)
 
 
-GROUPS = (worst, assign)
+def budgets(n: int = MILLION) -> Iterator[Row]:
+    gaps: dict[str, list[float]] = {"Budget": [], "CostLimit": []}
+    for family in ("uniform", "integer", "one-price", "break-even"):
+        for plain in (dw.generate(1000, family, seed) for seed in range(3)):
+            spend = dw.solve(plain).breakdown["resource"]
+            for share in (0.1, 0.5, 1.2):
+                result = solving(plain.replace(goal=dw.Budget(share * spend)))()
+                limited = solving(plain.replace(goal=dw.CostLimit(result.objective * 1.0001)))()
+                gaps["Budget"].append(result.gap)
+                gaps["CostLimit"].append(limited.gap)
+    for goal, values in gaps.items():
+        yield Row(f"{goal}, worst gap of {len(values)}, n = 1,000", max(values), most=1e-5)
+    plain = dw.generate(n)
+    result = within_budget(plain)()
+    for goal in (result.problem.goal, dw.CostLimit(result.objective)):
+        times = best_times(solving(plain.replace(goal=goal)), solving(plain), rounds=3)
+        yield ratio(f"{type(goal).__name__} / plain solve, n = {n:,}", *times, most=25)
+
+
+GROUPS = (budgets, worst, assign)

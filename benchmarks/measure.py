@@ -16,11 +16,12 @@ import duewindow as dw
 
 PEAK = """
 import re, duewindow as dw, scipy.optimize
+from benchmarks.tracked.cases import with_own_prices
 dw.solve
 def status(key):
     return 1024 * int(re.search(key + r":\\s+(\\d+)", open("/proc/self/status").read())[1])
 before = status("VmRSS")
-dw.solve(dw.generate({n}), {method!r})
+dw.solve({problem}, {method!r})
 print(status("VmHWM") - before)
 """
 
@@ -60,9 +61,9 @@ def python(*arguments: object) -> str:
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
-def peak_bytes(n: int, method: str) -> int:
+def peak_bytes(n: int, method: str, problem: str = "dw.generate({n})") -> int:
     """Measure making and solving a problem in a new process, above its imports. Linux only."""
-    return int(python("-c", PEAK.format(n=n, method=method)))
+    return int(python("-c", PEAK.format(problem=problem.format(n=n), method=method)))
 
 
 def machine() -> str:

@@ -3,27 +3,19 @@
 import argparse
 import math
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 import duewindow as dw
+from benchmarks import goals, rules, zones
 from benchmarks.baselines import MATRIX_PEERS, plain_scipy
+from benchmarks.files import files
 from benchmarks.measure import Row, best_times, machine, peak_bytes, python, ratio, solving
-from benchmarks.tracked.cases import HARD, ORDINARY, cold_start, flags
+from benchmarks.tracked.cases import HARD, ORDINARY, cold_start
 
 MILLION = 10**6
-PANDAS = """
-import sys, time, pandas as pd
-jobs = pd.read_csv(sys.argv[1])
-began = time.perf_counter()
-schedule = pd.read_pickle(sys.argv[2])
-print(time.perf_counter() - began)
-schedule.to_csv(sys.argv[3], index=False)
-"""
 
 
 def fastest(problem: dw.Problem, *peers: Callable[[dw.Problem, bool], float]) -> float:
@@ -51,21 +43,6 @@ def million() -> Iterator[Row]:
     for family in ORDINARY + HARD:
         times = best_times(solving(dw.generate(MILLION, family)), unit, rounds=7)
         yield ratio(f"flow / argsort, n = 10⁶, {family}", *times, most=25 if family in HARD else 8)
-
-
-def crowds() -> Iterator[Row]:
-    """Time the slowest inputs known: most jobs within a rank or two of break-even."""
-    rng = np.random.default_rng(0)
-    spread, alike = rng.uniform(1, 100, MILLION), 1 + 1e-9 * rng.random(MILLION)
-    own = 1.0 + np.argsort(np.argsort(-spread))
-    for name, jobs in {
-        "one price, all shrink to 0": dw.Jobs.from_times(spread, 0, MILLION / 2),
-        "one price, times equal to 9 digits": dw.Jobs.from_times(alike, alike / 2, MILLION / 2),
-        "priced exactly at own rank": dw.Jobs.from_times(spread, spread - 1, own),
-    }.items():
-        work = solving(dw.Problem(jobs, dw.Costs(completion=1)))
-        times = best_times(work, rng.random(2 * MILLION).argsort, rounds=2)
-        yield ratio(f"flow / argsort, n = 10⁶, {name}", *times)
 
 
 def ten_million() -> Iterator[Row]:
@@ -150,26 +127,10 @@ def binding() -> Iterator[Row]:
     yield from (max(group, key=lambda row: row.value) for group in rows.values())
 
 
-def files() -> Iterator[Row]:
-    import pandas as pd
-
-    for family in ("uniform", "integer"):
-        problem = dw.generate(MILLION, family)
-        with tempfile.TemporaryDirectory() as folder:
-            jobs, plan, frame = (Path(folder, name) for name in ("jobs.csv", "plan.csv", "frame"))
-            dw.save(problem.jobs.replace(name=[f"job {j}" for j in range(MILLION)]), jobs)
-            ours = partial(python, "-m", "duewindow", "solve", jobs, "-o", plan, *flags(problem))
-            ours()
-            pd.read_csv(plan).to_pickle(frame)
-            unfair: list[float] = []  # pandas is not charged for fetching the schedule.
-            theirs = partial(python, "-c", PANDAS, jobs, frame, plan)
-            times = best_times(ours, lambda r=theirs, u=unfair: u.append(float(r())), rounds=2)
-        yield ratio(
-            f"CSV to CSV / pandas, 10⁶ rows, {family}", times[0], times[1] - max(unfair), most=3
-        )
-
-
-GROUPS = (hungarian, peers, million, crowds, ten_million, small, models, convex, binding, files)
+GROUPS = (
+    *(hungarian, peers, million, ten_million, small, models, convex, binding),
+    *(*rules.GROUPS, *zones.GROUPS, *goals.GROUPS, files),
+)
 
 
 def main() -> int:

@@ -18,6 +18,7 @@ import duewindow as dw
 
 ORDINARY = ("uniform", "integer", "heavy-tailed")
 HARD = ("one-price", "identical", "break-even", "two-clusters", "half-rigid")
+RULES = ("flat-fee", "falling-price", "skewed-fee", "rounded-fee", "mixed-fees")
 SIZES_USED = {"smoke": 1, "medium": 3, "large": None}[os.environ.get("DUEWINDOW_BENCH", "large")]
 
 Work = Callable[[], object]
@@ -80,6 +81,29 @@ def own_weights(problem: dw.Problem, negative_share: float = 0.0) -> Work:
     return partial(dw.assign, problem.jobs, 1.5 * n * shares)
 
 
+def with_own_prices(problem: dw.Problem) -> dw.Problem:
+    """Give each job real prices of its own, spread around the problem's."""
+    rng, n = np.random.default_rng(0), len(problem.jobs)
+    spreads = {"completion": (0, 2), "earliness": (2, 6), "tardiness": (3, 9)}
+    prices = {name: rng.uniform(*spread, n) for name, spread in spreads.items()}
+    return problem.replace(costs=problem.costs.replace(**prices))
+
+
+def on_grid(problem: dw.Problem) -> Work:
+    """Fixed whole times and prices under an early due date, as in the field's benchmarks."""
+    rng, time = np.random.default_rng(0), problem.jobs.time
+    costs = dw.Costs(
+        earliness=rng.integers(1, 11, time.size), tardiness=rng.integers(1, 16, time.size)
+    )
+    return partial(dw.solve, dw.Problem(dw.Jobs(time), costs, dw.CommonWindow(time.sum() // 4, 0)))
+
+
+def within_budget(problem: dw.Problem) -> Work:
+    """Allow half of what the cheapest plan spends."""
+    budget = dw.Budget(dw.solve(problem).breakdown["resource"] / 2)
+    return partial(dw.solve, problem.replace(goal=budget))
+
+
 def cold_start(problem: dw.Problem) -> Work:
     """Run the whole command in a new process, with Numba's cache warm."""
     folder = tempfile.TemporaryDirectory()
@@ -105,10 +129,15 @@ def solver(method: str) -> Callable[[dw.Problem], Work]:
 CASES = {
     "weights": Case(weights, (1000, 10**5, 10**6, 10**7)),
     "matrix": Case(matrix, (100, 500, 2000, 10_000)),
-    "split_costs": Case(lambda problem: partial(dw.split_costs, problem), (10, 40, 80, 160)),
+    "split_costs": Case(lambda problem: partial(dw.split_costs, problem), (10, 40, 80, 160, 400)),
+    "split_matrices": Case(lambda p: partial(dw.split_costs, p, "hungarian"), (10, 40, 80, 160)),
     "hungarian": Case(solver("hungarian"), (100, 500, 2000, 10_000), ("uniform", "break-even")),
     "paper": Case(solver("paper"), (100, 500, 1000, 2000, 4000), warm_up=100),
     "flow": Case(solver("flow"), (20, 2000, 10**5, 10**6, 10**7), ORDINARY + HARD),
+    "rules": Case(solver("flow"), (2000, 30_000, 10**5, 10**6), RULES, warm_up=10**5),
+    "own_prices": Case(lambda p: partial(dw.solve, with_own_prices(p)), (100, 1000, 10**5, 10**6)),
+    "grid": Case(on_grid, (20, 200, 1000, 4000), ("integer",), warm_up=200),
+    "budget": Case(within_budget, (100, 1000, 10**5, 10**6), warm_up=100),
     "early_window": Case(early_window, (100, 1000, 10**5, 10**6)),
     "min_max": Case(worst_job, (20, 2000, 10**5, 10**6)),
     "assign": Case(own_weights, (20, 2000, 10**5, 10**6)),

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from duewindow._solvers.trade_off import trade_off
     from duewindow._verify.check import Verification, verify
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Budget",

@@ -19,6 +19,7 @@ from duewindow._cli.inputs import (
 )
 from duewindow._cli.outputs import Output, print_text
 from duewindow._cli.parser import price_flag
+from duewindow._cli.splits import splits
 from duewindow._cli.sweep import sweep
 from duewindow._cli.terminal import Progress, say, solving
 from duewindow._cli.trade_off import trade_off
@@ -135,5 +136,5 @@ def generate(options: Namespace) -> int:
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     command.__name__.replace("_", "-"): command
-    for command in (check, solve, evaluate, sweep, trade_off, verify, generate)
+    for command in (check, solve, evaluate, sweep, trade_off, splits, verify, generate)
 }

@@ -88,6 +88,12 @@ def build_parser() -> argparse.ArgumentParser:
     curve.add_argument("--steps", type=int, default=11, metavar="N", help="budgets (default 11)")
     _add_output(curve, ("text", *TABLES, "json"), "the curve")
 
+    splits = command("splits", "price every count of early and of on-time jobs")
+    splits.add_argument("file", metavar="FILE", help=FILE_HELP)
+    _add_problem(splits)
+    splits.add_argument("--method", choices=("auto", "flow", "hungarian"), default="auto")
+    _add_output(splits, ("text", *TABLES, "json"), "a heat map")
+
     verify = command("verify", "check a saved result against its problem")
     verify.add_argument(
         "file", nargs="?", metavar="PROBLEM", help="jobs or a problem (default: the one in RESULT)"
@@ -102,7 +108,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--family",
         default="uniform",
         help="uniform (default), integer, heavy-tailed, one-price, identical, break-even, "
-        "two-clusters or half-rigid",
+        "two-clusters, half-rigid, flat-fee, falling-price, skewed-fee, rounded-fee or mixed-fees",
     )
     generate.add_argument("--seed", type=int, default=0, help="default 0")
     _add_output(generate, ("json", *TABLES), None)

@@ -61,6 +61,10 @@ class Progress:
         if self._bar is not None:
             self._bar.update()
 
+    def reach(self, done: int) -> None:
+        if self._bar is not None:
+            self._bar.update(done - self._bar.n)
+
     def _tick(self) -> None:
         while not self._stop.wait(0.2):
             self._bar.update(0)

@@ -86,7 +86,7 @@ def columns(
 ) -> tuple[list[Floats], Names]:
     """Check columns and broadcast scalars. Only the field ``infinite`` may hold infinity."""
     warn_if_misaligned({**given, "name": name})
-    raw = {field: _as_array(field, values) for field, values in given.items()}
+    raw = {field: as_array(field, values) for field, values in given.items()}
     names = _as_names(name)
     lengths = {field: values.size for field, values in raw.items() if values.ndim}
     if names is not None:
@@ -102,7 +102,8 @@ def job_error(field: str, bad: NDArray[np.bool_], names: Names, reason: str) -> 
     return JobError(field, j, reason, names[j] if names else None)
 
 
-def _as_array(field: str, values: Any) -> NDArray[Any]:
+def as_array(field: str, values: Any) -> NDArray[Any]:
+    """Check that values are one column or one number. They may still be objects."""
     if hasattr(values, "columns") or isinstance(values, Mapping):
         raise InputError(f"{field} must be one column; for a whole table use from_table")
     if isinstance(values, range | list | tuple) and len(values) > MAX_JOBS:
@@ -148,7 +149,7 @@ def _column(field: str, raw: NDArray[Any], n: int, names: Names, infinite: bool)
         column.fill(number(field, raw, infinite=infinite))
     else:
         if raw.dtype.kind == "O":
-            raw = np.array([_entry(field, j, item, names) for j, item in enumerate(raw)])
+            raw = np.array([entry(field, j, item, names) for j, item in enumerate(raw)])
         with np.errstate(over="ignore"):
             np.add(raw, 0.0, out=column, dtype=np.float64, casting="unsafe")  # No -0.0.
         if not (column.min() >= 0 and (infinite or column.max() < math.inf)):
@@ -158,7 +159,8 @@ def _column(field: str, raw: NDArray[Any], n: int, names: Names, infinite: bool)
     return column
 
 
-def _entry(field: str, j: int, item: object, names: Names) -> float:
+def entry(field: str, j: int, item: object, names: Names) -> float:
+    """Convert one object of a column."""
     if is_number(item):
         return as_float(item)
     reason = f"is not a number: {reprlib.repr(item)}{advice(item)}"

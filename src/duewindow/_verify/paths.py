@@ -193,7 +193,11 @@ class _Run:
             late[0] = inside[low]
             self._cross(CLOSING, early, early.size - 1, late, low)
             self._cross(CLOSING, inside, 0, late, low)
-            return constant + size_rate * low + min(inside.min(), (late + self._tail(low)).min())
+            return (
+                constant
+                + size_rate * low
+                + float(min(inside.min(), (late + self._tail(low)).min()))
+            )
         # A chosen end lies on a job's point. What the late jobs cost is concave in it.
         size = np.arange(low, high + 1)
         share, tails = (

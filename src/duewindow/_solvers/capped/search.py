@@ -73,7 +73,9 @@ class Search:
         """Turn a bound on F + scale·R into one under the cap, less what rounding may have added."""
         if self.aim.limit is None:
             return total - scale * self.cap - SUM_NOISE * scale * self.cap
-        size = total * self.n**0.5 / 10 + steepest(self.prices, self.n) * float(plan.clock[-1, 0])
+        size = total * math.sqrt(self.n) / 10 + steepest(self.prices, self.n) * float(
+            plan.clock[-1, 0]
+        )
         return (total - self.aim.limit - self.aim.limit_noise - SUM_NOISE * size) / scale
 
     def plan_at(self, scale: float, effort: float = 0.0) -> Plan:

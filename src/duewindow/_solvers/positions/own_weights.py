@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from duewindow._errors import LARGEST_COST, OVERFLOW, InputError
 from duewindow._model.jobs import AnyJobs, Jobs
 from duewindow._model.problem import check_job_costs
-from duewindow._model.values import Record, _as_array, _entry
+from duewindow._model.values import Record, as_array, entry
 from duewindow._solvers.positions.engines import choose_engine
 from duewindow._solvers.positions.engines.base import by_job
 from duewindow._solvers.positions.search.relaxation import sequence_of
@@ -83,12 +83,12 @@ def assign(jobs: AnyJobs, weights: ArrayLike) -> Arrangement:
 
 
 def _checked_weights(jobs: AnyJobs, given: ArrayLike) -> Floats:
-    raw, n = _as_array("weights", given), len(jobs)
+    raw, n = as_array("weights", given), len(jobs)
     if raw.shape != (n,):
         found = f"has {raw.size:,} entries" if raw.ndim else "is no list"
         raise InputError(f"weights {found}, but {n:,} positions need one weight each")
     if raw.dtype.kind == "O":
-        raw = np.array([_entry("weights", i, item, None) for i, item in enumerate(raw)])
+        raw = np.array([entry("weights", i, item, None) for i, item in enumerate(raw)])
     with np.errstate(over="ignore"):
         weights: Floats = np.add(raw, 0.0, dtype=np.float64, casting="unsafe")  # No -0.0.
     least, most = float(weights.min()), float(weights.max())

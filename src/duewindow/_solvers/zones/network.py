@@ -42,7 +42,8 @@ def graph_of(catalogue: Catalogue, scope: Scope, most_regret: float, band: float
 
     def allowed(job: Indices, time: Indices, regret: Floats) -> Mask:
         fits = (scope.shortest[job] <= time) & (time <= scope.longest[job])
-        return fits & ((regret <= most_regret) | branched[job])
+        usable: Mask = fits & ((regret <= most_regret) | branched[job])
+        return usable
 
     options = catalogue.options
     kept = allowed(options.job, options.time, options.regret) & (options.time <= ends[options.zone])
@@ -57,7 +58,9 @@ def graph_of(catalogue: Catalogue, scope: Scope, most_regret: float, band: float
     job, time, fee, regret, _ = catalogue.durations
     kept = allowed(job, time, regret.min(axis=1)) & (time + prices.lag > 0)
     kept &= roles[job] & (1 << OPENING | 1 << CLOSING) > 0
-    crossings = Crossings(job[kept], time[kept], (fee + waited[job])[kept], roles[job][kept])
+    crossings = Crossings(
+        job[kept], time[kept], (fee + waited[job])[kept], roles[job[kept]].astype(np.uint8)
+    )
     tables = _tables(ends + 1, stages, model.n)
     return Graph(catalogue.columns, _layout(catalogue, scope), stages, crossings, tables)
 

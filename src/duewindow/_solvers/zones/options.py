@@ -86,7 +86,7 @@ def _knots(own: Floats, ratio: Floats, time: Floats, first_zone: Flags) -> list[
     """Spread each zone's knots evenly over its options, over their work, and up the tail."""
     step = -(-len(own) // SAMPLED_RATIOS)
     # Every job of a sample stands for `step` jobs, except the longest, which are all there.
-    longest = np.flatnonzero(time[:, 1] > time[:, 1].sum() / SAMPLED_RATIOS) if step > 1 else []
+    longest = np.flatnonzero((time[:, 1] > time[:, 1].sum() / SAMPLED_RATIOS) & (step > 1))
     rows = np.union1d(np.arange(0, len(own), step), longest).astype(np.int64)
     times = np.tile(time[rows], len(SLOTS)) * np.where(np.isin(rows, longest), 1, step)[:, None]
     zone = np.tile(np.repeat([0, INSIDE_ZONE, LATE_ZONE], 2), (rows.size, 1))

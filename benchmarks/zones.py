@@ -1,0 +1,52 @@
+"""The targets for jobs with their own prices, and for the exact step under equal prices."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import duewindow as dw
+from benchmarks.measure import Row, best_times, peak_bytes, ratio, solving
+from benchmarks.tracked.cases import with_own_prices
+
+MILLION = 10**6
+OWN_PRICES = "with_own_prices(dw.generate({n}))"
+
+
+def own_prices(n: int = MILLION) -> Iterator[Row]:
+    gaps = [solving(with_own_prices(dw.generate(1000, seed=seed)))().gap for seed in range(10)]
+    yield Row(
+        "own prices, worst gap of 10, n = 1,000",
+        max(gaps),
+        f"median {np.median(gaps):.0e}",
+        most=1e-5,
+    )
+    problem = with_own_prices(dw.generate(n))
+    times = best_times(solving(problem), np.random.default_rng(0).random(2 * n).argsort, rounds=2)
+    yield ratio(f"own prices / argsort, n = {n:,}", *times, most=150)
+    yield Row(f"own prices, gap, n = {n:,}", dw.solve(problem).gap, most=1e-6)
+    sizes = (n // 4, n)
+    small, large = (peak_bytes(size, "auto", OWN_PRICES) for size in sizes)
+    yield Row(f"own prices, bytes for each further job, n = {n:,}", (large - small) / (n - n // 4))
+
+
+def whole_times(seeds: int = 60) -> Iterator[Row]:
+    """Equal prices under a window that binds, with times up to 100."""
+    for n in (40, 100):
+        proven = []
+        for seed in range(seeds):
+            rng = np.random.default_rng([n, seed])
+            time = rng.integers(1, 101, n)
+            saved = (time * rng.uniform(0, 0.6, n)).astype(int) * (seed % 2)
+            jobs = dw.Jobs.from_times(time, time - saved, rng.integers(1, 3 * n, n))
+            costs = dw.Costs(earliness=rng.integers(1, 9), tardiness=rng.integers(1, 9))
+            start, size = (time.sum() * rng.uniform((0.05, 0.02), (0.35, 0.2))).astype(int)
+            window = [(start, None), (None, size), (start, size), (start, 0)][seed // 2 % 4]
+            if None in window:
+                costs = costs.replace(completion=1, window_end=1)
+            problem = dw.Problem(jobs, costs, dw.CommonWindow(*window))
+            proven.append(dw.verify(problem, dw.solve(problem)).optimal)
+        what = f"whole times, binding window, percent proven of {seeds}, n = {n}"
+        yield Row(what, 100 * np.mean(proven), least=95)
+
+
+GROUPS = (own_prices, whole_times)

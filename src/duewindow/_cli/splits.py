@@ -1,0 +1,54 @@
+"""The splits command: the least cost of each count of early and of on-time jobs."""
+
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+
+from duewindow._cli.inputs import read_problem
+from duewindow._cli.outputs import Output
+from duewindow._cli.terminal import say, solving
+from duewindow._cli.wording import caveat
+from duewindow._files.writing import write_tables
+from duewindow._report.text import align, figure
+
+SHOWN = 20  # rows on standard output, the cheapest first
+
+
+def splits(options: Namespace) -> int:
+    output, problem = Output(options), read_problem(options)
+    n = len(problem.jobs)
+    with solving("pricing the splits", (n + 1) * (n + 2) // 2) as progress:
+        from duewindow._solvers.positions.splits import split_table
+
+        costs = split_table(problem, options.method, lambda done, _: progress.reach(done))
+    early, on_time = np.nonzero(~np.isnan(costs))
+    cost = costs[early, on_time]
+    table = {"k": early, "m": on_time, "cost": cost, "above_best": cost - cost.min()}
+
+    def paint(ax: Any) -> None:
+        from duewindow.plot import split_map
+
+        split_map(costs, ax)
+
+    if options.unmodelled:
+        say(caveat(options.unmodelled, "Each plan"))
+    with output.drawing(paint):
+        if output.format == "text":
+            output.write_text(_as_text(table, cost.size if output.path else SHOWN))
+        else:
+            with output.file() as file:
+                write_tables({"Splits": table}, file, output.format, mark=False)
+    return 0
+
+
+def _as_text(table: dict[str, Any], count: int) -> str:
+    cheapest = table["cost"].argsort(kind="stable")[:count]
+    columns = [[name.replace("_", " "), *map(figure, table[name][cheapest])] for name in table]
+    lines = [
+        "The k-th job ends as the window opens, and m more jobs end inside it.\n",
+        align(list(zip(*columns, strict=True)), ">" * len(columns)),
+    ]
+    if (more := table["cost"].size - cheapest.size) > 0:
+        lines.append(f"... {more:,} dearer splits; -o FILE or --format csv gives them all")
+    return "\n".join(lines)
