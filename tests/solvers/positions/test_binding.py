@@ -17,7 +17,7 @@ from tests.instances import BINDING_RULES, problem_for
 FOR_HIGHS = dw.Problem(
     dw.Jobs(np.random.default_rng(0).uniform(1, 30, 14)),
     dw.Costs(earliness=1, tardiness=1),
-    dw.CommonWindow(40.5, 0),
+    dw.CommonWindow(85.5, 0),
 )
 
 
