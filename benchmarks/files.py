@@ -9,11 +9,9 @@ from functools import partial
 from pathlib import Path
 
 import duewindow as dw
-from benchmarks.measure import Row, best_times, python, ratio
+from benchmarks.measure import FIRST_RELEASE, ROOT, Row, best_times, python, ratio, source_at
 from benchmarks.tracked.cases import flags
 
-ROOT = Path(__file__).resolve().parents[1]
-FIRST_RELEASE = "319affa"
 # A peer reads the jobs and writes the schedule. It prints how long it took to fetch that
 # schedule, for which it is not charged.
 PEER = """
@@ -96,10 +94,11 @@ def _workbook(problem: dw.Problem, folder: Path) -> Iterator[Row]:
 
 
 def _json(problem: dw.Problem, folder: Path) -> Iterator[Row]:
-    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "src"], cwd=ROOT)
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     dw.save(problem.jobs, jobs := folder / "jobs.csv")
-    sides = {ROOT / "src": folder / "new.json", folder / "src": folder / "old.json"}
+    sides = {
+        ROOT / "src": folder / "new.json",
+        source_at(FIRST_RELEASE, folder): folder / "old.json",
+    }
     solves = [
         partial(_run, source, "solve", jobs, "-o", plan, *flags(problem))
         for source, plan in sides.items()

@@ -14,6 +14,8 @@ from typing import NamedTuple
 
 import duewindow as dw
 
+ROOT = Path(__file__).resolve().parents[1]
+FIRST_RELEASE = "319affa"
 PEAK = """
 import re, duewindow as dw, scipy.optimize
 from benchmarks.tracked.cases import with_own_prices
@@ -79,3 +81,10 @@ def duration(seconds: float) -> str:
     """Format a time with three digits."""
     scale, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
     return f"{seconds * scale:.3g} {unit}"
+
+
+def source_at(commit: str, folder: Path) -> Path:
+    """Unpack the package as it was at a commit, and return the folder to import it from."""
+    archive = subprocess.check_output(["git", "archive", commit, "src"], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    return folder / "src"

@@ -1,11 +1,9 @@
 """Targets for prices that follow a rule, for the table of splits and for the first run."""
 
-import io
 import os
 import re
 import subprocess
 import sys
-import tarfile
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -14,13 +12,20 @@ from pathlib import Path
 import numpy as np
 
 import duewindow as dw
-from benchmarks.measure import Row, best_times, duration, ratio, solving
+from benchmarks.measure import (
+    FIRST_RELEASE,
+    ROOT,
+    Row,
+    best_times,
+    duration,
+    ratio,
+    solving,
+    source_at,
+)
+from benchmarks.tracked.cases import RULES
 
 MILLION = 10**6
 MOST_ARGSORTS = 15
-RULE_BASED = ("flat-fee", "falling-price", "skewed-fee", "rounded-fee", "mixed-fees")
-FIRST_RELEASE = "319affa"
-ROOT = Path(__file__).parents[1]
 
 
 def solving_optimally(problem: dw.Problem) -> partial:
@@ -39,7 +44,7 @@ def in_argsorts(name: str, problem: dw.Problem) -> Row:
 
 def rules(n: int = MILLION) -> Iterator[Row]:
     """Time each rule-based family, and a flat fee under other windows."""
-    for family in RULE_BASED:
+    for family in RULES:
         yield in_argsorts(family, dw.generate(n, family))
     paper = dw.generate(n, "flat-fee")
     for name, (costs, window) in {
@@ -65,7 +70,7 @@ def crowds(n: int = MILLION) -> Iterator[Row]:
 def smaller_rules(n: int = MILLION) -> Iterator[Row]:
     """Find each family's slowest smaller size. The repair step alone is slowest near 44,000."""
     sizes = [round(n * share) for share in (0.01, 0.03, 0.044, 0.06, 0.1, 0.3)]
-    for family in RULE_BASED:
+    for family in RULES:
         works = [solving_optimally(dw.generate(size, family)) for size in (n, *sizes)]
         whole, *parts = best_times(*works, rounds=3)
         seconds, size = max(zip(parts, sizes, strict=True))
@@ -98,12 +103,9 @@ def first_run(rounds: int = 3) -> Iterator[Row]:
             command = [sys.executable, "-c", example]
             subprocess.run(command, env=environment, check=True, capture_output=True)
 
-    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "src"], cwd=ROOT)
-    with tempfile.TemporaryDirectory() as old, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-        tar.extractall(old, filter="data")
-        times = best_times(
-            partial(run, ROOT / "src"), partial(run, Path(old, "src")), rounds=rounds
-        )
+    with tempfile.TemporaryDirectory() as folder:
+        sources = ROOT / "src", source_at(FIRST_RELEASE, Path(folder))
+        times = best_times(*(partial(run, source) for source in sources), rounds=rounds)
     yield ratio(f"first run of the README's example / at {FIRST_RELEASE}", *times, most=1)
 
 

@@ -29,6 +29,7 @@ def optimum(problem, order=None, resource=None, budget=None, limit=None):
         model.require([(closes, 1), (opens, -1)], *((0,) if size is None else (size, size)))
         return opens, closes
 
+    assert isinstance(rule, dw.CommonWindow | dw.SlackWindow | dw.IndividualWindows | None), rule
     shared = window(n) if isinstance(rule, dw.CommonWindow | dw.SlackWindow) else None
     ends, times, used = [], [], []
     for j in range(n):

@@ -59,6 +59,7 @@ def add_timing(model, problem, times):
         model.require([(closes, 1), (opens, -1)], *size)
         return opens, closes
 
+    assert isinstance(rule, dw.CommonWindow | dw.SlackWindow | dw.IndividualWindows | None), rule
     shared = window(n) if isinstance(rule, dw.CommonWindow | dw.SlackWindow) else None
     previous, ends = [], []
     for i, time in enumerate(times):

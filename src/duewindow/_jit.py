@@ -26,6 +26,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 signed = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint32)
 
+# This option is private to Numba, so it is used only where it exists.
+_OPTIONS = getattr(numba.core.cpu, "CPUTargetOptions", None)
+_NO_REFERENCE_COUNTS = {"_nrt": False} if hasattr(_OPTIONS, "_nrt") else {}
+
 
 def kernel(function: F, **options: bool) -> F:
     """Compile on first call, and cache on disk where a folder is writable."""
@@ -41,16 +45,25 @@ def kernel(function: F, **options: bool) -> F:
 def lean_kernel(function: F) -> F:
     """Compile a kernel that allocates nothing, without reference counting.
 
-    Counting references to arrays held in tuples can triple the time of a tight loop. The
-    option is private to Numba, so it is used only where it exists.
+    Counting references to arrays held in tuples can triple the time of a tight loop.
     """
-    options = getattr(numba.core.cpu, "CPUTargetOptions", None)
-    return kernel(function, _nrt=False) if hasattr(options, "_nrt") else kernel(function)
+    return kernel(function, **_NO_REFERENCE_COUNTS)
 
 
 def inline(function: F) -> F:
     """Compile a small helper into the kernels that call it."""
     return cast(F, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def subroutine(function: F) -> F:
+    """Compile a helper that only kernels call, once, and let LLVM copy it into each of them.
+
+    Numba's own inlining analyses a helper anew at every call, and a kernel's entry from Python
+    unpacks every array in its tuples. This has neither, so Python must never call it. A literal
+    argument compiles it again, which a cast with ``signed`` avoids.
+    """
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, numba.njit(error_model="numpy", **options, **_NO_REFERENCE_COUNTS)(function))
 
 
 class _CompilerTime(event.Listener):  # type: ignore[misc]

@@ -69,3 +69,16 @@ def test_the_sweep_curve_breaks_at_a_failure(ax):
     result = dw.solve(dw.generate(5))
     total = plot.sweep_curve([1, 2], [result, ValueError()], ax).lines[0].get_ydata()
     assert total == pytest.approx([result.objective, np.nan], nan_ok=True)
+
+
+def test_idle_time_lies_under_no_bar(ax):
+    costs = dw.Costs(completion=[5, 0], earliness=[1, 3], tardiness=9)
+    plot.gantt(dw.solve(dw.Problem(dw.Jobs([2, 4]), costs, dw.CommonWindow(20, 0))), ax)
+    assert bars(ax, ("early", "on time")).tolist() == [[0, 2], [16, 20]]
+    assert "idle (14)" in [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_the_trade_off_curve_marks_the_cheapest_total(ax):
+    problem = dw.generate(8)
+    best, star = dw.solve(problem), plot.trade_off_curve(dw.trade_off(problem, 3), ax).lines[-1]
+    assert star.get_xydata()[0] == pytest.approx([best.breakdown["resource"], best.objective])

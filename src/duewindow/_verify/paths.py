@@ -64,6 +64,7 @@ def core_bounds(jobs: Linear, terms: Terms, certificate: Certificate) -> dict[in
     branches = iter(rows_of(certificate, "branches", 3).tolist())
     duals, cores = iter(rows_of(certificate, "duals", n)), {}
     for case, *corners in rows_of(certificate, "cores", 5).tolist():
+        require(case in (0, 1), "a core of the certificate belongs to no case")
         low, high = np.clip(corners, 0, total).astype(np.int64).reshape(2, 2)
         for edge, given in enumerate((rule.start, 0.0 if case else rule.size)):
             if given is not None:

@@ -21,7 +21,7 @@ class Frame(NamedTuple):
     start_price: float  # on d1, for all jobs together
     size_price: float  # on d2 − d1
     lag: int = 0  # 1 makes each job's start its point
-    remedy: float = math.inf  # what a late job may pay for each time unit instead
+    remedy: float = math.inf  # finite if each job may move a window of its own, at this price
 
 
 class Timing(NamedTuple):

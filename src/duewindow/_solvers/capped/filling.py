@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from duewindow._solvers.capped.curve import Point
-from duewindow._types import Floats
+from duewindow._types import Floats, Mask
 
 ENUMERATED = 16  # jobs, of which every set is tried
 
@@ -51,14 +51,20 @@ def fillings(
     # Or the jobs nearest to that one jump in whichever way wastes least.
     if whole < useful.size:
         loss = np.abs(distance[jobs] - distance[jobs[useful[whole]]] / 2) * np.abs(fee)
-        fee[useful[:whole]] *= -1
+        fee[useful[:whole]] *= -1  # For a job that has jumped, the next jump is back.
         changed[jobs[useful[:whole]]] = resource[jobs[useful[:whole]]]
         near = np.argsort(loss / np.abs(fee), kind="stable")[:ENUMERATED]
-        left, lost = np.array([rest]), np.zeros(1)
-        for i in near:
-            left, lost = np.append(left, left - fee[i]), np.append(lost, lost + loss[i])
-        waste = -left if at_least else left
-        chosen = int(np.where(waste >= 0, waste + lost, np.inf).argmin())
-        jumping = jobs[near[chosen >> np.arange(near.size) & 1 == 1]]
+        jumping = jobs[near[_best_subset(fee[near], loss[near], rest, at_least=at_least)]]
         filled[jumping] = changed[jumping]
         yield filled
+
+
+def _best_subset(fees: Floats, losses: Floats, amount: float, *, at_least: bool) -> Mask:
+    """Pick fees that add up to just under the amount, or just over, with the least loss."""
+    left, lost = np.array([amount]), np.zeros(1)  # by subset, whose members are its index's bits
+    for fee, loss in zip(fees, losses, strict=True):
+        left, lost = np.append(left, left - fee), np.append(lost, lost + loss)
+    waste = -left if at_least else left
+    best = int(np.where(waste >= 0, waste + lost, np.inf).argmin())
+    members: Mask = best >> np.arange(fees.size) & 1 == 1
+    return members

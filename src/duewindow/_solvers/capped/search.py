@@ -73,10 +73,11 @@ class Search:
         """Turn a bound on F + scale·R into one under the cap, less what rounding may have added."""
         if self.aim.limit is None:
             return total - scale * self.cap - SUM_NOISE * scale * self.cap
-        size = total * math.sqrt(self.n) / 10 + steepest(self.prices, self.n) * float(
-            plan.clock[-1, 0]
-        )
-        return (total - self.aim.limit - self.aim.limit_noise - SUM_NOISE * size) / scale
+        # A sum's rounding grows like √n, and each time is off by a share of the total work.
+        summing = total * math.sqrt(self.n) / 10
+        timing = steepest(self.prices, self.n) * float(plan.clock[-1, 0])
+        noise = self.aim.limit_noise + SUM_NOISE * (summing + timing)
+        return (total - self.aim.limit - noise) / scale
 
     def plan_at(self, scale: float, effort: float = 0.0) -> Plan:
         """Solve at one scale, and keep its plan and its bound if they are the best so far."""

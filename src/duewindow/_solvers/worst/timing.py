@@ -1,5 +1,6 @@
 """The cost of the best timing, as a function of the outer job's time and the span."""
 
+import math
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
@@ -9,7 +10,6 @@ from numpy.typing import NDArray
 
 from duewindow._model.costs import TIME_PRICES
 from duewindow._model.problem import Problem
-from duewindow._model.windows import IndividualWindows
 from duewindow._model.windows.rule import Promise, Timing, shared_frame
 from duewindow._solvers.shared.clock import Moment
 from duewindow._solvers.shared.plan import Placement
@@ -60,9 +60,9 @@ class Cases:
         assert costs is not None
         assert problem.goal is not None
         self.costs, self.frame = costs, rule._frame(costs, n)
-        self.own_windows = isinstance(rule, IndividualWindows)
-        if isinstance(rule, IndividualWindows):  # Only the last job's window matters.
-            self.frame = shared_frame(costs, n, None, rule.size)
+        self.own_windows = self.frame.remedy < math.inf
+        if self.own_windows:  # Only the last job's window matters.
+            self.frame = shared_frame(costs, n, None, vars(rule)["size"])
         self.times = self._times()
         self.cases = [
             case | {"makespan": self.times.end} for case in _CASES[problem.goal._kind](self)

@@ -12,7 +12,14 @@ from duewindow._solvers.zones.moves import draft_of, improve, plan_of
 from duewindow._solvers.zones.network import Scope, graph_of, work_of
 from duewindow._solvers.zones.path import MARKS, Graph, Path, cheapest_path
 from duewindow._solvers.zones.search import Search
-from duewindow._solvers.zones.steps import SHORTEST_STEP, Averages, Duals, Orders, Progress, ascend
+from duewindow._solvers.zones.steps import (
+    SHORTEST_STEP,
+    Averages,
+    Duals,
+    Progress,
+    StepLimits,
+    ascend,
+)
 from duewindow._types import Floats
 
 MOST_STEPS = 3000
@@ -75,10 +82,10 @@ class Ascent:
             last_step = min(progress.steps + 1 + int(WORK_A_CALL / step_work), MOST_STEPS)
             # The less work that repairs have had so far, the poorer a path may be.
             loose = int(np.clip(self.work / (self.repair_work + 1) - 1, 0, MOST_LOOSE))
-            orders = Orders(
+            until = StepLimits(
                 self.search.cost, self.enough + 2 * _noise(start), patience, last_step, loose
             )
-            *fields, wanted = ascend(graph, path, averages, duals, progress, orders)
+            *fields, wanted = ascend(graph, path, averages, duals, progress, until)
             before, progress = progress, Progress._make(fields)
             self.work += (progress.steps - before.steps) * step_work
             if wanted:

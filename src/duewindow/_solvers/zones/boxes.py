@@ -24,7 +24,7 @@ NEAR = 0.3  # A box is tuned this far along from the side that faces the anchor.
 
 
 @dataclass(eq=False)
-class Cell:
+class BoxNode:
     """A box, and either its bound or its two halves."""
 
     case: Case
@@ -33,17 +33,17 @@ class Cell:
     bound: float
     value: float | None = None  # the bound for the one window that its duals were tuned to
     cut: tuple[int, float] = (LEAF, 0.0)
-    halves: list["Cell"] = field(default_factory=list)
+    halves: list["BoxNode"] = field(default_factory=list)
 
-    def walk(self) -> Iterator["Cell"]:
+    def walk(self) -> Iterator["BoxNode"]:
         yield self
         for half in self.halves:
             yield from half.walk()
 
-    def leaves(self) -> list["Cell"]:
-        return [cell for cell in self.walk() if not cell.halves]
+    def leaves(self) -> list["BoxNode"]:
+        return [node for node in self.walk() if not node.halves]
 
-    def split(self, edge: int, at: float) -> list["Cell"]:
+    def split(self, edge: int, at: float) -> list["BoxNode"]:
         def moved(corner: tuple[float, float]) -> tuple[float, float]:
             return (corner[0], at) if edge else (at, corner[1])
 
@@ -51,7 +51,7 @@ class Cell:
         boxes = Box(low, moved(high)), Box(moved(low), high)
         self.cut, self.halves = (
             (edge, at),
-            [Cell(self.case, b, self.dual, self.bound) for b in boxes],
+            [BoxNode(self.case, b, self.dual, self.bound) for b in boxes],
         )
         return self.halves
 
@@ -60,87 +60,89 @@ class Cell:
         return all(low[edge] <= anchor[edge] <= high[edge] for edge in self.case.bent)
 
 
-def bound_boxes(search: Search, cases: list[Case], *, to_prune: bool) -> list[Cell]:
+def bound_boxes(search: Search, cases: list[Case], *, to_prune: bool) -> list[BoxNode]:
     """Split the weakest box until the bound is near the relaxation's optimum. Return the roots.
 
     ``to_prune`` also clears away every box that cannot hold a better plan, for the exact step.
     """
-    roots = [Cell(c, c.root, c.anchor.dual, c.anchor.bound, c.anchor.value) for c in cases]
+    roots = [BoxNode(c, c.root, c.anchor.dual, c.anchor.bound, c.anchor.value) for c in cases]
     numbers, limits = itertools.count(), search.limits
-    waiting = [(cell.bound, next(numbers), cell) for cell in roots if cell.case.bent]
+    waiting = [(node.bound, next(numbers), node) for node in roots if node.case.bent]
     heapq.heapify(waiting)
     budget = (WORK + WORK_A_JOB * search.model.n) * limits.effort
     budget += sum(case.work for case in cases)
     while waiting and not limits.out_of_time():
         best = min(case.anchor.value for case in cases)
         gap = max(search.cost - best, 0.0)
-        loss = max(gap if to_prune else gap / 4, limits.gap * search.cost / 2)
-        goal = search.cost * (1 - limits.gap / 2) if to_prune else min(best, search.cost) - loss
-        cell = heapq.heappop(waiting)[2]
-        if cell.bound >= goal:
+        # A bound this far below the relaxation's value adds little to the gap that is there anyway.
+        leeway = max(gap if to_prune else gap / 4, limits.gap * search.cost / 2)
+        # A box is done once it cannot hold a better plan, or else once it is within the leeway.
+        goal = search.cost * (1 - limits.gap / 2) if to_prune else min(best, search.cost) - leeway
+        node = heapq.heappop(waiting)[2]
+        if node.bound >= goal:
             break
         if sum(case.work for case in cases) > budget:
             search.exhausted = True
             break
-        limits.tell(search.cost, cell.bound)
-        if cell.value is None or cell.value - cell.bound > loss:
-            for part in _refine(cell, goal, loss):
+        limits.tell(search.cost, node.bound)
+        if node.value is None or node.value - node.bound > leeway:
+            for part in _refine(node, goal, leeway):
                 heapq.heappush(waiting, (part.bound, next(numbers), part))
     return roots
 
 
-def _refine(cell: Cell, goal: float, loss: float) -> list[Cell]:
-    """Give a cell duals of its own, or else split it."""
-    case, (low, high), anchor = cell.case, cell.box, cell.case.anchor
-    if cell.value is None:
-        if cell.holds_anchor():
-            dual, cell.value = anchor.dual, anchor.value
-            bound = case.read(dual, cell.box)
+def _refine(node: BoxNode, goal: float, leeway: float) -> list[BoxNode]:
+    """Give a node duals of its own, or else split it."""
+    case, (low, high), anchor = node.case, node.box, node.case.anchor
+    if node.value is None:
+        if node.holds_anchor():
+            dual, node.value = anchor.dual, anchor.value
+            bound = case.read(dual, node.box)
         else:
-            dual, _, cell.value, bound, error = case.tune(_tuning_point(cell), cell.box, goal)
-            if cell.value + 4 * error < anchor.value - loss:
+            dual, _, node.value, bound, error = case.tune(_tuning_point(node), node.box, goal)
+            if node.value + 4 * error < anchor.value - leeway:
                 case.settle()
-        if bound > cell.bound:
-            cell.dual, cell.bound = dual, bound
-        return [cell]
+        if bound > node.bound:
+            node.dual, node.bound = dual, bound
+        return [node]
     edge = max(case.bent, key=lambda edge: high[edge] - low[edge])
     width = high[edge] - low[edge]
     if width <= 1e-9 * case.root.high[edge]:
         return []
-    if not cell.holds_anchor():
-        return cell.split(edge, _along(cell, edge, 0.4))
+    if not node.holds_anchor():
+        return node.split(edge, _along(node, edge, 0.4))
     parts = []
     if (below := anchor.window[edge] - width / SHRINK) > low[edge]:
-        outer, cell = cell.split(edge, below)
+        outer, node = node.split(edge, below)
         parts.append(outer)
     if (above := anchor.window[edge] + width / SHRINK) < high[edge]:
-        cell, outer = cell.split(edge, above)
+        node, outer = node.split(edge, above)
         parts.append(outer)
-    return [*parts, cell]
+    return [*parts, node]
 
 
-def _along(cell: Cell, edge: int, share: float) -> float:
+def _along(node: BoxNode, edge: int, share: float) -> float:
     """Go a share of the way across the box, away from the anchor."""
-    low, high, anchor = cell.box.low[edge], cell.box.high[edge], cell.case.anchor.window[edge]
+    low, high, anchor = node.box.low[edge], node.box.high[edge], node.case.anchor.window[edge]
     if low <= anchor <= high:
         share = 0.5
     return low + (share if anchor <= high else 1 - share) * (high - low)
 
 
-def _tuning_point(cell: Cell) -> tuple[float, float]:
-    start, size = (_along(cell, edge, NEAR) for edge in EDGES)
+def _tuning_point(node: BoxNode) -> tuple[float, float]:
+    start, size = (_along(node, edge, NEAR) for edge in EDGES)
     return start, size
 
 
-def boxes_data(roots: list[Cell]) -> dict[str, Floats]:
+def boxes_data(roots: list[BoxNode]) -> dict[str, Floats]:
     """Write the trees in preorder. A leaf holds the number of its duals."""
     duals: dict[int, tuple[int, Dual]] = {}
     rows = []
-    for cell in (cell for root in roots for cell in root.walk()):
-        if cell.halves:
-            rows.append(cell.cut)
+    for node in (node for root in roots for node in root.walk()):
+        if node.halves:
+            rows.append(node.cut)
         else:
-            rows.append((LEAF, duals.setdefault(id(cell.dual), (len(duals), cell.dual))[0]))
+            rows.append((LEAF, duals.setdefault(id(node.dual), (len(duals), node.dual))[0]))
     options = [root.case.relaxation.options for root in roots]
     return {
         "knots": np.concatenate([part.knots for part in options]),

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from duewindow._solvers.zones.ascent import Ascent
-from duewindow._solvers.zones.boxes import LEAF, Cell
+from duewindow._solvers.zones.boxes import LEAF, BoxNode
 from duewindow._solvers.zones.catalogue import ALL_ROLES, Catalogue
 from duewindow._solvers.zones.grid import Grid
 from duewindow._solvers.zones.network import Scope
@@ -23,8 +23,9 @@ from duewindow._solvers.zones.search import Search
 from duewindow._solvers.zones.steps import Averages
 from duewindow._types import Floats
 
-WORK = 3e10  # cells of the dynamic programme
+WORK = 3e10  # table entries of the dynamic programme
 PATIENCE = 20  # of the ascent at the root, and half that below it
+TIME_DOUBT = 0.4  # at most, so that a role which half of the paths take (0.5) goes first
 BY_ROLE, BY_TIME = len(MARKS), len(MARKS) + 1  # The other kinds of branch are the marks.
 
 Branch = tuple[int, int, int]  # the kind, the job, and the role's bit or the highest value below
@@ -61,15 +62,15 @@ class Node:
 
 
 def close_cores(
-    search: Search, grid: Grid, roots: list[Cell], share: float
+    search: Search, grid: Grid, roots: list[BoxNode], share: float
 ) -> tuple[float, dict[str, Floats]]:
     """Search each case's core with a share of the work. Return the bound, and its proof."""
     bound, cores, branches, duals = math.inf, [], [], []
     budget = WORK * search.limits.effort * share
     for number, root in enumerate(roots):
-        cells = root.leaves()
-        weak = [cell for cell in cells if not search.limits.closed(search.cost, cell.bound)]
-        bound = min([bound, *(cell.bound for cell in cells if cell not in weak)])
+        boxes = root.leaves()
+        weak = [part for part in boxes if not search.limits.closed(search.cost, part.bound)]
+        bound = min([bound, *(part.bound for part in boxes if part not in weak)])
         if not weak:
             continue
         ascent = Ascent(search, Catalogue(root.case, grid), budget)
@@ -77,7 +78,7 @@ def close_cores(
         budget -= ascent.work
         leaves = [node for node in top.walk() if not node.halves]
         exact = grid.rounded_up(min(leaf.bound for leaf in leaves))
-        bound = min(bound, *(max(cell.bound, exact) for cell in weak))
+        bound = min(bound, *(max(part.bound, exact) for part in weak))
         cores.append((number, *top.scope.low[:2], *top.scope.high[:2]))
         branches += [node.branch for node in top.walk()]
         duals += [leaf.duals for leaf in leaves]
@@ -90,11 +91,11 @@ def close_cores(
     return bound, {key: np.array(values) for key, values in parts.items()}
 
 
-def _core(grid: Grid, root: Cell, weak: list[Cell]) -> Scope:
+def _core(grid: Grid, root: BoxNode, weak: list[BoxNode]) -> Scope:
     low, high = [], []
     for edge, given in enumerate(root.case.window):
-        least = min(cell.box.low[edge] for cell in weak) / grid.unit
-        most = max(cell.box.high[edge] for cell in weak) / grid.unit
+        least = min(part.box.low[edge] for part in weak) / grid.unit
+        most = max(part.box.high[edge] for part in weak) / grid.unit
         low.append(math.floor(least) if given is None else grid.room(given))
         high.append(min(math.ceil(most), grid.total) if given is None else grid.room(given))
     roles = np.full(grid.longest.size, ALL_ROLES, np.uint8)
@@ -137,9 +138,10 @@ def _choose(scope: Scope, averages: Averages, bent: list[int]) -> Branch | None:
         edge = max(bent, key=lambda edge: scope.high[edge] - scope.low[edge])
         low, width = scope.low[edge], scope.high[edge] - scope.low[edge]
         return edge, 0, low + int(np.clip(averages.marks[edge] - low, width / 4, width * 3 / 4))
-    # A mark tells twin jobs apart no more than the costs do, so it is the better branch.
+    # If a branch bars one job from a role, a job with the same data just takes its place.
+    # A branch on a mark holds for all jobs, so it comes first.
     moving = np.where(scope.low < scope.high, averages.mark_spread, 0.0)
-    moving[:EARLY_END] = 0.0
+    moving[:EARLY_END] = 0.0  # The window's own marks need no branch unless they are bent.
     if moving.max() > 1:
         mark = int(moving.argmax())
         return mark, 0, int(np.clip(averages.marks[mark], scope.low[mark], scope.high[mark] - 1))
@@ -150,7 +152,9 @@ def _choose(scope: Scope, averages: Averages, bent: list[int]) -> Branch | None:
     doubt = np.where(open_roles, np.minimum(roles, elsewhere) * weight[:, None], -1.0)
     job, role = np.unravel_index(doubt.argmax(), doubt.shape)
     spread = np.where(
-        scope.shortest < scope.longest, np.minimum(averages.time_spread / 2, 0.4) * weight, -1.0
+        scope.shortest < scope.longest,
+        np.minimum(averages.time_spread / 2, TIME_DOUBT) * weight,
+        -1.0,
     )
     if spread.max() > doubt.max():
         j = int(spread.argmax())

@@ -171,7 +171,11 @@ class _Tables:
         return cost
 
     def _bounds(self, some: Beginnings) -> Floats:
-        """Return the best bound of any row on the schedules that begin so."""
+        """Return the best bound of any row on the schedules that begin so.
+
+        It is the cost so far, plus the table's least for the rest, less the rent. The time up
+        to the start earns σ for each unit, unless standing idle in some gap is cheaper still.
+        """
         prices, row = self.model.prices, Row(*self.rows.T)
         may_idle = np.where(some.region == BEFORE_START, self.idle_floor[some.done], np.inf)
         idle_rate = np.minimum(some.idle_rate, may_idle)[:, None] * row.timing
@@ -223,6 +227,7 @@ def _merged(some: Beginnings, cutoff: float) -> Beginnings:
     """Keep one of the beginnings that no row tells apart, at the least of their costs."""
     if not some.done.size:
         return some
+    # Equal rows of costs get equal marks. With irrational factors, unequal ones rarely do.
     mixture = np.sqrt(np.arange(2.0, 2 + some.cost.shape[1]))
     scale = cutoff if 0 < cutoff < math.inf else float(np.abs(some.cost).min()) or 1.0
     mark = np.round((some.cost @ mixture).astype(float) / (INPUT_ROUNDING * scale))

@@ -218,7 +218,11 @@ def _keep_between(costs: Floats, low: int, high: int) -> None:
 
 @lean_kernel
 def cheapest_path(graph: Graph, duals: Floats) -> float:
-    """Fill the tables, and return the bound: the duals' sum plus the cheapest path."""
+    """Fill the tables, and return the bound: the duals' sum plus the cheapest path.
+
+    Within a section, each option in turn sets rest[s] = min(rest[s], its cost + rest[s + time]).
+    A section starts from the table of the next one, reached directly or by a crossing job.
+    """
     c, layout, stages, crossings, tables = graph
     total = error = 0.0
     for j in range(duals.size):
@@ -226,13 +230,13 @@ def cheapest_path(graph: Graph, duals: Floats) -> float:
         tables.wider_duals[j] = duals[j] - c.alpha[j] * (layout.high[SIZE] - layout.low[SIZE])
     early, inside, spare, taken = tables.early, tables.inside, tables.spare, tables.taken[0]
     size, room, fixed = layout.low[SIZE], early.size - 1, layout.low[SIZE] == layout.high[SIZE]
-    for row in range(1 if fixed else 2):
+    for row in range(1 if fixed else 2):  # The late jobs.
         tables.late[row, :] = 0.0
         own = tables.wider_duals if row else duals
         _pass_section(stages, LATE_ZONE, own, tables.late[row], spare, tables.taken[row])
         _keep_between(tables.late[row], layout.low[LATE_BEGIN], layout.high[LATE_BEGIN])
     late = tables.late[0]
-    if fixed:
+    if fixed:  # Across the window's end, and back through the window.
         inside[:], tables.from_inside[:] = 0.0, FINISH
         if late[0] < 0.0:
             inside[size], tables.from_inside[size] = late[0], NO_JOB
@@ -242,6 +246,7 @@ def cheapest_path(graph: Graph, duals: Floats) -> float:
     _keep_between(inside, layout.low[INSIDE_END], layout.high[INSIDE_END])
     _pass_section(stages, INSIDE_ZONE, duals, inside, spare, taken)
     _keep_between(inside, layout.low[INSIDE_BEGIN], layout.high[INSIDE_BEGIN])
+    # Across the window's start, and back through the early and the prompt jobs.
     early[:], tables.from_early[:] = np.inf, NO_JOB
     early[room] = inside[0]
     _cross(c, layout, crossings, duals, OPENING, early, room, tables.from_early, inside, 0)

@@ -12,6 +12,7 @@ import numpy as np
 
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.tolerances import SUM_NOISE
+from duewindow._solvers.shared.visiting import stride
 from duewindow._solvers.zones import descent
 from duewindow._solvers.zones.descent import EDGES, SIZE, START, Duals, Edges, Shares
 from duewindow._solvers.zones.model import Model
@@ -166,8 +167,8 @@ class Relaxation:
             pieces, regret = -(-jobs.size // JOBS_A_SWEEP), 0.0
             for piece in range(pieces):
                 part = np.ascontiguousarray(jobs[piece::pieces])
-                stride = _stride(self.turns, part.size)
-                regret += descent.sweep(self.options, self.shares, edges, part, stride)
+                step = stride(self.turns - 1, part.size)
+                regret += descent.sweep(self.options, self.shares, edges, part, step)
                 self.work += MOVE_WORK * part.size
                 if limits.out_of_time():
                     return
@@ -185,11 +186,3 @@ def _penalty(model: Model) -> float:
     fees = np.minimum(c.unit_fee, model.steepest) * (c.longest - c.shortest)
     lumps = float((c.early_lump + c.late_lump + fees).sum())
     return PENALTY * (model.steepest + lumps / total) / total
-
-
-def _stride(turn: int, size: int) -> int:
-    """Pick a step that visits all of ``range(size)``, in another order for each turn."""
-    step = 1 + int((0.381966 * turn**2) % 1 * size)
-    while math.gcd(step, size) != 1:
-        step += 1
-    return step

@@ -111,7 +111,7 @@ def _narrow(search: Search, grid: Grid | None) -> None:
             return
     roots = bound_boxes(search, cases, to_prune=grid is not None)
     boxes = boxes_data(roots)
-    search.prove(min(cell.bound for root in roots for cell in root.leaves()), "zones", boxes)
+    search.prove(min(leaf.bound for root in roots for leaf in root.leaves()), "zones", boxes)
     if grid is not None and not search.finished():
         share = SHARE_BEFORE_LISTING if can_list(model) else 1.0
         bound, paths = close_cores(search, grid, roots, share)

@@ -100,7 +100,7 @@ class _Lagrangian:
         self.idle_rate = float(order.idle_rates[-1 if split is None else split.early])
         self.weights = order.weights - np.array([[self.idle_rate], [0.0], [0.0]])
         self.constant = self.idle_rate * self.model.prices.start
-        self.barred = np.zeros((len(REGIONS), 1))
+        self.barred = np.zeros((len(REGIONS), 1))  # infinite where a position may not be
         if split is not None:
             self.constant += order.lumps_early[split.early] + order.lumps_late[split.punctual]
             position, region = np.arange(self.model.n), np.array(REGIONS)[:, None]

@@ -41,7 +41,7 @@ class Progress(NamedTuple):
     steps: int = 0
 
 
-class Orders(NamedTuple):
+class StepLimits(NamedTuple):
     """What to aim at, and when to come back."""
 
     target: float  # the best plan's cost
@@ -71,20 +71,20 @@ def _remember(averages: Averages, path: Path, weight: float) -> None:
 
 @lean_kernel
 def ascend(
-    graph: Graph, path: Path, averages: Averages, duals: Duals, so_far: Progress, orders: Orders
+    graph: Graph, path: Path, averages: Averages, duals: Duals, so_far: Progress, until: StepLimits
 ) -> tuple[float, float, int, int, bool]:
     """Take steps. Return the fields of the new ``Progress``, and whether to repair the path."""
     best, length, stalled, steps = so_far
     current, direction, wanted = duals.current, duals.direction, False
-    while steps < orders.last_step and length >= SHORTEST_STEP and not wanted:
+    while steps < until.last_step and length >= SHORTEST_STEP and not wanted:
         value = cheapest_path(graph, current)
         steps += 1
-        stalled = 0 if value > best + PROGRESS * (orders.target - value) else stalled + 1
+        stalled = 0 if value > best + PROGRESS * (until.target - value) else stalled + 1
         if value > best:
             best = value
             for j in range(current.size):
                 duals.best[j] = current[j]
-        if best >= orders.enough:  # Also if there is no path to trace.
+        if best >= until.enough:  # Also if there is no path to trace.
             break
         trace(graph, path)
         _remember(averages, path, max(MEMORY, 1.0 / steps))
@@ -94,12 +94,12 @@ def ascend(
             direction[j] = missing + MOMENTUM * direction[j]
             loose, misuse = loose + (abs(missing) >= 0.5), misuse + abs(missing)
             square += direction[j] ** 2
-        if stalled >= orders.patience:
+        if stalled >= until.patience:
             length, stalled = length / 2, 0
         if misuse == 0.0:  # The duals are the best there are.
             length = 0.0
-        polyak = (orders.target - value) / max(square, 1.0)
+        polyak = (until.target - value) / max(square, 1.0)
         for j in range(current.size):
             current[j] += length * polyak * direction[j]
-        wanted = loose <= orders.most_loose
+        wanted = loose <= until.most_loose
     return best, length, stalled, steps, wanted

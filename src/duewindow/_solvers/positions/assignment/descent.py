@@ -6,7 +6,6 @@ break-even, and jobs that the remaining movement cannot tempt drop out. Only spe
 on this file: the repair step is exact from any start.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ import numpy as np
 from duewindow._jit import inline, kernel, unsigned
 from duewindow._solvers.positions.assignment.line import Line, regret_of
 from duewindow._solvers.shared.tolerances import FLIP_MARGIN, TINY
+from duewindow._solvers.shared.visiting import stride
 from duewindow._types import Counts, Flags, Floats, Ids, Indices
 
 MAX_CELLS = 1024
@@ -67,14 +67,6 @@ def descend(
         radius = max(moved, radius / 16) + 2 * batch
         _reprice(grid, weights, radius + 2)
         live = _shrink(grid.potential, pool, live, short)
-
-
-def stride(turn: int, size: int) -> int:
-    """Pick a step that visits all of ``range(size)``, in another order for each turn."""
-    step = 1 + int((0.381966 * (turn + 1) ** 2) % 1 * size)
-    while math.gcd(step, size) != 1:
-        step += 1
-    return step
 
 
 @kernel

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._jit import inline, signed
-from duewindow._solvers.positions.assignment.subroutine import subroutine
+from duewindow._jit import inline, signed, subroutine
 from duewindow._types import Floats, Indices
 
 ALONG_LINE = signed(-1)

@@ -23,9 +23,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._jit import inline, kernel, signed, unsigned
+from duewindow._jit import inline, kernel, signed, subroutine, unsigned
 from duewindow._model.jobs import Jobs
-from duewindow._solvers.positions.assignment.subroutine import subroutine
 from duewindow._solvers.shared.sorting import FEW, sort_with_order
 from duewindow._types import Counts, Flags, Floats, Ids
 

@@ -9,10 +9,10 @@ in pairs.
 import numpy as np
 
 from duewindow._jit import inline, lean_kernel, signed
-from duewindow._solvers.positions.assignment.descent import stride
 from duewindow._solvers.positions.assignment.doubts import Graph
 from duewindow._solvers.positions.assignment.line import regret_of
 from duewindow._solvers.shared.tolerances import HALF_RANK, LEAST_SPAN, TINY
+from duewindow._solvers.shared.visiting import stride
 from duewindow._types import Flags, Floats, Indices
 
 PASSES = 8

@@ -20,8 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._jit import inline, lean_kernel, signed
-from duewindow._solvers.positions.assignment.descent import stride
+from duewindow._jit import inline, lean_kernel, signed, subroutine
 from duewindow._solvers.positions.assignment.dijkstra import (
     ALONG_LINE,
     Search,
@@ -42,8 +41,8 @@ from duewindow._solvers.positions.assignment.line import (
     weight_at,
 )
 from duewindow._solvers.positions.assignment.proof import CENTRAL, Slopes
-from duewindow._solvers.positions.assignment.subroutine import subroutine
 from duewindow._solvers.shared.tolerances import SUM_NOISE
+from duewindow._solvers.shared.visiting import stride
 from duewindow._types import Counts, Flags, Floats, Ids
 
 WORK_PER_CALL = 5_000_000  # Arcs scanned. Python sees Ctrl-C and the clock between calls.

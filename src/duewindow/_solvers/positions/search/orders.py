@@ -67,6 +67,7 @@ def _list_orders(search: Relaxation, reduced: Floats, gap: float) -> Indices:
         if search.finished():
             return orders[:0]
         later = reduced[turns[turn + 1 :]].min(axis=0, initial=gap)
+        # By beginning and next job: a bound on the whole order's reduced cost.
         hope = (spent + (free * later).sum(axis=1))[:, None] + (reduced[position] - later)
         parent, job = np.nonzero(free & (hope <= gap))
         kept = np.argsort(hope[parent, job], kind="stable")[:MAX_LISTED]
