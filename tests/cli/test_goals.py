@@ -68,3 +68,9 @@ def test_splits(run):
     assert f"{k.size - 20} dearer splits" in run(f"{line} --plot map.png").out
     assert Path("map.png").read_bytes().startswith(b"\x89PNG")
     assert "the same prices" in run("splits rush.csv", 2).err
+
+
+def test_splits_say_when_their_best_is_not_the_best_plan(run):
+    assert "before time 0" in run(f"splits jobs.csv {PRICES} --window-start 10").err
+    assert "in no split" in run("splits jobs.csv --alpha 3 --beta 1 --window-start 200").err
+    assert "time 0" not in run(f"splits jobs.csv {PRICES} --window-start 100").err

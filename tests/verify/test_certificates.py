@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import duewindow as dw
+from duewindow._verify import orders
 from tests import pairs
 from tests.solvers.zones.test_large import real_prices, whole_prices
 
@@ -67,3 +68,25 @@ def test_a_coarser_grid_or_cost_step_is_refused(grid, message):
     proof = result.certificate.replace(data={**result.certificate.data, "grid": np.array(grid)})
     with pytest.raises(dw.VerificationError, match=message):
         dw.verify(problem, result.replace(certificate=proof))
+
+
+def test_a_false_claim_is_refuted_without_listing_every_order(monkeypatch):
+    problem = pairs.problem_for("both ends", 2, 9)
+    poor = dw.evaluate(problem, dw.solve(problem).sequence[::-1])
+    data = poor.certificate.data | {"bound": np.array([poor.objective - poor.unavoidable])}
+    claims = {"lower_bound": poor.objective, "gap": 0.0, "status": "optimal", "limit": None}
+    monkeypatch.setattr(orders, "MOST_ENTRIES", 2e5)
+    with pytest.raises(dw.VerificationError, match="proves only"):
+        dw.verify(problem, poor.replace(certificate=poor.certificate.replace(data=data), **claims))
+
+
+def test_orders_listed_at_one_scale_bound_a_budget():
+    plain = PROBLEMS["rows"]()
+    dearer = dw.solve(
+        plain.replace(jobs=plain.jobs.replace(resource_cost=2 * plain.jobs.resource_cost))
+    )
+    result = dw.solve(problem := budgeted(plain))
+    proof = dearer.certificate.replace(data=dearer.certificate.data | {"scale": np.array([2.0])})
+    modest = result.replace(lower_bound=0.0, gap=1.0, status="feasible", certificate=proof)
+    expected = dearer.objective - 2 * problem.goal.amount
+    assert dw.verify(problem, modest).lower_bound == pytest.approx(expected)

@@ -10,6 +10,8 @@ from duewindow._cli.outputs import Output
 from duewindow._cli.terminal import say, solving
 from duewindow._cli.wording import caveat
 from duewindow._files.writing import write_tables
+from duewindow._model.problem import Problem
+from duewindow._model.result import PROVEN
 from duewindow._report.text import align, figure
 
 SHOWN = 20  # rows on standard output, the cheapest first
@@ -31,6 +33,7 @@ def splits(options: Namespace) -> int:
 
         split_map(costs, ax)
 
+    _compare_with_optimum(problem, float(cost.min()))
     if options.unmodelled:
         say(caveat(options.unmodelled, "Each plan"))
     with output.drawing(paint):
@@ -40,6 +43,23 @@ def splits(options: Namespace) -> int:
             with output.file() as file:
                 write_tables({"Splits": table}, file, output.format, mark=False)
     return 0
+
+
+def _compare_with_optimum(problem: Problem, least: float) -> None:
+    """The table ignores time 0, so say when its best entry is not the best plan."""
+    from duewindow._solvers.solve import solve
+
+    best = solve(problem, effort=0)
+    noise = PROVEN * best.objective
+    if least < best.lower_bound - noise:
+        say(
+            "note: the cheapest splits would start work before time 0; "
+            f"no real plan costs less than {figure(best.lower_bound)}"
+        )
+    elif least > best.objective + noise:
+        say(
+            f"note: a plan that starts at time 0 is in no split, and costs {figure(best.objective)}"
+        )
 
 
 def _as_text(table: dict[str, Any], count: int) -> str:

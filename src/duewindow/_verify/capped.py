@@ -90,6 +90,9 @@ def bounds_under_cap(plain: Mapping[str, Bound]) -> dict[str, Bound]:
         return min(bounds, key=lambda pair: pair[0] - ROUNDING * pair[1])
 
     def by_orders(problem: Problem, terms: Terms, result: Result) -> tuple[float, float]:
+        assert result.certificate is not None
+        if "scale" in (result.certificate.data or {}):  # The orders were listed at one scale.
+            return by_scale(problem, terms, result)
         budget, limit = _caps(problem, terms)
         bound, size = orders.capped_bound(problem, terms, result, budget, limit)
         return bound, size if limit is None else 0.0

@@ -19,6 +19,7 @@ from duewindow._verify.require import require, rows_of
 from duewindow._verify.terms import Terms
 
 MOST_JOBS, MOST_ENTRIES = 14, 2e8
+DIVE = 30  # beginnings
 SPANS = list(itertools.combinations_with_replacement(range(3), 2))
 SAME = 1e-12  # Beginnings whose costs differ by less than this share are treated as one.
 
@@ -50,8 +51,12 @@ def capped_bound(
     bound = math.inf
     for picks in itertools.product(*choices):
         gamma, lump = (np.choose(picks, part) for part in zip(*ways, strict=True))
-        bound = min(bound, _Orders(jobs, terms, gamma, lump, rows, cap).least(claim.item()))
-    return bound, abs(bound) + terms.steepest * float(jobs.jobs.time.sum())
+        orders = _Orders(jobs, terms, gamma, lump, rows, cap)
+        # Under a false claim hardly an order is dropped. A dive finds one that refutes it, and
+        # the claim is lowered to that order's bound.
+        reach = min(claim.item(), orders.least(claim.item(), DIVE))
+        bound = min(bound, orders.least(reach))
+    return bound, abs(bound) + terms.steepest * float(np.sum(result.time))
 
 
 class _Orders:
@@ -107,8 +112,11 @@ class _Orders:
         cost: Floats = np.minimum(weight * self.jobs.jobs.time[j], compressed) + lump
         return cost
 
-    def least(self, claim: float) -> float:
-        """Return the least bound of any order. It is no more than the claim needs."""
+    def least(self, claim: float, beam: int | None = None) -> float:
+        """Return the least bound of any order. It is no more than the claim needs.
+
+        With a beam, only so many of the cheapest beginnings go on, and the result is no bound.
+        """
         region = np.arange(1 + self.lag)
         done, idle = 0 * region, np.full(region.size, self.idle[0])
         cost, least = np.zeros((region.size, self.timing.size), np.longdouble), math.inf
@@ -126,8 +134,12 @@ class _Orders:
                 require(not np.isnan(bound).any(), "the recomputed bound is not a number")
                 going = (bound < claim - SAME * abs(claim)) & (placed < self.n)
                 least = min(least, float(bound.min(where=~going, initial=np.inf)))
-                parts.append((now[going], np.full(going.sum(), last), rate[going], spent[going]))
-            done, region, idle, cost = map(np.concatenate, zip(*parts, strict=True))
+                parts.append([a[going] for a in (now, 0 * now + last, rate, spent, bound)])
+            done, region, idle, cost, bounds = map(np.concatenate, zip(*parts, strict=True))
+            if beam is not None:
+                done, region, idle, cost = (
+                    a[bounds.argsort()[:beam]] for a in (done, region, idle, cost)
+                )
             require(cost.size <= MOST_ENTRIES, "the certificate's rows rule out too few orders")
             if not done.size:
                 break

@@ -61,7 +61,7 @@ def trade_off_curve(results: Iterable[Result], ax: Axes | None = None) -> Axes:
     spend, total, best = table["resource_cost"], table["total_cost"], table["cheapest"].argmax()
     marker = "o" if spend.size <= 40 else ""
     ax.plot(spend, total, color="black", linewidth=2, marker=marker, markersize=4, label="total")
-    ax.plot(spend, table["other_cost"], marker=marker, markersize=4, label="without the resource")
+    ax.plot(spend, table["other_cost"], marker=marker, markersize=4, label="all but the resources")
     label = f"cheapest total: {figure(total[best])},\nspending {figure(spend[best])}"
     ax.plot(spend[best], total[best], "*", color="#D55E00", markersize=18, label=label)
     ax.set_xlabel("spent on resources")

@@ -175,8 +175,9 @@ def test_verify_holds_a_result_to_its_cap_and_its_scale(n):
         with pytest.raises(dw.VerificationError, match="proves only"):
             dw.verify(problem.replace(goal=goal.replace(amount=goal.amount * 1.01)), result)
         modest = result.replace(lower_bound=0.0, gap=1.0, status="feasible")
+        scales = len(result.certificate.data.get("scale", [1]))
         for scale in (1e-30, 1e-16, 0.5, 3, 1e16):
-            data = result.certificate.data | {"scale": np.array([scale])}
+            data = result.certificate.data | {"scale": np.full(scales, scale)}
             forged = modest.replace(certificate=result.certificate.replace(data=data))
             assert dw.verify(problem, forged).lower_bound <= result.objective * (1 + 1e-12)
 
@@ -204,3 +205,37 @@ def test_the_curve_falls_and_passes_through_the_cheapest_total(problem):
     assert (spend <= [result.problem.goal.amount * (1 + 1e-11) for result in results]).all()
     assert (other + spend).min() == pytest.approx(dw.solve(problem).objective, rel=1e-8)
     assert all(dw.verify(result.problem, result) for result in results)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize(("timing", "spend"), [(1e6, 1e-6), (1e-9, 1e9), (1, 1e-12)])
+def test_the_units_of_the_two_costs_do_not_matter(rule, timing, spend):
+    plain = pairs.problem_for(rule, 2, 3)
+    scaled = plain.replace(
+        jobs=plain.jobs.replace(resource_cost=plain.jobs.resource_cost * spend),
+        costs=dw.Costs(**{name: price * timing for name, price in vars(plain.costs).items()}),
+    )
+    for goal, own, other in zip(caps(plain, 0.4), (spend, timing), (timing, spend), strict=True):
+        problem = scaled.replace(goal=type(goal)(goal.amount * own))
+        check = dw.verify(problem, dw.solve(problem))
+        expected = dw.solve(plain.replace(goal=goal)).objective
+        assert (check.objective / other, check.optimal) == (pytest.approx(expected), True)
+
+
+def test_a_long_job_shrinks_almost_to_nothing_to_meet_the_limit():
+    jobs = dw.Jobs([2e5, 2e5, 7.3], [0.5, 1, 0.5], [4e5, 2e5, 7.3], [3.7, 3.7e6, 1])
+    limit = 2.8047297297297296
+    result = dw.solve(dw.Problem(jobs, dw.Costs(makespan=0.5), None, dw.CostLimit(limit)))
+    spared = 3.7e6 * (2 * limit - 3.65)
+    assert result.objective == pytest.approx(4e5 * 3.7 + 2e5 * 3.7e6 + 7.3 - spared, rel=1e-12)
+
+
+def test_a_timestamp_or_a_huge_budget_keeps_the_proof():
+    jobs = dw.Jobs([4, 4, 2], [0.5, 1, 2], [8, 1, 1], [3.7, 1, 2])
+    costs = dw.Costs(
+        tardiness=[1, 9, 9], earliness=[5, 9, 0], early_job=[1, 9, 5], late_job=[0, 5, 2]
+    )
+    for goal, optimum in ((dw.CostLimit(1.5), 5.7), (dw.Budget(1e308), 0)):
+        problem = dw.Problem(jobs, costs, dw.CommonWindow(1.7e12, 2), goal)
+        check = dw.verify(problem, dw.solve(problem))
+        assert (check.objective, check.optimal) == (pytest.approx(optimum), True)

@@ -119,3 +119,27 @@ def test_a_column_of_equal_prices_takes_the_position_weights():
 def test_refusals(call, message):
     with pytest.raises(dw.InputError, match=message):
         call(dw.Costs(completion=[1, 2]))
+
+
+@pytest.mark.parametrize(
+    ("jobs", "costs", "window", "optimum"),
+    [
+        (  # A long job that shrinks to almost nothing.
+            dw.Jobs.from_times([0.001, 1000, 3], [0.001, 1, 3], [1000, 0.003, 0.001]),
+            dw.Costs(earliness=[1, 3, 1000], makespan=12),
+            dw.CommonWindow(),
+            51.009,
+        ),
+        (  # A lump sum keeps the relaxation below the optimum for every window.
+            dw.Jobs([3]),
+            dw.Costs(completion=1000, earliness=1, early_job=5, makespan=0.004),
+            dw.SlackWindow(),
+            3000.012,
+        ),
+    ],
+)
+def test_a_few_jobs_at_far_apart_scales_are_listed_and_verified(jobs, costs, window, optimum):
+    problem = dw.Problem(jobs, costs, window)
+    check = dw.verify(problem, result := dw.solve(problem))
+    assert result.certificate.kind == "orders"
+    assert (check.objective, check.optimal) == (close_to(optimum), True)

@@ -170,5 +170,6 @@ class Search:
             what, found = "budget", f"the resources cost {nearest.spend:.12g}"
         else:
             cost = self.prices.unavoidable + nearest.timing_cost
-            what, found = "cost limit", f"the least cost found without the resource is {cost:.15g}"
+            what = "cost limit"
+            found = f"the least cost found, not counting what resources cost, is {cost:.15g}"
         return InputError(f"the {what} of {self.cap:.15g} is out of reach{how}: {found}")

@@ -60,11 +60,13 @@ class BoxNode:
         return all(low[edge] <= anchor[edge] <= high[edge] for edge in self.case.bent)
 
 
-def bound_boxes(search: Search, cases: list[Case], *, to_prune: bool) -> list[BoxNode]:
+def bound_boxes(search: Search, cases: list[Case], unit: float) -> list[BoxNode]:
     """Split the weakest box until the bound is near the relaxation's optimum. Return the roots.
 
-    ``to_prune`` also clears away every box that cannot hold a better plan, for the exact step.
+    On a grid with this ``unit``, also clear away the boxes that cannot hold a better plan, and
+    leave those no wider than a unit to the exact step.
     """
+    to_prune = unit > 0
     roots = [BoxNode(c, c.root, c.anchor.dual, c.anchor.bound, c.anchor.value) for c in cases]
     numbers, limits = itertools.count(), search.limits
     waiting = [(node.bound, next(numbers), node) for node in roots if node.case.bent]
@@ -86,12 +88,12 @@ def bound_boxes(search: Search, cases: list[Case], *, to_prune: bool) -> list[Bo
             break
         limits.tell(search.cost, node.bound)
         if node.value is None or node.value - node.bound > leeway:
-            for part in _refine(node, goal, leeway):
+            for part in _refine(node, goal, leeway, unit):
                 heapq.heappush(waiting, (part.bound, next(numbers), part))
     return roots
 
 
-def _refine(node: BoxNode, goal: float, leeway: float) -> list[BoxNode]:
+def _refine(node: BoxNode, goal: float, leeway: float, unit: float) -> list[BoxNode]:
     """Give a node duals of its own, or else split it."""
     case, (low, high), anchor = node.case, node.box, node.case.anchor
     if node.value is None:
@@ -107,7 +109,7 @@ def _refine(node: BoxNode, goal: float, leeway: float) -> list[BoxNode]:
         return [node]
     edge = max(case.bent, key=lambda edge: high[edge] - low[edge])
     width = high[edge] - low[edge]
-    if width <= 1e-9 * case.root.high[edge]:
+    if width <= max(unit, 1e-9 * case.root.high[edge]):
         return []
     if not node.holds_anchor():
         return node.split(edge, _along(node, edge, 0.4))

@@ -73,7 +73,7 @@ def list_orders(search: Search) -> None:
 class _Listing:
     def __init__(self, search: Search) -> None:
         self.search, self.work = search, WORK * search.limits.effort
-        self.rows = [pinned(search.model, Row(*search.aim.factors(1.0), 0.0, 0.0))]
+        self.rows = [pinned(search.model, Row(*search.aim.factors(0.0), 0.0, 0.0))]
 
     @property
     def cutoff(self) -> float:

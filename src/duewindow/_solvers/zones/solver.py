@@ -24,6 +24,7 @@ from duewindow._types import Floats, Indices
 METHOD = "zones"
 ROUNDINGS = 8
 SHARE_BEFORE_LISTING = 0.01  # of the grid's work, where listing the orders can finish the job
+SHARE_FOR_EQUAL_PRICES = 0.02  # Their gaps are tiny already, and close soon or hardly ever.
 
 
 class Zones:
@@ -63,7 +64,7 @@ def close_gap(problem: Problem, solution: Solution, limits: Limits) -> Solution:
         return solution
     search = _resumed(model_of(problem), solution, limits, TOTAL_COST)
     if (grid := _grid(search)) is not None:
-        _narrow(search, grid)
+        _narrow(search, grid, SHARE_FOR_EQUAL_PRICES)
     else:
         _list(search)
     return search.solution(solution.method)
@@ -98,25 +99,25 @@ def _grid(search: Search) -> Grid | None:
     return grid_of(search.model, search.limits.effort)
 
 
-def _narrow(search: Search, grid: Grid | None) -> None:
+def _narrow(search: Search, grid: Grid | None, share: float = 1.0) -> None:
     model = search.model
     cases = []
     for done_early in (False, True)[: 1 + model.may_finish_early]:
         cases.append(Case(search, done_early=done_early))
         round_shares(search, cases[-1].relaxation, 1 if grid else ROUNDINGS)
     # Listing is quicker than boxes for the few jobs that it takes.
-    if grid is None and can_list(model) and any(case.bent for case in cases):
+    if bent := any(case.bent for case in cases):
         _list(search)
         if search.finished() and search.bound > -math.inf:
             return
-    roots = bound_boxes(search, cases, to_prune=grid is not None)
+    roots = bound_boxes(search, cases, grid.unit if grid else 0.0)
     boxes = boxes_data(roots)
     search.prove(min(leaf.bound for root in roots for leaf in root.leaves()), "zones", boxes)
     if grid is not None and not search.finished():
-        share = SHARE_BEFORE_LISTING if can_list(model) else 1.0
+        share = SHARE_BEFORE_LISTING if can_list(model) else share
         bound, paths = close_cores(search, grid, roots, share)
         search.prove(bound, "zones", boxes | paths)
-    if grid is not None or not any(case.bent for case in cases):
+    if not bent:
         _list(search)
 
 

@@ -3,7 +3,6 @@
 That is a linear programme, so blending the choices at the best multipliers solves it.
 """
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -67,7 +66,8 @@ def best_for_split(
     the bound reaches ``cutoff``.
     """
     lagrangian = _Lagrangian(order, split, aim)
-    box, cut = lagrangian.box(), lagrangian.cut_at((0.0, 0.0, float(aim.capped)))
+    box = lagrangian.box()
+    cut = lagrangian.cut_at((0.0, 0.0, box[2] / 4))
     blend: Blend[Floats] = [(1.0, cut)]
     for _ in range(WIDENINGS if any(box) else 0):
         blend, cut = maximise(
@@ -86,7 +86,8 @@ def _best_plan(order: Order, resource: Floats, aim: Aim) -> Plan:
     plans = [make_plan(model, order.sequence, resource)]
     partial = (resource > 0) & (resource < most) & (model.jobs.rate > 0)
     if partial.any() and (model.has_lumps or aim.limit is not None):
-        step = np.divide(plans[0].clock[-1, 0], model.jobs.rate, where=partial, out=most * 0)
+        work = np.maximum(plans[0].clock[-1, 0], model.jobs.time)
+        step = np.divide(work, model.jobs.rate, where=partial, out=most * 0)
         nudged = (np.minimum(resource + share * step, most) for share in NUDGES)
         plans += [make_plan(model, order.sequence, more) for more in nudged]
     return min(plans, key=aim.rank)
@@ -112,15 +113,18 @@ class _Lagrangian:
         self.unit_fee = c.unit_fee[sequence]
 
     def box(self) -> Point:
-        model, prices = self.model, self.model.prices
+        """Limit each multiplier in its own unit, and to 0 where its constraint cannot bind."""
+        model, prices, aim = self.model, self.model.prices, self.aim
         fees = self.unit_fee[(self.unit_fee > 0) & (self.shortest < self.longest)]
-        dearest, cheapest = fees.max(initial=0.0), fees.min(initial=math.inf)
-        room, cap = 2 * (model.steepest + dearest) or 1.0, 0.0
-        if self.aim.budget is not None:
-            cap = 2 * model.steepest / cheapest + 2
-        elif self.aim.limit is not None:
-            cap = 2 * model.n * dearest / (model.steepest or 1.0) + 2
-        return room * (prices.start > 0), room * (prices.size > 0), cap
+        steepest = model.steepest or 1.0
+        dearest, cheapest = (fees.max(), fees.min()) if fees.size else (steepest, steepest)
+        room, cap = 2 * (steepest + dearest), 0.0
+        if aim.budget is not None:
+            binds = aim.budget < 2 * self.unit_fee @ (self.longest - self.shortest)
+            room, cap = 4 * steepest, 2 * steepest / cheapest * binds
+        elif aim.limit is not None:
+            room, cap = 4 * model.n * dearest, 2 * model.n * dearest / steepest
+        return room * (0 < prices.start < 2 * self.longest.sum()), room * (prices.size > 0), cap
 
     def row(self, at: Point) -> Row:
         timing, resource = self.aim.factors(at[2])
