@@ -32,7 +32,7 @@ def timed_solve(problem: dw.Problem) -> tuple[dw.Result, float]:
 
 
 def cp_sat(problem: dw.Problem, seconds: float) -> tuple[float, float, float]:
-    """Return CP-SAT's cost, bound and time, on all cores.
+    """Return CP-SAT's cost, bound and time.
 
     A plain interval model is far weaker, so this one knows what our solver knows: the early
     and the late jobs run in ratio order, and at most one job runs across each edge.
@@ -73,6 +73,7 @@ def cp_sat(problem: dw.Problem, seconds: float) -> tuple[float, float, float]:
     model.minimize(sum(terms))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = 8  # With fewer, it leaves out most of its strategies.
     found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     cost = solver.objective_value if found else np.inf
     return cost, solver.best_objective_bound, solver.wall_time
@@ -105,6 +106,7 @@ def beside_cp_sat(folder: Path, sizes: list[int], seconds: float) -> None:
                 sys.exit(f"CP-SAT finds {bound} to {cost}, but we find {result!r}")
             times = f"{result.objective:,.0f} | {duration(ours)} | {duration(theirs)}"
             gaps = f"{cost / result.objective - 1:.2%} | {1 - bound / cost:.0%}"
+            gaps = gaps if np.isfinite(cost) else "no plan | "
             print(f"| {n:,} | {', '.join(map(str, shares))} | {times} | {gaps} |", flush=True)
 
 
@@ -112,7 +114,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="where the sch files are")
     parser.add_argument("--max-n", type=int, default=SIZES[-1])
-    parser.add_argument("--seconds", type=float, default=20, help="for CP-SAT; 0 skips it")
+    parser.add_argument("--seconds", type=float, default=10, help="for CP-SAT; 0 skips it")
     options = parser.parse_args()
     sizes = [n for n in SIZES if n <= options.max_n]
     for instance in range(1, 11):  # This compiles.

@@ -29,7 +29,7 @@ SOLVERS: dict[str, tuple[int, list[Solver]]] = {
     "paper": (4000, [partial(ours, method="paper")]),
     **{
         name: (
-            2000 if name == "lapjv" else 4000,
+            4000 if name == "POT emd" else 2000,
             [partial(peer, transpose=flip) for flip in (False, True)],
         )
         for name, peer in MATRIX_PEERS.items()

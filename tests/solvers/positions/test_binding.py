@@ -75,7 +75,7 @@ def test_proven_gaps(family, n, most):
     for share in (0.05, 0.2, 0.4):
         for start, size in ((share, None), (None, share / 2), (share, 0.1)):
             problem = binding(n, family, 7, start, size)
-            check = dw.verify(problem, dw.solve(problem))
+            check = dw.verify(problem, dw.solve(problem, effort=0))
             assert check.objective - check.lower_bound <= most * check.objective
 
 
