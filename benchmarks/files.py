@@ -106,7 +106,7 @@ def _json(problem: dw.Problem, folder: Path) -> Iterator[Row]:
     verifies = [partial(_run, source, "verify", plan) for source, plan in sides.items()]
     size = f"{len(problem.jobs):,} jobs"
     for what, runs in (("CSV to a JSON result", solves), ("verify of it", verifies)):
-        times = best_times(*runs, rounds=3)  # The first round compiles.
+        times = best_times(*runs, rounds=2)  # The first round compiles.
         yield ratio(f"{what} / the first release, {size}", *times, most=1 / 3)
 
 

@@ -85,7 +85,7 @@ def test_orders_listed_at_one_scale_bound_a_budget():
     dearer = dw.solve(
         plain.replace(jobs=plain.jobs.replace(resource_cost=2 * plain.jobs.resource_cost))
     )
-    result = dw.solve(problem := budgeted(plain))
+    result = dw.solve(problem := plain.replace(goal=dw.Budget(0.5)))
     proof = dearer.certificate.replace(data=dearer.certificate.data | {"scale": np.array([2.0])})
     modest = result.replace(lower_bound=0.0, gap=1.0, status="feasible", certificate=proof)
     expected = dearer.objective - 2 * problem.goal.amount

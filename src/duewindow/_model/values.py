@@ -133,7 +133,8 @@ def _as_names(name: Iterable[object] | None) -> Names:
         return (name,)
     if not isinstance(name, Iterable) or isinstance(name, Set):
         raise InputError(f"name must be a list of texts, not {reprlib.repr(name)}{advice(name)}")
-    return tuple(item if type(item) is str else _as_text(item) for item in name)
+    items: tuple[Any, ...] = tuple(name)
+    return items if set(map(type, items)) == {str} else tuple(map(_as_text, items))
 
 
 def _as_text(item: object) -> str:

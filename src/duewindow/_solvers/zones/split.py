@@ -120,7 +120,7 @@ class _Lagrangian:
         dearest, cheapest = (fees.max(), fees.min()) if fees.size else (steepest, steepest)
         room, cap = 2 * (steepest + dearest), 0.0
         if aim.budget is not None:
-            binds = aim.budget < 2 * self.unit_fee @ (self.longest - self.shortest)
+            binds = aim.budget < 2 * float(self.unit_fee @ (self.longest - self.shortest))
             room, cap = 4 * steepest, 2 * steepest / cheapest * binds
         elif aim.limit is not None:
             room, cap = 4 * model.n * dearest, 2 * model.n * dearest / steepest
