@@ -175,8 +175,8 @@ def test_verify_holds_a_result_to_its_cap_and_its_scale(n):
         with pytest.raises(dw.VerificationError, match="proves only"):
             dw.verify(problem.replace(goal=goal.replace(amount=goal.amount * 1.01)), result)
         modest = result.replace(lower_bound=0.0, gap=1.0, status="feasible")
-        scales = len(result.certificate.data.get("scale", [1]))
-        for scale in (1e-30, 1e-16, 0.5, 3, 1e16):
+        scales = len(result.certificate.data.get("scale", []))  # Listed orders have none.
+        for scale in (1e-30, 1e-16, 0.5, 3, 1e16) if scales else ():
             data = result.certificate.data | {"scale": np.full(scales, scale)}
             forged = modest.replace(certificate=result.certificate.replace(data=data))
             assert dw.verify(problem, forged).lower_bound <= result.objective * (1 + 1e-12)

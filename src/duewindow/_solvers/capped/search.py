@@ -107,8 +107,10 @@ class Search:
         base = min(within, beyond, key=lambda point: abs(self.miss(point.plan)))
         others, limited = [within, beyond, *self.points], self.aim.limit is not None
         extra = -self.miss(base.plan)
-        if limited:  # Spend a little more than the slope promises, to be sure of the limit.
-            extra = -extra / base.scale + self.limits.gap / 4 * base.plan.spend
+        if limited:
+            extra = -extra / base.scale
+            if self.n > FITTED_JOBS:  # No fit follows, so spend a little more to be sure.
+                extra += self.limits.gap / 4 * base.plan.spend
         for resource in fillings(base, others, self.jobs.resource_cost, extra, at_least=limited):
             if not self.finished():
                 rigid = self.problem.replace(jobs=Jobs(self.jobs._times(resource)), goal=None)

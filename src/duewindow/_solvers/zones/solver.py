@@ -24,7 +24,7 @@ from duewindow._types import Floats, Indices
 METHOD = "zones"
 ROUNDINGS = 8
 SHARE_BEFORE_LISTING = 0.01  # of the grid's work, where listing the orders can finish the job
-SHARE_FOR_EQUAL_PRICES = 0.1  # Their gaps are tiny already, and close soon or hardly ever.
+SHARE_FOR_EQUAL_PRICES = 0.02  # Their gaps are tiny already, and close soon or hardly ever.
 
 
 class Zones:
