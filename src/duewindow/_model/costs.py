@@ -88,12 +88,14 @@ class Costs(Record):
 
     def _shared(self) -> "Costs | None":
         """Return these prices as plain numbers, unless jobs differ or there is a lump sum."""
+        if set(map(type, vars(self).values())) == {float}:
+            return None if self.early_job or self.late_job else self
         if self._highest("early_job") or self._highest("late_job"):
             return None
         by_job = {k: v for k, v in vars(self).items() if not isinstance(v, float)}
         if any(column.min() != column.max() for column in by_job.values()):
             return None
-        return self.replace(**{k: float(v[0]) for k, v in by_job.items()}) if by_job else self
+        return self.replace(**{k: float(v[0]) for k, v in by_job.items()})
 
 
 PRICES = tuple(field.name for field in fields(Costs))

@@ -74,7 +74,7 @@ def _breakdown(problem: Problem, plan: Plan, timing: Timing, promise: Promise) -
 
 def _paid(price: Price, amounts: Any) -> float:
     if isinstance(price, float):
-        return price * float(amounts.sum())
+        return price and price * float(np.add.reduce(amounts))
     return float((price * amounts).sum())
 
 

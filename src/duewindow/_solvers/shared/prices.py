@@ -40,7 +40,7 @@ def prices_of(costs: Costs, frame: Frame, n: int) -> Prices:
     The makespan price is paid up to d1 as well, unless ending all jobs sooner costs less.
     """
     values = [getattr(costs, price) for price in JOB_PRICES]
-    if all(isinstance(value, float) for value in values):
+    if set(map(type, values)) == {float}:
         by_job = np.array([values])
         alpha, beta = values[ALPHA], values[BETA]
         least, holding = n * min(alpha, beta), n * max(beta - alpha, 0.0)
