@@ -49,7 +49,7 @@ def _same(a: Any, b: Any) -> bool:
 def number(field: str, value: object, *, infinite: bool = False) -> float:
     """Check one non-negative number."""
     if (type(value) is float or type(value) is int) and 0 < value < 1e50:
-        return float(value)  # The full check would be a tenth of a small solve.
+        return float(value)  # The full check shows in the time of a small solve.
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if not is_number(value):
