@@ -7,8 +7,8 @@ range at that point closes the chord's gap there. The branches and each leaf's d
 
 import heapq
 import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from duewindow._solvers.capped.curve import Bracket, scaled, search_scale, with_
 from duewindow._solvers.capped.filling import blended
 from duewindow._solvers.capped.search import Search
 from duewindow._solvers.shared.plan import Plan
+from duewindow._solvers.shared.tree import Tree
 from duewindow._types import Floats
 
 SOLVES = 4000  # at up to `JOBS` jobs, and fewer in proportion beyond
@@ -27,7 +28,7 @@ LEAF = (-1, 0.0)
 
 
 @dataclass(eq=False)
-class Node:
+class Node(Tree):
     """A range of resource for each job, and either its bound or its two halves."""
 
     least: Floats
@@ -36,20 +37,13 @@ class Node:
     scale: float
     proof: Certificate
     branch: tuple[int, float] = LEAF
-    halves: list["Node"] = field(default_factory=list)
 
-    def walk(self) -> Iterator["Node"]:
-        waiting = [self]
-        while waiting:
-            yield (node := waiting.pop())
-            waiting += reversed(node.halves)
-
-    def split(self, job: int, at: float) -> list["Node"]:
+    def split(self, job: int, at: float) -> list[Self]:
         below, above = self.most.copy(), self.least.copy()
         below[job] = above[job] = at
         self.branch = job, at
         ranges = (self.least, below), (above, self.most)
-        self.halves = [Node(*limits, self.bound, self.scale, self.proof) for limits in ranges]
+        self.halves = [type(self)(*limits, self.bound, self.scale, self.proof) for limits in ranges]
         return self.halves
 
 
@@ -75,7 +69,7 @@ def branch(search: Search, jobs: Jobs) -> None:
             for half in _split(search, jobs, node, within.plan, beyond.plan):
                 heapq.heappush(waiting, (half.bound, next(numbers), half))
     search.exhausted |= gap > limits.gap
-    leaves = [node for node in top.walk() if not node.halves]
+    leaves = top.leaves()
     if top.halves:
         data = {
             "branches": [node.branch for node in top.walk()],

@@ -6,11 +6,12 @@ corner. Boxes far from the best window may be wide, and those near it must be sm
 
 import heapq
 import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from duewindow._solvers.shared.tree import Tree
 from duewindow._solvers.zones.cases import Case
 from duewindow._solvers.zones.descent import EDGES
 from duewindow._solvers.zones.relaxation import Box, Dual
@@ -24,7 +25,7 @@ NEAR = 0.3  # A box is tuned this far along from the side that faces the anchor.
 
 
 @dataclass(eq=False)
-class BoxNode:
+class BoxNode(Tree):
     """A box, and either its bound or its two halves."""
 
     case: Case
@@ -33,17 +34,8 @@ class BoxNode:
     bound: float
     value: float | None = None  # the bound for the one window that its duals were tuned to
     cut: tuple[int, float] = (LEAF, 0.0)
-    halves: list["BoxNode"] = field(default_factory=list)
 
-    def walk(self) -> Iterator["BoxNode"]:
-        yield self
-        for half in self.halves:
-            yield from half.walk()
-
-    def leaves(self) -> list["BoxNode"]:
-        return [node for node in self.walk() if not node.halves]
-
-    def split(self, edge: int, at: float) -> list["BoxNode"]:
+    def split(self, edge: int, at: float) -> list[Self]:
         def moved(corner: tuple[float, float]) -> tuple[float, float]:
             return (corner[0], at) if edge else (at, corner[1])
 
@@ -51,7 +43,7 @@ class BoxNode:
         boxes = Box(low, moved(high)), Box(moved(low), high)
         self.cut, self.halves = (
             (edge, at),
-            [BoxNode(self.case, b, self.dual, self.bound) for b in boxes],
+            [type(self)(self.case, b, self.dual, self.bound) for b in boxes],
         )
         return self.halves
 

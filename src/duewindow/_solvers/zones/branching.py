@@ -8,11 +8,12 @@ import copy
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from duewindow._solvers.shared.tree import Tree
 from duewindow._solvers.zones.ascent import Ascent
 from duewindow._solvers.zones.boxes import LEAF, BoxNode
 from duewindow._solvers.zones.catalogue import ALL_ROLES, Catalogue
@@ -32,22 +33,15 @@ Branch = tuple[int, int, int]  # the kind, the job, and the role's bit or the hi
 
 
 @dataclass(eq=False)
-class Node:
+class Node(Tree):
     """A scope, and either its bound or its two halves."""
 
     scope: Scope
     duals: Floats
     bound: float = -math.inf  # what the duals prove here, or else in the parent
     branch: Branch = (LEAF, 0, 0)
-    halves: list["Node"] = field(default_factory=list)
 
-    def walk(self) -> Iterator["Node"]:
-        waiting = [self]
-        while waiting:
-            yield (node := waiting.pop())
-            waiting += reversed(node.halves)
-
-    def split(self, branch: Branch) -> list["Node"]:
+    def split(self, branch: Branch) -> list[Self]:
         kind, job, value = branch
         below, above = (copy.deepcopy(self.scope) for _ in range(2))
         if kind == BY_ROLE:
@@ -57,7 +51,10 @@ class Node:
             below.longest[job], above.shortest[job] = value, value + 1
         else:
             below.high[kind], above.low[kind] = value, value + 1
-        self.branch, self.halves = branch, [Node(s, self.duals, self.bound) for s in (below, above)]
+        self.branch, self.halves = (
+            branch,
+            [type(self)(s, self.duals, self.bound) for s in (below, above)],
+        )
         return self.halves
 
 
@@ -76,7 +73,7 @@ def close_cores(
         ascent = Ascent(search, Catalogue(root.case, grid), budget)
         top = _search(ascent, _core(grid, root, weak))
         budget -= ascent.work
-        leaves = [node for node in top.walk() if not node.halves]
+        leaves = top.leaves()
         exact = grid.rounded_up(min(leaf.bound for leaf in leaves))
         bound = min(bound, *(max(part.bound, exact) for part in weak))
         cores.append((number, *top.scope.low[:2], *top.scope.high[:2]))
