@@ -58,6 +58,32 @@ def test_a_part_imports_only_from_below(part):
     assert faults == []
 
 
+# The same within _files, for each of its folders and modules.
+FILES_BASE = {"log", "options", "load_polars", "language"}
+FILES = {
+    **dict.fromkeys(("__init__", *FILES_BASE), frozenset()),
+    "output": FILES_BASE,
+    "sheets": FILES_BASE,
+    "pipeline": FILES_BASE | {"sheets"},
+    "formats": FILES_BASE | {"sheets", "pipeline"},
+    "problem": {"pipeline"},
+    "reading": FILES_BASE | {"formats", "problem"},
+    "writing": {"formats", "output"},
+}
+
+
+def test_the_stages_of_files_import_one_way():
+    faults = [
+        (stage, path.name, name)
+        for path in (PACKAGE / "_files").rglob("*.py")
+        for stage in [path.relative_to(PACKAGE / "_files").with_suffix("").parts[0]]
+        for name in imports(path)
+        if name.startswith("duewindow._files.")
+        if name.split(".")[2] not in {stage, *FILES[stage]}
+    ]
+    assert faults == []
+
+
 def test_every_part_has_a_layer_and_few_lie_loose():
     loose = {path.stem for path in PACKAGE.glob("*.py") if not path.stem.startswith("__")}
     folders = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}

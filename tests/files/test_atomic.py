@@ -6,7 +6,7 @@ import stat
 import pytest
 
 import duewindow as dw
-from duewindow._files.atomic import replacing
+from duewindow._files.output.atomic import replacing
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs links, modes and pipes")
 

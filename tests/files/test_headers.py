@@ -8,8 +8,8 @@ import polars as pl
 import pytest
 
 import duewindow as dw
-from duewindow._files import words
-from duewindow._files.meanings import meaning
+from duewindow._files.language import words
+from duewindow._files.language.meanings import meaning
 from tests.files.helpers import noted, read
 
 JOB = dw.Jobs.from_times([10], [6], [25], ["a"])

@@ -15,7 +15,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import duewindow as dw
-from duewindow._files import bulk, delimited, json_text, tables
+from duewindow._files.formats import bulk, delimited, json_text
+from duewindow._files.output import write_tables
 from tests.files.helpers import noted, read
 
 NAMES = [
@@ -153,10 +154,10 @@ def test_polars_writes_what_python_writes(monkeypatch, tmp_path):
     names = ["=1+1", " -2", "'=y", "\t", "车削", 'a,"b"', "x\ny", "c;d", "", "\x1c+", "\ud800"]
     jobs = dw.Jobs(np.geomspace(1e-9, 1e17, len(names)), name=names)
     result = dw.solve(dw.Problem(jobs, dw.Costs(completion=1)))
-    monkeypatch.setattr(tables, "ROWS_PER_WRITE", 4)
+    monkeypatch.setattr(write_tables, "ROWS_PER_WRITE", 4)
     written = []
     for rows in (math.inf, 0):
-        monkeypatch.setattr(tables, "BULK_ROWS", rows)
+        monkeypatch.setattr(write_tables, "BULK_ROWS", rows)
         dw.save(result, tmp_path / "plan.csv")
         with open(tmp_path / "plan.csv", encoding="utf-8", newline="") as file:
             header, *body = csv.reader(file)

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import duewindow as dw
-from duewindow._files import source, workbook
+from duewindow._files.formats import source, workbook
 from tests.files.helpers import book, patched, read
 
 CLEAN = "name,time,min_time,compression_cost\n007,1200.5,900,4\nlathe,7,5.25,9\nmill,20,10,1\n"

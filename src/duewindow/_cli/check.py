@@ -6,8 +6,8 @@ from typing import Any
 from duewindow._cli.inputs import apply_flags, read_file
 from duewindow._cli.outputs import print_text
 from duewindow._cli.wording import caveat
-from duewindow._files.jobs import JobTable
 from duewindow._files.log import Log
+from duewindow._files.pipeline.stages import JobTable
 from duewindow._model.jobs import Jobs, job_labels
 from duewindow._model.problem import Problem
 from duewindow._model.windows import RULES

@@ -25,9 +25,10 @@ from duewindow._cli.terminal import Progress, say, solving
 from duewindow._cli.trade_off import trade_off
 from duewindow._cli.wording import qualified, with_twins_apart
 from duewindow._errors import InputError
-from duewindow._files.document import to_document
-from duewindow._files.tables import check_sheet_size
-from duewindow._files.writing import write, write_json
+from duewindow._files.formats.document import to_document
+from duewindow._files.formats.json_text import write_json
+from duewindow._files.output.write_tables import check_sheet_size
+from duewindow._files.writing import write
 from duewindow._model.costs import JOB_PRICES
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result

@@ -8,9 +8,9 @@ from typing import Any
 from duewindow._cli.parser import price_flag
 from duewindow._cli.terminal import Progress, say
 from duewindow._errors import InputError
-from duewindow._files.formats import Reading, read_any
-from duewindow._files.jobs import JobTable
+from duewindow._files.formats.detect import ReadFile, read_any
 from duewindow._files.options import Options
+from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.reading import WINDOW_PRICES
 from duewindow._files.shares import shared_window
 from duewindow._model.costs import PRICES, Costs
@@ -24,7 +24,7 @@ from duewindow._model.windows import RULES, CommonWindow, Window
 WINDOW_FLAGS = ("window", "window_start", "window_end", "window_size", "window_share")
 
 
-def read_file(options: Namespace, unwanted: Mapping[str, str] = {}) -> Reading:
+def read_file(options: Namespace, unwanted: Mapping[str, str] = {}) -> ReadFile:
     """Read the command's file, less the columns of prices that are settled otherwise.
 
     What the file holds and the model lacks is left in ``options.unmodelled``, for the verdict.

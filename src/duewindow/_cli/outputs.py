@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from duewindow._cli.terminal import Progress, flush_stdout
 from duewindow._errors import InputError
-from duewindow._files.atomic import replacing
+from duewindow._files.output.atomic import replacing
 from duewindow._files.writing import extension
 
 PICTURES = ("png", "svg", "pdf")

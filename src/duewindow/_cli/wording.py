@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from duewindow._files.names import twins
-from duewindow._files.vocabulary import listed
+from duewindow._files.language.matching import listed
+from duewindow._files.pipeline.names import twins
 from duewindow._model.result import Result
 
 

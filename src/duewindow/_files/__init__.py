@@ -1,15 +1,10 @@
-"""Reading and writing files.
+"""Reading and writing files. ``reading`` and ``writing`` hold the public functions.
 
-A table is read in stages. Each takes the one before's result, and reports to a ``Log``.
+Every table, from a file or a data frame, passes through these stages, which report to a ``Log``:
 
-1. ``formats`` tells the format. ``delimited`` (with ``bulk`` for large files), ``workbook``,
-   ``records``, ``parquet`` and ``orlib`` make rows of cells.
-2. ``layout`` finds the header, ``headers`` gives each column its field, and ``sheet``
-   gathers the cells.
-3. ``remarks`` leaves out text and settings.
-4. ``numbers`` parses the cells, and ``measures`` brings them to one unit.
-5. ``totals`` leaves out summaries.
-6. ``compression`` fills what may be empty, and ``jobs`` builds the model.
+1. ``formats`` makes rows or columns of cells, and ``sheets`` gathers them by field.
+2. ``pipeline`` turns that sheet into jobs and their prices.
+3. ``problem`` adds what the user asks for, and builds the problem.
 
-All the words that they look for are in ``words``.
+Imports run one way: ``formats``, ``pipeline``, ``sheets``, ``language``.
 """

@@ -4,10 +4,10 @@ import warnings
 from collections.abc import Mapping, Sequence
 
 from duewindow._errors import InputError, InputWarning
-from duewindow._files.formats import read_any, read_saved
+from duewindow._files.formats.detect import read_any, read_saved
+from duewindow._files.formats.source import Source
 from duewindow._files.options import Options, Totals
 from duewindow._files.shares import Share, shared_window
-from duewindow._files.source import Source
 from duewindow._model.costs import JOB_PRICES, PRICES, Costs
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.problem import Problem

@@ -7,10 +7,16 @@ from typing import IO, Any
 import numpy as np
 
 from duewindow._errors import InputError
-from duewindow._files.atomic import replacing
-from duewindow._files.document import to_document
-from duewindow._files.json_text import json_pieces
-from duewindow._files.tables import Reordered, Table, write_csv, write_parquet, write_workbook
+from duewindow._files.formats.document import to_document
+from duewindow._files.formats.json_text import write_json
+from duewindow._files.output.atomic import replacing
+from duewindow._files.output.write_tables import (
+    Reordered,
+    Table,
+    write_csv,
+    write_parquet,
+    write_workbook,
+)
 from duewindow._model.jobs import AnyJobs, job_labels
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
@@ -65,11 +71,6 @@ def write_tables(sheets: dict[str, Table], file: IO[bytes], kind: str, *, mark: 
         write_parquet(first, file)
     else:
         write_json(dict(first), file)
-
-
-def write_json(content: dict[str, Any], file: IO[bytes]) -> None:
-    """Write an object as UTF-8."""
-    file.writelines(json_pieces(content))
 
 
 def _schedule(result: Result) -> Table:

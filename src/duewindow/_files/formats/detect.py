@@ -1,0 +1,125 @@
+"""Tell a file's format by its content, and hand it to the right reader."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from duewindow._errors import InputError
+from duewindow._files.formats.document import from_document, is_document
+from duewindow._files.formats.encodings import as_text, as_utf8
+from duewindow._files.formats.json_text import looks_like_json, parse_json
+from duewindow._files.formats.source import Source, fetch, source_name
+from duewindow._files.log import Log, reporting
+from duewindow._files.options import Options
+from duewindow._files.pipeline.stages import JobTable, jobs_from
+from duewindow._model.problem import Problem
+from duewindow._model.result import Result
+
+WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+PARQUET = b"PAR1"
+SAVE_AS = "open it in Excel or LibreOffice, and save it as .xlsx or CSV"
+# What a file may be instead of a table, by how it begins.
+FOREIGN = {
+    rb"\s*(?:<\?xml[^>]*>\s*|<!--.*?-->\s*)*<(?:!doctype html|html|table|meta|head|body|div)": (
+        f"this is a web page (HTML), whatever its name says; {SAVE_AS}"
+    ),
+    rb"mime-version:": f"this is a web page (HTML in one file), whatever its name says; {SAVE_AS}",
+    rb"\s*<\?xml": f"this is XML, whatever its name says; {SAVE_AS}",
+    rb"%PDF-": "this is a PDF; copy its table into a spreadsheet",
+    rb"\x1f\x8b": "this file is compressed with gzip; unpack it first",
+}
+
+
+class ReadFile(NamedTuple):
+    """What a file holds, and how it was understood."""
+
+    content: JobTable | Problem
+    log: Log
+
+
+def read_any(source: Source, options: Options) -> ReadFile:
+    """Read a table of jobs, or the problem in a saved problem or result."""
+    with reporting() as log, _named(source):
+        options.check()
+        return ReadFile(_content(source, options, log), log)
+
+
+def read_saved(source: Source) -> Problem | Result:
+    """Read a saved problem or result."""
+    with reporting() as log, _named(source):
+        data = fetch(source)
+        is_binary = isinstance(data, bytes) and data.startswith((*WORKBOOKS, PARQUET))
+        data = b"" if is_binary else as_utf8(data, None, log)
+        if is_binary or re.match(rb"\W*position\W+job\W|This plan is", data):
+            what = "a schedule or another table" if is_binary else "a schedule"
+            raise InputError(
+                f"this is {what}, and only a result saved as JSON holds the problem and the "
+                "proof; solve again with -o plan.json"
+            )
+        content = parse_json(data)
+        del data
+        return from_document(content)
+
+
+def _content(source: Source, options: Options, log: Log) -> JobTable | Problem:
+    # Each reader is imported only when it is needed, and with it its library.
+    data = fetch(source)
+    if isinstance(data, bytes) and data.startswith(WORKBOOKS):
+        from duewindow._files.formats.workbook import read_workbook
+
+        _begin("a workbook", options, log, "encoding", "delimiter", "instance")
+        return read_workbook(data, options, log)
+    if isinstance(data, bytes) and data.startswith(PARQUET + b"\x15"):
+        from duewindow._files.formats.parquet import read_parquet
+
+        _begin("Parquet", options, log, "sheet", "encoding", "delimiter", "header", "instance")
+        return jobs_from(read_parquet(data, options, log), options, log)
+    if isinstance(data, bytes):
+        _check_not_foreign(data)
+    data = as_utf8(data, options.encoding, log)
+    _check_not_foreign(data)
+    if looks_like_json(data) or source_name(source).lower().endswith(".json"):
+        return _from_json(data, options, log)
+    from duewindow._files.formats.delimited import read_delimited
+    from duewindow._files.formats.orlib import looks_like_orlib, read_orlib
+
+    if looks_like_orlib(data):
+        _begin("an OR-Library file", options, log, "sheet", "delimiter", "header")
+        return jobs_from(read_orlib(as_text(data), options, log), options, log)
+    _begin("a text file", options, log, "sheet", "instance")
+    sheet = read_delimited(data, options, log)
+    del data
+    return jobs_from(sheet, options, log)
+
+
+def _from_json(data: bytes, options: Options, log: Log) -> JobTable | Problem:
+    from duewindow._files.formats.records import read_records
+
+    options.refuse("JSON", "sheet", "delimiter", "header", "instance")
+    content = parse_json(data)
+    if is_document(content):
+        _begin("a saved problem", options, log, "decimal", "columns")
+        saved = from_document(content)
+        return saved.problem if isinstance(saved, Result) else saved
+    _begin("JSON", options, log)
+    return jobs_from(read_records(content, options, log), options, log)
+
+
+def _begin(kind: str, options: Options, log: Log, *refused: str) -> None:
+    options.refuse(kind, *refused)
+    log.source.insert(0, kind)
+
+
+def _check_not_foreign(data: bytes) -> None:
+    for start, cause in FOREIGN.items():
+        if re.match(start, data[:4096], re.IGNORECASE | re.DOTALL):
+            raise InputError(cause)
+
+
+@contextmanager
+def _named(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source_name(source)}: {error}") from None

@@ -1,0 +1,140 @@
+"""The saved form of problems and results: JSON with a format name and a version."""
+
+import dataclasses
+import inspect
+import math
+from contextlib import suppress
+from typing import Any, get_args
+
+import numpy as np
+
+from duewindow._errors import InputError
+from duewindow._model.costs import Costs
+from duewindow._model.goals import GOALS
+from duewindow._model.jobs import JOB_KINDS
+from duewindow._model.problem import Problem
+from duewindow._model.result import Certificate, Limit, Result
+from duewindow._model.windows import RULES
+
+VERSION = 2
+PROBLEM, RESULT = "duewindow-problem", "duewindow-result"
+_TAGS = {cls: {"kind": kind} for kind, cls in (*JOB_KINDS.items(), *RULES.items(), *GOALS.items())}
+_BY_JOB = ("resource", "time", "start", "completion", "earliness", "tardiness")
+
+
+def to_document(item: Problem | Result) -> dict[str, Any]:
+    """Return the saved form. Arrays stay arrays until they are written."""
+    name = PROBLEM if isinstance(item, Problem) else RESULT
+    return {"format": name, "version": VERSION, **_fields(item)}
+
+
+def _fields(item: Any) -> dict[str, Any]:
+    values = {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
+    plain = {k: _fields(v) if dataclasses.is_dataclass(v) else v for k, v in values.items()}
+    return _TAGS.get(type(item), {}) | plain
+
+
+def is_document(data: Any) -> bool:
+    """Tell a saved problem or result from other JSON."""
+    return isinstance(data, dict) and str(data.get("format")).startswith("duewindow-")
+
+
+def from_document(data: Any) -> Problem | Result:
+    """Rebuild what was saved. Unknown keys are errors, so that no typo is ignored."""
+    if not is_document(data) or data["format"] not in (PROBLEM, RESULT):
+        raise InputError(
+            f'this is no saved problem or result: "format" is not {PROBLEM} or {RESULT}'
+        )
+    version = data.get("version")
+    if version not in range(1, VERSION + 1):
+        raise InputError(
+            f"format version {version!r} is unknown; this release reads 1 to {VERSION}"
+        )
+    body = {key: value for key, value in data.items() if key not in ("format", "version")}
+    for migrate in _MIGRATIONS[int(version) - 1 :]:
+        body = migrate(body, data["format"])
+    return _problem(body) if data["format"] == PROBLEM else _result(body)
+
+
+def _from_version_1(body: dict[str, Any], name: str) -> dict[str, Any]:
+    """Version 2 only adds keys. An old result took its status from the whole cost."""
+    return {"unavoidable": 0.0, "limit": None} | body if name == RESULT else body
+
+
+_MIGRATIONS = (_from_version_1,)
+
+
+def _keys(cls: type, data: Any, place: str) -> dict[str, Any]:
+    """Check an object's keys against a class's fields, and return a copy."""
+    if not isinstance(data, dict):
+        raise InputError(f"{place} must be a JSON object")
+    known = [field.name for field in dataclasses.fields(cls)]
+    if unknown := [key for key in data if key not in known]:
+        raise InputError(f"{place} has the unknown key {unknown[0]!r}; the keys are {known}")
+    signature = inspect.signature(cls).parameters.values()
+    if absent := [p.name for p in signature if p.default is p.empty and p.name not in data]:
+        raise InputError(f"{place} lacks the key {absent[0]!r}")
+    return dict(data)
+
+
+def _tagged(kinds: dict[str, Any], data: Any, place: str) -> tuple[Any, dict[str, Any]]:
+    if not isinstance(data, dict) or str(data.get("kind")) not in kinds:
+        raise InputError(f'{place} needs a "kind", one of {list(kinds)}')
+    cls = kinds[data["kind"]]
+    return cls, _keys(cls, {key: value for key, value in data.items() if key != "kind"}, place)
+
+
+def _problem(data: Any) -> Problem:
+    parts = _keys(Problem, data, "the problem")
+    cls, jobs = _tagged(JOB_KINDS, parts["jobs"], "jobs")
+    if isinstance(most := jobs.get("max_resource"), list):
+        jobs["max_resource"] = [math.inf if value is None else value for value in most]
+    rest = {}
+    for key, kinds in (("window", RULES), ("goal", GOALS)):
+        if parts.get(key) is not None:
+            chosen, fields = _tagged(kinds, parts[key], key)
+            rest[key] = chosen(**fields)
+    return Problem(cls(**jobs), Costs(**_keys(Costs, parts["costs"], "costs")), **rest)
+
+
+def _result(data: Any) -> Result:
+    parts = _keys(Result, data, "the result")
+    parts["problem"] = _problem(parts["problem"])
+    for key in ("objective", "lower_bound", "gap", "unavoidable"):
+        parts[key] = _numbers(parts.get(key), key, 0)
+    if parts.get("limit") not in (None, *get_args(Limit)):
+        raise InputError(f"limit must be null or one of {list(get_args(Limit))}")
+    for key in _BY_JOB:
+        parts[key] = _numbers(parts[key], key, 1)
+    parts["sequence"] = _numbers(parts["sequence"], "sequence", 1, whole=True)
+    for key in ("window_start", "window_end"):
+        if parts[key] is not None:
+            parts[key] = _numbers(parts[key], key, int(isinstance(parts[key], list)))
+    if not isinstance(parts["breakdown"], dict):
+        raise InputError("breakdown must be a JSON object")
+    parts["breakdown"] = {k: _numbers(v, k, 0) for k, v in parts["breakdown"].items()}
+    if parts["certificate"] is not None:
+        parts["certificate"] = _certificate(parts["certificate"])
+    return Result(**parts)
+
+
+def _certificate(saved: Any) -> Certificate:
+    parts = {k: v for k, v in _keys(Certificate, saved, "the certificate").items() if v is not None}
+    for key in parts.keys() - {"kind", "data"}:
+        parts[key] = _numbers(parts[key], key, int(key in ("thresholds", "potentials")))
+    if "data" in parts:
+        if not isinstance(parts["data"], dict):
+            raise InputError("the certificate's data must be a JSON object")
+        parts["data"] = {key: _numbers(value, key, 1) for key, value in parts["data"].items()}
+    return Certificate(**parts)
+
+
+def _numbers(value: Any, key: str, dimensions: int, *, whole: bool = False) -> Any:
+    items = value if isinstance(value, list) else [value]
+    allowed = {int} if whole else {int, float}
+    if isinstance(value, list) == bool(dimensions) and set(map(type, items)) <= allowed:
+        with suppress(OverflowError):
+            array = np.array(value, dtype=np.int64 if whole else np.float64)
+            return array if dimensions else float(array)
+    kind = f"a list of {'whole ' * whole}numbers" if dimensions else "a number"
+    raise InputError(f"{key} must be {kind}")

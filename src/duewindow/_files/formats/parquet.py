@@ -1,0 +1,42 @@
+"""Jobs in a Parquet file."""
+
+import io
+from typing import TYPE_CHECKING
+
+from duewindow._errors import InputError
+from duewindow._files.formats.records import as_sheet, match_keys
+from duewindow._files.load_polars import require_polars
+from duewindow._files.log import Log
+from duewindow._files.options import Options
+from duewindow._files.sheets.layout import SAMPLE_ROWS
+from duewindow._files.sheets.sheet import TEXT_FIELDS, Cells, Sheet
+from duewindow._model.values import check_count
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+def read_parquet(data: bytes, options: Options, log: Log) -> Sheet:
+    """Gather the known columns. The others are never unpacked beyond their first rows."""
+    polars = require_polars()
+    try:
+        table = polars.scan_parquet(io.BytesIO(data))
+        check_count(table.select(polars.len()).collect().item())
+        sample = table.head(SAMPLE_ROWS).collect()
+        firsts = [c.to_list() if c.dtype == polars.String else [0] * c.len() for c in sample]
+        found = match_keys(sample.columns, list(zip(*firsts, strict=True)), options, log)
+        frame = table.select(polars.nth([c.position for c in found.values()])).collect()
+    except (polars.exceptions.PolarsError, polars.exceptions.PanicException, OSError) as error:
+        raise InputError(f"this is not a readable Parquet file ({error})") from None
+    return as_sheet(found, {f: _cells(f, column) for f, column in zip(found, frame, strict=True)})
+
+
+def _cells(field: str, column: "pl.Series") -> Cells:
+    import polars as pl
+
+    if field not in TEXT_FIELDS and column.dtype.is_numeric():
+        # By way of text, a single-precision 0.1 stays 0.1.
+        exact = column.cast(pl.String) if column.dtype == pl.Float32 else column
+        return exact.cast(pl.Float64).to_numpy()
+    cells = column.to_list()
+    return ["" if cell is None else cell for cell in cells] if column.null_count() else cells

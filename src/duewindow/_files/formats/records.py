@@ -1,0 +1,101 @@
+"""Jobs in JSON, as a list of records or as named columns."""
+
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from duewindow._errors import InputError
+from duewindow._files.language.labels import summary_labels
+from duewindow._files.language.meanings import meaning
+from duewindow._files.log import Log
+from duewindow._files.options import Options
+from duewindow._files.sheets.headers import Column, match_headers, recognised
+from duewindow._files.sheets.layout import MAX_COLUMNS, SAMPLE_ROWS, first_texts
+from duewindow._files.sheets.sheet import Cells, Sheet
+from duewindow._model.values import check_count, common_length
+
+
+def read_records(data: Any, options: Options, log: Log) -> Sheet:
+    """Gather jobs from records or columns, bare or under one key such as ``"jobs"``."""
+    data = _unwrap(data, options.columns, log)
+    if isinstance(data, list) and all(isinstance(record, dict) for record in data):
+        check_count(len(data))
+        keys = list(dict.fromkeys(key for record in data for key in record))
+        sample = [[record.get(key) for key in keys[:MAX_COLUMNS]] for record in data[:SAMPLE_ROWS]]
+        found = match_keys(keys, sample, options, log)
+        absent = "" if len(found) == len(keys) else None  # Another key may be its misspelling.
+        cells = {f: [_cell(record, c.header, absent) for record in data] for f, c in found.items()}
+    elif isinstance(data, dict):
+        # pandas writes a column as an object keyed by row.
+        data = {key: list(v.values()) if isinstance(v, dict) else v for key, v in data.items()}
+        firsts = [v[:SAMPLE_ROWS] if isinstance(v, list) else [] for v in data.values()]
+        found = match_keys(list(data), list(zip_longest(*firsts)), options, log)
+        cells = _equal_columns({field: data[column.header] for field, column in found.items()})
+    else:
+        raise InputError('expected a list of jobs such as [{"time": 3}], or {"time": [3, 5]}')
+    return as_sheet(found, cells)
+
+
+def as_sheet(columns: dict[str, Column], cells: Mapping[str, Cells]) -> Sheet:
+    """Wrap columns that come with no title, gap or remark."""
+    rows = np.arange(1, len(next(iter(cells.values()))) + 1)
+    labels = {index + 1: label for index, label in summary_labels(list(cells.get("name", ())))}
+    return Sheet(columns, dict(cells), rows, "record", labels)
+
+
+def match_keys(
+    keys: list[str], sample: Sequence[Sequence[Any]], options: Options, log: Log
+) -> dict[str, Column]:
+    """Match the names of columns, given their first rows."""
+    if len(keys) > MAX_COLUMNS:
+        raise InputError(f"there are more keys than the limit of {MAX_COLUMNS:,}")
+    return match_headers(keys, options, log, first_texts(sample))
+
+
+def _cell(record: dict[str, Any], key: str, absent: str | None) -> Any:
+    """Read ``null`` as an empty cell."""
+    return absent if key not in record else "" if record[key] is None else record[key]
+
+
+def _unwrap(data: Any, columns: Mapping[str, str] | None, log: Log) -> Any:
+    if not isinstance(data, dict):
+        return data
+    if isinstance(data.get("data"), list) and data.keys() & {"columns", "schema"}:
+        return _from_pandas(data)
+    inner = [key for key, value in data.items() if isinstance(value, list | dict)]
+    jobs = [key for key in inner if key.lower() == "jobs"]
+    # Beside a list of jobs, a lone "hours": 8 is a setting and no column.
+    keys = [key for key in data if key in inner or not jobs or _is_firm(key)]
+    if recognised(keys[:MAX_COLUMNS], columns) - {"name"}:
+        return data
+    if "costs" in data or "window" in data:
+        raise InputError('a whole problem needs "format": "duewindow-problem" and "version": 2')
+    if len(inner := jobs or inner) != 1:
+        return data
+    if spare := [key for key in data if key != inner[0]]:
+        log.note(f"keys not used: {spare[:12]}")
+    return data[inner[0]]
+
+
+def _from_pandas(data: dict[str, Any]) -> Any:
+    """Return the records of pandas' "split" and "table" layouts."""
+    rows, headers = data["data"], data.get("columns")
+    if isinstance(headers, list) and all(
+        isinstance(r, list) and len(r) == len(headers) for r in rows
+    ):
+        return [dict(zip(map(str, headers), row, strict=True)) for row in rows]
+    return rows
+
+
+def _is_firm(key: str) -> bool:
+    return (found := meaning(key)) is not None and found.firm
+
+
+def _equal_columns(given: dict[str, Any]) -> dict[str, list[Any]]:
+    """Broadcast single values, and read ``null`` as an empty cell."""
+    lengths = {field: len(value) for field, value in given.items() if isinstance(value, list)}
+    n = common_length(lengths)
+    columns = {field: value if field in lengths else [value] * n for field, value in given.items()}
+    return {f: ["" if v is None else v for v in c] if None in c else c for f, c in columns.items()}

@@ -1,0 +1,1 @@
+"""What one header, label or cell means, taken by itself."""

@@ -1,0 +1,199 @@
+"""Bring all times and prices to one unit of time, and refuse what cannot be converted."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from duewindow._errors import InputError
+from duewindow._files.language import words
+from duewindow._files.language.cells import is_empty
+from duewindow._files.language.matching import key, listed, quoted
+from duewindow._files.language.meanings import meaning, parts
+from duewindow._files.language.units import Unit, currencies, time_unit
+from duewindow._files.log import Log
+from duewindow._files.pipeline.numbers import Numbers
+from duewindow._files.pipeline.qualifiers import PER_TIME, TIMES
+from duewindow._files.sheets.headers import IGNORE, Column, mapping
+from duewindow._files.sheets.sheet import Sheet
+from duewindow._types import Floats
+
+WHOLE_COLUMN = slice(None)
+
+
+class Group(NamedTuple):
+    """Cells of one column that share a unit of time."""
+
+    field: str
+    unit: str
+    cells: list[int] | slice
+    place: str
+
+
+def in_one_unit(sheet: Sheet, numbers: Mapping[str, Numbers], log: Log) -> dict[str, Floats]:
+    """Return each column's values. The time column decides the unit."""
+    _check_money(sheet, numbers, log)
+    _check_brackets(sheet.columns)
+    by_row = _unit_column(sheet, log)
+    groups = [g for field in numbers for g in _groups(sheet, field, numbers[field], by_row)]
+    values = {field: column.values for field, column in numbers.items()}
+    if not groups:
+        return values
+    own = [group for group in groups if group.field == "time"]
+    stated = [group for group in own if group.unit == sheet.columns["time"].unit.time]
+    base = max(stated or own or groups[:1], key=lambda group: words.SECONDS.get(group.unit, 0.0))
+    _check_bare(sheet, numbers, groups)
+    converted = [group for group in groups if group.unit != base.unit]
+    for group in converted:
+        if not own or not {group.unit, base.unit} <= words.SECONDS.keys():
+            raise _different(base, group)
+        column = values[group.field] = values[group.field].copy()
+        column[group.cells] = _convert(column[group.cells], group, base.unit)
+    for field in values:
+        if field in PER_TIME or (own and field in TIMES[:3]):
+            money = log.units.get(field, "")
+            log.units[field] = (
+                f"{money} per {base.unit}".strip() if field in PER_TIME else base.unit
+            )
+    same = f"the window's times and the flags' prices are in {base.unit} too"
+    if converted:
+        changes = dict.fromkeys(
+            f"{sheet.columns[g.field].header!r} from {g.unit}" for g in converted
+        )
+        log.note(f"converted to {base.unit}: {listed(changes)}; {same}")
+    elif own and base.cells != WHOLE_COLUMN:
+        log.note(f"times are read in {'hours (h)' if base.unit == 'h' else base.unit}; {same}")
+    return values
+
+
+def _convert(values: Floats, group: Group, unit: str) -> Floats:
+    old, new = words.SECONDS[group.unit], words.SECONDS[unit]
+    with np.errstate(all="ignore"):
+        if group.field in PER_TIME:
+            return values * new / old
+        seconds = values * old
+        whole = np.round(seconds)  # 2:10 in hours is inexact, but must come out as 130 min.
+        return np.where(np.abs(seconds - whole) <= 1e-15 * whole, whole, seconds) / new
+
+
+def _different(base: Group, other: Group) -> InputError:
+    is_fixed = {base.unit, other.unit} <= words.SECONDS.keys()
+    cause = "the time column names no unit" if is_fixed else "a working day has no fixed length"
+    cure = "name it in the header, as in 'time (h)'" if is_fixed else "convert one to the other"
+    return InputError(
+        f"{base.place} and {other.place} have different units, {base.unit} and {other.unit}, and "
+        f"{cause}; {cure}"
+    )
+
+
+def _groups(
+    sheet: Sheet, field: str, column: Numbers, by_row: Mapping[str, list[int]]
+) -> Iterator[Group]:
+    header = sheet.columns[field]
+    if header.unit.whole:
+        return
+    marked = np.zeros(column.values.size if column.units or by_row else 0, bool)
+    for unit, cells in column.units.items():
+        place = sheet.place(field, cells[0])
+        if (unit.time and field not in TIMES) or (unit.per and field not in PER_TIME):
+            raise InputError(
+                f"{place}: {field} cannot be in {unit.time or f'money per {unit.per}'}"
+            )
+        if named := _clock_unit(unit, header, place) if unit.clock else unit.time or unit.per:
+            marked[cells] = True
+            yield Group(field, named, cells, place)
+    if field in TIMES[:3] and not header.unit.time:
+        for named, rows in by_row.items():
+            if cells := [row for row in rows if not marked[row]]:
+                yield Group(field, named, cells, sheet.place("unit", cells[0]))
+    stated = header.unit.time if field in TIMES else header.unit.per if field in PER_TIME else None
+    if stated:
+        rest = np.flatnonzero(~marked).tolist() if marked.any() else WHOLE_COLUMN
+        yield Group(field, stated, rest, f"column {header.header!r}")
+
+
+def _clock_unit(unit: Unit, header: Column, place: str) -> str | None:
+    """Return the unit of the 1 in ``1:30``."""
+    if header.unit.time in (None, "h") or header.unit.clock:
+        return header.unit.time or unit.time
+    raise InputError(
+        f"{place}: a clock time in a column of {header.unit.time} is unclear; make the header "
+        "end in '(h:mm)' or '(mm:ss)', or write plain numbers"
+    )
+
+
+def _check_bare(sheet: Sheet, numbers: Mapping[str, Numbers], groups: list[Group]) -> None:
+    """Refuse a plain number among times with units, where it could be in any of them."""
+    units = {group.unit for group in groups if group.field == "time"}
+    for field in numbers.keys() & TIMES[:3]:
+        own = [group for group in groups if group.field == field]
+        in_cells = any(g.cells != WHOLE_COLUMN for g in groups if g.field in TIMES[:3])
+        if in_cells and (own or len(units) != 1):
+            bare: NDArray[np.bool_] = numbers[field].values > 0
+            for group in own:
+                bare[group.cells] = False
+            bare[[sheet.index(number) for number in sheet.labels]] = False
+            if bare.any():
+                raise InputError(
+                    f"{sheet.place(field, int(bare.argmax()))}: this time has no unit, but others "
+                    "have one; add it to the cell, or to the header, as in "
+                    f"'{sheet.columns[field].header} (h)'"
+                )
+
+
+def _unit_column(sheet: Sheet, log: Log) -> dict[str, list[int]]:
+    """Return the rows of each unit of time, if a column gives them."""
+    if "unit" not in sheet.cells:
+        return {}
+    by_word: dict[str, list[int]] = {}
+    for index, cell in enumerate(sheet.cells["unit"]):
+        if not is_empty(cell):
+            by_word.setdefault(str(cell).strip(" ."), []).append(index)
+    header = sheet.columns["unit"].header
+    unknown = [word for word in by_word if time_unit(word) is None]
+    # Beside "kg", "m" is metres.
+    is_time = any(time_unit(word) and (len(word) > 1 or word == "h") for word in by_word)
+    if unknown and is_time:
+        raise InputError(
+            f"{sheet.place('unit', by_word[unknown[0]][0])}: {unknown[0]!r} is no unit of time; "
+            f"correct it, or pass {mapping(header, IGNORE)} if all times have the same unit"
+        )
+    if unknown or not by_word or sheet.columns[sheet.main].unit.time:
+        log.note(f"column {header!r} is not used, since it does not give the times' units")
+        log.columns = [(h, "not used" if use == "unit" else use) for h, use in log.columns]
+        return {}
+    by_unit: dict[str, list[int]] = {}
+    for word, rows in by_word.items():
+        by_unit.setdefault(time_unit(word) or word, []).extend(rows)
+    return by_unit
+
+
+def _check_brackets(columns: Mapping[str, Column]) -> None:
+    """Refuse two times whose headers name different units, of which one is unknown."""
+    pair = [columns[f] for f in TIMES[:3] if f in columns and not columns[f].unit.whole]
+    brackets = [parts(column.header)[1] for column in pair]
+    is_kind = any(meaning(f"{text} time") for text in brackets if text)  # "Time (crash)"
+    is_known = is_kind or all(column.unit.time for column in pair)
+    if not is_known and len({key(text)[:1] for text in brackets if text}) > 1:
+        headers = quoted(column.header for column in pair)
+        raise InputError(f"columns {headers} name different units; convert one to the other")
+
+
+def _check_money(sheet: Sheet, numbers: Mapping[str, Numbers], log: Log) -> None:
+    signs: dict[str, str] = {}  # each sign, and where it first stands
+    for field, column in numbers.items():
+        header = sheet.columns[field]
+        found = [(header.unit.money, f"column {header.header!r}")]
+        found += [(unit.money, sheet.place(field, at[0])) for unit, at in column.units.items()]
+        for sign, place in found if field.endswith("_cost") else ():
+            if sign is not None:
+                log.units[field] = sign.upper()
+                signs.setdefault(sign, place)
+    for sign, place in signs.items():
+        for other, other_place in signs.items():
+            if not currencies(sign) & currencies(other):
+                raise InputError(
+                    f"the currencies differ: {place} is in {sign.upper()}, and {other_place} in "
+                    f"{other.upper()}; convert all prices to one currency"
+                )

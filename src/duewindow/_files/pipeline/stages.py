@@ -1,0 +1,93 @@
+"""From a sheet's cells to jobs and their prices, stage by stage."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from duewindow._errors import InputError, JobError
+from duewindow._files.language.cells import is_empty
+from duewindow._files.language.meanings import PRICE_FIELDS
+from duewindow._files.log import Log, NoJobsError
+from duewindow._files.options import Options
+from duewindow._files.pipeline.empty_cells import MISSING, complete
+from duewindow._files.pipeline.measures import in_one_unit
+from duewindow._files.pipeline.names import read_names
+from duewindow._files.pipeline.numbers import parse_numbers
+from duewindow._files.pipeline.qualifiers import (
+    apply_qualifiers,
+    check_not_time_of_day,
+    from_shares,
+)
+from duewindow._files.pipeline.remarks import KEEP, without_remarks
+from duewindow._files.pipeline.totals import blank_labels, total_rows
+from duewindow._files.sheets.headers import IGNORE, choices, mapping
+from duewindow._files.sheets.sheet import Sheet
+from duewindow._model.jobs import AnyJobs, build_jobs
+from duewindow._model.values import columns
+from duewindow._types import Floats, Indices
+
+
+class JobTable(NamedTuple):
+    """What a table says."""
+
+    jobs: AnyJobs
+    prices: dict[str, Floats]  # by the field of Costs
+    rows: Indices  # each job's number in the file
+    unit: str  # what those numbers count
+
+
+def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
+    """Build the jobs, with any error restated at its row and column."""
+    sheet = _without_empty_prices(without_remarks(sheet, options.totals, log), log)
+    if not sheet.rows.size:
+        raise NoJobsError("there are no jobs; at least one is needed")
+    if options.totals != "keep":
+        blank_labels(sheet)
+    parsed = parse_numbers(sheet, options.decimal, log)
+    check_not_time_of_day(sheet, parsed[sheet.main], choices(options.columns))
+    apply_qualifiers(sheet, parsed, log)
+    numbers = in_one_unit(sheet, parsed, log)
+    del parsed
+    from_shares(sheet, numbers, log)
+    if options.totals != "keep" and (
+        found := total_rows(sheet, numbers, options.totals == "skip", log)
+    ):
+        log.leave_out(sheet.places(found), "totals", KEEP)
+        numbers = {field: np.delete(values, found) for field, values in numbers.items()}
+        sheet = sheet.without(found)
+    names = read_names(sheet, log) if "name" in sheet.cells else None
+    try:
+        fields: dict[str, Any] = complete(sheet, numbers, log)
+        given = {field: fields.pop(field) for field in PRICE_FIELDS if field in fields}
+        jobs = build_jobs(fields | {"name": names})
+        checked = columns(given, None)[0] if given else []
+    except JobError as error:
+        raise InputError(_restated(error, sheet)) from None
+    prices = {f.removesuffix("_cost"): column for f, column in zip(given, checked, strict=True)}
+    return JobTable(jobs, prices, sheet.rows, sheet.unit)
+
+
+def _without_empty_prices(sheet: Sheet, log: Log) -> Sheet:
+    """Drop the price columns of a template that nobody filled in."""
+    for field in [field for field in sheet.cells if field in PRICE_FIELDS]:
+        cells = sheet.cells[field]
+        is_array = isinstance(cells, np.ndarray)
+        if np.isnan(cells).all() if is_array else all(map(is_empty, cells)):
+            log.note(f"column {sheet.columns[field].header!r} is not used: it is empty")
+            log.columns = [(h, "not used" if use == field else use) for h, use in log.columns]
+            del sheet.cells[field], sheet.columns[field]
+    return sheet
+
+
+def _restated(error: JobError, sheet: Sheet) -> str:
+    place = sheet.place(error.field, error.index)
+    if error.reason != MISSING:
+        job = f" (job {name!r})" if (name := sheet.name(error.index)) else ""
+        return f"{place}{job}: {error.field} {error.reason}"
+    advice = ""
+    if error.field in PRICE_FIELDS:
+        ignore = mapping(sheet.columns[error.field].header, IGNORE)
+        advice = f"; fill it in, or do without the column by {ignore}"
+    elif error.field == sheet.main:
+        advice = f"; fill it in, or delete the {sheet.unit} if it is no job"
+    return f"{place}: the value is missing{advice}"

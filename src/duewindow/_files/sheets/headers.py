@@ -1,0 +1,312 @@
+"""Work out which column of a table holds which field."""
+
+import difflib
+import shlex
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+from duewindow._errors import InputError
+from duewindow._files.language import words
+from duewindow._files.language.matching import keys, listed, quoted
+from duewindow._files.language.meanings import (
+    FIELDS,
+    KNOWN,
+    MAIN_FIELDS,
+    PRICE_FIELDS,
+    Meaning,
+    header_key,
+    header_unit,
+    is_familiar,
+    meaning,
+    meanings,
+    unclear_prices,
+    unmodelled,
+)
+from duewindow._files.language.units import Unit, time_unit
+from duewindow._files.log import Log, NoJobsError
+from duewindow._files.options import Options
+
+
+class Form(NamedTuple):
+    """One way to describe jobs."""
+
+    needs: tuple[str, ...]
+    allows: tuple[str, ...] = ()
+
+    def holds(self, fields: Collection[str]) -> bool:
+        return {*fields} <= {*self.needs, *self.allows}
+
+
+# Where the headers fill several forms, the first is taken.
+FORMS = (
+    Form(("time", "rate", "max_resource", "resource_cost")),
+    Form(("time", "min_time", "compression_cost")),
+    Form(("time", "max_compression", "compression_cost")),
+    Form(("time", "min_time", "normal_cost", "crash_cost")),
+    Form(("time", "max_compression", "normal_cost", "crash_cost")),
+    Form(("time", "min_time", "total_compression_cost")),
+    Form(("time", "max_compression", "total_compression_cost")),
+    Form(("time",)),
+    Form(("workload", "exponent", "resource_cost"), ("min_resource", "max_resource")),
+)
+JOB_FIELDS = frozenset(field for form in FORMS for part in form for field in part)
+IGNORE = "ignore"
+HOW = "--column 'HEADER=FIELD' (columns= in Python)"
+CHOSEN = -1  # The rank of a column that the user mapped.
+SCHEDULE = frozenset({"position", "start", "completion", "earliness", "tardiness"})
+_GREEK, _GAMMA, _VAGUE = keys(words.GREEK), keys(words.GAMMA), keys(words.VAGUE)
+Claims = dict[str, list[tuple[Meaning, int]]]  # For each field: the columns that name it.
+
+
+class Column(NamedTuple):
+    """A column that is read."""
+
+    position: int
+    header: str
+    unit: Unit
+
+
+def choices(columns: Mapping[str, str] | None) -> dict[str, str]:
+    """Check the user's mapping, and key it as headers are looked up."""
+    for header, field in (columns or {}).items():
+        if field not in FIELDS and field != IGNORE:
+            options = ", ".join([*FIELDS, IGNORE])
+            raise InputError(f"column {header!r} cannot be {field!r}; the choices are {options}")
+    return {plain(str(header)): field for header, field in (columns or {}).items()}
+
+
+def plain(header: str) -> str:
+    """Spell a header as the user may type it, on one line and in any case."""
+    return " ".join(header.split()).casefold()
+
+
+def mapping(header: str, field: str) -> str:
+    """Spell the flag that maps a header, ready for a shell."""
+    pair = f"{' '.join(header.split())}={field}"
+    word = shlex.quote(pair) if "'" in pair else f"'{pair}'"
+    return f"--column{'=' if pair.startswith('-') else ' '}{word}"
+
+
+def recognised(headers: Sequence[str], columns: Mapping[str, str] | None) -> set[str]:
+    """Return the fields of jobs that a row would name if it were the header."""
+    chosen = choices(columns)
+    found = (chosen.get(plain(h)) or (meaning(h) or (IGNORE,))[0] for h in headers)
+    return set(found) & {"name", *JOB_FIELDS}
+
+
+def match_headers(
+    headers: Sequence[str], options: Options, log: Log, texts: Mapping[int, list[str]] = {}
+) -> dict[str, Column]:
+    """Return the column of each field, or explain why the headers are not enough.
+
+    ``texts`` has the first cells of each column that begins with words, not numbers.
+    """
+    chosen = choices(options.columns)
+    if absent := [header for header in chosen if header not in map(plain, headers)]:
+        raise InputError(f"there is no column {absent[0]!r}; the columns are {quoted(headers)}")
+    if not chosen and {*map(plain, headers)} >= SCHEDULE:
+        raise InputError(
+            "this is a schedule that duewindow wrote, not a table of jobs; give the file that it "
+            "was solved from"
+        )
+    claims = _claims(headers, chosen, texts)
+    unclaimed = [h for h in headers if h and not meaning(h) and plain(h) not in chosen]
+    form = _choose_form(claims, headers, unclaimed)
+    wanted = {"name", "unit", *form.needs, *form.allows, *PRICE_FIELDS}
+    reasons = _unwanted_prices(claims, headers, options, log)
+    found = {f: _settle(f, claims[f], headers) for f in claims if f in wanted}
+    spare = [
+        index
+        for index, header in enumerate(headers)
+        if plain(header) not in chosen
+        and index not in reasons
+        and all(column.position != index for column in found.values())
+    ]
+    beside = found["time"].position + 1 if "time" in found else -1
+    if "unit" not in found and beside in spare and all(map(_is_time_unit, texts.get(beside, [""]))):
+        found["unit"] = Column(beside, headers[beside], Unit())
+        spare.remove(beside)
+    if "name" not in found and (index := _likely_names(headers, spare, texts)) is not None:
+        found["name"] = Column(index, headers[index], Unit())
+        spare.remove(index)
+        log.note(
+            f"column {headers[index]!r} is taken for the names; if it is not, pass "
+            f"{mapping(headers[index], IGNORE)}"
+        )
+    reasons |= _explain_spare({i: headers[i] for i in spare if headers[i]}, found, log)
+    uses = {column.position: field for field, column in found.items()}
+    log.columns += [
+        (header, uses.get(index) or f"not used{reasons.get(index, '')}")
+        for index, header in enumerate(headers)
+        if header or index in uses
+    ]
+    return dict(sorted(found.items(), key=lambda item: item[1].position))
+
+
+def _claims(
+    headers: Sequence[str], chosen: Mapping[str, str], texts: Mapping[int, list[str]]
+) -> Claims:
+    found: dict[int, Meaning] = {}
+    has_gamma = any(header_key(header) in _GAMMA for header in headers)
+    for index, header in enumerate(headers):
+        if field := chosen.get(plain(header)):
+            found[index] = Meaning(field, CHOSEN, True, header_unit(header))
+        elif (first := meaning(header)) and (has_gamma or header_key(header) not in _GREEK):
+            # Words under "Late penalty" or "Cost" show that the column is something else.
+            is_worded = index in texts and not any(map(str.isdigit, "".join(texts[index])))
+            if first.firm or first.field in ("name", "unit", "time") or not is_worded:
+                found[index] = first
+    if all(claim.field not in MAIN_FIELDS for claim in found.values()):
+        # With no other time, "time_min" is a time in minutes.
+        for index in [index for index, claim in found.items() if claim.rank != CHOSEN]:
+            others = (other for other in meanings(headers[index]) if other.field == "time")
+            found[index] = next(others, found[index])
+    claims: Claims = {}
+    for index, claim in sorted(found.items(), key=lambda item: (not item[1].firm, item[1].rank)):
+        if claim.field != IGNORE:
+            claims.setdefault(claim.field, []).append((claim, index))
+    return claims
+
+
+def _choose_form(claims: Claims, headers: Sequence[str], unclaimed: Sequence[str]) -> Form:
+    """Refuse incomplete and mixed forms, and unused headers that look misspelt."""
+    named = claims.keys() & JOB_FIELDS
+    firm = {field for field in named if claims[field][0][0].firm}
+    vague = [
+        field
+        for field in firm
+        if claims[field][0][0].rank != CHOSEN and header_key(headers[claims[field][0][1]]) in _VAGUE
+    ]
+    if len(vague) == 1 and "time" in named and len(firm & {*FORMS[0].needs[1:]}) == 1:
+        firm.remove(vague[0])
+    if "time" in named - firm:  # Then the table is not one whose other columns were ever ignored.
+        firm |= named & {"min_time"}
+    fitting = [form for form in FORMS if form.holds(firm)]
+    if not fitting:
+        raise InputError(
+            f"the columns {quoted(sorted(firm))} mix different ways to describe jobs; "
+            "keep one, and drop the others with --column 'HEADER=ignore'"
+        )
+    form = min(fitting, key=lambda form: len({*form.needs} - named))
+    missing = [field for field in form.needs if field not in named]
+    possible = {field for fit in fitting for part in fit for field in part} | {"name"}
+    _check_spelling(unclaimed, missing or possible - claims.keys(), needed=bool(missing))
+    if missing:
+        raise _incomplete(missing, claims, headers)
+    return form
+
+
+def _incomplete(missing: list[str], claims: Claims, headers: Sequence[str]) -> InputError:
+    named = {field: headers[claim[0][1]] for field, claim in claims.items()}
+    advice = f"add it, or point to it with {HOW}"
+    cost = named.get("crash_cost", named.get("normal_cost", "normal"))
+    if "compression_cost" in missing and "normal" not in cost.lower():
+        advice = (
+            f"if {cost!r} is the price of each time unit saved, pass "
+            f"{mapping(cost, 'compression_cost')}; if it is the extra cost of the shortest time, "
+            f"pass {mapping(cost, 'total_compression_cost')}; if it is the job's whole cost at "
+            "that time, add its normal cost"
+        )
+    elif missing == ["max_resource"] and header_key(named["rate"]) in ("a", "aj", "ai"):
+        advice += (
+            f"; if these are OR-Library's prices, pass {mapping(named['rate'], 'earliness_cost')} "
+            f"{mapping(named['resource_cost'], 'tardiness_cost')}"
+        )
+    kind = InputError if claims.keys() & JOB_FIELDS else NoJobsError
+    return kind(f"no column for {' and '.join(missing)} among {quoted(headers)}; {advice}")
+
+
+def _check_spelling(headers: Sequence[str], fields: Collection[str], *, needed: bool) -> None:
+    known = {k: m.field for k, m in KNOWN.items() if m.field in fields and (m.firm or needed)}
+    for header in headers:
+        if guess := _resembled(header, known, 0.75 if needed else 0.8):
+            raise InputError(
+                f"column {header!r} looks like {guess}, but is not a known header; rename it, or "
+                f"pass {mapping(header, guess)} or {mapping(header, IGNORE)} (columns= in Python)"
+            )
+
+
+def _resembled(header: str, known: Mapping[str, str], likeness: float) -> str | None:
+    text = header_key(header)
+    for match in difflib.get_close_matches(text, known, n=3, cutoff=0.75):
+        # Short words differ by chance ("date", "rate"), unless letters are swapped or lost.
+        telling = (len(match) > 5 or not match.isascii()) and known[match] != "name"
+        close = (
+            not match.isascii() or difflib.SequenceMatcher(None, match, text).ratio() >= likeness
+        )
+        if (telling and close) or (len(text) > 2 and set(text) <= set(match)):
+            return None if is_familiar(header) else known[match]
+    return None
+
+
+def _settle(field: str, claims: list[tuple[Meaning, int]], headers: Sequence[str]) -> Column:
+    (best, index), *others = claims
+    if others:
+        rival, other = others[0]
+        # A user's choice beats the tables, a firm word beats the rest, and any name will do.
+        is_level = rival.firm == best.firm and best.rank != CHOSEN and field not in ("name", "unit")
+        if plain(headers[index]) == plain(headers[other]) and (is_level or best.firm):
+            raise InputError(
+                f"two columns are called {headers[index]!r}, and could both be {field}; "
+                "rename one, or if the table goes on to the right, move that part under the first"
+            )
+        if is_level or (rival.rank == best.rank and best.firm):
+            raise InputError(
+                f"columns {headers[index]!r} and {headers[other]!r} could both be {field}; "
+                f"rename one, or choose, as with {mapping(headers[index], field)}"
+            )
+    return Column(index, headers[index], best.unit)
+
+
+def _unwanted_prices(
+    claims: Claims, headers: Sequence[str], options: Options, log: Log
+) -> dict[int, str]:
+    """Withdraw the claims of prices that are settled elsewhere, and return why, by column."""
+    reasons = {}
+    for price, reason in options.unwanted.items():
+        for _, index in claims.pop(f"{price}_cost", ()):
+            reasons[index] = f": {reason}"
+            log.note(f"column {headers[index]!r} is not used: {reason}")
+    return reasons
+
+
+def _is_time_unit(cell: str) -> bool:
+    """Other single letters are as likely a machine or a size."""
+    return time_unit(cell.strip(" .")) is not None and (len(cell) > 1 or cell in "hH")
+
+
+def _likely_names(
+    headers: Sequence[str], spare: Sequence[int], texts: Mapping[int, list[str]]
+) -> int | None:
+    """Find an unknown column of distinct words, so that no invented J2 meets the user's own."""
+    for index in spare:
+        cells = texts.get(index, [])
+        is_first = not any(headers[:index])
+        is_coded = all(cell[:1] in "Jj" and cell[1:].isdigit() for cell in cells)
+        is_distinct = cells and len(set(cells)) == len(cells)
+        if is_distinct and (is_first or is_coded) and not is_familiar(headers[index]):
+            return index
+    return None
+
+
+def _explain_spare(spare: Mapping[int, str], found: Collection[str], log: Log) -> dict[int, str]:
+    """Note the unused columns, and return what more can be said of each."""
+    reasons: dict[int, str] = {}
+    if spare:
+        log.note(f"columns not used: {quoted(spare.values())}")
+    prices = {k: m.field for k, m in KNOWN.items() if m.field in PRICE_FIELDS and len(k) > 7}
+    for index, header in spare.items():
+        if fields := [field for field in unclear_prices(header) if field not in found]:
+            ways = " or ".join(mapping(header, field) for field in fields)
+            reasons[index] = ": it does not say which price it is"
+            log.note(f"column {header!r} does not say which price it is; to use it, pass {ways}")
+        elif (guess := _resembled(header, prices, 0.9)) and guess not in found:
+            log.note(
+                f"column {header!r} looks like a price; to use it, pass {mapping(header, guess)}"
+            )
+        elif not meaning(header) and (what := unmodelled(header)):
+            reasons[index] = f": {what} are not in the model"
+            log.unmodelled += [what] * (what not in log.unmodelled)
+    if log.unmodelled:
+        log.note(f"plans ignore the file's {listed(log.unmodelled)}, which are not in the model")
+    return reasons
