@@ -59,13 +59,13 @@ def test_a_part_imports_only_from_below(part):
 
 
 # The same within _files, for each of its folders and modules.
-FILES_BASE = {"log", "options", "load_polars", "language"}
+FILES_BASE = {"log", "options", "load_polars", "words"}
 FILES = {
     **dict.fromkeys(("__init__", *FILES_BASE), frozenset()),
-    "output": FILES_BASE,
     "sheets": FILES_BASE,
     "pipeline": FILES_BASE | {"sheets"},
     "formats": FILES_BASE | {"sheets", "pipeline"},
+    "output": FILES_BASE | {"formats"},
     "problem": {"pipeline"},
     "reading": FILES_BASE | {"formats", "problem"},
     "writing": {"formats", "output"},

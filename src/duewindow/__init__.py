@@ -61,7 +61,7 @@ __all__ = [
 # Names load on first use, so that Numba and SciPy are imported only to solve.
 _HOMES = {
     "_errors": ("InputError", "InputWarning", "VerificationError"),
-    "_files.formats.frames": ("jobs_from_table",),
+    "_files.formats.detect": ("jobs_from_table",),
     "_files.reading": ("load", "read_jobs", "read_problem"),
     "_files.writing": ("save",),
     "_model.costs": ("Costs",),

@@ -23,6 +23,19 @@ def test_saved_results_open_and_verify(path, tmp_path):
     assert dw.load(tmp_path / "again.json") == saved
 
 
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [*(("reading", name) for name in ("load", "read_jobs", "read_problem")), ("writing", "save")],
+)
+def test_pickled_references_to_the_file_functions_load(module, name):
+    assert pickle.loads(f"cduewindow._files.{module}\n{name}\n.".encode()) is getattr(dw, name)
+
+
+def test_a_pickled_error_of_from_table_loads():
+    error = pickle.loads(b"cduewindow._files.log\nNoJobsError\n(Vno column\ntR.")
+    assert isinstance(error, dw.InputError)
+
+
 def test_pickles_of_version_1_load():
     saved = pickle.loads((DATA / "version-1.pickle").read_bytes())
     for result in saved["results"]:

@@ -8,8 +8,8 @@ import polars as pl
 import pytest
 
 import duewindow as dw
-from duewindow._files.language import words
-from duewindow._files.language.meanings import meaning
+from duewindow._files.words import vocab
+from duewindow._files.words.meanings import meaning
 from tests.files.helpers import noted, read
 
 JOB = dw.Jobs.from_times([10], [6], [25], ["a"])
@@ -58,7 +58,7 @@ def test_a_word_beside_a_whole_table_changes_nothing(extra):
 
 
 def test_no_word_is_lost_to_another_field():
-    lines = [*words.FIRM_HEADERS.items(), *words.HEADERS]
+    lines = [*vocab.FIRM_HEADERS.items(), *vocab.HEADERS]
     pairs = [(word, field) for field, line in lines for word in line.split(", ")]
     assert [(word, field) for word, field in pairs if meaning(word).field != field] == []
 
@@ -96,7 +96,7 @@ def test_a_table_may_have_empty_cells_as_a_file_may(table):
     data = {"time": [10.0, 5.0], "min_time": [6.0, None], "compression_cost": [25.0, math.nan]}
     with pytest.warns(dw.InputWarning, match="time is fixed, in position 1"):
         assert dw.Jobs.from_table(table(data)) == dw.Jobs.from_times([10, 5], [6, 5], [25, 0])
-    with pytest.raises(dw.InputError, match=r"min_time\[1\] is missing"):
+    with pytest.raises(dw.InputError, match="position 1, column 'min_time': the value is missing"):
         dw.Jobs.from_table(table(data | {"compression_cost": [25.0, 3.0]}))
     convex = {"workload": [8, 9], "exponent": [1, 1], "b": [2, 2], "max_resource": [5.0, None]}
     assert dw.ConvexJobs.from_table(table(convex)).max_resource.tolist() == [5, math.inf]
@@ -107,9 +107,9 @@ def test_a_table_is_converted_as_a_file_is():
     assert dw.Jobs.from_table(data) == dw.Jobs.from_times([120, 60], [60, 60], [0.1, 0])
 
 
-def test_a_table_keeps_its_precision_and_refuses_text():
+def test_a_table_keeps_its_precision_and_refuses_words():
     time, rate = np.float32([1, 10]), np.float32([3, 7])
     data = {"time": time, "rate": rate, "u": time / rate, "b": 0}
     assert dw.Jobs.from_table(data) == dw.Jobs(time, rate, time / rate, 0)
-    with pytest.raises(dw.InputError, match=r"time\[1\] is not a number"):
-        dw.Jobs.from_table({"time": [1, "2"]})
+    with pytest.raises(dw.InputError, match="position 1, column 'time': 'x' is not a number"):
+        dw.Jobs.from_table({"time": [1, "x"]})

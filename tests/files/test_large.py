@@ -177,7 +177,8 @@ def either_library(request, monkeypatch):
 def test_json_round_trips(name):
     grid = np.array([[0.1, math.inf], [1e-300, 3]])
     content = {"name": (name,), "grid": grid.T, "boxes": [{"at": np.arange(2)}, {}], "no": None}
-    data = b"".join(json_text.json_pieces(content))
+    json_text.write_json(content, file := io.BytesIO())
+    data = file.getvalue()
     expected = {"name": [name], "grid": [[0.1, 1e-300], [None, 3]], "no": None}
     assert (
         json_text.parse_json(data) == json.loads(data) == expected | {"boxes": [{"at": [0, 1]}, {}]}

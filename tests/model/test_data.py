@@ -56,7 +56,7 @@ def test_from_a_table(table):
     jobs = dw.Jobs.from_table(table(data), columns={"fee": "compression_cost"})
     assert jobs == dw.Jobs.from_times([3, 4], [1, 2], [5, 6], ["a", "b"])
     with pytest.raises(dw.InputError, match="row of totals"):
-        dw.Jobs.from_table(table({"job": ["a", "Total"], "time": [3, 3]}))
+        dw.Jobs.from_table(table({"job": ["a", "Total"], "time": [3, 4]}))
 
 
 JOBS = dw.Jobs([1, 2])

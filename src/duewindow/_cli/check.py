@@ -3,14 +3,14 @@
 from argparse import Namespace
 from typing import Any
 
-from duewindow._cli.inputs import apply_flags, read_file
+from duewindow._cli.inputs import read_file, request
 from duewindow._cli.outputs import print_text
 from duewindow._cli.wording import caveat
 from duewindow._files.log import Log
 from duewindow._files.pipeline.stages import JobTable
+from duewindow._files.problem import build_problem, rule_name
 from duewindow._model.jobs import Jobs, job_labels
 from duewindow._model.problem import Problem
-from duewindow._model.windows import RULES
 from duewindow._report.text import align, figure, printable, shorten
 
 FIRST_JOBS = 10
@@ -19,7 +19,7 @@ FIRST_JOBS = 10
 def check(options: Namespace) -> int:
     """Show the columns, units, rows left out and first jobs, as ``solve`` would take them."""
     content, log = read_file(options)
-    problem = apply_flags(content, options)
+    problem = build_problem(content, request(options))
     parts = (
         align(_facts(problem, log), "<<"),
         _columns(log),
@@ -52,11 +52,9 @@ def _facts(problem: Problem, log: Log) -> list[tuple[str, str]]:
 
 
 def _window(problem: Problem) -> str:
-    if problem.window is None:
-        return "none"
-    rule = next(name for name, cls in RULES.items() if isinstance(problem.window, cls))
-    times = vars(problem.window).items()
-    return ", ".join([rule, *(f"{k} {'chosen' if v is None else figure(v)}" for k, v in times)])
+    times = vars(problem.window).items() if problem.window else ()
+    parts = (f"{part} {'chosen' if value is None else figure(value)}" for part, value in times)
+    return ", ".join([rule_name(problem.window), *parts])
 
 
 def _columns(log: Log) -> str:

@@ -2,21 +2,12 @@
 
 from argparse import Namespace
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 import duewindow as dw
 from duewindow._cli.check import check
-from duewindow._cli.inputs import (
-    WINDOW_FLAGS,
-    apply_flags,
-    given_prices,
-    goal_of,
-    read_file,
-    read_problem,
-    solver_options,
-)
+from duewindow._cli.inputs import read_file, read_problem, request, solver_options
 from duewindow._cli.outputs import Output, print_text
 from duewindow._cli.parser import price_flag
 from duewindow._cli.splits import splits
@@ -28,6 +19,7 @@ from duewindow._errors import InputError
 from duewindow._files.formats.document import to_document
 from duewindow._files.formats.json_text import write_json
 from duewindow._files.output.write_tables import check_sheet_size
+from duewindow._files.problem import Request, build_problem, rule_name
 from duewindow._files.writing import write
 from duewindow._model.costs import JOB_PRICES
 from duewindow._model.problem import Problem
@@ -41,7 +33,7 @@ def solve(options: Namespace) -> int:
         check_sheet_size(len(problem.jobs))
     result = _solve(problem, options)
     news = qualified(verdict(result), options.unmodelled)
-    with output.drawing(_gantt(result)):
+    with output.drawing(lambda plot, ax: plot.gantt(with_twins_apart(result), ax)):
         if output.format == "text":
             text = describe(with_twins_apart(result), whole=output.path is not None)
             output.write_text(text.replace(verdict(result), news, 1))
@@ -71,22 +63,13 @@ def _solve(problem: Problem, options: Namespace) -> Result:
         return solve_within(problem, options.method, limits)
 
 
-def _gantt(result: Result) -> Callable[[Any], object]:
-    def paint(ax: Any) -> None:
-        from duewindow.plot import gantt
-
-        gantt(with_twins_apart(result), ax=ax)
-
-    return paint
-
-
 def evaluate(options: Namespace) -> int:
     output, problem = Output(options), read_problem(options)
     resource = problem.jobs._least_resource() if options.no_resource else None
     with solving("pricing the file's order"):
         own = dw.evaluate(problem, np.arange(len(problem.jobs)), resource)
     best = min(_solve(problem, options), own, key=lambda result: result.objective)
-    with output.drawing(_gantt(own)):
+    with output.drawing(lambda plot, ax: plot.gantt(with_twins_apart(own), ax)):
         if output.format == "text":
             output.write_text(qualified(compare(own, best), options.unmodelled, "Each plan"))
             return 0
@@ -107,20 +90,20 @@ def verify(options: Namespace) -> int:
 
 
 def _problem_to_verify(saved: Problem, options: Namespace) -> Problem:
+    asked = request(options)
     if options.file is None:
-        return apply_flags(saved, options)
-    if given_prices(options) or any(getattr(options, flag) is not None for flag in WINDOW_FLAGS):
-        return apply_flags(read_file(options).content, options)
+        return build_problem(saved, asked)
+    if asked.prices or asked.rule or asked.times or asked.share:
+        return build_problem(read_file(options)[0], asked)
     # A flag may have overridden a column, and then the result holds one price in its place.
     single = [price for price in JOB_PRICES if isinstance(getattr(saved.costs, price), float)]
-    found = read_file(
-        options, dict.fromkeys(single, "the result has one price for all jobs")
-    ).content
-    if isinstance(found, Problem):
-        return found.replace(goal=goal_of(options, found.goal))
-    say(f"note: the {'other ' * bool(found.prices)}prices and the window are taken from the result")
-    costs = saved.costs.replace(**found.prices)
-    return Problem(found.jobs, costs, saved.window, goal_of(options, saved.goal))
+    found, _ = read_file(options, dict.fromkeys(single, "the result has one price for all jobs"))
+    if not isinstance(found, Problem):
+        other = "other " * bool(found.prices)
+        say(f"note: the {other}prices and the window are taken from the result")
+        prices, goal = vars(saved.costs) | found.prices, asked.goal or saved.goal
+        asked = Request(prices, saved.window, rule=rule_name(saved.window), goal=goal)
+    return build_problem(found, asked)
 
 
 def generate(options: Namespace) -> int:

@@ -24,9 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = _note
-            code = COMMANDS[options.command](options)
-    except InputError as error:
-        return _say(f"error: {error}", BAD_INPUT)
+            return COMMANDS[options.command](options)
     except MemoryError:
         return _say("error: this machine has too little memory for the problem", BAD_INPUT)
     except VerificationError as error:
@@ -35,9 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _say("interrupted", INTERRUPTED)
     except BrokenPipeError:
         return PIPE_CLOSED
-    except OSError as error:
+    except (InputError, OSError) as error:
         return _say(f"error: {error}", BAD_INPUT)
-    return code
 
 
 def run() -> NoReturn:

@@ -8,13 +8,16 @@ from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from typing import IO, Any
 
-from duewindow._cli.terminal import Progress, flush_stdout
+from duewindow._cli.terminal import Progress, flush_stdout, say
+from duewindow._cli.wording import caveat
 from duewindow._errors import InputError
 from duewindow._files.output.atomic import replacing
+from duewindow._files.output.write_tables import Table, write_tables
 from duewindow._files.writing import extension
 
 PICTURES = ("png", "svg", "pdf")
 BINARY = {"xlsx": "a workbook", "parquet": "Parquet"}
+Painter = Callable[[Any, Any], object]  # It gets the plot module, which loads late, and the axes.
 
 
 class Output:
@@ -22,7 +25,7 @@ class Output:
 
     def __init__(self, options: Namespace) -> None:
         self.path = None if options.output == "-" else options.output
-        self.picture = options.plot
+        self.picture, self._options = options.plot, options
         self.format = options.format or self._implied_format(options.formats)
         if self.format in BINARY and self.path is None:
             raise InputError(f"{BINARY[self.format]} needs a file; add -o FILE.{self.format}")
@@ -64,9 +67,20 @@ class Output:
             with self.file() as file:
                 file.write(f"{text}\n".encode(errors="backslashreplace"))
 
+    def write_table(self, title: str, table: Table, text: Callable[[], str]) -> None:
+        """Write a table of plans, or its text. The caveat ends the text, or else is said."""
+        note = caveat(self._options.unmodelled, "Each plan")
+        if self.format == "text":
+            self.write_text(f"{text()}\n\n{note}".rstrip())
+            return
+        if note:
+            say(note)
+        with self.file() as file:
+            write_tables({title: table}, file, self.format, mark=False)
+
     @contextmanager
-    def drawing(self, painter: Callable[[Any], object]) -> Iterator[None]:
-        """Save the picture after the output, even if its reader left. ``painter`` gets the axes."""
+    def drawing(self, painter: Painter) -> Iterator[None]:
+        """Save the picture after the output, even if its reader left."""
         try:
             yield
         except BrokenPipeError:
@@ -74,12 +88,13 @@ class Output:
             raise
         self._draw(painter)
 
-    def _draw(self, painter: Callable[[Any], object]) -> None:
+    def _draw(self, painter: Painter) -> None:
         if self.picture is not None:
+            from duewindow import plot
             from duewindow.plot._figure import save_picture
 
             with Progress("drawing"), replacing(self.picture) as file:
-                save_picture(painter, file, extension(self.picture))
+                save_picture(lambda ax: painter(plot, ax), file, extension(self.picture))
 
 
 def print_text(text: str) -> None:

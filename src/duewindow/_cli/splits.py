@@ -8,8 +8,6 @@ import numpy as np
 from duewindow._cli.inputs import read_problem
 from duewindow._cli.outputs import Output
 from duewindow._cli.terminal import say, solving
-from duewindow._cli.wording import caveat
-from duewindow._files.writing import write_tables
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
 from duewindow._report.text import align, figure
@@ -27,21 +25,10 @@ def splits(options: Namespace) -> int:
     early, on_time = np.nonzero(~np.isnan(costs))
     cost = costs[early, on_time]
     table = {"k": early, "m": on_time, "cost": cost, "above_best": cost - cost.min()}
-
-    def paint(ax: Any) -> None:
-        from duewindow.plot import split_map
-
-        split_map(costs, ax)
-
     _compare_with_optimum(problem, float(cost.min()))
-    if options.unmodelled:
-        say(caveat(options.unmodelled, "Each plan"))
-    with output.drawing(paint):
-        if output.format == "text":
-            output.write_text(_as_text(table, cost.size if output.path else SHOWN))
-        else:
-            with output.file() as file:
-                write_tables({"Splits": table}, file, output.format, mark=False)
+    shown = cost.size if output.path else SHOWN
+    with output.drawing(lambda plot, ax: plot.split_map(costs, ax)):
+        output.write_table("Splits", table, lambda: _as_text(table, shown))
     return 0
 
 

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from duewindow._cli.inputs import apply_flags, read_file, solver_options
+from duewindow._cli.inputs import read_file, request, solver_options
 from duewindow._cli.outputs import Output
 from duewindow._cli.parser import SWEEPS
 from duewindow._cli.terminal import say, solving
-from duewindow._cli.wording import caveat
 from duewindow._errors import InputError
-from duewindow._files.writing import write_tables
+from duewindow._files.problem import build_problem
 from duewindow._model.result import Result
 from duewindow._model.values import number
 from duewindow._report.summary import timing
@@ -29,8 +28,9 @@ def sweep(options: Namespace) -> int:
     if getattr(options, argument) is not None:
         raise InputError(f"--{options.vary} is both given and varied; drop one")
     varied = {argument.removesuffix("_cost"): f"--vary {options.vary} overrides it"}
-    found = read_file(options, varied).content
-    problems = [apply_flags(found, Namespace(**vars(options) | {argument: v})) for v in values]
+    found, _ = read_file(options, varied)
+    requests = (request(Namespace(**vars(options) | {argument: value})) for value in values)
+    problems = [build_problem(found, asked) for asked in requests]
     # A lump sum is a term only where it is paid, and a sweep of it may start or end at 0.
     terms = max(problems[0].costs._terms(), problems[-1].costs._terms(), key=len)
     columns = _columns(terms)
@@ -53,13 +53,8 @@ def sweep(options: Namespace) -> int:
     table: dict[str, Any] = {"value": values, "status": statuses}
     for name, column in zip(columns, numbers.T, strict=True):
         table[name] = column.astype(np.int64) if name in COUNTS and not failures else column
-    with output.drawing(lambda ax: _paint(ax, table, terms, options.vary)):
-        if output.format == "text":
-            text = _as_text(table, columns, options.vary)
-            output.write_text(f"{text}\n\n{caveat(options.unmodelled, 'Each plan')}".rstrip())
-        else:
-            with output.file() as file:
-                write_tables({"Sweep": table}, file, output.format, mark=False)
+    with output.drawing(lambda _, ax: _paint(ax, table, terms, options.vary)):
+        output.write_table("Sweep", table, lambda: _as_text(table, columns, options.vary))
     return 1 if failures else 0
 
 

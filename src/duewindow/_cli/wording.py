@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from duewindow._files.language.matching import listed
+from duewindow._files.log import listed
 from duewindow._files.pipeline.names import twins
 from duewindow._model.result import Result
 

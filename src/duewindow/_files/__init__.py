@@ -6,5 +6,5 @@ Every table, from a file or a data frame, passes through these stages, which rep
 2. ``pipeline`` turns that sheet into jobs and their prices.
 3. ``problem`` adds what the user asks for, and builds the problem.
 
-Imports run one way: ``formats``, ``pipeline``, ``sheets``, ``language``.
+Imports run one way: ``formats``, ``pipeline``, ``sheets``, ``words``.
 """

@@ -1,7 +1,7 @@
 """What the reader assumed, left out and understood, for notes and for ``check``."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -60,3 +60,15 @@ def numbered(unit: str, numbers: Sequence[int]) -> str:
     shown = [str(number) for number in numbers[:SHOWN_ROWS]]
     more = f", … ({len(numbers):,} in all)" * (len(numbers) > SHOWN_ROWS)
     return f"{unit}{'s' * (len(numbers) > 1)} {', '.join(shown)}{more}"
+
+
+def quoted(items: Iterable[str], most: int = 12) -> str:
+    """List texts for a message, cut to a readable length."""
+    texts = list(items)
+    return ", ".join(repr(text[:40]) for text in texts[:most]) + (", …" * (len(texts) > most))
+
+
+def listed(items: Iterable[str]) -> str:
+    """Join words as a sentence does."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last

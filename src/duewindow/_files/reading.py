@@ -7,14 +7,12 @@ from duewindow._errors import InputError, InputWarning
 from duewindow._files.formats.detect import read_any, read_saved
 from duewindow._files.formats.source import Source
 from duewindow._files.options import Options, Totals
-from duewindow._files.shares import Share, shared_window
+from duewindow._files.problem import Request, Share, build_problem
 from duewindow._model.costs import JOB_PRICES, PRICES, Costs
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
-from duewindow._model.windows import CommonWindow, Window
-
-WINDOW_PRICES = tuple(price for price in PRICES if price not in ("completion", "makespan"))
+from duewindow._model.windows import Window
 
 
 def read_jobs(
@@ -57,7 +55,7 @@ def read_jobs(
     options = Options(
         sheet, encoding, delimiter, decimal, columns, totals, header, instance, unwanted
     )
-    return read_any(source, options).content.jobs
+    return read_any(source, options)[0].jobs
 
 
 def read_problem(
@@ -100,17 +98,11 @@ def read_problem(
     options = Options(
         sheet, encoding, delimiter, decimal, columns, totals, header, instance, unwanted
     )
-    found = read_any(source, options).content
-    if window_share is not None:
-        window = shared_window(found.jobs, window_share)
+    found, _ = read_any(source, options)
     if isinstance(found, Problem):
         for price in [p for p in given if not isinstance(getattr(found.costs, p), float)]:
             warnings.warn(f"costs.{price} overrides the saved column", InputWarning, stacklevel=2)
-        return found.replace(costs=found.costs.replace(**given), window=window or found.window)
-    prices = Costs().replace(**found.prices | given)
-    if window is None and any(map(prices._highest, WINDOW_PRICES)):
-        window = CommonWindow()
-    return Problem(found.jobs, prices, window)
+    return build_problem(found, Request(given, window, window_share))
 
 
 def load(source: Source) -> Problem | Result:

@@ -10,13 +10,7 @@ from duewindow._errors import InputError
 from duewindow._files.formats.document import to_document
 from duewindow._files.formats.json_text import write_json
 from duewindow._files.output.atomic import replacing
-from duewindow._files.output.write_tables import (
-    Reordered,
-    Table,
-    write_csv,
-    write_parquet,
-    write_workbook,
-)
+from duewindow._files.output.write_tables import Reordered, Table, write_tables
 from duewindow._model.jobs import AnyJobs, job_labels
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
@@ -51,26 +45,12 @@ def write(item: AnyJobs | Problem | Result, file: IO[bytes], kind: str, *, mark:
     if isinstance(item, Problem) or (isinstance(item, Result) and kind == "json"):
         write_json(to_document(item), file)
     elif isinstance(item, Result):
-        write_tables(
-            {"Schedule": _schedule(item), "Summary": _summary(item)}, file, kind, mark=mark
-        )
+        sheets = {"Schedule": _schedule(item), "Summary": _summary(item)}
+        write_tables(sheets, file, kind, mark=mark)
     else:
         columns = {field: value for field, value in vars(item).items() if field != "name"}
         table = ({"name": item.name} if item.name else {}) | columns
         write_tables({"Jobs": table}, file, kind, mark=mark)
-
-
-def write_tables(sheets: dict[str, Table], file: IO[bytes], kind: str, *, mark: bool) -> None:
-    """Write all tables to a workbook, or the first one in another format."""
-    first = next(iter(sheets.values()))
-    if kind == "xlsx":
-        write_workbook(sheets, file)
-    elif kind == "csv":
-        write_csv(first, file, mark=mark)
-    elif kind == "parquet":
-        write_parquet(first, file)
-    else:
-        write_json(dict(first), file)
 
 
 def _schedule(result: Result) -> Table:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from duewindow._files.language.cells import is_number
-from duewindow._files.language.meanings import PHRASES, header_key, meaning
+from duewindow._files.words.cells import is_number
+from duewindow._files.words.meanings import PHRASES, header_key, meaning
 
 # By runs of tabs, by wide gaps, or by any space.
 TABS, GAPS, SPACES = "runs of tabs", "wide gaps", "spaces"

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from duewindow._files.language.cells import is_empty, unguard
-from duewindow._files.language.labels import LONGEST_LABEL, STEMS, SUMMARY
 from duewindow._files.load_polars import can_use_polars
 from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.pipeline.numbers import proves
 from duewindow._files.sheets.layout import find_layout, runs_across
 from duewindow._files.sheets.sheet import TEXT_FIELDS, Row, Sheet, labelling, sort_row
+from duewindow._files.words.cells import is_empty, unguard
+from duewindow._files.words.labels import LONGEST_LABEL, STEMS, SUMMARY
 from duewindow._model.values import check_count
 from duewindow._types import Indices
 
@@ -66,9 +66,7 @@ def read_bulk(
             pieces[field] += _cells(field, frame[:, column.position])
     sheet.rows = np.concatenate(numbers)
     for field, cells in pieces.items():
-        sheet.cells[field] = (
-            cells if field in TEXT_FIELDS else np.concatenate([np.empty(0), *cells])
-        )
+        sheet.cells[field] = cells if field in TEXT_FIELDS else np.concatenate([[], *cells])
     return sheet
 
 

@@ -11,8 +11,6 @@ from duewindow._errors import InputError
 from duewindow._files.formats.aligned import GAPS, SPACES, TABS, aligned_rows
 from duewindow._files.formats.bulk import read_bulk
 from duewindow._files.formats.encodings import as_text
-from duewindow._files.language.cells import is_number, unguard
-from duewindow._files.language.meanings import meaning
 from duewindow._files.log import Log, numbered
 from duewindow._files.options import Options
 from duewindow._files.sheets.layout import (
@@ -24,6 +22,8 @@ from duewindow._files.sheets.layout import (
     runs_across,
 )
 from duewindow._files.sheets.sheet import Sheet, is_blank
+from duewindow._files.words.cells import is_number, unguard
+from duewindow._files.words.meanings import meaning
 
 SEPARATORS = "\t;,|，；"
 ALIASES = {"tab": "\t", "\\t": "\t", "space": SPACES}

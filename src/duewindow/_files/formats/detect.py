@@ -1,18 +1,25 @@
 """Tell a file's format by its content, and hand it to the right reader."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any
 
 from duewindow._errors import InputError
+from duewindow._files.formats.delimited import read_delimited
 from duewindow._files.formats.document import from_document, is_document
 from duewindow._files.formats.encodings import as_text, as_utf8
+from duewindow._files.formats.frames import read_frame
 from duewindow._files.formats.json_text import looks_like_json, parse_json
+from duewindow._files.formats.orlib import looks_like_orlib, read_orlib
+from duewindow._files.formats.parquet import read_parquet
+from duewindow._files.formats.records import read_records
 from duewindow._files.formats.source import Source, fetch, source_name
 from duewindow._files.log import Log, reporting
 from duewindow._files.options import Options
 from duewindow._files.pipeline.stages import JobTable, jobs_from
+from duewindow._model.costs import JOB_PRICES
+from duewindow._model.jobs import AnyJobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 
@@ -31,18 +38,19 @@ FOREIGN = {
 }
 
 
-class ReadFile(NamedTuple):
-    """What a file holds, and how it was understood."""
-
-    content: JobTable | Problem
-    log: Log
-
-
-def read_any(source: Source, options: Options) -> ReadFile:
-    """Read a table of jobs, or the problem in a saved problem or result."""
+def read_any(source: Source, options: Options) -> tuple[JobTable | Problem, Log]:
+    """Read a table of jobs, or a saved problem or result's problem, and tell how it was read."""
     with reporting() as log, _named(source):
         options.check()
-        return ReadFile(_content(source, options, log), log)
+        return _content(source, options, log), log
+
+
+def jobs_from_table(table: Any, columns: Mapping[str, str] | None) -> AnyJobs:
+    """Read the jobs in a data frame, for ``from_table``."""
+    unwanted = dict.fromkeys(JOB_PRICES, "it holds prices, which go to Costs")
+    (options := Options(columns=columns, unwanted=unwanted)).check()
+    with reporting() as log:
+        return jobs_from(read_frame(table, options, log), options, log).jobs
 
 
 def read_saved(source: Source) -> Problem | Result:
@@ -63,16 +71,13 @@ def read_saved(source: Source) -> Problem | Result:
 
 
 def _content(source: Source, options: Options, log: Log) -> JobTable | Problem:
-    # Each reader is imported only when it is needed, and with it its library.
     data = fetch(source)
     if isinstance(data, bytes) and data.startswith(WORKBOOKS):
-        from duewindow._files.formats.workbook import read_workbook
+        from duewindow._files.formats.workbook import read_workbook  # It loads calamine.
 
         _begin("a workbook", options, log, "encoding", "delimiter", "instance")
         return read_workbook(data, options, log)
     if isinstance(data, bytes) and data.startswith(PARQUET + b"\x15"):
-        from duewindow._files.formats.parquet import read_parquet
-
         _begin("Parquet", options, log, "sheet", "encoding", "delimiter", "header", "instance")
         return jobs_from(read_parquet(data, options, log), options, log)
     if isinstance(data, bytes):
@@ -81,9 +86,6 @@ def _content(source: Source, options: Options, log: Log) -> JobTable | Problem:
     _check_not_foreign(data)
     if looks_like_json(data) or source_name(source).lower().endswith(".json"):
         return _from_json(data, options, log)
-    from duewindow._files.formats.delimited import read_delimited
-    from duewindow._files.formats.orlib import looks_like_orlib, read_orlib
-
     if looks_like_orlib(data):
         _begin("an OR-Library file", options, log, "sheet", "delimiter", "header")
         return jobs_from(read_orlib(as_text(data), options, log), options, log)
@@ -94,8 +96,6 @@ def _content(source: Source, options: Options, log: Log) -> JobTable | Problem:
 
 
 def _from_json(data: bytes, options: Options, log: Log) -> JobTable | Problem:
-    from duewindow._files.formats.records import read_records
-
     options.refuse("JSON", "sheet", "delimiter", "header", "instance")
     content = parse_json(data)
     if is_document(content):

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from duewindow._errors import InputError
-from duewindow._files.language.meanings import meaning
 from duewindow._files.log import Log
+from duewindow._files.words.meanings import meaning
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),

@@ -1,93 +1,82 @@
-"""Jobs from a pandas or polars table, or a dict of columns."""
+"""Jobs in a pandas or polars table, or a dict of columns."""
 
 import math
-from collections.abc import Mapping
-from decimal import Decimal
+import sys
+from collections.abc import Mapping, Sized
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from duewindow._errors import InputError, JobError
-from duewindow._files.language.cells import is_empty
-from duewindow._files.language.labels import is_sure_summary, summary_labels
-from duewindow._files.log import Log, reporting
+from duewindow._errors import InputError
+from duewindow._files.log import Log
 from duewindow._files.options import Options
-from duewindow._files.pipeline.empty_cells import complete
-from duewindow._files.pipeline.measures import in_one_unit
-from duewindow._files.pipeline.numbers import Numbers
-from duewindow._files.sheets.headers import Column, match_headers, recognised
-from duewindow._files.sheets.sheet import TEXT_FIELDS, Cells, Sheet
-from duewindow._model import values
-from duewindow._model.costs import JOB_PRICES
-from duewindow._model.jobs import AnyJobs, build_jobs
-from duewindow._types import Floats
+from duewindow._files.sheets.headers import match_headers, recognised
+from duewindow._files.sheets.layout import SAMPLE_ROWS, first_texts
+from duewindow._files.sheets.sheet import FRAME_ROW, Sheet, from_columns, labelling
+from duewindow._files.words.labels import is_sure_summary, summary_labels
+from duewindow._model import foreign, values
 
 
-def jobs_from_table(table: Any, columns: Mapping[str, str] | None) -> AnyJobs:
-    """Build the kind of jobs that the table's headers describe."""
+def read_frame(table: Any, options: Options, log: Log) -> Sheet:
+    """Gather the known columns. Arrays of numbers stay arrays, and keep every digit."""
+    if (polars := sys.modules.get("polars")) and isinstance(table, polars.LazyFrame):
+        try:
+            table = table.collect()
+        except polars.exceptions.PolarsError as error:
+            raise InputError(f"the lazy frame cannot be collected: {error}") from None
     if not isinstance(table, Mapping) and not hasattr(table, "columns"):
         raise InputError(f"expected a table or a dict of columns, not {type(table).__name__}")
-    labels = list(table) if isinstance(table, Mapping) else list(table.columns)
-    unwanted = dict.fromkeys(JOB_PRICES, "it holds prices, which go to Costs")
-    (options := Options(columns=columns, unwanted=unwanted)).check()
-    with reporting() as log:
-        found = match_headers([str(label) for label in labels], options, log)
-        fields = {field: table[labels[column.position]] for field, column in found.items()}
-        index = getattr(table, "index", None)  # pandas keeps row labels apart from the columns.
-        if "name" not in fields and recognised([str(getattr(index, "name", ""))], None) == {"name"}:
-            fields["name"] = index
-        for texts in (fields.get("name"), index):
-            _check_no_total(texts)
-        return build_jobs(_completed(fields, found, log))
+    keys = list(table if isinstance(table, Mapping) else table.columns)
+    headers, given = list(map(str, keys)), [table[key] for key in keys]
+    index: Any = getattr(table, "index", None)  # pandas keeps row labels apart from the columns.
+    for level, header in enumerate(map(str, getattr(index, "names", ()))):
+        if header not in headers and recognised([header], options.columns) == {"name"}:
+            headers, given = [*headers, header], [*given, index.get_level_values(level)]
+    sample = [list(islice(column, SAMPLE_ROWS)) if _may_be_text(column) else [] for column in given]
+    found = match_headers(headers, options, log, first_texts(map(_plain, sample)))
+    used = {f: column for f, c in found.items() if (column := given[c.position]) is not None}
+    foreign.warn_if_misaligned({f: column for f, column in used.items() if hasattr(column, "iloc")})
+    found = {field: column for field, column in found.items() if field in used or field != "name"}
+    sheet = from_columns(found, {f: _cells(f, used.get(f)) for f in found}, FRAME_ROW)
+    # As in a file, "Total" may stand beside the names.
+    for position in labelling(found):
+        if "name" not in found or position != found["name"].position:
+            sheet.labels |= {i: t for i, t in _labels(given[position], sheet) if not sheet.name(i)}
+    sheet.labels |= {row: label for row, label in _labels(index, sheet) if is_sure_summary(label)}
+    return sheet
 
 
-def _check_no_total(texts: Any) -> None:
-    is_text = (
-        values.is_column(texts) and getattr(getattr(texts, "dtype", None), "kind", "O") in "OU"
-    )
-    for j, text in summary_labels(list(texts) if is_text and hasattr(texts, "__len__") else []):
-        if is_sure_summary(text):
-            raise JobError("name", j, "looks like a row of totals; drop that row", text)
+def _may_be_text(column: Any) -> bool:
+    kind = str(getattr(column, "dtype", "object")).lower()
+    is_list = values.is_column(column) and isinstance(column, Sized)
+    return is_list and kind.startswith(("object", "str", "<u", "categor", "enum"))
 
 
-def _completed(fields: dict[str, Any], found: dict[str, Column], log: Log) -> dict[str, Any]:
-    """Fill empty cells and convert units as in a file. Other columns stay as they came."""
-    given = {field: _as_floats(field, fields[field]) for field in found if field not in TEXT_FIELDS}
-    lengths = {field: column.size for field, column in given.items() if column.ndim}
-    cells: dict[str, Cells] = {}
-    if "unit" in fields:
-        unit = fields.pop("unit")
-        cells["unit"] = (
-            list(unit) if values.is_column(unit) else [unit] * max(lengths.values(), default=1)
-        )
-        lengths["unit"] = len(cells["unit"])
-    values.check_count(n := values.common_length(lengths))
-    numbers = {field: np.broadcast_to(column, n) for field, column in given.items()}
-    sheet = Sheet(found, cells | numbers, np.arange(n), "position")
-    parsed = {field: Numbers(column, {}, {}, set()) for field, column in numbers.items()}
-    done = complete(sheet, in_one_unit(sheet, parsed, log), log)
-    # An untouched column keeps its type, whose precision the model allows for.
-    kept = {f for f in done.keys() & numbers.keys() if np.array_equal(done[f], numbers[f])}
-    result: dict[str, Any] = {f: fields[f] if f in kept else column for f, column in done.items()}
-    return result | {"name": fields.get("name")}
+def _labels(column: Any, sheet: Sheet) -> list[tuple[int, str]]:
+    return summary_labels(list(islice(column, sheet.rows.size))) if _may_be_text(column) else []
 
 
-def _as_floats(field: str, column: Any) -> Floats:
-    """Return a column with NaN for its empty cells. Whatever is no number, the model refuses."""
-    try:
-        array = np.asarray(column)
-    except ValueError:
-        array = np.empty((0, 0))
-    if array.ndim <= 1 and array.dtype.kind in "biuf" and not np.ma.is_masked(column):
-        return array.astype(np.float64, copy=False)
-    if array.ndim != 1 or array.dtype.kind not in "biufOU":
-        return values.columns({field: column}, None, infinite=field)[0][0].reshape(array.shape)
-    cells = list(column)
-    is_void = np.array([_is_void(cell) for cell in cells], bool)
-    filled: Any = [0.0 if void else cell for void, cell in zip(is_void, cells, strict=True)]
-    return np.where(is_void, np.nan, values.columns({field: filled}, None, infinite=field)[0][0])
+def _cells(field: str, column: Any) -> Any:
+    """Return a column, or the one value for all jobs, as the cells of a file."""
+    kind = str(getattr(column, "dtype", "")).lower()
+    if field == "name":
+        return list(values.columns({}, getattr(column, "to_list", lambda: column)())[1] or ())
+    if kind.startswith(("timedelta", "duration")):
+        column = np.asarray(column).astype("m8[us]").tolist()
+    elif kind.endswith("int128"):  # polars has it, and NumPy does not.
+        column = column.cast(float)
+    array = values.as_array(field, column)
+    if array.dtype.kind == "O" or field == "unit":
+        return _plain(array.tolist())
+    return array if array.dtype.kind == "f" else array.astype(np.float64)
 
 
-def _is_void(cell: Any) -> bool:
-    is_nan = isinstance(cell, float | np.floating | Decimal) and math.isnan(cell)
-    return is_nan or is_empty(cell) or cell is np.ma.masked or type(cell).__name__ == "NAType"
+def _plain(cell: Any) -> Any:
+    """Make each library's numbers floats, and its missing values empty."""
+    if isinstance(cell, list):
+        return cell if set(map(type, cell)) == {str} else list(map(_plain, cell))
+    if foreign.is_number(cell):
+        return "" if math.isnan(value := foreign.as_float(cell)) else value
+    is_missing = type(cell).__name__ in ("NoneType", "NAType", "NaTType", "MaskedConstant")
+    return "" if is_missing else cell

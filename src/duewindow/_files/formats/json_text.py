@@ -112,9 +112,7 @@ def _array(values: Any) -> bytes:
         import orjson
 
         return orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
-    is_known = np.isfinite(values)
-    known = values if is_known.all() else np.where(is_known, values, np.array(None))
-    return json.dumps(known.tolist()).encode()
+    return json.dumps(np.where(np.isfinite(values), values, np.array(None)).tolist()).encode()
 
 
 def _encode(value: Any) -> bytes:

@@ -1,20 +1,16 @@
 """Jobs in JSON, as a list of records or as named columns."""
 
-from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
-
 from duewindow._errors import InputError
-from duewindow._files.language.labels import summary_labels
-from duewindow._files.language.meanings import meaning
 from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.sheets.headers import Column, match_headers, recognised
 from duewindow._files.sheets.layout import MAX_COLUMNS, SAMPLE_ROWS, first_texts
-from duewindow._files.sheets.sheet import Cells, Sheet
-from duewindow._model.values import check_count, common_length
+from duewindow._files.sheets.sheet import RECORD, Row, Sheet, from_columns
+from duewindow._files.words.meanings import meaning
+from duewindow._model.values import check_count
 
 
 def read_records(data: Any, options: Options, log: Log) -> Sheet:
@@ -23,7 +19,7 @@ def read_records(data: Any, options: Options, log: Log) -> Sheet:
     if isinstance(data, list) and all(isinstance(record, dict) for record in data):
         check_count(len(data))
         keys = list(dict.fromkeys(key for record in data for key in record))
-        sample = [[record.get(key) for key in keys[:MAX_COLUMNS]] for record in data[:SAMPLE_ROWS]]
+        sample = ([record.get(key) for record in data[:SAMPLE_ROWS]] for key in keys)
         found = match_keys(keys, sample, options, log)
         absent = "" if len(found) == len(keys) else None  # Another key may be its misspelling.
         cells = {f: [_cell(record, c.header, absent) for record in data] for f, c in found.items()}
@@ -31,24 +27,17 @@ def read_records(data: Any, options: Options, log: Log) -> Sheet:
         # pandas writes a column as an object keyed by row.
         data = {key: list(v.values()) if isinstance(v, dict) else v for key, v in data.items()}
         firsts = [v[:SAMPLE_ROWS] if isinstance(v, list) else [] for v in data.values()]
-        found = match_keys(list(data), list(zip_longest(*firsts)), options, log)
-        cells = _equal_columns({field: data[column.header] for field, column in found.items()})
+        found = match_keys(list(data), firsts, options, log)
+        cells = {field: _without_nulls(data[column.header]) for field, column in found.items()}
     else:
         raise InputError('expected a list of jobs such as [{"time": 3}], or {"time": [3, 5]}')
-    return as_sheet(found, cells)
-
-
-def as_sheet(columns: dict[str, Column], cells: Mapping[str, Cells]) -> Sheet:
-    """Wrap columns that come with no title, gap or remark."""
-    rows = np.arange(1, len(next(iter(cells.values()))) + 1)
-    labels = {index + 1: label for index, label in summary_labels(list(cells.get("name", ())))}
-    return Sheet(columns, dict(cells), rows, "record", labels)
+    return from_columns(found, cells, RECORD)
 
 
 def match_keys(
-    keys: list[str], sample: Sequence[Sequence[Any]], options: Options, log: Log
+    keys: list[str], sample: Iterable[Row], options: Options, log: Log
 ) -> dict[str, Column]:
-    """Match the names of columns, given their first rows."""
+    """Match the names of columns, given the first cells of each."""
     if len(keys) > MAX_COLUMNS:
         raise InputError(f"there are more keys than the limit of {MAX_COLUMNS:,}")
     return match_headers(keys, options, log, first_texts(sample))
@@ -93,9 +82,7 @@ def _is_firm(key: str) -> bool:
     return (found := meaning(key)) is not None and found.firm
 
 
-def _equal_columns(given: dict[str, Any]) -> dict[str, list[Any]]:
-    """Broadcast single values, and read ``null`` as an empty cell."""
-    lengths = {field: len(value) for field, value in given.items() if isinstance(value, list)}
-    n = common_length(lengths)
-    columns = {field: value if field in lengths else [value] * n for field, value in given.items()}
-    return {f: ["" if v is None else v for v in c] if None in c else c for f, c in columns.items()}
+def _without_nulls(column: Any) -> Any:
+    if isinstance(column, list):
+        return ["" if cell is None else cell for cell in column] if None in column else column
+    return "" if column is None else column

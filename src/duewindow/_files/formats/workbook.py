@@ -13,13 +13,13 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from duewindow._errors import InputError
 from duewindow._files.formats.source import MAX_BYTES
 from duewindow._files.formats.xlsx import WORKBOOK, SheetXml
-from duewindow._files.language.cells import is_empty, is_number
-from duewindow._files.language.units import Unit
 from duewindow._files.log import Log, NoJobsError, numbered
 from duewindow._files.options import Options
 from duewindow._files.pipeline.stages import JobTable, jobs_from
 from duewindow._files.sheets.layout import read_rows
 from duewindow._files.sheets.sheet import TEXT_FIELDS, Sheet
+from duewindow._files.words.cells import is_empty, is_number
+from duewindow._files.words.units import Unit
 
 Range = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, from (0, 0)
 _ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -106,7 +106,7 @@ def _grid(book: CalamineWorkbook, archive: zipfile.ZipFile | None, title: str) -
     sheet = book.get_sheet_by_name(title)
     rows = sheet.to_python(skip_empty_area=False)
     if xml:
-        xml.mend(rows)
+        xml.correct(rows)
     elif archive and "content.xml" in archive.namelist():
         return _ods_grid(rows, archive.read("content.xml"), title)
     hidden, shown = (xml.hidden_rows(), xml.shown_units()) if xml else ([], {})
@@ -145,15 +145,12 @@ def _jobs_in(grid: Grid, options: Options, log: Log) -> JobTable:
     sheet = read_rows(grid.rows, options, log, ragged=True)
     grid.rows.clear()
     sheet.point_is_usual = False
-    if sheet.unit == "row":
-        _spread_merged(sheet, grid.merged, log)
-        _take_shown_units(sheet, grid.shown)
+    if sheet.unit != "row":
+        return jobs_from(sheet, options, log)
+    _spread_merged(sheet, grid.merged, log)
+    _take_shown_units(sheet, grid.shown)
     found = jobs_from(sheet, options, log)
-    if (
-        sheet.unit == "row"
-        and grid.hidden
-        and (hidden := sorted({*grid.hidden} & {*found.rows.tolist()}))
-    ):
+    if grid.hidden and (hidden := sorted({*grid.hidden} & {*found.rows.tolist()})):
         log.note(
             f"read as jobs, though hidden or filtered out: {numbered('row', hidden)}; to leave "
             "them out, copy the visible rows to another sheet"

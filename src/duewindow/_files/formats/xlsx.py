@@ -15,8 +15,8 @@ from typing import Any
 from xml.etree import ElementTree
 
 from duewindow._errors import InputError
-from duewindow._files.language.cells import Uncomputed
-from duewindow._files.language.units import Unit, parse_unit
+from duewindow._files.words.cells import Uncomputed
+from duewindow._files.words.units import Unit, parse_unit
 
 MAX_CELLS = 50_000_000  # Calamine fills the rectangle around all values, at 32 bytes a cell.
 WORKBOOK = "xl/workbook.xml"
@@ -35,6 +35,7 @@ class SheetXml:
         self._formats = _number_formats(archive)
         root = re.search(rb"<(\w+:|)worksheet\b", self._xml)
         self._prefix = root[1] if root else b""
+        self._cell = b"<%sc" % self._prefix  # how a cell's tag begins
 
     def _pattern(self, pattern: bytes) -> re.Pattern[bytes]:
         """Compile a pattern in which ``~`` stands for the prefix of the sheet's tags."""
@@ -42,7 +43,7 @@ class SheetXml:
 
     def _place(self, offset: int) -> tuple[int, int]:
         """Return the 0-based row and column of the cell around an offset."""
-        start = self._xml.rfind(b"<%sc" % self._prefix, 0, offset + 1)
+        start = self._xml.rfind(self._cell, 0, offset + 1)
         if found := _PLACE.search(self._xml, start, self._xml.index(b">", start)):
             return int(found[2]) - 1, _column(found[1])
         # A writer may leave out the places, if it skips no cell.
@@ -92,7 +93,7 @@ class SheetXml:
         hidden = self._pattern(rb"""<~row\s[^>]*?hidden=["'](?:1|true)""")
         return [self._row(found.start()) + 1 for found in hidden.finditer(self._xml)]
 
-    def mend(self, rows: list[list[Any]]) -> None:
+    def correct(self, rows: list[list[Any]]) -> None:
         """Put right the cells that calamine reads wrongly."""
         for (row, column), value in (*self._errors(), *self._uncomputed(), *self._padded(rows)):
             rows += [[] for _ in range(row + 1 - len(rows))]
@@ -128,9 +129,7 @@ class SheetXml:
         for found in empty.finditer(self._xml):
             place = self._place(found.start())
             cell = Uncomputed(html.unescape((found[1] or b"").decode()))
-            tag = self._xml[
-                self._xml.rfind(b"<%sc" % self._prefix, 0, found.start()) : found.start()
-            ]
+            tag = self._xml[self._xml.rfind(self._cell, 0, found.start()) : found.start()]
             if found[2]:
                 zeros.append((place, cell))
             elif b't="str"' not in tag:  # That is a formula whose value is empty text.
@@ -146,9 +145,7 @@ class SheetXml:
         padded = {i: len(code) for i, code in enumerate(self._formats) if re.fullmatch("00+", code)}
         for style, width in padded.items():
             for found in re.finditer(rb' s="%d"[^>]*(?<!/)><' % style, self._xml):
-                if self._xml.startswith(
-                    b"<%sc " % self._prefix, self._xml.rfind(b"<", 0, found.start())
-                ):
+                if self._xml.startswith(self._cell + b" ", self._xml.rfind(b"<", 0, found.start())):
                     row, column = self._place(found.start())
                     value = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
                     if type(value) in (int, float) and float(value).is_integer():

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duewindow._errors import InputError
-from duewindow._files.language.cells import FORMULA
+from duewindow._files.formats.json_text import write_json
 from duewindow._files.load_polars import can_use_polars, require_polars
+from duewindow._files.words.cells import FORMULA
 from duewindow._report.text import printable
 from duewindow._types import Indices
 
@@ -46,7 +47,20 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _NOT_XML = r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
 
 
-def write_csv(table: Table, file: IO[bytes], *, mark: bool) -> None:
+def write_tables(sheets: dict[str, Table], file: IO[bytes], kind: str, *, mark: bool) -> None:
+    """Write all tables to a workbook, or the first one in another format."""
+    first = next(iter(sheets.values()))
+    if kind == "xlsx":
+        _write_workbook(sheets, file)
+    elif kind == "csv":
+        _write_csv(first, file, mark=mark)
+    elif kind == "parquet":
+        _write_parquet(first, file)
+    else:
+        write_json(dict(first), file)
+
+
+def _write_csv(table: Table, file: IO[bytes], *, mark: bool) -> None:
     """Write UTF-8 with exact floats. ``mark`` adds the byte-order mark where Excel needs it."""
     texts = [text for column in table.values() if (text := _texts(column)) is not None]
     if mark and not all(all(map(str.isascii, column)) for column in texts):
@@ -65,7 +79,7 @@ def write_csv(table: Table, file: IO[bytes], *, mark: bool) -> None:
         file.write(text.encode(errors="backslashreplace"))
 
 
-def write_parquet(table: Table, file: IO[bytes]) -> None:
+def _write_parquet(table: Table, file: IO[bytes]) -> None:
     """Write exact numbers and names as they are. NaN becomes null."""
     polars = require_polars()
     polars.concat(_frames(table, lambda texts: texts)).write_parquet(content := io.BytesIO())
@@ -143,7 +157,7 @@ def check_sheet_size(rows: int) -> None:
         raise InputError(f"{rows:,} rows is over a sheet's limit of {SHEET_ROWS:,}; write CSV")
 
 
-def write_workbook(sheets: Mapping[str, Table], file: IO[bytes]) -> None:
+def _write_workbook(sheets: Mapping[str, Table], file: IO[bytes]) -> None:
     """Write one sheet for each table."""
     import openpyxl
 

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from duewindow._errors import JobError
-from duewindow._files.language.cells import is_dash
 from duewindow._files.log import Log
 from duewindow._files.sheets.headers import JOB_FIELDS
 from duewindow._files.sheets.sheet import Sheet
+from duewindow._files.words.cells import is_dash
 from duewindow._types import Floats, Mask
 
 LUMP_SUMS = ("early_job_cost", "late_job_cost")
@@ -75,8 +75,9 @@ def _fill_rigid(sheet: Sheet, values: dict[str, Floats], log: Log) -> None:
 def _in_model_terms(values: dict[str, Floats], sheet: Sheet, log: Log) -> dict[str, Floats]:
     with np.errstate(all="ignore"):
         if "max_compression" in values:
-            most = values.pop("max_compression")
-            _require((most >= 0) & (most <= values["time"]), "max_compression", "0 and the time")
+            most = values.pop(field := "max_compression")
+            if (bad := (most < 0) | (most > values["time"])).any():
+                raise JobError(field, int(bad.argmax()), "must lie between 0 and the time")
             values["min_time"] = values["time"] - most
         if "crash_cost" in values:
             extra = values.pop("crash_cost") - values.pop("normal_cost")
@@ -94,8 +95,3 @@ def _in_model_terms(values: dict[str, Floats], sheet: Sheet, log: Log) -> dict[s
         values["compression_cost"] = np.where(saved > 0, extra / saved, 0.0)
     log.note(f"the price of each time unit saved is {source}, divided by all that can be saved")
     return values
-
-
-def _require(good: Mask, field: str, bounds: str) -> None:
-    if not good.all():
-        raise JobError(field, int(good.argmin()), f"must lie between {bounds}")

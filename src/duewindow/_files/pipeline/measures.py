@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duewindow._errors import InputError
-from duewindow._files.language import words
-from duewindow._files.language.cells import is_empty
-from duewindow._files.language.matching import key, listed, quoted
-from duewindow._files.language.meanings import meaning, parts
-from duewindow._files.language.units import Unit, currencies, time_unit
-from duewindow._files.log import Log
+from duewindow._files.log import Log, listed, quoted
 from duewindow._files.pipeline.numbers import Numbers
 from duewindow._files.pipeline.qualifiers import PER_TIME, TIMES
 from duewindow._files.sheets.headers import IGNORE, Column, mapping
 from duewindow._files.sheets.sheet import Sheet
+from duewindow._files.words import vocab
+from duewindow._files.words.cells import is_empty
+from duewindow._files.words.matching import key
+from duewindow._files.words.meanings import meaning, parts
+from duewindow._files.words.units import Unit, currencies, time_unit
 from duewindow._types import Floats
 
 WHOLE_COLUMN = slice(None)
@@ -42,11 +42,11 @@ def in_one_unit(sheet: Sheet, numbers: Mapping[str, Numbers], log: Log) -> dict[
         return values
     own = [group for group in groups if group.field == "time"]
     stated = [group for group in own if group.unit == sheet.columns["time"].unit.time]
-    base = max(stated or own or groups[:1], key=lambda group: words.SECONDS.get(group.unit, 0.0))
+    base = max(stated or own or groups[:1], key=lambda group: vocab.SECONDS.get(group.unit, 0.0))
     _check_bare(sheet, numbers, groups)
     converted = [group for group in groups if group.unit != base.unit]
     for group in converted:
-        if not own or not {group.unit, base.unit} <= words.SECONDS.keys():
+        if not own or not {group.unit, base.unit} <= vocab.SECONDS.keys():
             raise _different(base, group)
         column = values[group.field] = values[group.field].copy()
         column[group.cells] = _convert(column[group.cells], group, base.unit)
@@ -68,7 +68,7 @@ def in_one_unit(sheet: Sheet, numbers: Mapping[str, Numbers], log: Log) -> dict[
 
 
 def _convert(values: Floats, group: Group, unit: str) -> Floats:
-    old, new = words.SECONDS[group.unit], words.SECONDS[unit]
+    old, new = vocab.SECONDS[group.unit], vocab.SECONDS[unit]
     with np.errstate(all="ignore"):
         if group.field in PER_TIME:
             return values * new / old
@@ -78,7 +78,7 @@ def _convert(values: Floats, group: Group, unit: str) -> Floats:
 
 
 def _different(base: Group, other: Group) -> InputError:
-    is_fixed = {base.unit, other.unit} <= words.SECONDS.keys()
+    is_fixed = {base.unit, other.unit} <= vocab.SECONDS.keys()
     cause = "the time column names no unit" if is_fixed else "a working day has no fixed length"
     cure = "name it in the header, as in 'time (h)'" if is_fixed else "convert one to the other"
     return InputError(

@@ -7,20 +7,19 @@ from typing import Any
 import numpy as np
 
 from duewindow._errors import InputError
-from duewindow._files.language.cells import Uncomputed
-from duewindow._files.language.matching import quoted
-from duewindow._files.log import Log
+from duewindow._files.log import Log, quoted
 from duewindow._files.pipeline.numbers import RECALCULATE
 from duewindow._files.sheets.headers import IGNORE, mapping
 from duewindow._files.sheets.sheet import Sheet
+from duewindow._files.words.cells import Uncomputed
 
 
 def read_names(sheet: Sheet, log: Log) -> tuple[str, ...]:
-    """Return the names. Only JSON and Parquet records keep the spaces around theirs."""
+    """Return the names. Only JSON, Parquet and data frames keep the spaces around theirs."""
     cells: Any = sheet.cells["name"]
     if set(map(type, cells)) != {str}:
         cells = [_as_name(cell, sheet, index) for index, cell in enumerate(cells)]
-    names = tuple(cells if sheet.unit == "record" else map(str.strip, cells))
+    names = tuple(cells if sheet.is_typed else map(str.strip, cells))
     if repeated := twins(names):
         log.note(
             f"jobs share a name, such as {quoted([names[repeated[0]]])}, in "

@@ -6,8 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from duewindow._errors import InputError
-from duewindow._files.language import words
-from duewindow._files.language.cells import (
+from duewindow._files.log import Log
+from duewindow._files.sheets.headers import IGNORE, mapping
+from duewindow._files.sheets.sheet import TEXT_FIELDS, Cells, Sheet
+from duewindow._files.words import vocab
+from duewindow._files.words.cells import (
     MARKS,
     CellValue,
     Uncomputed,
@@ -15,11 +18,8 @@ from duewindow._files.language.cells import (
     is_empty,
     read_cell,
 )
-from duewindow._files.language.meanings import PRICE_FIELDS
-from duewindow._files.language.units import Unit, currencies
-from duewindow._files.log import Log
-from duewindow._files.sheets.headers import IGNORE, mapping
-from duewindow._files.sheets.sheet import TEXT_FIELDS, Cells, Sheet
+from duewindow._files.words.meanings import PRICE_FIELDS
+from duewindow._files.words.units import Unit, currencies
 from duewindow._types import Floats
 
 RECALCULATE = (
@@ -54,9 +54,8 @@ def parse_numbers(sheet: Sheet, decimal: str | None, log: Log) -> dict[str, Numb
         for index, reading in column.undecided.items():
             cell = sheet.cells[field][index]
             marks = column.marks or in_file
-            if not marks and _takes_point(
-                cell, reading.unit.money or sheet.columns[field].unit.money, sheet
-            ):
+            money = reading.unit.money or sheet.columns[field].unit.money
+            if not marks and _takes_point(cell, money, sheet):
                 marks = {"."}
             if len(marks) != 1:
                 raise InputError(
@@ -84,14 +83,14 @@ def _note_doubtful_point(sheet: Sheet, field: str, column: Numbers, log: Log) ->
 def _takes_point(cell: Any, money: str | None, sheet: Sheet) -> bool:
     """Judge a cell that no other cell explains. ``$1,500`` is no dollar and a half."""
     if "," in cell:
-        return bool(currencies(money or "") & words.POINT_CURRENCIES)
+        return bool(currencies(money or "") & vocab.POINT_CURRENCIES)
     return sheet.point_is_usual
 
 
 def _quickly(cells: Cells, marks: str) -> Numbers | None:
     """Convert a whole column of plain numbers at once, if it is one."""
     if isinstance(cells, np.ndarray):
-        return Numbers(cells, {}, {}, set())
+        return Numbers(cells.astype(np.float64, copy=False), {}, {}, set())
     kinds = set(map(type, cells))
     try:
         if kinds <= {float, int}:
@@ -136,7 +135,7 @@ def _carefully(sheet: Sheet, field: str, marks: str) -> Numbers:
                 column.marks.update(reading.values)
         # A slope divides by zero where a job cannot be sped up. Elsewhere it counts as missing.
         elif not (
-            is_empty(cell) or is_dash(cell) or (field, cell) == ("compression_cost", "#DIV/0!")
+            is_empty(cell) or is_dash(cell) or (field, str(cell)) == ("compression_cost", "#DIV/0!")
         ):
             raise InputError(f"{sheet.place(field, index)}: {_fault(sheet, field, cell, marks)}")
     return column

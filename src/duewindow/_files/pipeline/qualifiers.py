@@ -9,28 +9,30 @@ from collections.abc import Mapping
 import numpy as np
 
 from duewindow._errors import InputError
-from duewindow._files.language import words
-from duewindow._files.language.matching import fold, keys
-from duewindow._files.language.meanings import PRICE_FIELDS, header_key, parts
-from duewindow._files.language.units import divisors, money_scale, tokens
 from duewindow._files.log import Log
+from duewindow._files.options import Options
 from duewindow._files.pipeline.numbers import Numbers
-from duewindow._files.sheets.headers import IGNORE, Column, mapping, plain
+from duewindow._files.sheets.headers import IGNORE, Column, choices, mapping, plain
 from duewindow._files.sheets.sheet import Sheet
+from duewindow._files.words import vocab
+from duewindow._files.words.matching import fold, keys
+from duewindow._files.words.meanings import PRICE_FIELDS, header_key, parts
+from duewindow._files.words.units import divisors, money_scale, tokens
 from duewindow._types import Floats
 
 TIMES = ("time", "min_time", "max_compression", "rate")
 PER_TIME = ("compression_cost", *PRICE_FIELDS[:3])
 SHARES = TIMES[1:3]  # These may be given in percent of the time.
-_ANY_PERIOD, _TIME_OF_DAY = keys(words.ANY_PERIOD), keys(words.TIME_OF_DAY)
+_ANY_PERIOD, _TIME_OF_DAY = keys(vocab.ANY_PERIOD), keys(vocab.TIME_OF_DAY)
 _PERIOD_LENGTH = re.compile(r"(?:/|\b(?:per|je|pro|par|por)\b|每)\s*(\d+(?:[.,]\d+)?)")
 # Headers that spell a clock without a colon, and what moves the minutes behind the point.
 _FLAT_CLOCKS = {"h.mm": 1, "hh.mm": 1, "h,mm": 1, "hh,mm": 1, "hmm": 100, "hhmm": 100}
 EARLIEST_HOUR = 5
 
 
-def apply_qualifiers(sheet: Sheet, numbers: dict[str, Numbers], log: Log) -> None:
+def apply_qualifiers(sheet: Sheet, numbers: dict[str, Numbers], options: Options, log: Log) -> None:
     """Restate the columns in plain units, apart from shares of the time."""
+    _check_not_time_of_day(sheet, numbers[sheet.main], choices(options.columns))
     _check_scales({f: sheet.columns[f] for f in numbers if f.endswith("_cost")})
     for field, column in numbers.items():
         header = sheet.columns[field].header
@@ -61,7 +63,7 @@ def from_shares(sheet: Sheet, values: dict[str, Floats], log: Log) -> None:
             log.note(f"column {sheet.columns[field].header!r} is read as a share of the time")
 
 
-def check_not_time_of_day(sheet: Sheet, times: Numbers, chosen: Mapping[str, str]) -> None:
+def _check_not_time_of_day(sheet: Sheet, times: Numbers, chosen: Mapping[str, str]) -> None:
     """Refuse a timetable's 08:00, 09:00, 10:30 under a header that only says "Time"."""
     header, values = sheet.columns[sheet.main].header, times.values
     if header_key(header) not in _TIME_OF_DAY or plain(header) in chosen or values.size < 3:

@@ -2,23 +2,21 @@
 
 import re
 from itertools import pairwise
-from typing import Any
 
 from duewindow._errors import InputError
-from duewindow._files.language.cells import Uncomputed, is_empty, is_number
-from duewindow._files.language.labels import (
+from duewindow._files.log import Log, numbered, quoted
+from duewindow._files.options import Totals
+from duewindow._files.pipeline.empty_cells import LIMITS
+from duewindow._files.sheets.headers import JOB_FIELDS
+from duewindow._files.sheets.sheet import Row, Sheet
+from duewindow._files.words.cells import Uncomputed, is_empty, is_number
+from duewindow._files.words.labels import (
     hints_at_parameter,
     is_parameter,
     is_remark,
     is_sure_summary,
 )
-from duewindow._files.language.matching import quoted
-from duewindow._files.language.meanings import is_familiar
-from duewindow._files.log import Log, numbered
-from duewindow._files.options import Totals
-from duewindow._files.pipeline.empty_cells import LIMITS
-from duewindow._files.sheets.headers import JOB_FIELDS
-from duewindow._files.sheets.sheet import Row, Sheet
+from duewindow._files.words.meanings import is_familiar
 
 KEEP = "--totals keep makes them jobs"
 SHORT_BLOCK = 30  # A longer run of rows under a gap is more jobs, not a footer.
@@ -44,20 +42,15 @@ def without_remarks(sheet: Sheet, totals: Totals, log: Log) -> Sheet:
 
 def _drop(sheet: Sheet, indices: list[int], why: str, log: Log, advice: str = "") -> Sheet:
     if indices:
-        first = quoted([_label(sheet, indices[0])])
-        log.leave_out(
-            f"{sheet.places(indices)}, {'from ' * (len(indices) > 1)}{first}", why, advice
-        )
+        whole = sheet.wordy.get(int(sheet.rows[indices[0]]))
+        first = quoted([sheet.name(indices[0]) if whole is None else _filled(whole)[0]])
+        rows = f"{sheet.places(indices)}, {'from ' * (len(indices) > 1)}{first}"
+        log.leave_out(rows, why, advice)
     return sheet.without(indices)
 
 
 def _filled(row: Row) -> list[str]:
     return [str(cell).strip() for cell in row if not is_empty(cell)]
-
-
-def _label(sheet: Sheet, index: int) -> str:
-    whole = sheet.wordy.get(int(sheet.rows[index]))
-    return sheet.name(index) if whole is None else _filled(whole)[0]
 
 
 def _gaps(sheet: Sheet) -> list[int]:
@@ -81,7 +74,7 @@ def _other_table(sheet: Sheet) -> list[int]:
 def _parameters(sheet: Sheet) -> list[int]:
     """Find rows such as ``Due date, 25`` under the jobs."""
     found: list[int] = []
-    end = sheet.rows.size * (sheet.unit != "record")  # JSON and Parquet have no footer.
+    end = 0 if sheet.is_typed else sheet.rows.size
     for start, stop in reversed(list(pairwise([*_gaps(sheet), end]))):
         if stop - start > SHORT_BLOCK:
             break
@@ -175,18 +168,12 @@ def _note_doubts(sheet: Sheet, log: Log) -> None:
             "another table, delete it"
         )
     if not repeats and (footer := _possible_footer(sheet)):
-        log.note(
-            f"read as jobs, though they stand apart from the others: {sheet.places(footer)} "
-            f"({quoted([sheet.name(footer[0])])}); delete a {sheet.unit} to leave it out"
-        )
-    names = sheet.cells.get("name")
-    if isinstance(names, list) and _may_be_commented(names):
-        marked = [i for i, name in enumerate(names) if _COMMENTED.match(str(name))]
+        log.note(sheet.kept(footer, "though they stand apart from the others"))
+    names = list(map(str, sheet.cells.get("name", ())))
+    if re.search(r"\n(?:#|//)", "\n".join(["", *names])):
+        marked = [i for i, name in enumerate(names) if _COMMENTED.match(name)]
         if 0 < len(marked) < len(names):
-            log.note(
-                f"read as jobs, though they look commented out: {sheet.places(marked)} "
-                f"({quoted([sheet.name(marked[0])])}); delete a {sheet.unit} to leave it out"
-            )
+            log.note(sheet.kept(marked, "though they look commented out"))
 
 
 def _possible_footer(sheet: Sheet) -> list[int]:
@@ -200,11 +187,3 @@ def _possible_footer(sheet: Sheet) -> list[int]:
     starts += [hinted] if size and not hints_at_parameter(sheet.name(0)) else []
     first = min((start for start in starts if size - start <= SHORT_BLOCK), default=size)
     return [index for index in range(first, size) if not _is_text(sheet, index)]
-
-
-def _may_be_commented(names: list[Any]) -> bool:
-    try:
-        joined = "\n".join(["", *names])
-    except TypeError:
-        joined = "\n".join(["", *map(str, names)])
-    return "\n#" in joined or "\n//" in joined

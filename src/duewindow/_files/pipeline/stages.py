@@ -5,26 +5,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from duewindow._errors import InputError, JobError
-from duewindow._files.language.cells import is_empty
-from duewindow._files.language.meanings import PRICE_FIELDS
 from duewindow._files.log import Log, NoJobsError
 from duewindow._files.options import Options
 from duewindow._files.pipeline.empty_cells import MISSING, complete
 from duewindow._files.pipeline.measures import in_one_unit
 from duewindow._files.pipeline.names import read_names
 from duewindow._files.pipeline.numbers import parse_numbers
-from duewindow._files.pipeline.qualifiers import (
-    apply_qualifiers,
-    check_not_time_of_day,
-    from_shares,
-)
+from duewindow._files.pipeline.qualifiers import apply_qualifiers, from_shares
 from duewindow._files.pipeline.remarks import KEEP, without_remarks
 from duewindow._files.pipeline.totals import blank_labels, total_rows
-from duewindow._files.sheets.headers import IGNORE, choices, mapping
-from duewindow._files.sheets.sheet import Sheet
+from duewindow._files.sheets.headers import IGNORE, mapping
+from duewindow._files.sheets.sheet import FRAME_ROW, Sheet
+from duewindow._files.words.cells import is_empty
+from duewindow._files.words.meanings import PRICE_FIELDS
 from duewindow._model.jobs import AnyJobs, build_jobs
 from duewindow._model.values import columns
 from duewindow._types import Floats, Indices
+
+AS_JOBS = "rename them if they are jobs"  # from_table has no option for totals.
 
 
 class JobTable(NamedTuple):
@@ -44,20 +42,23 @@ def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
     if options.totals != "keep":
         blank_labels(sheet)
     parsed = parse_numbers(sheet, options.decimal, log)
-    check_not_time_of_day(sheet, parsed[sheet.main], choices(options.columns))
-    apply_qualifiers(sheet, parsed, log)
+    apply_qualifiers(sheet, parsed, options, log)
     numbers = in_one_unit(sheet, parsed, log)
     del parsed
     from_shares(sheet, numbers, log)
     if options.totals != "keep" and (
         found := total_rows(sheet, numbers, options.totals == "skip", log)
     ):
-        log.leave_out(sheet.places(found), "totals", KEEP)
+        log.leave_out(sheet.places(found), "totals", AS_JOBS if sheet.unit == FRAME_ROW else KEEP)
         numbers = {field: np.delete(values, found) for field, values in numbers.items()}
         sheet = sheet.without(found)
     names = read_names(sheet, log) if "name" in sheet.cells else None
     try:
         fields: dict[str, Any] = complete(sheet, numbers, log)
+        for field, cells in sheet.cells.items():
+            # The model allows for the rounding of single precision, if it sees that type.
+            if getattr(cells, "itemsize", 8) < 8 and np.array_equal(cells, fields.get(field, ())):
+                fields[field] = cells
         given = {field: fields.pop(field) for field in PRICE_FIELDS if field in fields}
         jobs = build_jobs(fields | {"name": names})
         checked = columns(given, None)[0] if given else []

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from duewindow._errors import InputError
-from duewindow._files.language.cells import is_empty
-from duewindow._files.language.labels import is_sure_summary, statistics
-from duewindow._files.language.matching import quoted
-from duewindow._files.language.meanings import PRICE_FIELDS
 from duewindow._files.log import Log
-from duewindow._files.sheets.sheet import TEXT_FIELDS, Sheet
+from duewindow._files.sheets.sheet import FRAME_ROW, TEXT_FIELDS, Sheet
+from duewindow._files.words.cells import is_empty
+from duewindow._files.words.labels import is_sure_summary, statistics
+from duewindow._files.words.meanings import PRICE_FIELDS
 from duewindow._types import Floats, Mask
 
 SETTLE = "pass --totals skip to leave it out, or --totals keep if it is a job"
+SETTLE_FRAME = "drop it if it is a row of totals, or rename it if it is a job"
 ROUNDING = 0.005  # A total is often the sum of figures with more digits than are shown.
 FOOTER_ROWS = 20  # Averages and the like are looked for among so many last rows.
 _TOTAL_WORD = r"(?i)total|\bsum|gesamt|\ball\b|[计計Σ∑]|^\W*$"
@@ -56,7 +56,7 @@ def total_rows(sheet: Sheet, numbers: Mapping[str, Floats], trust: bool, log: Lo
             if not (trust or any(np.isnan(values[index]) for values in numbers.values())):
                 raise InputError(
                     f"{sheet.place('', index)} is labelled {labels[index]!r}, but is not the sum "
-                    f"of the other rows; {SETTLE}"
+                    f"of the other rows; {SETTLE_FRAME if sheet.unit == FRAME_ROW else SETTLE}"
                 )
         found |= sure
         found |= _doubtful(sheet, {i: t for i, t in labels.items() if i not in found}, trust, log)
@@ -161,10 +161,7 @@ def _doubtful(sheet: Sheet, labels: Mapping[int, str], trust: bool, log: Log) ->
         return ends
     kept = {i for i, label in labels.items() if label and re.search(_TOTAL_WORD, label)} | ends
     if kept := kept - empty:
-        log.note(
-            f"read as jobs, since they are no totals of other rows: {sheet.places(kept)} "
-            f"({quoted([labels[min(kept)]])}); delete a {sheet.unit} to leave it out"
-        )
+        log.note(sheet.kept(kept, "since they are no totals of other rows", labels[min(kept)]))
     return empty
 
 
@@ -193,7 +190,11 @@ def _unlabelled(
         return {last}
     doubt = f"{sheet.place('', last)} equals the sum of the rows above it"
     own = [values for field, values in numbers.items() if field not in PRICE_FIELDS]
-    if len(own) > 1 and all(adds_up(values, last) for values in own):
-        raise InputError(f"{doubt}; {SETTLE}")
-    log.note(f"{doubt} in time, and was kept as a job; --totals skip leaves it out")
+    is_likely = len(own) > 1 and all(adds_up(values, last) for values in own)
+    if sheet.unit != FRAME_ROW:  # from_table has no option that would settle it.
+        if is_likely:
+            raise InputError(f"{doubt}; {SETTLE}")
+        log.note(f"{doubt} in time, and was kept as a job; --totals skip leaves it out")
+    elif is_likely:
+        log.note(f"{doubt}, and was kept as a job; if it is their total, drop it")
     return set()

@@ -6,9 +6,11 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from duewindow._errors import InputError
-from duewindow._files.language import words
-from duewindow._files.language.matching import keys, listed, quoted
-from duewindow._files.language.meanings import (
+from duewindow._files.log import Log, NoJobsError, listed, quoted
+from duewindow._files.options import Options
+from duewindow._files.words import vocab
+from duewindow._files.words.matching import keys
+from duewindow._files.words.meanings import (
     FIELDS,
     KNOWN,
     MAIN_FIELDS,
@@ -22,9 +24,7 @@ from duewindow._files.language.meanings import (
     unclear_prices,
     unmodelled,
 )
-from duewindow._files.language.units import Unit, time_unit
-from duewindow._files.log import Log, NoJobsError
-from duewindow._files.options import Options
+from duewindow._files.words.units import Unit, time_unit
 
 
 class Form(NamedTuple):
@@ -54,7 +54,7 @@ IGNORE = "ignore"
 HOW = "--column 'HEADER=FIELD' (columns= in Python)"
 CHOSEN = -1  # The rank of a column that the user mapped.
 SCHEDULE = frozenset({"position", "start", "completion", "earliness", "tardiness"})
-_GREEK, _GAMMA, _VAGUE = keys(words.GREEK), keys(words.GAMMA), keys(words.VAGUE)
+_GREEK, _GAMMA, _VAGUE = keys(vocab.GREEK), keys(vocab.GAMMA), keys(vocab.VAGUE)
 Claims = dict[str, list[tuple[Meaning, int]]]  # For each field: the columns that name it.
 
 

@@ -5,17 +5,7 @@ from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
 from duewindow._errors import InputError
-from duewindow._files.language.cells import Uncomputed, is_empty, is_number
-from duewindow._files.language.matching import quoted
-from duewindow._files.language.meanings import (
-    MAIN_FIELDS,
-    PRICE_FIELDS,
-    Meaning,
-    header_key,
-    meaning,
-)
-from duewindow._files.language.units import Unit, parse_unit
-from duewindow._files.log import Log, NoJobsError, numbered
+from duewindow._files.log import Log, NoJobsError, numbered, quoted
 from duewindow._files.options import Options
 from duewindow._files.sheets.headers import (
     HOW,
@@ -27,6 +17,15 @@ from duewindow._files.sheets.headers import (
     plain,
 )
 from duewindow._files.sheets.sheet import Row, Sheet, gather, is_blank, is_rule
+from duewindow._files.words.cells import Uncomputed, is_empty, is_number
+from duewindow._files.words.meanings import (
+    MAIN_FIELDS,
+    PRICE_FIELDS,
+    Meaning,
+    header_key,
+    meaning,
+)
+from duewindow._files.words.units import Unit, parse_unit
 
 HEADER_ROWS = 100
 MAX_COLUMNS = 1000
@@ -77,7 +76,7 @@ def find_layout(head: Sequence[Row], options: Options, log: Log) -> Layout:
     if (given := options.given_header) is not None:
         log.source.append("headers as given")
         _check_no_header(head, given)
-        return Layout(match_headers(given, options, log, first_texts(head)), given, 0)
+        return Layout(match_headers(given, options, log, _first_texts_under(head)), given, 0)
     best, top = find_header(head, options)
     is_job = not best.fields and not has_times_under(head, top, options)  # Such as "a, 3".
     if is_job or not best.fields_with_symbols:
@@ -87,7 +86,7 @@ def find_layout(head: Sequence[Row], options: Options, log: Log) -> Layout:
     first, last, headers = _with_second_row(head, top, options)
     rows = numbered("row", range(first + 1, last + 2))
     log.source.append(f"header in {rows}")
-    columns = match_headers(headers, options, log, first_texts(head[last + 1 :]))
+    columns = match_headers(headers, options, log, _first_texts_under(head[last + 1 :]))
     if not all(is_blank(row) or is_rule(row) for row in head[:first]):
         log.left_out.append((f"above row {first + 1}", "a title"))
         log.note(f"row {first + 1} is the header; what stands above it was not read")
@@ -245,11 +244,15 @@ def _stack(upper: list[str], lower: list[str]) -> list[str]:
     return headers
 
 
-def first_texts(rows: Sequence[Row]) -> dict[int, list[str]]:
-    """Return the first cells of each column that holds words there, and no number."""
-    sample = list(islice((r for r in rows if not is_blank(r) and not is_rule(r)), SAMPLE_ROWS))
+def _first_texts_under(rows: Sequence[Row]) -> dict[int, list[str]]:
+    sample = islice((row for row in rows if not is_blank(row) and not is_rule(row)), SAMPLE_ROWS)
+    return first_texts(islice(zip_longest(*sample), MAX_COLUMNS))
+
+
+def first_texts(columns: Iterable[Row]) -> dict[int, list[str]]:
+    """Given the first cells of each column, return those that hold words, and no number."""
     texts = {}
-    for position, cells in enumerate(islice(zip_longest(*sample), MAX_COLUMNS)):
+    for position, cells in enumerate(columns):
         filled = [cell for cell in cells if not is_empty(cell)]
         is_worded = all(isinstance(c, str) and any(map(str.isalpha, c)) for c in filled)
         if filled and is_worded and not any(map(is_number, filled)):

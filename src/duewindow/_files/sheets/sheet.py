@@ -1,22 +1,23 @@
 """The cells under the headers, gathered by field and still as written."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from duewindow._files.language.cells import is_empty, is_number
-from duewindow._files.language.labels import summary_labels
-from duewindow._files.log import numbered
+from duewindow._files.log import numbered, quoted
 from duewindow._files.sheets.headers import Column, plain
-from duewindow._model.values import check_count
+from duewindow._files.words.cells import is_empty, is_number
+from duewindow._files.words.labels import summary_labels
+from duewindow._model.values import check_count, common_length
 from duewindow._types import Floats, Indices
 
 CHUNK = 500  # Few rows alive at once keep the garbage collector idle.
 TEXT_FIELDS = ("name", "unit")
+RECORD, FRAME_ROW = "record", "position"  # What JSON and Parquet, and data frames, call a row.
 Row = Sequence[Any]
 Cells = list[Any] | Floats  # An array holds numbers that are parsed already, NaN where empty.
 _FIGURES = str.maketrans("", "", "0123456789.,")
@@ -46,6 +47,11 @@ class Sheet:
         """The field that no job lacks."""
         return "workload" if "workload" in self.columns else "time"
 
+    @property
+    def is_typed(self) -> bool:
+        """Whether a program laid the table out, so that it has no footer and no padding."""
+        return self.unit in (RECORD, FRAME_ROW)
+
     def place(self, field: str, index: int) -> str:
         """Name a cell for a message, or only its row if the field has no column."""
         across = "row" if self.unit == "column" else "column"
@@ -55,6 +61,11 @@ class Sheet:
     def places(self, indices: Collection[int]) -> str:
         """Name some rows for a message."""
         return numbered(self.unit, self.rows[sorted(indices)].tolist())
+
+    def kept(self, indices: Collection[int], why: str, label: str = "") -> str:
+        """Word the note on rows that are read as jobs, and may be meant otherwise."""
+        rows = f"{self.places(indices)} ({quoted([label or self.name(min(indices))])})"
+        return f"read as jobs, {why}: {rows}; delete a {self.unit} to leave it out"
 
     def index(self, number: int) -> int:
         """Return the index of the first row at or after a number in the file."""
@@ -100,6 +111,19 @@ def labelling(columns: dict[str, Column]) -> list[int]:
     """Return the positions where a summary's label may stand. The name comes last, and wins."""
     first_number = min(c.position for f, c in columns.items() if f not in TEXT_FIELDS)
     return [*range(first_number + 1), *([columns["name"].position] if "name" in columns else [])]
+
+
+def from_columns(columns: dict[str, Column], given: Mapping[str, Any], unit: str) -> Sheet:
+    """Wrap columns that come with no title, gap or remark. A single value holds for all jobs."""
+    lengths = {f: len(c) for f, c in given.items() if type(c) is list or getattr(c, "shape", ())}
+    check_count(n := common_length(lengths))
+    cells = dict(given)
+    for single in given.keys() - lengths.keys():
+        value = given[single]
+        cells[single] = np.full(n, value) if isinstance(value, np.ndarray) else [value] * n
+    first = int(unit != FRAME_ROW)
+    labels = {i + first: label for i, label in summary_labels(list(cells.get("name", ())))}
+    return Sheet(columns, cells, np.arange(first, first + n), unit, labels)
 
 
 def gather(

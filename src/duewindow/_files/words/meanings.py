@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from duewindow._files.language import words
-from duewindow._files.language.matching import by_key, key, keys, mentions, split
-from duewindow._files.language.units import Unit, is_unit_word, parse_unit, time_unit, tokens
+from duewindow._files.words import vocab
+from duewindow._files.words.matching import by_key, key, keys, mentions, split
+from duewindow._files.words.units import Unit, is_unit_word, parse_unit, time_unit, tokens
+from duewindow._model.costs import JOB_PRICES
 
-PRICE_FIELDS = tuple(
-    f"{price}_cost" for price in ("completion", "earliness", "tardiness", "early_job", "late_job")
-)
+PRICE_FIELDS = tuple(f"{price}_cost" for price in JOB_PRICES)
 MAIN_FIELDS = ("time", "workload")  # Every job has one of these.
 LONGEST_HEADER = 200
 LAST_RANK = 10_000
@@ -21,11 +20,11 @@ _BRACKET = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _FOOTNOTE = re.compile("[¹²³⁰-⁹]")
 # Where a header in two languages may part: "Auftrag / Job", "工件 Job".
 _SEAM = r"[/|\n]|(?<=[\u2e80-\u9fff])\s*(?=[A-Za-z])|(?<=[A-Za-z])\s*(?=[\u2e80-\u9fff])"
-_FILLERS = frozenset(split(words.FILLERS))
-_PLURAL_UNITS = keys(words.PLURAL_UNITS)
-_IN_TOTAL = keys(words.IN_TOTAL)
-_LUMP_SUM = keys(words.LUMP_SUM)
-_PER_TIME_WORDS = by_key(words.PER_TIME_HEADERS)
+_FILLERS = frozenset(split(vocab.FILLERS))
+_PLURAL_UNITS = keys(vocab.PLURAL_UNITS)
+_IN_TOTAL = keys(vocab.IN_TOTAL)
+_LUMP_SUM = keys(vocab.LUMP_SUM)
+_PER_TIME_WORDS = by_key(vocab.PER_TIME_HEADERS)
 _AS_LUMP_SUM = {"earliness_cost": "early_job_cost", "tardiness_cost": "late_job_cost"}
 _AS_PER_TIME = {lump: price for price, lump in _AS_LUMP_SUM.items()}
 _AS_PER_TIME["crash_cost"] = "compression_cost"
@@ -36,13 +35,13 @@ class Meaning(NamedTuple):
 
     field: str
     rank: int  # The lower wins, when two headers name one field.
-    firm: bool  # See words.FIRM_HEADERS.
+    firm: bool  # See vocab.FIRM_HEADERS.
     unit: Unit = Unit()
 
 
 def _known() -> dict[str, Meaning]:
     known: dict[str, Meaning] = {}
-    for table, firm in ((words.FIRM_HEADERS.items(), True), (words.HEADERS, False)):
+    for table, firm in ((vocab.FIRM_HEADERS.items(), True), (vocab.HEADERS, False)):
         for field, line in table:
             for word in (field, *split(line)):
                 known.setdefault(key(word), Meaning(field, len(known), firm))
@@ -51,9 +50,9 @@ def _known() -> dict[str, Meaning]:
 
 KNOWN = _known()
 FIELDS = tuple(dict.fromkeys(meaning.field for meaning in KNOWN.values()))
-_UNCLEAR = by_key(words.UNCLEAR_PRICES)
-_UNMODELLED = by_key(words.UNMODELLED)
-_OTHER = keys(words.OTHER_HEADERS)
+_UNCLEAR = by_key(vocab.UNCLEAR_PRICES)
+_UNMODELLED = by_key(vocab.UNMODELLED)
+_OTHER = keys(vocab.OTHER_HEADERS)
 PHRASES = _OTHER | _UNMODELLED.keys() | _UNCLEAR.keys()  # known headers that name no field
 
 

@@ -4,27 +4,27 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from duewindow._files.language import words
-from duewindow._files.language.matching import is_chinese, key, keys, split
-from duewindow._files.language.meanings import PRICE_FIELDS, header_key, meaning, parts
-from duewindow._files.language.units import parse_unit, tokens
+from duewindow._files.words import vocab
+from duewindow._files.words.matching import is_chinese, key, keys, split
+from duewindow._files.words.meanings import PRICE_FIELDS, header_key, meaning, parts
+from duewindow._files.words.units import parse_unit, tokens
 
 LONGEST_LABEL = 80
 SENTENCE = 5  # So many words make a remark, not a name.
 
-_STATISTICS = {word.lower(): kind for kind, line in words.SUMMARIES for word in split(line)}
+_STATISTICS = {word.lower(): kind for kind, line in vocab.SUMMARIES for word in split(line)}
 # Text without any of these is no summary. Words that hold a shorter one need no search.
 STEMS = [w for w in _STATISTICS if not any(other in w for other in _STATISTICS if other != w)]
 STEMS += ["计", "計"]
 # Patterns stay text until they are needed, since compiling them would slow every start.
 _STATISTIC = "(?i)" + "|".join(w if is_chinese(w) else rf"\b{w}\b" for w in _STATISTICS)
 # Polars runs this pattern too, so it keeps to what both engines know.
-SUMMARY = rf"{_STATISTIC}|^\W*{words.SURE_SUMMARY}\b"
-_SURE = rf"(?i)\W*{words.SURE_SUMMARY}(?:\s*\(.*\))?\W*"
-_SURE_OPENING = rf"(?i)^\W*{words.SURE_SUMMARY}"
-_PARAMETERS, _HINTS = keys(words.PARAMETERS), keys(words.PARAMETER_HINTS)
+SUMMARY = rf"{_STATISTIC}|^\W*{vocab.SURE_SUMMARY}\b"
+_SURE = rf"(?i)\W*{vocab.SURE_SUMMARY}(?:\s*\(.*\))?\W*"
+_SURE_OPENING = rf"(?i)^\W*{vocab.SURE_SUMMARY}"
+_PARAMETERS, _HINTS = keys(vocab.PARAMETERS), keys(vocab.PARAMETER_HINTS)
 _CHINESE_HINTS = tuple(filter(is_chinese, _HINTS))
-_OPENINGS = "|".join(w if is_chinese(w) else rf"{w}\b" for w in split(words.REMARKS))
+_OPENINGS = "|".join(w if is_chinese(w) else rf"{w}\b" for w in split(vocab.REMARKS))
 _REMARK = rf"(?i)(?:[*†‡(©¹²³]|#(?!\d)|//|```|~~~|{_OPENINGS})|.*\w(?:: |：|:$| ?=)"
 
 

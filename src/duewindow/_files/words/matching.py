@@ -51,15 +51,3 @@ def mentions(text: str, word: str) -> bool:
     if len(word) <= 2:
         return word == key(text)
     return word in _WORD.findall(fold(_CAMEL_HUMP.sub(" ", text)))
-
-
-def quoted(items: Iterable[str], most: int = 12) -> str:
-    """List texts for a message, cut to a readable length."""
-    texts = list(items)
-    return ", ".join(repr(text[:40]) for text in texts[:most]) + (", …" * (len(texts) > most))
-
-
-def listed(items: Iterable[str]) -> str:
-    """Join words as a sentence does."""
-    *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last

@@ -7,16 +7,16 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from duewindow._files.language import words
-from duewindow._files.language.matching import split
-from duewindow._files.language.units import Unit, is_unit_word, parse_unit, time_unit, tokens
+from duewindow._files.words import vocab
+from duewindow._files.words.matching import split
+from duewindow._files.words.units import Unit, is_unit_word, parse_unit, time_unit, tokens
 
 MARKS = ".,"
 HOURS = Unit("h")
 CLOCK = Unit("h", clock=True)  # 1:30, which could be minutes and seconds too
 SPREADSHEET_EPOCH = datetime(1899, 12, 31)  # A time of over 24 hours may be saved as a date.
 
-_DASHES = frozenset(split(words.DASHES))
+_DASHES = frozenset(split(vocab.DASHES))
 _GRAMMAR = {
     mark: re.compile(
         rf"([+-]?)(\d*|[1-9]\d{{0,2}}(?:([{other} '’])(?:\d\d\3)*\d{{3}})(?:\3\d{{3}})*)"
@@ -159,7 +159,7 @@ def _compound(text: str, marks: str) -> CellValue | None:
     units = [time_unit(word) for _, word in pieces]
     if units == ["h", None] and not pieces[1][1] and len(pieces[1][0]) == 2:
         units[1] = "min"
-    lengths = [words.SECONDS.get(unit or "", 0.0) for unit in units]
+    lengths = [vocab.SECONDS.get(unit or "", 0.0) for unit in units]
     if not all(lengths) or lengths != sorted(set(lengths), reverse=True):
         return None
     seconds = sum(int(count) * length for (count, _), length in zip(pieces, lengths, strict=True))

@@ -4,19 +4,19 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from duewindow._files.language import words
-from duewindow._files.language.matching import fold, split
+from duewindow._files.words import vocab
+from duewindow._files.words.matching import fold, split
 
-_TIME = {fold(w): unit for unit, line in words.TIME_UNITS for w in (unit, *split(line))}
-_PER = frozenset(split(words.PER))
+_TIME = {fold(w): unit for unit, line in vocab.TIME_UNITS for w in (unit, *split(line))}
+_PER = frozenset(split(vocab.PER))
 _MONEY: dict[str, frozenset[str]] = {}
-for _code, _signs in words.CURRENCIES:
+for _code, _signs in vocab.CURRENCIES:
     for _sign in map(fold, (_code, *split(_signs))):
         _MONEY[_sign] = _MONEY.get(_sign, frozenset()) | {_code}
 # The unit of a clock's first figure, as in 1:30.
 _CLOCKS = {"h:mm": "h", "hh:mm": "h", "h:mm:ss": "h", "hh:mm:ss": "h", "m:ss": "min"}
 _CLOCKS |= {"mm:ss": "min"} | dict.fromkeys(("h.mm", "hh.mm", "h,mm", "hh,mm", "hmm", "hhmm"), "h")
-_SCALES = {fold(word): float(scale) for scale, line in words.MONEY_SCALES for word in split(line)}
+_SCALES = {fold(word): float(scale) for scale, line in vocab.MONEY_SCALES for word in split(line)}
 _LEADING_FIGURES = re.compile(r"(?<![^\W每])\d+")  # as in "€/8h"
 _TOKEN = re.compile(r"[a-z]{0,2}\$|[€£¥₹₩₽₺/每]|[^\W_每]+")
 

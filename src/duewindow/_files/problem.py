@@ -1,0 +1,109 @@
+"""Build a problem from what a file holds and what the user asks for."""
+
+import math
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from duewindow._errors import InputError
+from duewindow._files.pipeline.stages import JobTable
+from duewindow._model.costs import PRICES, Costs, Price
+from duewindow._model.goals import Goal
+from duewindow._model.jobs import AnyJobs, Jobs
+from duewindow._model.problem import Problem
+from duewindow._model.values import is_column, number
+from duewindow._model.windows import RULES, CommonWindow, Window
+
+Share = float | Iterable[float]
+MOST_SHARE = 4  # More is surely meant in percent.
+WINDOW_PRICES = tuple(price for price in PRICES if price not in ("completion", "makespan"))
+
+
+class Request(NamedTuple):
+    """What arguments or flags ask for. It overrides the file, which fills in the rest."""
+
+    prices: Mapping[str, Price]
+    window: Window | None = None  # a whole window, in place of a saved one
+    share: Share | None = None
+    rule: str | None = None  # "none", or a key of RULES; a saved window of that rule stays
+    times: Mapping[str, float] = {}  # the window's start, end and size
+    goal: Goal | Literal["total"] | None = None
+    unpriced: Window | None = None  # a table's window, if none is asked for and no price needs one
+
+
+def build_problem(found: JobTable | Problem, request: Request) -> Problem:
+    """Complete a table of jobs, or override a saved problem."""
+    if isinstance(found, Problem):
+        costs, window, goal = found.costs.replace(**request.prices), found.window, found.goal
+    else:
+        costs, goal = Costs().replace(**{**found.prices, **request.prices}), None
+        window = CommonWindow() if any(map(costs._highest, WINDOW_PRICES)) else request.unpriced
+    if request.goal is not None:
+        goal = request.goal if isinstance(request.goal, Goal) else None
+    if request.share is not None:
+        window = _shared_window(found.jobs, request.share)
+    else:
+        window = _adjusted(window if request.window is None else request.window, request)
+    return Problem(found.jobs, costs, window, goal)
+
+
+def rule_name(window: Window | None) -> str:
+    """Name a window's rule as ``--window`` does."""
+    return next((name for name, cls in RULES.items() if isinstance(window, cls)), "none")
+
+
+def _adjusted(window: Window | None, request: Request) -> Window | None:
+    if request.rule not in (None, rule_name(window)):
+        window = RULES[request.rule]() if request.rule in RULES else None
+    times = dict(request.times)
+    for part, value in times.items():
+        number(f"--window-{part}", value)
+        if not hasattr(window, "start" if part == "end" else part):
+            raise InputError(f"--window-{part} cannot apply to --window {rule_name(window)}")
+    if "end" in times:
+        times = _without_end(times, getattr(window, "start", None))
+    return window.replace(**times) if window and times else window
+
+
+def _without_end(times: dict[str, float], saved_start: float | None) -> dict[str, float]:
+    end, start = times["end"], times.get("start", saved_start)
+    if len(times) == 3:
+        raise InputError("give two of --window-start, --window-end and --window-size, not all")
+    if "size" in times:
+        if times["size"] > end:
+            raise InputError(f"a window of size {times['size']:g} cannot end by {end:g}")
+        return {"start": end - times["size"], "size": times["size"]}
+    if start is None:
+        raise InputError("--window-end needs --window-start or --window-size")
+    if end < start:
+        raise InputError(f"--window-end {end:g} is before the window's start of {start:g}")
+    return {"start": start, "size": end - start}
+
+
+def _shared_window(jobs: AnyJobs, share: Share) -> CommonWindow:
+    """Return the due date at one share, or the window between two.
+
+    Where all times are whole, each edge is rounded down, as OR-Library does.
+    """
+    given = list(share) if isinstance(share, Iterable) and is_column(share) else [share]
+    shares = [number("the window's share", value) for value in given]
+    if len(shares) not in (1, 2) or shares[0] > shares[-1]:
+        raise InputError("the window's share must be one number, or two with the smaller first")
+    if shares[-1] > MOST_SHARE:
+        raise InputError(
+            f"{shares[-1]:g} is too large for a share of the total time; for a percentage, "
+            f"write {shares[-1] / 100:g}, and else give the window's times"
+        )
+    if not isinstance(jobs, Jobs):
+        raise InputError(
+            "convex jobs have no total time to take a share of; give the window's times"
+        )
+    # In floats, 0.29 * 100 is 28.999999999999996.
+    try:
+        total = Fraction(math.fsum(jobs.time))
+        edges = [Fraction(repr(value)) * total for value in (shares[0], shares[-1])]
+        is_whole = not (jobs.time % 1).any()
+        start, end = (float(math.floor(edge) if is_whole else edge) for edge in edges)
+    except OverflowError:
+        raise InputError("the window's share of the total time is too large") from None
+    return CommonWindow(start, end - start)
