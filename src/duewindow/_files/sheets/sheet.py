@@ -115,7 +115,7 @@ def labelling(columns: dict[str, Column]) -> list[int]:
 
 def from_columns(columns: dict[str, Column], given: Mapping[str, Any], unit: str) -> Sheet:
     """Wrap columns that come with no title, gap or remark. A single value holds for all jobs."""
-    lengths = {f: len(c) for f, c in given.items() if type(c) is list or getattr(c, "shape", ())}
+    lengths = {f: len(c) for f, c in given.items() if type(c) is list or np.ndim(c) > 0}
     check_count(n := common_length(lengths))
     cells = dict(given)
     for single in given.keys() - lengths.keys():
