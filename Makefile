@@ -2,14 +2,17 @@
 PYTHON ?= python3
 BASE ?= HEAD
 
-.PHONY: run test lint bench bench-smoke targets peers orlib compare wheel
+.PHONY: run test test-quick lint bench bench-smoke targets peers orlib compare wheel
 
 run: .venv-run/ready
 	.venv-run/bin/duewindow solve examples/workshop.csv --window-start 100 \
 		--completion-cost 2 --earliness-cost 20 --tardiness-cost 35 --window-end-cost 8
 
 test: .venv-test/ready
-	.venv-test/bin/python -m pytest
+	.venv-test/bin/python -m pytest -n auto
+
+test-quick: .venv-test/ready
+	.venv-test/bin/python -m pytest -n auto -m quick
 
 lint: .venv-lint/ready
 	.venv-lint/bin/ruff check .

@@ -12,7 +12,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+from benchmarks.measure import ROOT, source_at
+
 SUITE = "benchmarks/test_speed.py"
 RETRIES = 3
 
@@ -43,8 +44,7 @@ def main() -> int:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name).resolve()
-        archive = subprocess.check_output(["git", "archive", options.base, "src"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        source_at(options.base, folder)
         report = folder / "report.json"
         old, _ = measure(folder / "src", [SUITE], report)
         new, passed = measure(ROOT / "src", [SUITE], report)

@@ -1,15 +1,12 @@
-"""Reading and writing large files, against native libraries and the first release."""
+"""Reading and writing large files, against native libraries."""
 
-import os
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import duewindow as dw
-from benchmarks.measure import FIRST_RELEASE, ROOT, Row, best_times, python, ratio, source_at
+from benchmarks.measure import Row, best_times, python, ratio
 from benchmarks.tracked.cases import flags
 
 # A peer reads the jobs and writes the schedule. It prints how long it took to fetch that
@@ -28,6 +25,7 @@ PEERS = {
         library="pandas", fetch="read_pickle", write="to_csv(sys.argv[3], index=False)"
     ),
 }
+PARSE = "import sys, orjson; orjson.loads(open(sys.argv[1], 'rb').read())"
 PEAK = """
 import re, sys
 from duewindow._cli.main import main
@@ -95,22 +93,13 @@ def _workbook(problem: dw.Problem, folder: Path) -> Iterator[Row]:
 
 def _json(problem: dw.Problem, folder: Path) -> Iterator[Row]:
     dw.save(problem.jobs, jobs := folder / "jobs.csv")
-    sides = {
-        ROOT / "src": folder / "new.json",
-        source_at(FIRST_RELEASE, folder): folder / "old.json",
-    }
-    solves = [
-        partial(_run, source, "solve", jobs, "-o", plan, *flags(problem))
-        for source, plan in sides.items()
-    ]
-    verifies = [partial(_run, source, "verify", plan) for source, plan in sides.items()]
+    plan, ours = folder / "plan.json", partial(python, "-m", "duewindow")
+    solving, verifying, parsing = best_times(
+        partial(ours, "solve", jobs, "-o", plan, *flags(problem)),
+        partial(ours, "verify", plan),
+        partial(python, "-c", PARSE, plan),
+        rounds=2,
+    )
     size = f"{len(problem.jobs):,} jobs"
-    for what, runs in (("CSV to a JSON result", solves), ("verify of it", verifies)):
-        times = best_times(*runs, rounds=2)  # The first round compiles.
-        yield ratio(f"{what} / the first release, {size}", *times, most=1 / 3)
-
-
-def _run(source: Path, *arguments: object) -> None:
-    command = [sys.executable, "-m", "duewindow", *map(str, arguments)]
-    environment = os.environ | {"PYTHONPATH": str(source)}
-    subprocess.run(command, env=environment, check=True, capture_output=True)
+    yield ratio(f"CSV to a JSON result / parsing it with orjson, {size}", solving, parsing, most=3)
+    yield ratio(f"verify of it / parsing it with orjson, {size}", verifying, parsing, most=3)

@@ -12,10 +12,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 import duewindow as dw
 
 ROOT = Path(__file__).resolve().parents[1]
-FIRST_RELEASE = "319affa"
 PEAK = """
 import re, duewindow as dw, scipy.optimize
 from benchmarks.tracked.cases import with_own_prices
@@ -55,6 +56,11 @@ def best_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:
             work()
             best[i] = min(best[i], time.perf_counter() - began)
     return best
+
+
+def one_sort() -> float:
+    """Time the unit of many targets: an argsort of two million floats."""
+    return best_times(np.random.default_rng(0).random(2_000_000).argsort)[0]
 
 
 def python(*arguments: object) -> str:

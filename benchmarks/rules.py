@@ -7,20 +7,18 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 import duewindow as dw
 from benchmarks.measure import (
-    FIRST_RELEASE,
     ROOT,
     Row,
     best_times,
     duration,
+    one_sort,
     ratio,
     solving,
-    source_at,
 )
 from benchmarks.tracked.cases import RULES
 
@@ -54,7 +52,7 @@ def rules(n: int = MILLION) -> Iterator[Row]:
         yield in_argsorts(f"flat-fee, {name}", dw.Problem(paper.jobs, costs, window))
 
 
-def crowds(n: int = MILLION) -> Iterator[Row]:
+def cores(n: int = MILLION) -> Iterator[Row]:
     """Time inputs with most jobs within a rank or two of break-even."""
     rng = np.random.default_rng(0)
     spread, alike = rng.uniform(1, 100, n), 1 + 1e-9 * rng.random(n)
@@ -94,19 +92,17 @@ def splits(n: int = 400) -> Iterator[Row]:
 
 
 def first_run(rounds: int = 3) -> Iterator[Row]:
-    """Run the README's example with nothing compiled, here and at the first release."""
+    """Run the README's example with nothing compiled."""
     example = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[0]
 
-    def run(source: Path) -> None:
+    def run() -> None:
         with tempfile.TemporaryDirectory() as cache:
-            environment = os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": cache}
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
             command = [sys.executable, "-c", example]
             subprocess.run(command, env=environment, check=True, capture_output=True)
 
-    with tempfile.TemporaryDirectory() as folder:
-        sources = ROOT / "src", source_at(FIRST_RELEASE, Path(folder))
-        times = best_times(*(partial(run, source) for source in sources), rounds=rounds)
-    yield ratio(f"first run of the README's example / at {FIRST_RELEASE}", *times, most=1)
+    (seconds,) = best_times(run, rounds=rounds)
+    yield ratio("first run of the README's example, in sorts", seconds, one_sort(), most=150)
 
 
-GROUPS = (rules, crowds, smaller_rules, splits, first_run)
+GROUPS = (rules, cores, smaller_rules, splits, first_run)

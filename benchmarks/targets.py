@@ -96,7 +96,7 @@ def convex() -> Iterator[Row]:
         yield ratio(f"plain SciPy / {name}, n = 2,000", *times)
 
 
-def binding_problems(n: int, seeds: int) -> Iterator[tuple[str, dw.Problem, dw.Problem]]:
+def restrictive_problems(n: int, seeds: int) -> Iterator[tuple[str, dw.Problem, dw.Problem]]:
     for family in ("uniform", "integer", "one-price"):
         for free in (dw.generate(n, family, seed) for seed in range(seeds)):
             total = free.jobs.time.sum()
@@ -109,10 +109,10 @@ def binding_problems(n: int, seeds: int) -> Iterator[tuple[str, dw.Problem, dw.P
                     yield kind, free.replace(window=window), free
 
 
-def binding() -> Iterator[Row]:
+def restrictive() -> Iterator[Row]:
     for n, most in ((100, 1e-4), (1000, 1e-6)):
         gaps: dict[str, list[float]] = {}
-        for kind, problem, _ in binding_problems(n, seeds=20):
+        for kind, problem, _ in restrictive_problems(n, seeds=20):
             gaps.setdefault(kind, []).append(solving(problem)().gap)
         for kind, values in gaps.items():
             detail = f"median {np.median(values):.0e}"
@@ -120,7 +120,7 @@ def binding() -> Iterator[Row]:
                 f"worst gap of {len(values)}, n = {n:,}, {kind}", max(values), detail, most=most
             )
     rows: dict[str, list[Row]] = {}
-    for kind, problem, free in binding_problems(10**5, seeds=1):
+    for kind, problem, free in restrictive_problems(10**5, seeds=1):
         times = best_times(solving(problem), partial(dw.solve, free), rounds=3)
         row = ratio(f"{kind} / free window, n = 10⁵, worst of 15", *times, most=20)
         rows.setdefault(kind, []).append(row)
@@ -128,7 +128,7 @@ def binding() -> Iterator[Row]:
 
 
 GROUPS = (
-    *(hungarian, peers, million, ten_million, small, models, convex, binding),
+    *(hungarian, peers, million, ten_million, small, models, convex, restrictive),
     *(*rules.GROUPS, *zones.GROUPS, *goals.GROUPS, files),
 )
 

@@ -30,7 +30,7 @@ def own_prices(n: int = MILLION) -> Iterator[Row]:
 
 
 def whole_times(seeds: int = 60) -> Iterator[Row]:
-    """Equal prices under a window that binds, with times up to 100."""
+    """Equal prices under a restrictive window, with times up to 100."""
     for n in (40, 100):
         proven = []
         for seed in range(seeds):
@@ -45,7 +45,7 @@ def whole_times(seeds: int = 60) -> Iterator[Row]:
                 costs = costs.replace(completion=1, window_end=1)
             problem = dw.Problem(jobs, costs, dw.CommonWindow(*window))
             proven.append(dw.verify(problem, dw.solve(problem)).optimal)
-        what = f"whole times, binding window, percent proven of {seeds}, n = {n}"
+        what = f"whole times, restrictive window, percent proven of {seeds}, n = {n}"
         yield Row(what, 100 * np.mean(proven), least=95)
 
 

@@ -25,7 +25,7 @@ FREE_RULES = {
     "individual due dates": lambda total, share: dw.IndividualWindows(size=0),
     "none": lambda total, share: None,
 }
-BINDING_RULES = {
+RESTRICTIVE_RULES = {
     "early start": lambda total, share: dw.CommonWindow(start=share),
     "early due date": lambda total, share: dw.CommonWindow(start=share, size=0),
     "start at 0": lambda total, share: dw.CommonWindow(start=0),
@@ -42,7 +42,7 @@ BINDING_RULES = {
     "both slacks": lambda total, share: dw.SlackWindow(size=(total - share) / 4, start=share),
     "slack from 0": lambda total, share: dw.SlackWindow(size=share, start=0),
 }
-RULES = FREE_RULES | BINDING_RULES
+RULES = FREE_RULES | RESTRICTIVE_RULES
 
 
 def linear_jobs(rng, n):

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import duewindow as dw
+from duewindow import _cache
 
 FIELDS = "from typing import NamedTuple\nclass Pair(NamedTuple):\n    a: float\n    b: float\n"
 KERNEL = """
@@ -56,6 +57,41 @@ def test_a_change_in_another_file_is_a_miss(package):
     (package / "_fields.py").write_text(FIELDS.replace("Pair", "Renamed"))
     assert run(package, RUN.replace("Pair", "Renamed")) == ["1.0", "0"]
     assert len(cached(package, "nbi")) == 1
+
+
+def test_only_what_a_kernel_imports_is_in_its_key(package):
+    (package / "_inner").mkdir()
+    (package / "_inner" / "__init__.py").touch()
+    (package / "_inner" / "far.py").write_text("STEP = 1.0\n")
+    (package / "_near.py").write_text("from duewindow._inner import (\n    far,\n)\n")
+    kernel = "from duewindow._near import far" + KERNEL.replace("pair.a", "pair.a + far.STEP")
+    (package / "_kernel.py").write_text(kernel)
+    assert run(package) == ["2.0", "0"]
+    with (package / "_cli" / "main.py").open("a") as file:
+        file.write("# A comment.\n")
+    assert run(package) == ["2.0", "1"]
+    (package / "_inner" / "far.py").write_text("STEP = 5.0\n")
+    assert run(package) == ["6.0", "0"]
+    assert len(cached(package, "nbi")) == 1
+
+
+def test_an_upgrade_removes_old_files_and_keeps_those_of_other_modules(package):
+    (package / "_twin.py").write_text(KERNEL + "# Another source.\n")
+    twin = RUN.replace("_kernel", "_twin")
+    run(package, twin)
+    (old := package / "__pycache__" / "0123456789abcdef-_gone.first-3.py311.nbi").touch()
+    run(package)
+    assert (run(package, twin), old.exists()) == (["1.0", "1"], False)
+
+
+def test_no_kernel_depends_on_files_reports_or_commands():
+    root = Path(dw.__file__).parent
+    reached = list((root / "_solvers").rglob("*.py"))
+    for module in reached:
+        reached += set(_cache._read(module)[1]) - set(reached)
+    parts = {path.relative_to(root).parts[0] for path in reached}
+    assert "_model" in parts
+    assert not parts & {"_cli", "_files", "_report", "_verify", "plot"}
 
 
 @pytest.mark.parametrize(("suffix", "keep"), [("nbi", 0), ("nbi", 40), ("nbc", 0), ("nbc", 900)])

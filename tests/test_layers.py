@@ -7,6 +7,8 @@ import pytest
 
 import duewindow as dw
 
+pytestmark = pytest.mark.quick
+
 PACKAGE = Path(dw.__file__).parent
 BASE = {"_errors", "_types"}
 MODEL = BASE | {"_model"}
@@ -25,9 +27,10 @@ ALLOWED = {
     "_report": MODEL,
     "plot": MODEL | {"_report"},
     "_files": MODEL | {"_report", "_threads"},
-    **dict.fromkeys(SOLVERS, SHARED),
+    **dict.fromkeys(SOLVERS, SHARED | {"_solvers.frames"}),
+    "_solvers.shared": SHARED,
     "_solvers": SHARED | SOLVERS,
-    "_cli": SHARED | SOLVERS | {"_solvers", "_files", "_report", "plot"},
+    "_cli": SHARED | {"_solvers", "_files", "_report", "plot"},
 }
 
 
@@ -42,10 +45,11 @@ def imports(path):
             assert not node.level, f"{path} has a relative import"
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
         elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            # The kernels' cache follows only `from duewindow… import`.
+            assert not any("duewindow." in alias.name for alias in node.names), path
 
 
-@pytest.mark.parametrize("part", ALLOWED)
+@pytest.mark.parametrize("part", sorted(ALLOWED))
 def test_a_part_imports_only_from_below(part):
     faults = [
         (path.name, name)

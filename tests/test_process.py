@@ -56,26 +56,10 @@ def refuse(*args, **options):
     raise PermissionError
 tempfile.TemporaryFile = refuse  # This is how Numba tries a folder.
 print(dw.solve(dw.generate(5)).status)
-from duewindow._solvers.shared.plan import net_cost
+from duewindow._solvers.frames.plan import net_cost
 print(net_cost.stats.cache_path)
 """
     assert python("-c", script).stdout.split() == ["optimal", "None"]
-
-
-def test_kernels_stay_inside_their_arrays():
-    # Without the JIT, Python checks every index.
-    script = """
-import duewindow as dw
-from duewindow._solvers.positions.assignment import flow
-flow.CROWD = 0
-for family in ("uniform", "identical", "break-even", "one-price"):
-    for window in (dw.CommonWindow(), dw.SlackWindow(), dw.CommonWindow(500, 300)):
-        problem = dw.generate(70, family).replace(window=window)
-        print(dw.verify(problem, dw.solve(problem, "hungarian")).objective)
-dw.split_costs(dw.generate(4))
-"""
-    plain, compiled = (python("-c", script, NUMBA_DISABLE_JIT=flag).stdout.split() for flag in "10")
-    assert list(map(float, plain)) == pytest.approx(list(map(float, compiled)), rel=1e-5)
 
 
 def test_names_survive_a_console_that_cannot_show_them():

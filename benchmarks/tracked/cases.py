@@ -43,11 +43,11 @@ class Case(NamedTuple):
 
 
 def weights(problem: dw.Problem) -> Work:
-    from duewindow._solvers.positions.tariff import tariff_of
+    from duewindow._solvers.positions.shared_prices import shared_prices_of
     from duewindow._solvers.positions.weights import Multipliers, lines, ranked_weights
 
     n = len(problem.jobs)
-    return partial(ranked_weights, lines(tariff_of(problem), Multipliers()), n)
+    return partial(ranked_weights, lines(shared_prices_of(problem), Multipliers()), n)
 
 
 def matrix(problem: dw.Problem) -> Work:

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from duewindow._solvers.evaluate import evaluate
     from duewindow._solvers.many import solve_many
     from duewindow._solvers.positions.own_weights import assign
-    from duewindow._solvers.positions.splits import split_costs
     from duewindow._solvers.solve import solve
+    from duewindow._solvers.splits import split_costs
     from duewindow._solvers.trade_off import trade_off
     from duewindow._verify.check import Verification, verify
 
@@ -75,7 +75,7 @@ _HOMES = {
     "_solvers.evaluate": ("evaluate",),
     "_solvers.many": ("solve_many",),
     "_solvers.positions.own_weights": ("assign",),
-    "_solvers.positions.splits": ("split_costs",),
+    "_solvers.splits": ("split_costs",),
     "_solvers.solve": ("solve",),
     "_solvers.trade_off": ("trade_off",),
     "_verify.check": ("Verification", "verify"),

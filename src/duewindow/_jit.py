@@ -38,7 +38,7 @@ def kernel(function: F, **options: bool) -> F:
     compiled = jit(function)
     if compiled is not function:  # NUMBA_DISABLE_JIT leaves it alone.
         with suppress(RuntimeError, OSError):
-            compiled._cache = KernelCache(function)
+            compiled._cache = KernelCache(function)  # noqa: SLF001 - Numba has no public way
     return cast(F, compiled)
 
 

@@ -13,8 +13,12 @@ MOVED = (
     ("_evaluate", "evaluate", "_solvers.evaluate"),
     ("_generate", "generate", "_model.generate"),
     ("_many", "solve_many", "_solvers.many"),
+    ("_model.windows.common", "CommonWindow", "_model.windows"),
+    ("_model.windows.individual", "IndividualWindows", "_model.windows"),
+    ("_model.windows.slack", "SlackWindow", "_model.windows"),
     ("_solver", "solve", "_solvers.solve"),
-    ("_splits", "split_costs", "_solvers.positions.splits"),
+    ("_solvers.positions.splits", "split_costs", "_solvers.splits"),
+    ("_splits", "split_costs", "_solvers.splits"),
 )
 
 

@@ -9,6 +9,8 @@ import pytest
 
 import duewindow as dw
 
+pytestmark = pytest.mark.quick
+
 EXAMPLE = Path(__file__).parents[2] / "examples" / "workshop.csv"
 PRICES = "--alpha 2 --beta 20 --gamma 35 --delta 8"
 COSTS = dw.Costs(completion=2, earliness=20, tardiness=35, window_end=8)

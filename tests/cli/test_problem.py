@@ -29,10 +29,14 @@ def test_flags_and_arguments_agree(run, file, flags, arguments):
     assert solved(run, f"{file} {flags}") == dw.read_problem(file, **arguments)
 
 
-def test_only_the_default_differs_where_no_price_needs_a_window(run):
+def test_there_is_no_window_where_no_price_needs_one(run):
     library = dw.read_problem("jobs.csv", dw.Costs(completion=1))
     assert library.window is None
-    assert solved(run, "jobs.csv --alpha 1") == library.replace(window=dw.CommonWindow())
+    assert solved(run, "jobs.csv --alpha 1") == library
+    run("solve jobs.csv --alpha 1 --window common -o plan.json")
+    assert "Verified" in run("verify jobs.csv plan.json --alpha 1").out
+    assert "k-th job" in run("splits jobs.csv --alpha 1").out
+    assert ",," not in run("sweep jobs.csv --vary gamma --from 0 --to 1 --format csv").out
 
 
 @pytest.mark.parametrize("command", ["splits", "trade-off", "sweep --vary delta --from 0 --to 1"])

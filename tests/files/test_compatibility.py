@@ -7,6 +7,8 @@ import pytest
 
 import duewindow as dw
 
+pytestmark = pytest.mark.quick
+
 DATA = Path(__file__).parents[1] / "data"
 
 
@@ -36,12 +38,15 @@ def test_a_pickled_error_of_from_table_loads():
     assert isinstance(error, dw.InputError)
 
 
-def test_pickles_of_version_1_load():
-    saved = pickle.loads((DATA / "version-1.pickle").read_bytes())
+@pytest.mark.parametrize("version", [1, 2])
+def test_pickles_load(version):
+    saved = pickle.loads((DATA / f"version-{version}.pickle").read_bytes())
     for result in saved["results"]:
         still_holds(result)
         assert result.replace().problem.replace() == result.problem
-    assert hash(saved["results"][4].problem.costs) == hash(dw.Costs(completion=1))
+    assert hash(saved["results"][4 if version == 1 else 3].problem.costs) == hash(
+        dw.Costs(completion=1)
+    )
     assert "no schedule costs less" in str(saved["check"])
     assert [isinstance(error, dw.InputError) for error in saved["errors"]] == [True, True]
     assert [name for name, item in saved["names"].items() if item is not getattr(dw, name)] == []

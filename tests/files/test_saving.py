@@ -10,6 +10,8 @@ import duewindow as dw
 from duewindow._files import writing
 from tests.instances import RULES, problem_for
 
+pytestmark = pytest.mark.quick
+
 NAMES = ("=1+1", "-2", "@x", "'=y", "007", "车削", 'a,"b"', "x\ny", "\x1b[31m", "\x9b2J", "#N/A")
 JOBS = dw.Jobs([2.5**k for k in range(len(NAMES))], 0.5, 1, 0.25, NAMES)
 

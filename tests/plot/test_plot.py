@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 import duewindow as dw
 from duewindow import plot
 from tests.instances import RULES, problem_for
+from tests.report.test_text import with_pauses
 
 
 @pytest.fixture
@@ -82,3 +83,10 @@ def test_the_trade_off_curve_marks_the_cheapest_total(ax):
     problem = dw.generate(8)
     best, star = dw.solve(problem), plot.trade_off_curve(dw.trade_off(problem, 3), ax).lines[-1]
     assert star.get_xydata()[0] == pytest.approx([best.breakdown["resource"], best.objective])
+
+
+def test_every_idle_stretch_is_hatched():
+    ax = plot.gantt(with_pauses(0, 3, 9, 10, 12))
+    spans = sorted((p.get_x(), p.get_width()) for p in ax.patches if p.get_hatch())
+    assert spans == [(1, 2), (4, 5), (11, 1)]
+    assert [t.get_text() for t in ax.get_legend().get_texts()].count("idle (8)") == 1

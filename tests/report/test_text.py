@@ -1,9 +1,12 @@
 """Names in a terminal."""
 
+import numpy as np
 import pytest
 
 import duewindow as dw
 from duewindow._report.text import short_labels
+
+pytestmark = pytest.mark.quick
 
 STEM = "Hydraulic pump housing for the north plant, batch "
 
@@ -26,3 +29,21 @@ def test_the_part_that_differs_is_shown():
     jobs = dw.Jobs([1, 2], name=[f"{STEM}17", f"{STEM}18"])
     text = str(dw.solve(dw.Problem(jobs, dw.Costs(completion=1))))
     assert ("batch 17" in text, "batch 18" in text) == (True, True)
+
+
+def with_pauses(*starts):
+    result = dw.solve(dw.Problem(dw.Jobs([1.0] * len(starts)), dw.Costs(), None))
+    start = np.empty(len(starts))
+    start[result.sequence] = starts
+    return result.replace(start=start, completion=start + 1)
+
+
+def test_the_summary_tells_of_every_idle_stretch():
+    assert "idle from 1 to 3 and from 4 to 9\n" in str(with_pauses(0, 3, 9))
+    assert "idle 3 times, for 8 in all\n" in str(with_pauses(0, 3, 9, 10, 12))
+    assert "idle" not in str(with_pauses(0, 1, 2))
+
+
+def test_any_number_of_idle_stretches_is_feasible():
+    result = with_pauses(0, 3, 9, 10, 12)
+    assert dw.verify(result.problem, result).objective == 0

@@ -70,7 +70,7 @@ def test_a_coarser_grid_or_cost_step_is_refused(grid, message):
         dw.verify(problem, result.replace(certificate=proof))
 
 
-def test_a_false_claim_is_refuted_without_listing_every_order(monkeypatch):
+def test_a_false_claim_is_refuted_without_enumeration_every_order(monkeypatch):
     problem = pairs.problem_for("both ends", 2, 9)
     poor = dw.evaluate(problem, dw.solve(problem).sequence[::-1])
     data = poor.certificate.data | {"bound": np.array([poor.objective - poor.unavoidable])}

@@ -6,6 +6,8 @@ import pytest
 import duewindow as dw
 from tests.instances import problem_for
 
+pytestmark = pytest.mark.quick
+
 
 def nudged(values, by=0.5):
     changed = values.copy()

@@ -9,6 +9,7 @@ from duewindow._cli.wording import caveat
 from duewindow._files.log import Log
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import build_problem, rule_name
+from duewindow._model.costs import highest
 from duewindow._model.jobs import Jobs, job_labels
 from duewindow._model.problem import Problem
 from duewindow._report.text import align, figure, printable, shorten
@@ -39,7 +40,7 @@ def _facts(problem: Problem, log: Log) -> list[tuple[str, str]]:
     prices = [
         f"{price.replace('_', ' ')} {figure(value) if isinstance(value, float) else 'by job'}"
         for price, value in vars(problem.costs).items()
-        if problem.costs._highest(price)
+        if highest(problem.costs, price)
     ]
     return [
         ("Read as", printable(", ".join(log.source))),

@@ -22,8 +22,10 @@ from duewindow._files.output.write_tables import check_sheet_size
 from duewindow._files.problem import Request, build_problem, rule_name
 from duewindow._files.writing import write
 from duewindow._model.costs import JOB_PRICES
+from duewindow._model.internal import least_resource
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
+from duewindow._model.windows import CommonWindow
 from duewindow._report.summary import compare, describe, verdict
 
 
@@ -65,7 +67,7 @@ def _solve(problem: Problem, options: Namespace) -> Result:
 
 def evaluate(options: Namespace) -> int:
     output, problem = Output(options), read_problem(options)
-    resource = problem.jobs._least_resource() if options.no_resource else None
+    resource = least_resource(problem.jobs) if options.no_resource else None
     with solving("pricing the file's order"):
         own = dw.evaluate(problem, np.arange(len(problem.jobs)), resource)
     best = min(_solve(problem, options), own, key=lambda result: result.objective)
@@ -94,7 +96,10 @@ def _problem_to_verify(saved: Problem, options: Namespace) -> Problem:
     if options.file is None:
         return build_problem(saved, asked)
     if asked.prices or asked.rule or asked.times or asked.share:
-        return build_problem(read_file(options)[0], asked)
+        problem = build_problem(read_file(options)[0], asked)
+        # A chosen window at no price changes no cost, so the result may have one.
+        is_free = problem.window is None and not asked.rule and saved.window == CommonWindow()
+        return problem.replace(window=saved.window) if is_free else problem
     # A flag may have overridden a column, and then the result holds one price in its place.
     single = [price for price in JOB_PRICES if isinstance(getattr(saved.costs, price), float)]
     found, _ = read_file(options, dict.fromkeys(single, "the result has one price for all jobs"))

@@ -12,11 +12,10 @@ from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import WINDOW_PRICES, Request, build_problem
-from duewindow._model.costs import PRICES
+from duewindow._model.costs import PRICES, highest
 from duewindow._model.goals import GOALS, Budget, CostLimit, Goal
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
-from duewindow._model.windows import CommonWindow
 
 
 def read_file(
@@ -50,7 +49,7 @@ def read_file(
 def read_problem(options: Namespace) -> Problem:
     """Read the command's file, and apply the flags."""
     problem = build_problem(read_file(options)[0], request(options))
-    if not any(map(problem.costs._highest, PRICES)):
+    if not any(highest(problem.costs, price) for price in PRICES):
         say("note: every price is 0, so any order is as good; set one, such as --tardiness-cost 1")
     return problem
 
@@ -61,14 +60,14 @@ def given_prices(options: Namespace) -> dict[str, float]:
 
 
 def request(options: Namespace) -> Request:
-    """Return what the flags ask of the problem. The window is a common one by default."""
+    """Return what the flags ask of the problem."""
     times = _given({part: getattr(options, f"window_{part}") for part in ("start", "end", "size")})
     share, rule = options.window_share, options.window
     if share is not None and rule not in (None, "common"):
         raise InputError(f"--window-share cannot apply to --window {rule}")
     if share is not None and times:
         raise InputError("--window-share sets the whole window; drop it, or the window's times")
-    return Request(given_prices(options), None, share, rule, times, _goal(options), CommonWindow())
+    return Request(given_prices(options), None, share, rule, times, _goal(options))
 
 
 def _goal(options: Namespace) -> Goal | Literal["total"] | None:

@@ -118,7 +118,7 @@ def build_parser() -> argparse.ArgumentParser:
 def _add_problem(parser: argparse.ArgumentParser) -> None:
     window = parser.add_argument_group("window (what is not given is chosen)")
     window.add_argument(
-        "--window", choices=("common", "slack", "individual", "none"), help="default: common"
+        "--window", choices=("common", "slack", "individual", "none"), help="default: as needed"
     )
     window.add_argument("--window-start", type=float, metavar="TIME", help="when it opens")
     window.add_argument("--window-end", type=float, metavar="TIME", help="when it closes")

@@ -10,6 +10,7 @@ from duewindow._cli.outputs import Output
 from duewindow._cli.terminal import say, solving
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
+from duewindow._model.windows import CommonWindow
 from duewindow._report.text import align, figure
 
 SHOWN = 20  # rows on standard output, the cheapest first
@@ -17,9 +18,11 @@ SHOWN = 20  # rows on standard output, the cheapest first
 
 def splits(options: Namespace) -> int:
     output, problem = Output(options), read_problem(options)
+    if problem.window is None and options.window is None:  # No price needed one, but splits do.
+        problem = problem.replace(window=CommonWindow())
     n = len(problem.jobs)
     with solving("pricing the splits", (n + 1) * (n + 2) // 2) as progress:
-        from duewindow._solvers.positions.splits import split_table
+        from duewindow._solvers.splits import split_table
 
         costs = split_table(problem, options.method, lambda done, _: progress.reach(done))
     early, on_time = np.nonzero(~np.isnan(costs))

@@ -13,6 +13,7 @@ from duewindow._cli.parser import SWEEPS
 from duewindow._cli.terminal import say, solving
 from duewindow._errors import InputError
 from duewindow._files.problem import build_problem
+from duewindow._model.costs import breakdown_terms
 from duewindow._model.result import Result
 from duewindow._model.values import number
 from duewindow._report.summary import timing
@@ -31,8 +32,10 @@ def sweep(options: Namespace) -> int:
     found, _ = read_file(options, varied)
     requests = (request(Namespace(**vars(options) | {argument: value})) for value in values)
     problems = [build_problem(found, asked) for asked in requests]
+    if window := problems[0].window or problems[-1].window:  # A price of 0 alone needs none.
+        problems = [p if p.window else p.replace(window=window) for p in problems]
     # A lump sum is a term only where it is paid, and a sweep of it may start or end at 0.
-    terms = max(problems[0].costs._terms(), problems[-1].costs._terms(), key=len)
+    terms = max(breakdown_terms(problems[0].costs), breakdown_terms(problems[-1].costs), key=len)
     columns = _columns(terms)
     numbers, statuses = np.full((values.size, len(columns)), math.nan), []
     failures: list[tuple[float, Exception]] = []

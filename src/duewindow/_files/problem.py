@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from duewindow._errors import InputError
 from duewindow._files.pipeline.stages import JobTable
-from duewindow._model.costs import PRICES, Costs, Price
+from duewindow._model.costs import PRICES, Costs, Price, highest
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs, Jobs
 from duewindow._model.problem import Problem
@@ -28,7 +28,6 @@ class Request(NamedTuple):
     rule: str | None = None  # "none", or a key of RULES; a saved window of that rule stays
     times: Mapping[str, float] = {}  # the window's start, end and size
     goal: Goal | Literal["total"] | None = None
-    unpriced: Window | None = None  # a table's window, if none is asked for and no price needs one
 
 
 def build_problem(found: JobTable | Problem, request: Request) -> Problem:
@@ -37,7 +36,8 @@ def build_problem(found: JobTable | Problem, request: Request) -> Problem:
         costs, window, goal = found.costs.replace(**request.prices), found.window, found.goal
     else:
         costs, goal = Costs().replace(**{**found.prices, **request.prices}), None
-        window = CommonWindow() if any(map(costs._highest, WINDOW_PRICES)) else request.unpriced
+        needed = request.times or any(highest(costs, price) for price in WINDOW_PRICES)
+        window = CommonWindow() if needed else None
     if request.goal is not None:
         goal = request.goal if isinstance(request.goal, Goal) else None
     if request.share is not None:

@@ -8,7 +8,7 @@ from duewindow._files.formats.detect import read_any, read_saved
 from duewindow._files.formats.source import Source
 from duewindow._files.options import Options, Totals
 from duewindow._files.problem import Request, Share, build_problem
-from duewindow._model.costs import JOB_PRICES, PRICES, Costs
+from duewindow._model.costs import JOB_PRICES, PRICES, Costs, highest
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
@@ -93,7 +93,7 @@ def read_problem(
         raise InputError(f"costs must be Costs, not {type(costs).__name__}")
     if window is not None and window_share is not None:
         raise InputError("give window or window_share, not both")
-    given = {p: getattr(costs, p) for p in PRICES if costs is not None and costs._highest(p)}
+    given = {p: getattr(costs, p) for p in PRICES if costs is not None and highest(costs, p)}
     unwanted = {price: f"costs.{price} overrides it" for price in given}
     options = Options(
         sheet, encoding, delimiter, decimal, columns, totals, header, instance, unwanted

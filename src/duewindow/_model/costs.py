@@ -77,26 +77,6 @@ class Costs(Record):
     def __setstate__(self, state: dict[str, Any]) -> None:
         Costs.__init__(self, **state)  # This keeps columns read-only, as the kernels expect.
 
-    def _highest(self, price: str) -> float:
-        """Return a price, or the highest in its column."""
-        value = getattr(self, price)
-        return value if isinstance(value, float) else float(value.max())
-
-    def _terms(self) -> tuple[str, ...]:
-        """Name the entries of a result's breakdown. Lump sums have one only if they are used."""
-        return (*TIME_PRICES, *(price for price in LUMP_SUMS if self._highest(price)), "resource")
-
-    def _shared(self) -> "Costs | None":
-        """Return these prices as plain numbers, unless jobs differ or there is a lump sum."""
-        if set(map(type, vars(self).values())) == {float}:
-            return None if self.early_job or self.late_job else self
-        if self._highest("early_job") or self._highest("late_job"):
-            return None
-        by_job = {k: v for k, v in vars(self).items() if not isinstance(v, float)}
-        if any(column.min() != column.max() for column in by_job.values()):
-            return None
-        return self.replace(**{k: float(v[0]) for k, v in by_job.items()})
-
 
 PRICES = tuple(field.name for field in fields(Costs))
 LUMP_SUMS = ("early_job", "late_job")
@@ -104,3 +84,24 @@ TIME_PRICES = tuple(price for price in PRICES if price not in LUMP_SUMS)
 JOB_PRICES = ("completion", "earliness", "tardiness", *LUMP_SUMS)
 TERMS = (*TIME_PRICES, "resource")
 """The terms of every breakdown."""
+
+
+def highest(costs: Costs, price: str) -> float:
+    """Return a price, or the highest in its column."""
+    value = getattr(costs, price)
+    return value if isinstance(value, float) else float(value.max())
+
+
+def breakdown_terms(costs: Costs) -> tuple[str, ...]:
+    """Name the entries of a result's breakdown. Lump sums have one only if they are used."""
+    return (*TIME_PRICES, *(price for price in LUMP_SUMS if highest(costs, price)), "resource")
+
+
+def job_independent(costs: Costs) -> Costs | None:
+    """Return the prices as plain numbers, unless jobs differ or there is a lump sum."""
+    if highest(costs, "early_job") or highest(costs, "late_job"):
+        return None
+    by_job = {k: v for k, v in vars(costs).items() if not isinstance(v, float)}
+    if any(column.min() != column.max() for column in by_job.values()):
+        return None
+    return costs.replace(**{k: float(v[0]) for k, v in by_job.items()}) if by_job else costs

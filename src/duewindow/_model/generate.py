@@ -10,7 +10,7 @@ from duewindow._model.costs import Costs
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._model.values import check_count
-from duewindow._model.windows.common import CommonWindow
+from duewindow._model.windows import CommonWindow
 from duewindow._types import Floats
 
 COSTS = Costs(completion=1, earliness=4, tardiness=6, window_end=1)

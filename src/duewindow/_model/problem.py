@@ -1,16 +1,16 @@
 """A problem: jobs, prices and a window rule that fit together."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from duewindow._errors import LARGEST_COST, OVERFLOW, InputError
-from duewindow._model.costs import JOB_PRICES, PRICES, Costs
+from duewindow._model.costs import JOB_PRICES, PRICES, Costs, highest
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.values import Record, job_error
-from duewindow._model.windows.none import NoWindow
-from duewindow._model.windows.rule import Window
+from duewindow._model.windows import Window
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,30 +41,30 @@ class Problem(Record):
                     f"the {price} cost has {column.size:,} prices, "
                     f"but there are {len(self.jobs):,} jobs"
                 )
-        self._rule._check(self.costs)
+        if self.window is not None:
+            self.window._check(self.costs)
+        for price in PRICES if self.window is None else ():
+            if price not in ("completion", "makespan") and highest(self.costs, price):
+                raise InputError(
+                    f"the {price} cost cannot apply without a window; "
+                    "drop the price, or choose a window rule"
+                )
         if self.goal is not None:
             self.goal._check(self.jobs, self.costs)
         self._check_range()
 
-    @property
-    def _rule(self) -> Window:
-        return self.window or _NO_WINDOW
-
     def _check_range(self) -> None:
         """Bound every sum that an engine forms, so that none of them overflows."""
         jobs, n = self.jobs, len(self.jobs)
-        price = max(PRICES, key=self.costs._highest)
-        dearest = self.costs._highest(price)
+        price = max(PRICES, key=partial(highest, self.costs))
+        dearest = highest(self.costs, price)
         weight = 8.0 * n * max(dearest, 1.0)
         if weight > LARGEST_COST**0.5:
             raise InputError(f"the {price} cost of {dearest:g} is too large: {OVERFLOW}")
-        for field, value in vars(self._rule).items():
+        for field, value in vars(self.window).items() if self.window else ():
             if value is not None and weight * value > LARGEST_COST:
                 raise InputError(f"the window {field} of {value:g} is too large: {OVERFLOW}")
         check_job_costs(jobs, weight)
-
-
-_NO_WINDOW = NoWindow()
 
 
 def check_problem(problem: object) -> None:

@@ -4,13 +4,14 @@ import math
 import sys
 
 import numpy as np
-from numpy.typing import NDArray
 
+from duewindow._model.costs import highest
 from duewindow._model.goals import Budget, CostLimit
+from duewindow._model.internal import in_objective, objective_title
 from duewindow._model.jobs import job_labels
 from duewindow._model.result import PROVEN, Result
 from duewindow._report.text import MAX_NAME, align, figure, short_labels
-from duewindow._types import Floats
+from duewindow._types import Floats, Indices
 
 MAX_ROWS = 30
 EARLY, ON_TIME, LATE = 0, 1, 2
@@ -24,7 +25,8 @@ LIMITS = {
 
 def describe(result: Result, *, whole: bool = False) -> str:
     """Return the verdict, the cost by term, the window, and the schedule, cut unless ``whole``."""
-    costs = [(_title(result), figure(result.objective)), *_terms(result), *_cap(result)]
+    title = objective_title(result.problem.goal)
+    costs = [(title, figure(result.objective)), *_terms(result), *_cap(result)]
     kinds = timing(result)
     parts = verdict(result), align(costs, "<>"), align(_facts(result, kinds), "<<")
     return "\n\n".join((*parts, _schedule(result, kinds, whole)))
@@ -35,7 +37,7 @@ def compare(own: Result, best: Result) -> str:
     title = "optimum" if best.status == "optimal" else "best found"
     rows = [
         ("", "file order", title),
-        (_title(own), figure(own.objective), figure(best.objective)),
+        (objective_title(own.problem.goal), figure(own.objective), figure(best.objective)),
     ]
     saving = own.objective - best.objective
     if saving > PROVEN * (own.objective - own.unavoidable) + 4 * math.ulp(own.objective):
@@ -46,17 +48,12 @@ def compare(own: Result, best: Result) -> str:
     return f"{align([*rows, *_terms(own, best), *_cap(own, best)], '<>>')}\n\n{news}{doubt}"
 
 
-def _title(result: Result) -> str:
-    goal = result.problem.goal
-    return goal._title if goal else "Total cost"
-
-
 def _terms(*results: Result) -> list[tuple[str, ...]]:
     return [
         ("  " + term.replace("_", " "), *(figure(result.breakdown[term]) for result in results))
         for term in results[0].breakdown
-        if term == "resource" or results[0].problem.costs._highest(term)
-        if results[0].problem.goal is None or results[0].problem.goal._counts(term)
+        if term == "resource" or highest(results[0].problem.costs, term)
+        if in_objective(results[0].problem.goal, term)
     ]
 
 
@@ -65,8 +62,9 @@ def _cap(*results: Result) -> list[tuple[str, ...]]:
     goal = results[0].problem.goal
     if not isinstance(goal, Budget | CostLimit):
         return []
-    capped = (math.fsum(v for k, v in r.breakdown.items() if not goal._counts(k)) for r in results)
-    return [(f"{goal._capped} (at most {figure(goal.amount)})", *map(figure, capped))]
+    parts = ([v for k, v in r.breakdown.items() if not in_objective(goal, k)] for r in results)
+    title = "Resource cost" if isinstance(goal, Budget) else "Other costs"
+    return [(f"{title} (at most {figure(goal.amount)})", *(figure(math.fsum(p)) for p in parts))]
 
 
 def verdict(result: Result) -> str:
@@ -85,21 +83,29 @@ def verdict(result: Result) -> str:
     )
 
 
-def timing(result: Result) -> NDArray[np.int64]:
+def timing(result: Result) -> Indices:
     """Class each job as early, on time or late, overlooking rounding in its completion."""
     noise: Floats = 1e-13 * np.minimum(result.completion, result.time.sum())
     return ON_TIME + (result.tardiness > noise).astype(np.int64) - (result.earliness > noise)
 
 
-def _facts(result: Result, kinds: NDArray[np.int64]) -> list[tuple[str, str]]:
+def idle_stretches(result: Result) -> tuple[Indices, Floats, Floats]:
+    """Return the position that follows each idle stretch, and when it begins and ends."""
+    pause, resume = result.completion[result.sequence[:-1]], result.start[result.sequence[1:]]
+    idle = np.flatnonzero(resume > pause)
+    return idle + 1, pause[idle], resume[idle]
+
+
+def _facts(result: Result, kinds: Indices) -> list[tuple[str, str]]:
     first, last = result.start[result.sequence[0]], result.completion[result.sequence[-1]]
     jobs = f"{result.sequence.size:,}"
-    pause, resume = result.completion[result.sequence[:-1]], result.start[result.sequence[1:]]
-    idle = [
-        f", idle from {figure(pause[i])} to {figure(resume[i])}"
-        for i in np.flatnonzero(resume > pause)[:1]
-    ]
-    facts = [("Machine", f"runs from {figure(first)} to {figure(last)}{''.join(idle)}")]
+    _, pause, resume = idle_stretches(result)
+    spans = zip(pause[:2], resume[:2], strict=True)
+    idle = " and ".join(f"from {figure(a)} to {figure(b)}" for a, b in spans)
+    if pause.size > 2:
+        idle = f"{pause.size:,} times, for {figure((resume - pause).sum())} in all"
+    runs = f"runs from {figure(first)} to {figure(last)}"
+    facts = [("Machine", f"{runs}, idle {idle}" if idle else runs)]
     if isinstance(result.window_start, float) and isinstance(result.window_end, float):
         opens, closes = figure(result.window_start), figure(result.window_end)
         facts.append(("Window", f"{opens} to {closes}" if opens != closes else f"due at {opens}"))
@@ -111,7 +117,7 @@ def _facts(result: Result, kinds: NDArray[np.int64]) -> list[tuple[str, str]]:
     return [*facts, ("Jobs", f"{jobs}; {np.count_nonzero(result.resource):,} given resource")]
 
 
-def _schedule(result: Result, kinds: NDArray[np.int64], whole: bool) -> str:
+def _schedule(result: Result, kinds: Indices, whole: bool) -> str:
     n, half = result.sequence.size, MAX_ROWS // 3
     limit = sys.maxsize if whole else MAX_NAME
     whole = whole or n <= MAX_ROWS

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from duewindow._errors import InputError
+from duewindow._model.internal import least_resource, times_with
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import Result
@@ -16,6 +17,7 @@ from duewindow._solvers.outcome import make_result
 from duewindow._solvers.pick import pick_solver
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.tolerances import INPUT_ROUNDING
+from duewindow._solvers.shared.unbounded import check_resource_has_a_limit
 from duewindow._types import Floats, Indices
 
 
@@ -40,7 +42,7 @@ def evaluate(problem: Problem, sequence: ArrayLike, resource: ArrayLike | None =
     order = _checked_sequence(sequence, len(jobs))
     fixed = None if resource is None else _checked_resource(resource, jobs)
     if fixed is None:
-        jobs._check_resource_has_a_limit()
+        check_resource_has_a_limit(jobs)
     return make_result(problem, pick_solver(problem).evaluate(problem, order, fixed), Limits())
 
 
@@ -78,11 +80,11 @@ def _checked_resource(resource: ArrayLike, jobs: AnyJobs) -> Floats:
         jobs.name,
         infinite="max_resource",
     )
-    least = jobs._least_resource()
+    least = least_resource(jobs)
     allowed: Floats = np.clip(given, least, most)
     if (bad := np.abs(given - allowed) > INPUT_ROUNDING * allowed).any():
         reason = f"is {given[bad][0]:g}, outside its bounds {least[bad][0]:g} to {most[bad][0]:g}"
         raise job_error("resource", bad, names, reason)
-    if (bad := ~np.isfinite(jobs._times(allowed))).any():
+    if (bad := ~np.isfinite(times_with(jobs, allowed))).any():
         raise job_error("resource", bad, names, "is so small that the job would last forever")
     return allowed

@@ -12,7 +12,8 @@ from duewindow._errors import InputError
 from duewindow._jit import solver_clock
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN, Result
-from duewindow._solvers.solve import TIME_LIMIT, Method, check_method, make_limits, solve
+from duewindow._solvers.shared.limits import TIME_LIMIT, make_limits
+from duewindow._solvers.solve import Method, check_method, solve
 from duewindow._threads import cores
 
 Outcome = Result | Exception

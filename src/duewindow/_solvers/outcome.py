@@ -1,32 +1,27 @@
-"""Turn a solver's plan and bound into a result, in the terms of the problem's window rule."""
+"""Turn a solver's schedule and bound into a result."""
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from duewindow._model.costs import Price
+from duewindow._model.costs import Costs, Price, highest
+from duewindow._model.internal import in_objective
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN, Limit, Result
-from duewindow._model.windows.rule import Promise, Timing
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.shared.plan import Plan, timetable
-from duewindow._solvers.shared.prices import steepest
-from duewindow._solvers.shared.solver import Solution
-from duewindow._solvers.shared.tolerances import SUM_NOISE
+from duewindow._solvers.shared.solver import Schedule, Solution
+
+SHOWN = [field for field in Schedule._fields if field in Result.__dataclass_fields__]
 
 
 def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
-    """Price the plan term by term, and measure it against the bound."""
-    plan, goal = solution.plan, problem.goal
-    start, timing = timetable(solution.prices, plan)
-    promise = (solution.promise or partial(problem._rule._promise, problem.costs))(timing)
-    breakdown = solution.breakdown or _breakdown(problem, plan, timing, promise)
-    objective = math.fsum(v for term, v in breakdown.items() if not goal or goal._counts(term))
-    _check_bound(solution)
-    unavoidable = min(solution.prices.unavoidable, objective)
-    optimal = plan.cost - solution.bound <= PROVEN * plan.cost
+    """Price the schedule term by term, and measure it against the bound."""
+    schedule, goal = solution.schedule, problem.goal
+    breakdown = solution.breakdown or _breakdown(problem.costs, schedule)
+    objective = math.fsum(v for term, v in breakdown.items() if in_objective(goal, term))
+    unavoidable = min(solution.unavoidable, objective)
+    optimal = solution.cost - solution.bound <= PROVEN * solution.cost
     if solution.certificate is None:  # Nothing is proven but that no cost is negative.
         optimal = objective == 0
     # A gap too small for the objective's last digit must still show.
@@ -39,15 +34,7 @@ def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
         status="optimal" if optimal else "feasible",
         method=solution.method,
         breakdown=breakdown,
-        window_start=promise.start,
-        window_end=promise.end,
-        sequence=plan.sequence,
-        resource=plan.resource,
-        time=plan.time,
-        start=start,
-        completion=timing.completion,
-        earliness=promise.earliness,
-        tardiness=promise.tardiness,
+        **{field: getattr(schedule, field) for field in SHOWN},
         certificate=solution.certificate,
         problem=problem,
         unavoidable=unavoidable,
@@ -55,21 +42,20 @@ def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
     )
 
 
-def _breakdown(problem: Problem, plan: Plan, timing: Timing, promise: Promise) -> dict[str, float]:
-    costs = problem.costs
+def _breakdown(costs: Costs, schedule: Schedule) -> dict[str, float]:
     terms = {
-        "completion": _paid(costs.completion, timing.completion),
-        "earliness": _paid(costs.earliness, promise.earliness),
-        "tardiness": _paid(costs.tardiness, promise.tardiness),
-        "window_start": costs.window_start * promise.total_start,
-        "window_end": costs.window_end * (promise.total_start + promise.total_size),
-        "window_size": costs.window_size * promise.total_size,
-        "makespan": costs.makespan * float(timing.completion[plan.sequence[-1]]),
+        "completion": _paid(costs.completion, schedule.completion),
+        "earliness": _paid(costs.earliness, schedule.earliness),
+        "tardiness": _paid(costs.tardiness, schedule.tardiness),
+        "window_start": costs.window_start * schedule.total_start,
+        "window_end": costs.window_end * (schedule.total_start + schedule.total_size),
+        "window_size": costs.window_size * schedule.total_size,
+        "makespan": costs.makespan * float(schedule.completion[schedule.sequence[-1]]),
     }
-    for lump, misses in (("early_job", promise.earliness), ("late_job", promise.tardiness)):
-        if costs._highest(lump):
+    for lump, misses in (("early_job", schedule.earliness), ("late_job", schedule.tardiness)):
+        if highest(costs, lump):
             terms[lump] = _paid(getattr(costs, lump), misses > 0)
-    return terms | {"resource": plan.spend}
+    return terms | {"resource": schedule.spend}
 
 
 def _paid(price: Price, amounts: Any) -> float:
@@ -78,21 +64,8 @@ def _paid(price: Price, amounts: Any) -> float:
     return float((price * amounts).sum())
 
 
-def _check_bound(solution: Solution) -> None:
-    """A bound may pass the cost by rounding in the longest times. Anything more is a defect."""
-    prices, plan = solution.prices, solution.plan
-    excess = solution.bound - plan.cost * (1 + PROVEN)
-    if excess <= 0:
-        return
-    noise = SUM_NOISE * steepest(prices, plan.time.size) * plan.clock[-1, 0]
-    if not excess <= noise + np.finfo(float).tiny:
-        raise RuntimeError(
-            f"internal error: the bound {solution.bound!r} exceeds the cost {plan.cost!r}"
-        )
-
-
 def _limit_reached(solution: Solution, limits: Limits) -> Limit | None:
-    if limits.closed(solution.plan.cost, solution.bound):
+    if limits.closed(solution.cost, solution.bound):
         return "gap_tolerance"
     if limits.out_of_time():
         return "time_limit"

@@ -9,8 +9,6 @@ from duewindow._solvers.outcome import make_result
 from duewindow._solvers.pick import pick_solver
 from duewindow._solvers.shared.limits import TIME_LIMIT, Limits, make_limits
 
-__all__ = ["TIME_LIMIT", "Method", "check_method", "make_limits", "solve", "solve_within"]
-
 Method = Literal["auto", "hungarian", "flow", "paper"]
 
 
@@ -57,7 +55,8 @@ def solve_within(problem: Problem, method: str, limits: Limits) -> Result:
     """Solve, with limits that are already running."""
     check_problem(problem)
     check_method(method)
-    return make_result(problem, pick_solver(problem).solve(problem, method, limits), limits)
+    solution = pick_solver(problem, method).solve(problem, method, limits)
+    return make_result(problem, solution, limits)
 
 
 def check_method(method: str) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._model.goals import Budget
+from duewindow._model.internal import can_last_forever, least_resource
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
 from duewindow._solvers.capped.curve import scaled
@@ -72,13 +73,13 @@ def along_curve(problem: Problem, steps: int, options: dict[str, Any]) -> Iterat
 
 def _budgets(problem: Problem, best: float, steps: int, options: dict[str, Any]) -> list[float]:
     jobs = problem.jobs
-    least = float((jobs.resource_cost * jobs._least_resource()).sum())
+    least = float((jobs.resource_cost * least_resource(jobs)).sum())
     if jobs.max_resource.max() == math.inf:
         most = least + OPEN_RANGE * (best - least)
     else:
         fastest = solve(scaled(problem, NEARLY_FREE), **options)
         most = max(float((jobs.resource_cost * fastest.resource).sum()), best)
-    spaced = np.linspace(least, most, steps + jobs._can_last_forever())[-steps:]
+    spaced = np.linspace(least, most, steps + can_last_forever(jobs))[-steps:]
     return sorted(
         {best, *(b for b in spaced.tolist() if not math.isclose(b, best, rel_tol=PROVEN))}
     )

@@ -51,11 +51,8 @@ def bounds_under_cap(plain: Mapping[str, Bound]) -> dict[str, Bound]:
             jobs=jobs.replace(resource_cost=scale * jobs.resource_cost), goal=None
         )
         bound, size = plain[result.certificate.kind](dearer, terms, result)
-        bound, size, (budget, limit) = (
-            bound + scale * spent,
-            size + scale * spent,
-            _caps(problem, terms),
-        )
+        bound, size = bound + scale * spent, size + scale * spent
+        budget, limit = _caps(problem, terms)
         if limit is None:
             return bound - scale * (budget or 0.0), size + scale * (budget or 0.0)
         # The result picks the scale, so none of the rounding that it magnifies is forgiven.

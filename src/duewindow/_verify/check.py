@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from duewindow._errors import InputError
+from duewindow._model.internal import kind_name
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
 from duewindow._verify import capped, orders, positions, worst, zones
@@ -86,7 +87,7 @@ def verify(problem: Problem, result: Result) -> Verification:
     with np.errstate(all="ignore"):  # A NaN fails the check that it reaches.
         terms = terms_of(problem)
         repriced = reprice(problem, terms, result)
-        pricing, proofs = GOALS[problem.goal._kind if problem.goal else None]
+        pricing, proofs = GOALS[kind_name(problem.goal) if problem.goal else None]
         charge = pricing(problem, terms, repriced, result)
         _check_cost(result, charge)
         net_bound, noise = _net_bound(problem, terms, result, proofs, repriced.horizon)

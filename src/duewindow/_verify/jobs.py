@@ -4,6 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from duewindow._model.internal import kind_name
 from duewindow._model.jobs import AnyJobs, ConvexJobs, Jobs
 from duewindow._types import Floats
 from duewindow._verify.require import ROUNDING, require
@@ -88,7 +89,7 @@ KINDS: dict[str, type] = {"linear": Linear, "convex": Convex}
 
 def kind_of(jobs: AnyJobs) -> Kind:
     """Return the verifier's statement of these jobs."""
-    kind: Kind = KINDS[jobs._kind](jobs)
+    kind: Kind = KINDS[kind_name(jobs)](jobs)
     return kind
 
 

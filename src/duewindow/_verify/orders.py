@@ -1,7 +1,7 @@
 """Recompute the bound of a certificate of kind "orders", by going through all orders.
 
 Each moment lies before the window, in it or after it, and what it costs there depends only on
-which jobs' points have passed. A row of multipliers prices the room in the first two regions,
+which jobs' points have passed. A row of multipliers prices the capacity in the first two regions,
 and a cap on the resources or on the rest of the cost. Every row bounds every schedule. Orders
 are built a job at a time, and dropped once some row reaches the certificate's bound.
 """
@@ -19,9 +19,9 @@ from duewindow._verify.require import require, rows_of
 from duewindow._verify.terms import Terms
 
 MOST_JOBS, MOST_ENTRIES = 14, 2e8
-DIVE = 30  # beginnings
+DIVE = 30  # partial sequences
 SPANS = list(itertools.combinations_with_replacement(range(3), 2))
-SAME = 1e-12  # Beginnings whose costs differ by less than this share are treated as one.
+SAME = 1e-12  # Partial sequences whose costs differ by less than this share are treated as one.
 
 
 def recompute_bound(problem: Problem, terms: Terms, result: Result) -> tuple[float, float]:
@@ -69,11 +69,11 @@ class _Orders:
         self.timing, self.resource, sigma, mu = rows.astype(np.longdouble).T
         self.sigma, mu = sigma * (rule.start is not None), mu * (rule.size is not None)
         self.start = rule.start or 0.0
-        rent = mu * (rule.size or 0.0) + cap
+        constant = mu * (rule.size or 0.0) + cap
         rounding = (
-            4 * np.finfo(np.longdouble).eps * (abs(rent) + self.sigma.clip(min=0) * self.start)
+            4 * np.finfo(np.longdouble).eps * (abs(constant) + self.sigma.clip(min=0) * self.start)
         )
-        self.rent, self.rents = rent + rounding, (self.sigma, mu, 0.0)
+        self.constant, self.charges = constant + rounding, (self.sigma, mu, 0.0)
         self.lumps = (terms.early_job, np.zeros(self.n), lump)
         self.passed = np.array(list(itertools.product((0, 1), repeat=self.n)))[:, ::-1]
         waiting = 1 - self.passed
@@ -104,7 +104,10 @@ class _Orders:
         passed, own = done + (self.lag << j), self.lag * self.terms.alpha[j]
         regions = range(first, last + 1)
         weight = np.min(
-            [np.outer(self.weights[r][passed] + own, self.timing) + self.rents[r] for r in regions],
+            [
+                np.outer(self.weights[r][passed] + own, self.timing) + self.charges[r]
+                for r in regions
+            ],
             axis=0,
         )
         compressed = weight * self.jobs.shortest[j] + self.resource * self.jobs.fee[j]
@@ -115,7 +118,7 @@ class _Orders:
     def least(self, claim: float, beam: int | None = None) -> float:
         """Return the least bound of any order. It is no more than the claim needs.
 
-        With a beam, only so many of the cheapest beginnings go on, and the result is no bound.
+        With a beam, only so many cheapest partial sequences go on, and the result is no bound.
         """
         region = np.arange(1 + self.lag)
         done, idle = 0 * region, np.full(region.size, self.idle[0])
@@ -130,7 +133,7 @@ class _Orders:
                 rate = np.minimum(idle[old], self.idle[now]) if is_early else idle[old]
                 hope = np.minimum(rate, self.idle_later[now]) if last == 0 else rate
                 waiting = self.start * np.minimum(-self.sigma, np.outer(hope, self.timing))
-                bound = (spent + self.rest[last, now] + waiting - self.rent).max(axis=1)
+                bound = (spent + self.rest[last, now] + waiting - self.constant).max(axis=1)
                 require(not np.isnan(bound).any(), "the recomputed bound is not a number")
                 going = (bound < claim - SAME * abs(claim)) & (placed < self.n)
                 least = min(least, float(bound.min(where=~going, initial=np.inf)))
@@ -143,7 +146,7 @@ class _Orders:
             require(cost.size <= MOST_ENTRIES, "the certificate's rows rule out too few orders")
             if not done.size:
                 break
-            # Ties would multiply, so beginnings with the same costs are merged at their least.
+            # Ties would multiply, so partial sequences of equal costs are merged at their least.
             mark = np.round(
                 (cost @ np.sqrt(2.0 + np.arange(cost.shape[1]))).astype(float)
                 / (SAME * claim or 1.0)

@@ -17,7 +17,7 @@ from duewindow._verify.jobs import Linear
 from duewindow._verify.require import require, rows_of
 from duewindow._verify.terms import Terms
 
-BEFORE, OPENING, INSIDE, CLOSING, LATE, MENDED = (1 << role for role in range(6))
+BEFORE, OPENING, INSIDE, CLOSING, LATE, DELAYED = (1 << role for role in range(6))
 # The kinds of branch. Those from START to LATE_BEGIN split the range of one time in the run.
 LEAF, START, SIZE, EARLY_END, INSIDE_BEGIN, INSIDE_END, LATE_BEGIN, ROLE, TIME = range(-1, 8)
 OFF_GRID = 2e-14
@@ -68,9 +68,9 @@ def core_bounds(jobs: Linear, terms: Terms, certificate: Certificate) -> dict[in
         low, high = np.clip(corners, 0, total).astype(np.int64).reshape(2, 2)
         for edge, given in enumerate((rule.start, 0.0 if case else rule.size)):
             if given is not None:
-                room = np.array(given)
+                capacity = np.array(given)
                 low[edge] = high[edge] = (
-                    total if given >= time.sum() else _steps(room, unit, room, "window")
+                    total if given >= time.sum() else _steps(capacity, unit, capacity, "window")
                 )
         require((low <= high).all(), "a core of the certificate is empty")
         bound, magnitude = math.inf, 0.0
@@ -217,23 +217,25 @@ class _Run:
         return constant + best
 
     def _up_to_the_start(self) -> Floats:
-        """Return the least cost of reaching each time from ``-room`` to 0."""
+        """Return the least cost of reaching each time from ``-capacity`` to 0."""
         terms, unit, j = self.terms, self.unit, self.job
-        low, room = int(self.scope.low[START]), int(self.scope.high[START])
+        low, capacity = int(self.scope.low[START]), int(self.scope.high[START])
         slope, beta = (terms.alpha - terms.beta)[j] * unit, terms.beta[j] * unit
         rate = slope + beta * self.by_start + terms.lingering * unit * self.done_early
         own, before = self.base + rate * self.time + terms.early_job[j], self.roles & BEFORE > 0
-        prompt = np.append(0.0, np.full(room, np.inf))
+        prompt = np.append(0.0, np.full(capacity, np.inf))
         self._forward(prompt, before & (slope > 0), slope, own)
         if terms.rule.start is not None:
             early = np.minimum.accumulate(prompt)  # The machine may stand idle in between.
         else:
             price = (np.minimum(terms.alpha, terms.beta).sum() + terms.theta + terms.moving) * unit
-            early = np.full(room + 1, np.inf)
-            for start in range(low, room + 1):
-                part = early[room - start :]
+            early = np.full(capacity + 1, np.inf)
+            for start in range(low, capacity + 1):
+                part = early[capacity - start :]
                 np.minimum(part, prompt[: start + 1] + price * start, out=part)
-        self._forward(early, before & (slope <= 0), slope, own - slope * room, from_the_end=True)
+        self._forward(
+            early, before & (slope <= 0), slope, own - slope * capacity, from_the_end=True
+        )
         return early
 
     def _smith_order(self, options: Indices, slope: Floats, from_the_end: bool = False) -> Indices:
@@ -242,12 +244,7 @@ class _Run:
         return np.argsort(-ratio, kind="stable")
 
     def _forward(
-        self,
-        cost: Floats,
-        chosen: Mask,
-        slope: Floats,
-        own: Floats,
-        from_the_end: bool = False,
+        self, cost: Floats, chosen: Mask, slope: Floats, own: Floats, from_the_end: bool = False
     ) -> None:
         options, clock = (
             np.flatnonzero(chosen & (self.time < cost.size)),
@@ -263,7 +260,7 @@ class _Run:
         """Return the least cost of the late jobs, by the time after the end at which they begin."""
         terms, unit, j = self.terms, self.unit, self.job
         alpha, parts = terms.alpha[j] * unit, []
-        for role, (gamma, lump) in zip((LATE, MENDED), terms.ways_to_be_late(), strict=False):
+        for role, (gamma, lump) in zip((LATE, DELAYED), terms.ways_to_be_late(), strict=False):
             rate = alpha + (gamma[j] * (not self.by_start) + terms.theta) * unit
             own = self.base + self.waited + alpha * size + rate * self.time + lump[j]
             options = np.flatnonzero((self.roles & role > 0) & np.isfinite(own))

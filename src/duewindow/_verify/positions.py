@@ -49,15 +49,15 @@ def word_of_highs(problem: Problem, terms: Terms, result: Result) -> float:
     kind, certificate = kind_of(problem.jobs), result.certificate
     if certificate is None or certificate.highs_bound is None or not isinstance(kind, Linear):
         return 0.0
-    binds = any(0 < (room or 0) < kind.jobs.time.sum() for room in terms.rule[:2])
+    binds = any(0 < (capacity or 0) < kind.jobs.time.sum() for capacity in terms.rule[:2])
     seen = binds and terms.shared and problem.goal is None and len(problem.jobs) <= HIGHS_JOBS
     return float(finite("highs_bound", certificate.highs_bound, ())) if seen else 0.0
 
 
 def _relax(terms: Terms, certificate: Certificate) -> tuple[Floats, float]:
-    """Return the position weights, and the value of the room, at the multipliers."""
+    """Return the position weights, and the value of the capacity, at the multipliers."""
     rule, n, theta = terms.rule, terms.alpha.size, terms.theta
-    alpha, beta, gamma = terms.alpha[0], terms.beta[0], min(terms.gamma[0], rule.remedy)
+    alpha, beta, gamma = terms.alpha[0], terms.beta[0], min(terms.gamma[0], rule.delay_price)
     given = (certificate.start_multiplier, certificate.size_multiplier)
     sigma, mu = finite("the certificate's multipliers", given, (2,)).tolist()
     require(sigma >= 0 and mu >= 0, "the certificate's multipliers are negative")

@@ -24,13 +24,13 @@ class Rule(NamedTuple):
     size: float | None
     by_start: bool = False  # a job is held by its start, so its own window lies its time later
     own_windows: bool = False  # each job may move its window on
-    remedy: float = math.inf  # the price of that, for each time unit
+    delay_price: float = math.inf  # the price of that, for each time unit
 
 
 def _individual(window: IndividualWindows, costs: Costs) -> Rule:
     stretching = costs.window_end + costs.window_size if window.size is None else math.inf
-    remedy = min(costs.window_start + costs.window_end, stretching)
-    return Rule(0.0, window.size or 0.0, own_windows=True, remedy=remedy)
+    delay_price = min(costs.window_start + costs.window_end, stretching)
+    return Rule(0.0, window.size or 0.0, own_windows=True, delay_price=delay_price)
 
 
 RULES: dict[type, Callable[[Any, Costs], Rule]] = {
@@ -76,11 +76,11 @@ class Terms(NamedTuple):
 
     def ways_to_be_late(self) -> list[tuple[Floats, Floats]]:
         """List the prices and lump sums among which a late job picks. An infinite sum bars one."""
-        remedy = self.rule.remedy
-        own = self.gamma < remedy
-        ways = [(np.where(own, self.gamma, remedy), self.late_job * own)]
-        if remedy < math.inf:
-            ways.append((np.full(own.size, remedy), np.where(ways[0][1] > 0, 0.0, np.inf)))
+        delay_price = self.rule.delay_price
+        own = self.gamma < delay_price
+        ways = [(np.where(own, self.gamma, delay_price), self.late_job * own)]
+        if delay_price < math.inf:
+            ways.append((np.full(own.size, delay_price), np.where(ways[0][1] > 0, 0.0, np.inf)))
         return ways
 
 

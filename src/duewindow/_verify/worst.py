@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from duewindow._model.internal import kind_name
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._types import Floats
@@ -152,7 +153,7 @@ _GOALS = {
 
 def _goal(problem: Problem) -> _Goal:
     assert problem.goal is not None
-    return _GOALS[problem.goal._kind]
+    return _GOALS[kind_name(problem.goal)]
 
 
 def _prices(problem: Problem, terms: Terms) -> _Prices:

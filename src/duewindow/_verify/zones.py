@@ -53,8 +53,8 @@ def recompute_bound(problem: Problem, terms: Terms, result: Result) -> tuple[flo
         options = list(_options(jobs, terms, knots, done_early))
         given = (rule.start, 0.0 if done_early else rule.size)
         root = tuple((0.0, total) if edge is None else (edge, edge) for edge in given)
-        for box, curves, rents in reader.leaves(root, knots):
-            value, magnitude = _box_bound(terms, options, knots, curves, rents, box, done_early)
+        for box, curves, charges in reader.leaves(root, knots):
+            value, magnitude = _box_bound(terms, options, knots, curves, charges, box, done_early)
             if number in cores and cores[number].covers(box, given):
                 value, magnitude = max((value, magnitude), cores[number][:2])
             # Rounding in a box matters only as far as it could bring it below the others.
@@ -105,9 +105,9 @@ class _Reader:
                     (np.split(values, np.cumsum(sizes)[:-1]), self.multipliers[int(value)])
                 )
             require(value in range(len(self.duals)), "a box of the certificate has no duals")
-            curves, rents = self.duals[int(value)]
+            curves, charges = self.duals[int(value)]
             require([c.size for c in curves] == sizes, "the certificate's curves miss their knots")
-            yield box, curves, rents
+            yield box, curves, charges
 
 
 def _options(
@@ -149,11 +149,11 @@ def _box_bound(
     options: list[_Option],
     knots: list[Floats],
     curves: list[Floats],
-    rents: Floats,
+    charges: Floats,
     box: Ranges,
     done_early: bool,
 ) -> tuple[float, float]:
-    rule, (sigma, mu) = terms.rule, rents.tolist()
+    rule, (sigma, mu) = terms.rule, charges.tolist()
     areas = [np.diff(k) * y[:-1] for k, y in zip(knots, curves, strict=True)]
     levels = [np.append(0.0, area.cumsum()) for area in areas]
     square = sum(float(area @ y[:-1]) for area, y in zip(areas, curves, strict=True)) / 2

@@ -9,9 +9,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
 from duewindow._errors import InputError
+from duewindow._model.internal import least_resource, objective_title, times_with
 from duewindow._model.jobs import job_labels
 from duewindow._model.result import Result
-from duewindow._report.summary import TIMING, timing
+from duewindow._report.summary import TIMING, idle_stretches, timing
 from duewindow._report.text import figure, short_labels
 from duewindow._types import Floats, Indices
 from duewindow.plot._figure import axes_or_new, font_families
@@ -33,17 +34,18 @@ def gantt(result: Result, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     order, n = result.sequence, result.sequence.size
     kind = timing(result)[order]
-    pause, resume = result.completion[order[:-1]], result.start[order[1:]]
-    idle = np.flatnonzero(resume > pause)
-    first = _runs(kind, idle + 1)
+    resumes, pause, resume = idle_stretches(result)
+    longest = np.argsort(pause - resume, kind="stable")[:MAX_BARS]
+    first = _runs(kind, resumes[longest])
     last = np.append(first[1:], n) - 1
     margin = 0.12 * (n <= MAX_BARS)
     top, bottom = first + 0.5 + margin, last + 1.5 - margin
     start, end = result.start[order[first]], result.completion[order[last]]
     _draw_window(ax, result, first, last)
-    for i in idle[:1]:  # A best plan has at most one such stretch.
-        label = f"idle ({figure(resume[i] - pause[i])})"
+    label = f"idle ({figure((resume - pause).sum())})"
+    for i in longest:
         ax.axvspan(pause[i], resume[i], fill=False, hatch="//", color=SAVED, lw=0, label=label)
+        label = ""
     saved = np.add.reduceat(_time_saved(result)[order], first)
     if (some := saved > 0).any():
         boxes = _boxes(end, end + saved, top, bottom)[some]
@@ -61,10 +63,10 @@ def gantt(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def _runs(kind: Indices, resumes: Indices) -> Indices:
-    """Return the first position of each bar. None spans a change of kind, or idle time."""
+    """Return the first position of each bar. Changes of kind and idle time part them."""
     even = np.arange(0, kind.size, -(-kind.size // MAX_BARS))
     changes = np.flatnonzero(np.diff(kind)) + 1
-    return np.union1d(np.union1d(even, changes[:MAX_BARS]), resumes[:MAX_BARS])
+    return np.union1d(np.union1d(even, changes[:MAX_BARS]), resumes)
 
 
 def _boxes(left: Floats, right: Floats, top: ArrayLike, bottom: ArrayLike) -> Any:
@@ -74,7 +76,7 @@ def _boxes(left: Floats, right: Floats, top: ArrayLike, bottom: ArrayLike) -> An
 def _time_saved(result: Result) -> Floats:
     """Measure against each job's longest time. A convex job may have none."""
     jobs = result.problem.jobs
-    longest = jobs._times(jobs._least_resource())
+    longest = times_with(jobs, least_resource(jobs))
     return np.where(np.isfinite(longest), np.maximum(longest - result.time, 0.0), 0.0)
 
 
@@ -112,7 +114,7 @@ def _label(ax: Axes, result: Result, bars: int) -> None:
     ax.set_xlabel("time")
     proof = "optimal" if result.status == "optimal" else f"gap {result.gap:.1e}"
     goal = result.problem.goal
-    cost = f"{goal._title.lower() if goal else 'cost'} {figure(result.objective)}"
+    cost = f"{objective_title(goal).lower() if goal else 'cost'} {figure(result.objective)}"
     ax.set_title(f"{n:,} job{'s' * (n > 1)}, {cost} ({proof})", loc="left")
     ax.grid(axis="x", alpha=0.3)
     ax.set_axisbelow(True)

@@ -45,7 +45,7 @@ def test_large_problems_carry_a_proof(family):
 
 
 def awkward(seed, n):
-    """Ends, costs and weights with plateaus, outliers and crowds at break-even."""
+    """Ends, costs and weights with plateaus, outliers and cores at break-even."""
     rng = np.random.default_rng(seed)
     high = [
         rng.uniform(1, 100, n),
@@ -88,7 +88,7 @@ def test_flow_matches_plain_scipy_from_any_start(seed, warm_start, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_crowds_at_break_even_carry_a_proof(seed):
+def test_cores_at_break_even_carry_a_proof(seed):
     ends, cost, weights = awkward(seed, 3000)
     jobs = dw.Jobs(ends[1::2], ends[1::2] - ends[::2], 1, cost)
     problem = dw.Problem(jobs, dw.Costs(completion=weights[-1] / 3000))

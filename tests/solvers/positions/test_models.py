@@ -6,7 +6,7 @@ from scipy.optimize import linear_sum_assignment
 
 import duewindow as dw
 from tests import reference
-from tests.instances import BINDING_RULES, FREE_RULES, RULES, convex_jobs, problem_for
+from tests.instances import FREE_RULES, RESTRICTIVE_RULES, RULES, convex_jobs, problem_for
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -18,7 +18,7 @@ def test_linear_jobs_match_a_milp(rule):
         assert result.objective == pytest.approx(optimum, rel=1e-8, abs=1e-9), seed
         assert result.lower_bound <= optimum * (1 + 1e-9) + 1e-9
         assert result.status == "optimal"
-        assert not dw.verify(problem, result).rests_on_highs or rule in BINDING_RULES
+        assert not dw.verify(problem, result).rests_on_highs or rule in RESTRICTIVE_RULES
 
 
 @pytest.mark.parametrize("rule", RULES)

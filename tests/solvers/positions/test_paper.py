@@ -9,6 +9,8 @@ import duewindow as dw
 from tests import reference
 from tests.instances import linear_jobs, problem_for
 
+pytestmark = pytest.mark.quick
+
 METHODS = ("auto", "flow", "hungarian")
 
 

@@ -12,10 +12,9 @@ import scipy.optimize
 import duewindow as dw
 from duewindow._model.generate import FAMILIES
 from duewindow._solvers.positions import assignment
-from duewindow._solvers.positions.assignment import hungarian
-from duewindow._solvers.positions.engines import paper
+from duewindow._solvers.positions.assignment import hungarian, potentials
 from tests import reference
-from tests.instances import BINDING_RULES, FREE_RULES, problem_for
+from tests.instances import FREE_RULES, RESTRICTIVE_RULES, problem_for
 
 
 def agrees_with_auto(problem):
@@ -47,8 +46,8 @@ def test_ties_and_weights_that_differ_in_their_last_digits(family):
     agrees_with_auto(problem.replace(costs=dw.Costs(completion=1e-13, makespan=300), window=None))
 
 
-@pytest.mark.parametrize("rule", BINDING_RULES)
-def test_windows_that_bind(rule):
+@pytest.mark.parametrize("rule", RESTRICTIVE_RULES)
+def test_restrictive_windows(rule):
     problem = problem_for(rule, 0, 4)
     result = dw.solve(problem, "paper")
     assert dw.verify(problem, result).objective == pytest.approx(reference.by_milp(problem))
@@ -85,7 +84,7 @@ def assignment_modules_called(problem, method):
 @pytest.mark.parametrize("window", [dw.CommonWindow(9000), dw.CommonWindow(300, 200)])
 def test_the_flow_is_never_called(window):
     problem = dw.generate(60).replace(window=window)
-    assert assignment_modules_called(problem, "paper") == {"hungarian"}
+    assert assignment_modules_called(problem, "paper") == {"hungarian", "potentials"}
     assert "flow" in assignment_modules_called(problem, "hungarian")
 
 
@@ -100,8 +99,8 @@ def test_a_poor_order_is_never_called_optimal(monkeypatch):
 
 
 def test_nearly_tied_jobs_do_not_keep_the_sweeps_going(monkeypatch):
-    sweeps, real = [], paper._relax
-    monkeypatch.setattr(paper, "_relax", lambda *args: sweeps.append(1) or real(*args))
+    sweeps, real = [], potentials._relax
+    monkeypatch.setattr(potentials, "_relax", lambda *args: sweeps.append(1) or real(*args))
     costs = dw.Costs(completion=0.1, makespan=0.7)
     dw.solve(dw.Problem(dw.Jobs(1 + 1e-14 * np.random.default_rng(0).random(100)), costs), "paper")
     assert len(sweeps) <= 10

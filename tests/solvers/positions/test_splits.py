@@ -7,7 +7,7 @@ import pytest
 
 import duewindow as dw
 from duewindow._model.generate import FAMILIES
-from duewindow._solvers.positions import splits as _splits
+from duewindow._solvers import splits as _splits
 from duewindow._solvers.positions.assignment import chain
 from tests import reference
 from tests.instances import costs_for, linear_jobs

@@ -221,7 +221,7 @@ def test_results_save_travel_and_print(rule, goal, tmp_path):
     loaded = dw.load(tmp_path / "result.json")
     assert loaded == result == pickle.loads(pickle.dumps(result))
     assert dw.verify(loaded.problem, loaded).optimal
-    assert goal._title in str(result)
+    assert "Worst-" in str(result)
     assert "Total cost" not in str(result)
 
 

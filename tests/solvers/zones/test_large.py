@@ -54,7 +54,7 @@ def test_a_hundred_whole_jobs_are_proven(start, size):
 
 
 @pytest.mark.parametrize("window", [(300, None), (None, 150), (400, 90), (500, 0)])
-def test_equal_prices_and_whole_times_are_proven_under_a_binding_window(window):
+def test_equal_prices_and_whole_times_are_proven_under_a_restrictive_window(window):
     jobs = dw.Jobs(np.random.default_rng(3).integers(1, 101, 40))
     costs = dw.Costs(completion=1, earliness=4, tardiness=6, window_end=1)
     problem = dw.Problem(jobs, costs, dw.CommonWindow(*window))

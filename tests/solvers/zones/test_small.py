@@ -24,7 +24,7 @@ def test_real_data_gets_the_optimum_and_its_proof(rule):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_the_grid_alone_proves_whole_numbers(rule, monkeypatch):
-    monkeypatch.setattr(solver, "can_list", lambda model: False)
+    monkeypatch.setattr(solver, "can_enumerate", lambda model: False)
     for seed in (1, 3, 5):
         problem = pairs.problem_for(rule, seed, 3 + seed // 2)
         result = dw.solve(problem)
@@ -34,10 +34,16 @@ def test_the_grid_alone_proves_whole_numbers(rule, monkeypatch):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_the_relaxation_alone_brackets_the_optimum(rule, monkeypatch):
-    monkeypatch.setattr(solver, "can_list", lambda model: False)
+    monkeypatch.setattr(solver, "can_enumerate", lambda model: False)
     problem = pairs.problem_for(rule, 6, 4)
     check, optimum = dw.verify(problem, dw.solve(problem)), pairs.optimum(problem)
     assert check.lower_bound - 1e-7 <= optimum <= check.objective + 1e-7
+    # Without lump sums, the bound must also come near.
+    problem = pairs.problem_for(rule, 6, 11)
+    problem = problem.replace(costs=problem.costs.replace(early_job=0, late_job=0))
+    check = dw.verify(problem, result := dw.solve(problem))
+    assert check.lower_bound - result.unavoidable >= 0.65 * (check.objective - result.unavoidable)
+    assert check.lower_bound > result.unavoidable
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -54,12 +60,12 @@ def test_evaluate_matches_the_programme_for_that_order(rule):
 
 
 @pytest.mark.parametrize("rule", ["paper", "both ends", "fixed slack", "fixed individual"])
-def test_listing_and_the_grid_agree_on_more_jobs(rule, monkeypatch):
+def test_enumeration_and_the_grid_agree_on_more_jobs(rule, monkeypatch):
     problem = pairs.problem_for(rule, 1, 8)
     with monkeypatch.context() as patch:
         patch.setattr(solver, "grid_of", lambda model, effort: None)
         listed = dw.verify(problem, dw.solve(problem))
-    monkeypatch.setattr(solver, "can_list", lambda model: False)
+    monkeypatch.setattr(solver, "can_enumerate", lambda model: False)
     on_grid = dw.verify(problem, dw.solve(problem))
     assert (listed.optimal, on_grid.optimal, listed.objective) == (
         True,

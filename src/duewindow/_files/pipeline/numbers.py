@@ -10,14 +10,7 @@ from duewindow._files.log import Log
 from duewindow._files.sheets.headers import IGNORE, mapping
 from duewindow._files.sheets.sheet import TEXT_FIELDS, Cells, Sheet
 from duewindow._files.words import vocab
-from duewindow._files.words.cells import (
-    MARKS,
-    CellValue,
-    Uncomputed,
-    is_dash,
-    is_empty,
-    read_cell,
-)
+from duewindow._files.words.cells import MARKS, CellValue, Uncomputed, is_dash, is_empty, read_cell
 from duewindow._files.words.meanings import PRICE_FIELDS
 from duewindow._files.words.units import Unit, currencies
 from duewindow._types import Floats

@@ -18,13 +18,7 @@ from duewindow._files.sheets.headers import (
 )
 from duewindow._files.sheets.sheet import Row, Sheet, gather, is_blank, is_rule
 from duewindow._files.words.cells import Uncomputed, is_empty, is_number
-from duewindow._files.words.meanings import (
-    MAIN_FIELDS,
-    PRICE_FIELDS,
-    Meaning,
-    header_key,
-    meaning,
-)
+from duewindow._files.words.meanings import MAIN_FIELDS, PRICE_FIELDS, Meaning, header_key, meaning
 from duewindow._files.words.units import Unit, parse_unit
 
 HEADER_ROWS = 100

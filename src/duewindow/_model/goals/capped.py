@@ -18,7 +18,6 @@ class Budget(Goal):
 
     _kind = "budget"
     _title = "Cost without resource"
-    _capped = "Resource cost"
 
     amount: float
 
@@ -33,11 +32,8 @@ class Budget(Goal):
                 f"the budget of {self.amount:.12g} is out of reach: "
                 f"the least resources already cost {needed:.12g}"
             )
-        if (
-            self.amount <= needed
-            and jobs._can_last_forever()
-            and jobs.resource_cost[least == 0].any()
-        ):
+        needs_more = jobs._can_last_forever() and jobs.resource_cost[least == 0].any()
+        if self.amount <= needed and needs_more:
             raise InputError(
                 f"the budget of {self.amount:.12g} is out of reach: "
                 "it leaves nothing for jobs that last forever without resource"
@@ -56,7 +52,6 @@ class CostLimit(Goal):
 
     _kind = "cost-limit"
     _title = "Resource cost"
-    _capped = "Other costs"
 
     amount: float
 

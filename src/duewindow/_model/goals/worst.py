@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from duewindow._errors import InputError
-from duewindow._model.costs import LUMP_SUMS, Costs
+from duewindow._model.costs import LUMP_SUMS, Costs, highest, job_independent
 from duewindow._model.goals.base import Goal
 from duewindow._model.jobs import AnyJobs, Jobs
 
@@ -16,12 +16,12 @@ class MinMax(Goal):
         if not isinstance(jobs, Jobs):
             raise InputError(f"{name} needs linear Jobs: its proof uses each job's two end times")
         for lump in LUMP_SUMS:
-            if costs._highest(lump):
+            if highest(costs, lump):
                 raise InputError(
                     f"{name} cannot take the {lump} cost: a lump sum makes a job's cost jump, "
                     "and the method needs it convex in time"
                 )
-        if costs._shared() is None:
+        if job_independent(costs) is None:
             raise InputError(
                 f"{name} needs the same prices for all jobs: with their own, any job could be "
                 "the worst, and not only the first or the last"

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, Self
 
 from duewindow import _lookup
-from duewindow._errors import InputError, JobError, NoOptimumError
+from duewindow._errors import InputError
 from duewindow._model.values import Names, Record
 from duewindow._types import Floats
 
@@ -68,19 +68,3 @@ class JobList(Record, ABC):
     def _can_last_forever(self) -> bool:
         """Tell whether some job would, if time cost nothing."""
         return False
-
-    def _check_resource_has_a_limit(self) -> None:
-        """Refuse a resource that is free and unbounded, in kinds that allow one."""
-
-    def _check_finite(self, resource: Floats) -> None:
-        """Refuse resources with which a job would last forever."""
-        if self._can_last_forever() and not resource.all():
-            raise self._endless(int(resource.argmin()))
-
-    def _endless(self, j: int) -> NoOptimumError:
-        reason = (
-            "is 0, so no optimum exists: with these prices, time in one position costs nothing, "
-            "and a job there would take no resource and last forever; add a min_resource above 0"
-        )
-        name = self.name[j] if self.name else None
-        return NoOptimumError(str(JobError("min_resource", j, reason, name)))

@@ -87,13 +87,3 @@ class ConvexJobs(JobList):
 
     def _can_last_forever(self) -> bool:
         return not self.min_resource.all()
-
-    def _check_resource_has_a_limit(self) -> None:
-        if (bad := (self.resource_cost == 0) & (self.max_resource == math.inf)).any():
-            reason = "is 0 and the resource has no upper bound, so no optimum exists"
-            raise job_error("resource_cost", bad, self.name, f"{reason}; add max_resource")
-
-    def _is_sortable(self) -> bool:
-        """Tell whether the jobs are unbounded and share one exponent."""
-        unbounded = not self.min_resource.any() and self.max_resource.min() == math.inf
-        return bool(unbounded and self.exponent.min() == self.exponent.max())

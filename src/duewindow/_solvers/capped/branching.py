@@ -12,12 +12,13 @@ from typing import Self
 
 import numpy as np
 
+from duewindow._model.internal import times_with
 from duewindow._model.jobs import Jobs
 from duewindow._model.result import Certificate
 from duewindow._solvers.capped.curve import Bracket, scaled, search_scale, with_resource
-from duewindow._solvers.capped.filling import blended
-from duewindow._solvers.capped.search import Search
-from duewindow._solvers.shared.plan import Plan
+from duewindow._solvers.capped.filling import interpolated
+from duewindow._solvers.capped.search import CapSearch
+from duewindow._solvers.shared.total import Candidate
 from duewindow._solvers.shared.tree import Tree
 from duewindow._types import Floats
 
@@ -47,7 +48,7 @@ class Node(Tree):
         return self.halves
 
 
-def branch(search: Search, jobs: Jobs) -> None:
+def branch(search: CapSearch, jobs: Jobs) -> None:
     """Raise the search's bound, which must come from position weights, and improve its plan."""
     proof, limits, n = search.certificate, search.limits, len(jobs)
     assert proof is not None
@@ -84,9 +85,9 @@ def branch(search: Search, jobs: Jobs) -> None:
         search.certificate = Certificate(kind="ranges", data=flat)
 
 
-def _tighten(search: Search, jobs: Jobs, node: Node, gap: float) -> Bracket:
+def _tighten(search: CapSearch, jobs: Jobs, node: Node, gap: float) -> Bracket:
     """Search the node's own scale. Its jobs have had their least resource already."""
-    time = jobs._times(node.least)
+    time = times_with(jobs, node.least)
     room = np.minimum(
         node.most - node.least,
         np.divide(time, jobs.rate, out=node.most.copy(), where=jobs.rate > 0),
@@ -94,7 +95,7 @@ def _tighten(search: Search, jobs: Jobs, node: Node, gap: float) -> Bracket:
     rest = search.problem.replace(jobs=Jobs(time, jobs.rate, room, jobs.resource_cost))
     committed = float((jobs.resource_cost * node.least).sum())
 
-    def plan_at(scale: float) -> Plan:
+    def plan_at(scale: float) -> Candidate:
         found = search.solve_inner(scaled(rest, scale), 0.0)
         bound = search.capped_bound(found.bound + scale * committed, scale, found.plan)
         if bound > node.bound and found.certificate is not None:
@@ -113,9 +114,11 @@ def _tighten(search: Search, jobs: Jobs, node: Node, gap: float) -> Bracket:
     return search_scale(search.aim, plan_at, gap / 10, finished, node.scale, 1 + 8 / len(jobs))
 
 
-def _split(search: Search, jobs: Jobs, node: Node, within: Plan, beyond: Plan) -> list[Node]:
+def _split(
+    search: CapSearch, jobs: Jobs, node: Node, within: Candidate, beyond: Candidate
+) -> list[Node]:
     """Split the range of the dearest job that jumps, where the cap would stop it."""
     job = int((jobs.resource_cost * np.abs(beyond.resource - within.resource)).argmax())
     share = search.miss(within) / (search.miss(within) - search.miss(beyond))
-    at = float(blended(within.resource[job], beyond.resource[job], min(max(share, 0.05), 0.95)))
+    at = float(interpolated(within.resource[job], beyond.resource[job], np.clip(share, 0.05, 0.95)))
     return node.split(job, at) if node.least[job] < at < node.most[job] else []

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.problem import Problem
 from duewindow._solvers.shared.aim import Aim
-from duewindow._solvers.shared.plan import Plan
+from duewindow._solvers.shared.total import Candidate
 from duewindow._types import Floats
 
 MOST_POINTS = 60
@@ -18,7 +19,7 @@ class Point(NamedTuple):
     """The best plan found at one scale, with its true costs."""
 
     scale: float
-    plan: Plan
+    plan: Candidate
 
 
 class Bracket(NamedTuple):
@@ -34,15 +35,15 @@ def scaled(problem: Problem, scale: float) -> Problem:
     return problem.replace(jobs=jobs.replace(resource_cost=scale * jobs.resource_cost), goal=None)
 
 
-def with_resource(plan: Plan, jobs: AnyJobs, resource: Floats) -> Plan:
+def with_resource(plan: Candidate, jobs: AnyJobs, resource: Floats) -> Candidate:
     """Charge a plan for these resources, which must give its times, at the jobs' prices."""
     spend = float((jobs.resource_cost * resource).sum())
-    return plan._replace(resource=resource, spend=spend, cost=plan.timing_cost + spend)
+    return replace(plan, resource=resource, spend=spend)
 
 
 def search_scale(
     aim: Aim,
-    plan_at: Callable[[float], Plan],
+    plan_at: Callable[[float], Candidate],
     precision: float,
     finished: Callable[[], bool],
     scale: float = 1.0,

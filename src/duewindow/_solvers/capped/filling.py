@@ -14,7 +14,7 @@ from duewindow._types import Floats, Mask
 ENUMERATED = 16  # jobs, of which every set is tried
 
 
-def blended(a: Floats, b: Floats, share: float) -> Floats:
+def interpolated(a: Floats, b: Floats, share: float) -> Floats:
     """Go a share of the way from one choice of resources to another."""
     return np.clip(a + share * (b - a), np.minimum(a, b), np.maximum(a, b))
 
@@ -30,10 +30,8 @@ def fillings(
     changed, distance = resource.copy(), np.full(resource.size, np.inf)
     for point in sorted(others, key=lambda point: -abs(point.scale - base.scale)):
         differs = np.flatnonzero(point.plan.resource != resource)
-        changed[differs], distance[differs] = (
-            point.plan.resource[differs],
-            abs(point.scale / base.scale - 1),
-        )
+        changed[differs] = point.plan.resource[differs]
+        distance[differs] = abs(point.scale / base.scale - 1)
     jobs = np.flatnonzero((distance < np.inf) & (price > 0))
     jobs = jobs[distance[jobs].argsort(kind="stable")]
     fee = price[jobs] * (changed - resource)[jobs]
@@ -45,7 +43,7 @@ def fillings(
     filled[jobs[useful[:whole]]] = changed[jobs[useful[:whole]]]
     rest, partly = extra - fee[useful[:whole]].sum(), filled.copy()
     for j in jobs[useful[whole : whole + 1]]:
-        partly[j] = blended(resource[j], changed[j], rest / fee[useful[whole]])
+        partly[j] = interpolated(resource[j], changed[j], rest / fee[useful[whole]])
     yield partly
 
     # Or the jobs nearest to that one jump in whichever way wastes least.

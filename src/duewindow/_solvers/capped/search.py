@@ -2,84 +2,87 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._model.goals import Budget, CostLimit
+from duewindow._model.internal import times_with
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
-from duewindow._model.result import Certificate
 from duewindow._solvers.capped.curve import Bracket, Point, scaled, search_scale, with_resource
-from duewindow._solvers.capped.filling import blended, fillings
+from duewindow._solvers.capped.filling import fillings, interpolated
 from duewindow._solvers.shared.aim import Aim
+from duewindow._solvers.shared.incumbent import Incumbent
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.shared.plan import Plan
-from duewindow._solvers.shared.prices import prices_of, steepest
-from duewindow._solvers.shared.solver import Solution, SumSolver
+from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.tolerances import FIXED_ORDER_GAP, SUM_NOISE
+from duewindow._solvers.shared.total import Candidate, Found, SumSolver
 from duewindow._types import Indices
 
 FITTED_JOBS = 50_000  # Up to this many, an order gets its very best resources under the cap.
 PROBES = (3, 12)  # More points are taken about this many jobs' jumps to each side of the cap.
 KEPT_POINTS = 8
 
-FitLinear = Callable[[Problem, Indices, Aim, Limits], Plan]
+FitLinear = Callable[[Problem, Indices, Aim, Limits], Candidate]
 """Gives an order of linear jobs its best resources under the cap."""
 
 
-class Search:
-    plan: Plan
-    least: Plan  # the nearest to the cap of those beyond it
+class CapSearch(Incumbent[Candidate]):
+    least: Candidate  # the nearest to the cap of those beyond it
 
     def __init__(
-        self, inner: SumSolver, fit_linear: FitLinear, problem: Problem, method: str, limits: Limits
+        self,
+        inner: SumSolver[Any],
+        fit_linear: FitLinear,
+        problem: Problem,
+        method: str,
+        limits: Limits,
     ) -> None:
         self.inner, self.fit_linear = inner, fit_linear
-        self.problem, self.method, self.limits = problem, method, limits
+        self.problem, self.method = problem, method
         self.jobs, self.n, goal = problem.jobs, len(problem.jobs), problem.goal
-        self.prices = prices_of(problem.costs, problem._rule._frame(problem.costs, self.n), self.n)
+        self.unavoidable = inner.unavoidable(problem)
         assert isinstance(goal, Budget | CostLimit)
         self.cap, self.name = goal.amount, "none"
         if isinstance(goal, Budget):
-            self.aim = Aim(budget=goal.amount)
+            aim = Aim(budget=goal.amount)
         else:
-            self.aim = Aim(None, goal.amount - self.prices.unavoidable, SUM_NOISE * goal.amount)
-        self.cost, self.bound, self.overrun = math.inf, -math.inf, math.inf
-        self.certificate: Certificate | None = None
+            aim = Aim(None, goal.amount - self.unavoidable, SUM_NOISE * goal.amount)
+        super().__init__(limits, aim)
         self.points: list[Point] = []
-        self.exhausted, self.solves = False, 0
+        self.overrun, self.solves = math.inf, 0
 
     def finished(self) -> bool:
-        return self.cost < math.inf and self.limits.finished(self.cost, self.bound)
+        return self.cost < math.inf and super().finished()
 
-    def miss(self, plan: Plan) -> float:
+    def miss(self, plan: Candidate) -> float:
         return self.aim.overrun(plan.timing_cost, plan.spend)
 
-    def offer(self, plan: Plan) -> None:
+    def offer(self, plan: Candidate) -> bool:
         score = self.aim.score(plan)
-        if score < self.cost or (score == self.cost < math.inf and plan.cost < self.plan.cost):
-            self.cost, self.plan = score, plan
+        if score == self.cost < math.inf and plan.cost < self.plan.cost:
+            self.plan = plan
         elif score == math.inf and self.miss(plan) < self.overrun:
             self.overrun, self.least = self.miss(plan), plan
-        self.limits.tell(self.cost, self.bound)
+        return super().offer(plan)
 
-    def solve_inner(self, problem: Problem, effort: float) -> Solution:
+    def solve_inner(self, problem: Problem, effort: float) -> Found[Candidate]:
         self.solves += 1
         limits = self.limits._replace(gap=self.limits.gap / 8, effort=effort, report=None)
-        return self.inner.solve(problem, self.method, limits)
+        return self.inner.search(problem, self.method, limits)
 
-    def capped_bound(self, total: float, scale: float, plan: Plan) -> float:
+    def capped_bound(self, total: float, scale: float, plan: Candidate) -> float:
         """Turn a bound on F + scale·R into one under the cap, less what rounding may have added."""
         if self.aim.limit is None:
             return total - scale * self.cap - SUM_NOISE * scale * self.cap
         # A sum's rounding grows like √n, and each time is off by a share of the total work.
         summing = total * math.sqrt(self.n) / 10
-        timing = steepest(self.prices, self.n) * float(plan.clock[-1, 0])
-        noise = self.aim.limit_noise + SUM_NOISE * (summing + timing)
+        noise = self.aim.limit_noise + SUM_NOISE * summing + plan.noise()
         return (total - self.aim.limit - noise) / scale
 
-    def plan_at(self, scale: float, effort: float = 0.0) -> Plan:
+    def plan_at(self, scale: float, effort: float = 0.0) -> Candidate:
         """Solve at one scale, and keep its plan and its bound if they are the best so far."""
         found = self.solve_inner(scaled(self.problem, scale), effort)
         plan, self.name = with_resource(found.plan, self.jobs, found.plan.resource), found.method
@@ -99,7 +102,7 @@ class Search:
         if not isinstance(self.jobs, Jobs):
             for point in (within, beyond):
                 if not self.finished():
-                    self.offer(self.blend(Bracket(within, beyond), point.plan.sequence))
+                    self.offer(self.combination(Bracket(within, beyond), point.plan.sequence))
                     self.offer_fitted(point.plan.sequence)
             return
         if self.n <= FITTED_JOBS:
@@ -113,7 +116,7 @@ class Search:
                 extra += self.limits.gap / 4 * base.plan.spend
         for resource in fillings(base, others, self.jobs.resource_cost, extra, at_least=limited):
             if not self.finished():
-                rigid = self.problem.replace(jobs=Jobs(self.jobs._times(resource)), goal=None)
+                rigid = self.problem.replace(jobs=Jobs(times_with(self.jobs, resource)), goal=None)
                 plan = self.solve_inner(rigid, 0.0).plan
                 self.offer(with_resource(plan, self.jobs, resource))
                 self.offer_fitted(plan.sequence)
@@ -131,47 +134,40 @@ class Search:
         if self.n <= FITTED_JOBS and not self.finished():
             self.offer(self.fit(sequence))
 
-    def fit(self, sequence: Indices) -> Plan:
+    def fit(self, sequence: Indices) -> Candidate:
         """Give an order its best resources, or those that come nearest to the cap."""
         if isinstance(self.jobs, Jobs):
             return self.fit_linear(self.problem, sequence, self.aim, self.limits)
 
-        def plan_at(scale: float) -> Plan:
+        def plan_at(scale: float) -> Candidate:
             plan = self.inner.arrange(scaled(self.problem, scale), sequence, None)
             return with_resource(plan, self.jobs, plan.resource)
 
-        return self.blend(
-            search_scale(self.aim, plan_at, FIXED_ORDER_GAP, self.limits.out_of_time), sequence
-        )
+        bracket = search_scale(self.aim, plan_at, FIXED_ORDER_GAP, self.limits.out_of_time)
+        return self.combination(bracket, sequence)
 
-    def blend(self, bracket: Bracket, sequence: Indices) -> Plan:
+    def combination(self, bracket: Bracket, sequence: Indices) -> Candidate:
         """Mix two points' resources to meet the cap. For one order, F is convex in them."""
         plans = [point.plan for point in bracket if point is not None]
         if len(plans) == 2:
             share = self.miss(plans[0]) / (self.miss(plans[0]) - self.miss(plans[1]))
-            resource = blended(plans[0].resource, plans[1].resource, share)
+            resource = interpolated(plans[0].resource, plans[1].resource, share)
             plans[1] = self.inner.arrange(self.problem, sequence, resource)
         return min(plans, key=self.aim.score)
 
-    def state(self, plan: Plan) -> Solution:
-        return Solution(
-            self.prices, plan, max(self.bound, 0.0), self.certificate, self.name, self.exhausted
-        )
-
-    def solution(self, plan: Plan) -> Solution:
+    def solution(self, plan: Candidate) -> Solution:
         """Restate a plan's cost as what the goal minimises."""
-        prices = self.prices if self.aim.limit is None else self.prices._replace(unavoidable=0.0)
+        unavoidable = self.unavoidable if self.aim.limit is None else 0.0
+        score, found = self.aim.score(plan), self.found(self.name)
         # A plan may pass the cap by rounding, and so undercut the bound.
-        score, found = self.aim.score(plan), self.state(plan)
-        return found._replace(
-            prices=prices, plan=plan._replace(cost=score), bound=min(found.bound, score)
-        )
+        bound = min(found.bound, score)
+        return Solution(plan.schedule(self.problem), score, bound, unavoidable, *found[2:])
 
-    def out_of_reach(self, nearest: Plan, how: str = "") -> InputError:
+    def out_of_reach(self, nearest: Candidate, how: str = "") -> InputError:
         if self.aim.limit is None:
             what, found = "budget", f"the resources cost {nearest.spend:.12g}"
         else:
-            cost = self.prices.unavoidable + nearest.timing_cost
+            cost = self.unavoidable + nearest.timing_cost
             what = "cost limit"
             found = f"the least cost found, not counting what resources cost, is {cost:.15g}"
         return InputError(f"the {what} of {self.cap:.15g} is out of reach{how}: {found}")

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from duewindow._errors import InputError
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._solvers.capped.branching import branch
 from duewindow._solvers.capped.curve import search_scale
-from duewindow._solvers.capped.search import FITTED_JOBS, FitLinear, Search
+from duewindow._solvers.capped.search import FITTED_JOBS, CapSearch, FitLinear
 from duewindow._solvers.shared.aim import Aim
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.shared.solver import Solution, SumSolver
+from duewindow._solvers.shared.solver import Solution
+from duewindow._solvers.shared.total import Found, SumSolver
 from duewindow._types import Floats, Indices
 
 FREE = 1e-12  # a scale at which resources no longer count
@@ -21,19 +22,19 @@ FREE = 1e-12  # a scale at which resources no longer count
 class Capped(NamedTuple):
     """The solver for a cap on one part of the cost."""
 
-    inner: SumSolver
+    inner: SumSolver[Any]
     fit_linear: FitLinear
-    exact_step: Callable[[Problem, Solution, Limits, Aim], Solution]
+    exact_step: Callable[[Problem, Found[Any], Limits, Aim], Found[Any]]
 
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
-        search = Search(self.inner, self.fit_linear, problem, method, limits)
+        search = CapSearch(self.inner, self.fit_linear, problem, method, limits)
         self._run(search)
         if search.cost == math.inf:
             raise search.out_of_reach(search.least)
         return search.solution(search.plan)
 
     def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
-        search = Search(self.inner, self.fit_linear, problem, "auto", Limits())
+        search = CapSearch(self.inner, self.fit_linear, problem, "auto", Limits())
         if resource is None:
             plan, how = search.fit(sequence), " with this order"
         else:
@@ -48,7 +49,7 @@ class Capped(NamedTuple):
             search.certificate = None
         return search.solution(plan)._replace(exhausted=False)
 
-    def _run(self, search: Search) -> None:
+    def _run(self, search: CapSearch) -> None:
         aim, limits, linear = search.aim, search.limits, isinstance(search.jobs, Jobs)
         precision = limits.gap / 100
         if linear and search.n >= 100:  # Whole jobs leave a gap of about 1/n² anyway.
@@ -61,20 +62,16 @@ class Capped(NamedTuple):
         if search.cost < math.inf and not search.finished() and limits.effort:
             self._narrow_gap(search)
 
-    def _narrow_gap(self, search: Search) -> None:
+    def _narrow_gap(self, search: CapSearch) -> None:
         found = self.exact_step(
-            search.problem, search.state(search.plan), search.limits, search.aim
+            search.problem, search.found(search.name), search.limits, search.aim
         )
         search.offer(found.plan)
-        search.bound, search.certificate, search.exhausted = (
-            found.bound,
-            found.certificate,
-            found.exhausted,
-        )
+        _, search.bound, search.certificate, _, search.exhausted = found
         proof = search.certificate
         if search.finished() or proof is None or proof.kind == "orders":
             return
-        # Under a window that binds, each solve is a search that leaves a gap of its own.
+        # Under a restrictive window, each solve is a search that leaves a gap of its own.
         quick = search.name == "flow" and not (proof.start_multiplier or proof.size_multiplier)
         if proof.kind == "zones":  # That bound is tight only with effort.
             nearest = min(search.points, key=lambda point: abs(search.miss(point.plan)))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from duewindow._errors import LARGEST_COST, OVERFLOW, InputError
+from duewindow._model.internal import best_resource, times_with
 from duewindow._model.jobs import AnyJobs, Jobs
 from duewindow._model.problem import check_job_costs
 from duewindow._model.values import Record, as_array, entry
@@ -71,7 +72,7 @@ def assign(jobs: AnyJobs, weights: ArrayLike) -> Arrangement:
         raise InputError(f"jobs must be Jobs or ConvexJobs, not {type(jobs).__name__}")
     ascending, positions = _sort_signed(_checked_weights(jobs, weights))
     order, resource, bound = _rank(jobs, ascending)
-    time = jobs._times(resource)
+    time = times_with(jobs, resource)
     objective = float((ascending * time[order]).sum() + (jobs.resource_cost * resource).sum())
     return Arrangement(
         objective=objective,
@@ -134,7 +135,7 @@ def _rank_signed(jobs: Jobs, ascending: Floats) -> _Ranking:
     shift, saving = -float(ascending[0]), jobs.rate * jobs.max_resource
     fee = jobs.resource_cost * jobs.max_resource + shift * saving
     order, _, bound = _rank(Jobs(jobs.time, saving, 1.0, fee), ascending + shift)
-    resource = jobs._best_resource(by_job(order, ascending))
+    resource = best_resource(jobs, by_job(order, ascending))
     _restore_digits(jobs, ascending, order, resource)
     surcharge = shift * float(jobs.time.sum())
     return _Ranking(order, resource, bound - surcharge - LAST_DIGITS * surcharge)

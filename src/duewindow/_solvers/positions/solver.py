@@ -1,87 +1,89 @@
 """From a problem to its best plan: weights, assignment, timing, and a search if needed."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from duewindow._errors import InputError
+from duewindow._model.internal import can_last_forever
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
+from duewindow._solvers.frames.plan import Plan
 from duewindow._solvers.positions.engines import choose_engine
 from duewindow._solvers.positions.search.fixed import best_for_order
 from duewindow._solvers.positions.search.moves import improve
 from duewindow._solvers.positions.search.relaxation import Relaxation, first_cut
-from duewindow._solvers.positions.tariff import tariff_of
+from duewindow._solvers.positions.shared_prices import shared_prices_of
 from duewindow._solvers.positions.weights import Multipliers, multiplier_limits
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.shared.plan import Plan
 from duewindow._solvers.shared.planes import Cut, maximise
 from duewindow._solvers.shared.solver import Solution
+from duewindow._solvers.shared.total import Found, SumSolver
 from duewindow._types import Floats, Indices
 
 SMALL_JOBS = 30
 
 
-class Positions(NamedTuple):
+@dataclass
+class Positions(SumSolver[Plan]):
     """The solver for prices that all jobs share."""
 
-    exact_step: Callable[[Problem, Solution, Limits], Solution]
+    exact_step: Callable[[Problem, Found[Plan], Limits], Found[Plan]]
     """Narrows a gap that the relaxation leaves, where it can."""
 
-    def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
-        jobs, tariff = problem.jobs, tariff_of(problem)
-        search = Relaxation(jobs, tariff, choose_engine(jobs, method), limits)
-        box = multiplier_limits(tariff)
+    def search(self, problem: Problem, method: str, limits: Limits) -> Found[Plan]:
+        jobs, shared = problem.jobs, shared_prices_of(problem)
+        search = Relaxation(jobs, shared, choose_engine(jobs, method), limits)
+        box = multiplier_limits(shared)
         first = first_cut(search.cut_at, box)
         if not any(box) or search.finished():
-            return search.solution()
+            return search.found(search.engine.name)
         _search_multipliers(search, first, box)
         if search.finished() or limits.effort == 0:
-            return search.solution()
-        solution = self.exact_step(problem, search.solution(), limits)
-        if len(jobs) > SMALL_JOBS or limits.finished(solution.plan.cost, solution.bound):
-            return solution
-        return _last_resorts(search, solution)
+            return search.found(search.engine.name)
+        found = self.exact_step(problem, search.found(search.engine.name), limits)
+        if len(jobs) > SMALL_JOBS or limits.finished(found.plan.cost, found.bound):
+            return found
+        return _last_resorts(search, found)
 
     def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
-        jobs, tariff = problem.jobs, tariff_of(problem)
-        plan, at = best_for_order(jobs, tariff, sequence, resource)
+        jobs, shared = problem.jobs, shared_prices_of(problem)
+        plan, at = best_for_order(jobs, shared, sequence, resource)
         try:
-            proof = Relaxation(jobs, tariff, choose_engine(jobs, "auto"), Limits())
+            proof = Relaxation(jobs, shared, choose_engine(jobs, "auto"), Limits())
             proof.cut_at(at)
         except InputError:  # No optimum, or too large a matrix: the plan's own cost still stands.
-            return Solution(tariff.prices, plan, 0.0, None, "none")
-        return proof.solution()._replace(plan=plan)
+            return Found(plan, 0.0, None, "none").solution(problem)
+        return proof.found(proof.engine.name)._replace(plan=plan).solution(problem)
 
     def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Plan:
-        return best_for_order(problem.jobs, tariff_of(problem), sequence, resource)[0]
+        return best_for_order(problem.jobs, shared_prices_of(problem), sequence, resource)[0]
+
+    def unavoidable(self, problem: Problem) -> float:
+        return shared_prices_of(problem).prices.unavoidable
 
 
 def _search_multipliers(search: Relaxation, first: Cut[Plan], box: Multipliers) -> None:
-    blend, _ = maximise(
-        search.cut_at,
-        first,
-        box,
-        precision=min(search.limits.gap, PROVEN) / 100,
-        finished=search.finished,
-        avoid_zero=search.jobs._can_last_forever(),
+    precision, endless = min(search.limits.gap, PROVEN) / 100, can_last_forever(search.jobs)
+    mix, _ = maximise(
+        search.cut_at, first, box, precision=precision, finished=search.finished, avoid_zero=endless
     )
     if not search.finished():
-        improve(search, blend)
+        improve(search, mix)
 
 
-def _last_resorts(search: Relaxation, solution: Solution) -> Solution:
-    """Try HiGHS, whose bound cannot be recomputed, and then a listing of orders."""
+def _last_resorts(search: Relaxation, found: Found[Plan]) -> Found[Plan]:
+    """Try HiGHS, whose bound cannot be recomputed, and then an enumeration of orders."""
     # These import SciPy's optimisers, which is slow.
     from duewindow._solvers.positions.search.highs import highs_bound
     from duewindow._solvers.positions.search.orders import try_orders
 
-    search.offer(solution.plan)
+    search.offer(found.plan)
     bound = highs_bound(search, search.jobs) if isinstance(search.jobs, Jobs) else None
-    proven = search.cost - solution.bound <= PROVEN * search.cost
-    if bound is not None and bound > solution.bound and not proven and solution.certificate:
-        word = solution.certificate.replace(highs_bound=solution.prices.unavoidable + bound)
-        solution = solution._replace(bound=bound, certificate=word)
-    if not search.limits.finished(search.cost, solution.bound):
+    proven = search.cost - found.bound <= PROVEN * search.cost
+    if bound is not None and bound > found.bound and not proven and found.certificate:
+        word = found.certificate.replace(highs_bound=found.plan.unavoidable + bound)
+        found = found._replace(bound=bound, certificate=word)
+    if not search.limits.finished(search.cost, found.bound):
         try_orders(search)
-    return solution._replace(plan=search.plan)
+    return found._replace(plan=search.plan)

@@ -3,7 +3,7 @@
 Position ``i`` (from 0) can be early, in the window or tardy. Each case gives a weight that
 is linear in ``i``, and the least of the three applies. A given window start and a fixed
 size are not enforced here but priced, by Lagrange multipliers. For any multipliers in
-:func:`multiplier_limits`, the cheapest assignment less :func:`rent` bounds the net cost.
+:func:`multiplier_limits`, the best assignment less the Lagrangian's constant is a bound.
 """
 
 import math
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import inline, kernel
-from duewindow._solvers.positions.tariff import Tariff
+from duewindow._solvers.positions.shared_prices import SharedPrices
 from duewindow._types import Floats, Ids, Indices
 
 
@@ -39,47 +39,49 @@ class Lines(NamedTuple):
     tardy_fall: float
 
 
-def multiplier_limits(tariff: Tariff) -> Multipliers:
+def multiplier_limits(shared: SharedPrices) -> Multipliers:
     """Return the largest useful multipliers; 0 for a constraint that is not there."""
-    all_tardy = tariff.tardiness * tariff.n
-    start = shift_price(tariff) + min(_size_price(tariff, all_tardy), all_tardy)
-    return Multipliers(start if tariff.start else 0.0, all_tardy if tariff.size else 0.0)
+    all_tardy = shared.tardiness * shared.n
+    start = shift_price(shared) + min(_size_price(shared, all_tardy), all_tardy)
+    return Multipliers(start if shared.start else 0.0, all_tardy if shared.size else 0.0)
 
 
-def rent(tariff: Tariff, at: Multipliers) -> float:
-    """Value the room before the window and in it at the multipliers."""
-    return at.start * (tariff.start or 0.0) + at.size * (tariff.size or 0.0)
+def constant_term(shared: SharedPrices, at: Multipliers) -> float:
+    """Return the Lagrangian's constant: the capacity before the window and in it, priced."""
+    return at.start * (shared.start or 0.0) + at.size * (shared.size or 0.0)
 
 
-def lines(tariff: Tariff, at: Multipliers) -> Lines:
+def lines(shared: SharedPrices, at: Multipliers) -> Lines:
     """Return the three candidate weights."""
-    alpha, gamma = tariff.completion, tariff.tardiness
-    own = alpha + tariff.makespan  # Time in any position delays its own job, and the end.
+    alpha, gamma = shared.completion, shared.tardiness
+    own = alpha + shared.prices.makespan  # Time in any position delays its own job, and the end.
     return Lines(
-        *_early_line(tariff, at.start),
-        window=own + _size_price(tariff, at.size),
+        *_early_line(shared, at.start),
+        window=own + _size_price(shared, at.size),
         window_fall=alpha,
-        tardy=own + gamma * (1 - tariff.lag),  # A job's own time does not move its start.
+        tardy=own + gamma * (1 - shared.prices.lag),  # A job's own time does not move its start.
         tardy_fall=alpha + gamma,
     )
 
 
-def _early_line(tariff: Tariff, multiplier: float) -> tuple[float, float, float]:
+def _early_line(shared: SharedPrices, multiplier: float) -> tuple[float, float, float]:
     """Return the least early weight, and what each job before and after adds to it.
 
     Time in an early position delays the jobs from there on, at α each, and makes those
-    before it earlier, at β each. It also moves a chosen start, or uses up room before a given
+    before it earlier, at β each. It also moves a chosen start, or uses up capacity before a given
     one. The weight is least in the first position if β ≥ α, and else in the last.
     """
-    n, alpha, beta, theta = tariff.n, tariff.completion, tariff.earliness, tariff.makespan
-    if tariff.start is None:
-        refund, room = 0.0, tariff.start_price
+    n, alpha, beta, theta = shared.n, shared.completion, shared.earliness, shared.prices.makespan
+    if shared.start is None:
+        refund, capacity = 0.0, shared.prices.start_price
     else:  # The unavoidable cost has already paid for the time up to a given start.
-        refund, room = shift_price(tariff), multiplier if tariff.start else math.inf
-    room += beta * tariff.lag  # Held by its start, the position's own job gets earlier too.
+        refund, capacity = shift_price(shared), multiplier if shared.start else math.inf
+    capacity += (
+        beta * shared.prices.lag
+    )  # Held by its start, the position's own job gets earlier too.
     if beta >= alpha:
-        return (alpha * n + theta - refund) + room, beta - alpha, 0.0
-    return (beta * n - refund) + (alpha - beta) + theta + room, 0.0, alpha - beta
+        return (alpha * n + theta - refund) + capacity, beta - alpha, 0.0
+    return (beta * n - refund) + (alpha - beta) + theta + capacity, 0.0, alpha - beta
 
 
 def split(shape: Lines, n: int) -> tuple[int, int]:
@@ -93,15 +95,15 @@ def split(shape: Lines, n: int) -> tuple[int, int]:
     return early, bisect_left(range(n), 2, lo=early, key=case)
 
 
-def shift_price(tariff: Tariff) -> float:
+def shift_price(shared: SharedPrices) -> float:
     """Price starting a time unit later, or ending all jobs a unit sooner if that is less."""
-    return min(tariff.completion * tariff.n + tariff.makespan, tariff.earliness * tariff.n)
+    return min(shared.completion * shared.n + shared.prices.makespan, shared.earliness * shared.n)
 
 
-def _size_price(tariff: Tariff, multiplier: float) -> float:
-    if tariff.size is None:
-        return tariff.size_price
-    return multiplier if tariff.size else math.inf
+def _size_price(shared: SharedPrices, multiplier: float) -> float:
+    if shared.size is None:
+        return shared.prices.size_price
+    return multiplier if shared.size else math.inf
 
 
 def ranked_weights(shape: Lines, n: int) -> tuple[Floats, Ids]:

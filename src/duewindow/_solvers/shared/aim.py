@@ -3,8 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
-from duewindow._solvers.shared.plan import Plan
 from duewindow._solvers.shared.tolerances import INPUT_ROUNDING
+from duewindow._solvers.shared.total import Candidate
 
 
 class Aim(NamedTuple):
@@ -18,7 +18,7 @@ class Aim(NamedTuple):
     def capped(self) -> bool:
         return self.budget is not None or self.limit is not None
 
-    def score(self, plan: Plan) -> float:
+    def score(self, plan: Candidate) -> float:
         """Return what is minimised, or infinity if the plan breaks the cap."""
         if self.budget is not None:
             fits = plan.spend <= self.budget * (1 + INPUT_ROUNDING)
@@ -28,11 +28,11 @@ class Aim(NamedTuple):
             return plan.spend if fits else math.inf
         return plan.cost
 
-    def rank(self, plan: Plan) -> tuple[float, float]:
+    def rank(self, plan: Candidate) -> tuple[float, float]:
         """Order plans by their score, and those beyond the cap by how near they come."""
         return self.score(plan), self.overrun(plan.timing_cost, plan.spend)
 
-    def rent(self, timing: Any, resource: Any) -> Any:
+    def constant_term(self, timing: Any, resource: Any) -> Any:
         """Value the cap at the factors on F and on R, with its rounding on the safe side."""
         limit = 0.0 if self.limit is None else self.limit + self.limit_noise
         return resource * (self.budget or 0.0) + timing * limit

@@ -1,6 +1,6 @@
 """Maximise a concave function of a few Lagrange multipliers, by cutting planes and secant steps.
 
-Any point gives a valid bound and any blend a valid schedule, so rounding here can cost
+Any point gives a valid bound and any convex combination a valid schedule, so rounding here can cost
 quality but never correctness.
 """
 
@@ -37,7 +37,7 @@ class Cut(Generic[T]):
         return self.overrun()
 
 
-Blend: TypeAlias = list[tuple[float, Cut[T]]]
+Combination: TypeAlias = list[tuple[float, Cut[T]]]
 """Shares of cuts whose slopes cancel: mixed so, their choices meet the constraints."""
 
 
@@ -49,8 +49,8 @@ def maximise(
     precision: float,
     finished: Callable[[], bool],
     avoid_zero: bool = False,
-) -> tuple[Blend[T], Cut[T]]:
-    """Search ``0 <= at <= box``. Return the blend at the peak, and the highest cut.
+) -> tuple[Combination[T], Cut[T]]:
+    """Search ``0 <= at <= box``. Return the combination at the peak, and the highest cut.
 
     A multiplier whose limit is 0 stays 0.
     ``avoid_zero`` nears zero only by steps, for functions that are vertical there.
@@ -60,7 +60,7 @@ def maximise(
     trust_secant = True
     for _ in range(MAX_STEPS):
         peak = peak_of(model.points, model.values, model.slopes)
-        blend = [(share, model.cuts[index]) for index, share in peak.shares.items()]
+        mix = [(share, model.cuts[index]) for index, share in peak.shares.items()]
         best = max(cut.value for cut in model.cuts)
         if peak.height - best <= precision * abs(best) or finished():
             break
@@ -71,15 +71,15 @@ def maximise(
         cut = oracle(model.multipliers(point))
         trust_secant = guess is None or cut.value > best
         floor = np.minimum(floor, point / APPROACH)
-        model.add(cut, [c for _, c in blend])
-    return blend, model.cuts[int(model.values.argmax())]
+        model.add(cut, [c for _, c in mix])
+    return mix, model.cuts[int(model.values.argmax())]
 
 
-def mixed(blend: Blend[T], part: Callable[[T], Floats]) -> Floats:
+def mixed(mix: Combination[T], part: Callable[[T], Floats]) -> Floats:
     """Mix one array of each choice. Where all agree, the mix is exactly their value."""
-    options = np.array([part(cut.choice) for _, cut in blend])
-    mix: Floats = np.array([share for share, _ in blend]) @ options
-    return np.clip(mix, options.min(axis=0), options.max(axis=0))
+    options = np.array([part(cut.choice) for _, cut in mix])
+    mean: Floats = np.array([share for share, _ in mix]) @ options
+    return np.clip(mean, options.min(axis=0), options.max(axis=0))
 
 
 class _Model(Generic[T]):

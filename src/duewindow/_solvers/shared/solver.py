@@ -1,33 +1,49 @@
-"""What every solver takes and returns."""
+"""What every solver takes and returns.
 
-from collections.abc import Callable
+Costs and bounds are *net*: less the part of the objective that no plan can avoid. Under a
+window that opens at a timestamp, that part can be a trillion times the rest.
+"""
+
 from typing import NamedTuple, Protocol
 
 from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate
-from duewindow._model.windows.rule import Promise, Timing
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.shared.plan import Plan
-from duewindow._solvers.shared.prices import Prices
 from duewindow._types import Floats, Indices
 
 
-class Solution(NamedTuple):
-    """A plan, and a lower bound on the net cost of every plan."""
+class Schedule(NamedTuple):
+    """When each job runs, and against which window. All but ``sequence`` are by job."""
 
-    prices: Prices
-    plan: Plan
+    sequence: Indices
+    resource: Floats
+    time: Floats
+    start: Floats
+    completion: Floats
+    earliness: Floats
+    tardiness: Floats
+    window_start: float | Floats | None
+    window_end: float | Floats | None
+    total_start: float  # the sums over all jobs on which the window's prices fall
+    total_size: float
+    spend: float  # the cost of the resources
+
+
+class Solution(NamedTuple):
+    """A schedule, and a lower bound on every schedule."""
+
+    schedule: Schedule
+    cost: float
     bound: float
+    unavoidable: float
     certificate: Certificate | None
     method: str
     exhausted: bool = False  # more effort could narrow the gap
-    # For goals that do not sum over the jobs. ``None`` leaves each to the window rule.
-    breakdown: dict[str, float] | None = None
-    promise: Callable[[Timing], Promise] | None = None
+    breakdown: dict[str, float] | None = None  # for goals that do not sum over the jobs
 
 
 class Solver(Protocol):
-    """The two things that a solver does."""
+    """The two things that a solver does. Its package declares what it ``TAKES``."""
 
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
         """Find the best plan."""
@@ -37,10 +53,3 @@ class Solver(Protocol):
 
         The bound still holds for every order.
         """
-
-
-class SumSolver(Solver, Protocol):
-    """A solver for the total cost, which other goals can build on."""
-
-    def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Plan:
-        """Do what ``evaluate`` does, without the bound."""

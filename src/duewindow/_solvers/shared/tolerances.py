@@ -19,7 +19,7 @@ OFF_GRID = 1e-14
 """How far a number may lie from a grid point, as a share of itself or of the job's time."""
 
 NUDGES = (1e-15, 1e-14, 1e-12)
-"""Shares of the total work, or of a job's full time, by which a blend may overshoot an edge."""
+"""Shares of the total work, or of a job's time, by which a combination may overshoot an edge."""
 
 INPUT_ROUNDING = 1e-12
 """How far a user's number may miss a bound or a grid, after a division or a trip through text."""

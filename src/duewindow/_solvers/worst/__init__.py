@@ -5,3 +5,7 @@ Jobs run back to back, so the cost depends on two times only: that of the *outer
 completion, so the outer job is the first. Under slack windows it is its start, and the outer
 job is the last.
 """
+
+from duewindow._solvers.shared.features import Feature
+
+TAKES = {Feature.MIN_MAX}

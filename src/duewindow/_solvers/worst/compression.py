@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from duewindow._model.internal import times_with
 from duewindow._model.jobs import Jobs
-from duewindow._solvers.shared.clock import run_clock
+from duewindow._solvers.frames.clock import run_clock
 from duewindow._solvers.shared.sorting import sort_with_order
 from duewindow._solvers.shared.tolerances import LAST_DIGITS
 from duewindow._solvers.worst.planes import (
@@ -47,7 +48,7 @@ class PriceList:
 
     def __init__(self, jobs: Jobs) -> None:
         self.jobs = jobs
-        self.longest, self.shortest = jobs.time, jobs._times(jobs.max_resource)
+        self.longest, self.shortest = jobs.time, times_with(jobs, jobs.max_resource)
         self.fee, saving = jobs.resource_cost * jobs.max_resource, self.longest - self.shortest
         with np.errstate(over="ignore"):
             self.price = np.divide(self.fee, saving, np.full(len(jobs), np.inf), where=saving > 0)

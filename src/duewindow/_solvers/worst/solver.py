@@ -11,15 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._errors import InputError
+from duewindow._model.internal import times_with
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate
-from duewindow._solvers.shared.clock import run_clock
+from duewindow._solvers.frames.clock import run_clock
+from duewindow._solvers.frames.plan import Plan
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.shared.plan import Plan
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.tolerances import LAST_DIGITS
+from duewindow._solvers.shared.total import Found
 from duewindow._solvers.worst.compression import Choice, PriceList, best_with_outer, exact
 from duewindow._solvers.worst.timing import Cases
 from duewindow._types import Floats, Indices
@@ -31,23 +32,18 @@ class Worst:
     """The solver for ``WorstJob`` and ``WorstTerm``."""
 
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
-        if method != "auto":
-            raise InputError(
-                f"method {method!r} cannot apply to {type(problem.goal).__name__}, "
-                "which needs no assignment; use 'auto'"
-            )
         cases, jobs = Cases(problem), _price_list(problem)
         proof = _search(cases, jobs, limits)
         outer, rest = [proof.best.outer], np.delete(np.arange(len(jobs.jobs)), proof.best.outer)
         sequence = np.concatenate((rest, outer) if cases.frame.lag else (outer, rest))
-        return _solution(cases, jobs.jobs, sequence, jobs.resources(proof.best), proof)
+        return _solution(problem, cases, sequence, jobs.resources(proof.best), proof)
 
     def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
         cases, jobs = Cases(problem), _price_list(problem)
         if resource is None:
             choice = best_with_outer(jobs, cases.planes, int(sequence[_outer_position(cases)]))
             resource = jobs.resources(choice)
-        return _solution(cases, jobs.jobs, sequence, resource, _search(cases, jobs, Limits()))
+        return _solution(problem, cases, sequence, resource, _search(cases, jobs, Limits()))
 
 
 class _Proof(NamedTuple):
@@ -110,9 +106,10 @@ def _bounds_from(cases: Cases, jobs: PriceList, choice: Choice, rivals: Indices)
 
 
 def _solution(
-    cases: Cases, jobs: Jobs, sequence: Indices, resource: Floats, proof: _Proof
+    problem: Problem, cases: Cases, sequence: Indices, resource: Floats, proof: _Proof
 ) -> Solution:
-    time, clock = jobs._times(resource), np.empty((len(jobs) + 1, 2))
+    jobs, prices = problem.jobs, cases.prices
+    time, clock = times_with(jobs, resource), np.empty((len(jobs) + 1, 2))
     run_clock(sequence, time, clock)
     outer = Fraction(time[sequence[_outer_position(cases)]])
     layout = cases.lay_out(outer, exact(clock[-1]) - outer)
@@ -122,21 +119,10 @@ def _solution(
         "shares": np.array([float(share) for share in proof.shares]),
         "remainders": np.array([float(s - Fraction(float(s))) for s in proof.shares]),
     }
-    return Solution(
-        cases.prices,
-        Plan(
-            sequence,
-            resource,
-            time,
-            spend,
-            clock,
-            layout.placement,
-            layout.cost + spend,
-            layout.cost,
-        ),
-        proof.bound,
-        Certificate(kind="worst", data=data),
-        "min-max",
-        breakdown=layout.breakdown | {"resource": spend},
-        promise=cases.draw_back_windows if cases.own_windows else None,
-    )
+    costs = spend, layout.cost, prices.unavoidable
+    plan = Plan(sequence, resource, time, *costs, prices, clock, layout.placement)
+    found = Found(plan, proof.bound, Certificate(kind="worst", data=data), "min-max")
+    solution = found.solution(problem)._replace(breakdown=layout.breakdown | {"resource": spend})
+    if cases.own_windows:
+        return solution._replace(schedule=cases.draw_back_windows(plan.framed()))
+    return solution

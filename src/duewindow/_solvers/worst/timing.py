@@ -8,12 +8,14 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from duewindow._model.costs import TIME_PRICES
+from duewindow._model.costs import TIME_PRICES, job_independent
+from duewindow._model.internal import kind_name
 from duewindow._model.problem import Problem
-from duewindow._model.windows.rule import Promise, Timing, shared_frame
-from duewindow._solvers.shared.clock import Moment
-from duewindow._solvers.shared.plan import Placement
-from duewindow._solvers.shared.prices import prices_of
+from duewindow._solvers.frames.clock import Moment
+from duewindow._solvers.frames.plan import Placement
+from duewindow._solvers.frames.prices import prices_of
+from duewindow._solvers.frames.rules import Frame, frame_of
+from duewindow._solvers.shared.solver import Schedule
 from duewindow._solvers.worst.planes import (
     CONSTANT,
     OFFSET,
@@ -56,16 +58,16 @@ class Cases:
     """
 
     def __init__(self, problem: Problem) -> None:
-        costs, rule, n = problem.costs._shared(), problem._rule, len(problem.jobs)
+        costs, n = job_independent(problem.costs), len(problem.jobs)
         assert costs is not None
         assert problem.goal is not None
-        self.costs, self.frame = costs, rule._frame(costs, n)
-        self.own_windows = self.frame.remedy < math.inf
+        self.costs, self.frame = costs, frame_of(problem)
+        self.own_windows = self.frame.delay_price < math.inf
         if self.own_windows:  # Only the last job's window matters.
-            self.frame = shared_frame(costs, n, None, vars(rule)["size"])
+            self.frame = Frame(None, vars(problem.window)["size"])
         self.times = self._times()
         self.cases = [
-            case | {"makespan": self.times.end} for case in _CASES[problem.goal._kind](self)
+            case | {"makespan": self.times.end} for case in _CASES[kind_name(problem.goal)](self)
         ]
         self.originals = [self._plane(index) for index in range(len(self.cases))]
         self.sized = minimise_out(self.originals, SIZE)
@@ -97,15 +99,14 @@ class Cases:
             float(max(values) - self.unavoidable),
         )
 
-    def draw_back_windows(self, timing: Timing) -> Promise:
+    def draw_back_windows(self, framed: Schedule) -> Schedule:
         """Give every job the last job's window, drawn back if the job would be early."""
-        start = np.minimum(timing.opens, timing.completion)
-        end = np.minimum(timing.closes, timing.completion)
+        edges: Any = framed.window_start, framed.window_end
+        start, end = (np.minimum(edge, framed.completion) for edge in edges)
         if self.frame.size is not None:
             end = start + self.frame.size
-        timing.earliness.fill(0.0)
-        totals = float(start.sum()), float((end - start).sum())
-        return Promise(start, end, *totals, timing.earliness, timing.tardiness)
+        framed.earliness.fill(0.0)
+        return framed._replace(window_start=start, window_end=end)
 
     def _times(self) -> _Times:
         start, size, lag = self.frame.start, self.frame.size, self.frame.lag

@@ -3,3 +3,7 @@
 Once the window is fixed, Smith's ratio rule orders the jobs within each *zone*: prompt (early,
 and run from time 0), early, inside the window, or late. So a job only picks a zone and a time.
 """
+
+from duewindow._solvers.shared.features import Feature
+
+TAKES = {Feature.OWN_PRICES, Feature.CAP}

@@ -7,12 +7,12 @@ import numpy as np
 
 from duewindow._solvers.shared.tolerances import SUM_NOISE
 from duewindow._solvers.zones.catalogue import Catalogue
+from duewindow._solvers.zones.incumbent import ZoneIncumbent
 from duewindow._solvers.zones.model import ROLES
 from duewindow._solvers.zones.moves import draft_of, improve, plan_of
 from duewindow._solvers.zones.network import Scope, graph_of, work_of
 from duewindow._solvers.zones.path import MARKS, Graph, Path, cheapest_path
-from duewindow._solvers.zones.search import Search
-from duewindow._solvers.zones.steps import (
+from duewindow._solvers.zones.subgradient import (
     SHORTEST_STEP,
     Averages,
     Duals,
@@ -33,24 +33,25 @@ WORK_A_CALL = 1e8  # Python sees Ctrl-C and the clock between calls.
 class Ascent:
     """The state that the nodes of one case share."""
 
-    def __init__(self, search: Search, catalogue: Catalogue, budget: float) -> None:
-        self.search, self.catalogue, self.grid = search, catalogue, catalogue.grid
+    def __init__(self, incumbent: ZoneIncumbent, catalogue: Catalogue, budget: float) -> None:
+        self.incumbent, self.catalogue, self.grid = incumbent, catalogue, catalogue.grid
         self.budget, self.work, self.repair_work, self.width = budget, 0.0, 0.0, 1.0
         self.repaired: set[bytes] = set()
 
     @property
     def gap(self) -> float:
         """Return how much the best plan costs above the convex relaxation."""
-        search = self.search
-        return max(search.cost - self.catalogue.case.anchor.value, search.limits.gap * search.cost)
+        incumbent = self.incumbent
+        cost = incumbent.cost
+        return max(cost - self.catalogue.case.anchor.value, incumbent.limits.gap * cost)
 
     @property
     def enough(self) -> float:
         """Return the least bound that prunes a node."""
-        return self.grid.least_reaching(self.search.cost * (1 - self.search.limits.gap / 2))
+        return self.grid.least_reaching(self.incumbent.cost * (1 - self.incumbent.limits.gap / 2))
 
     def spent(self) -> bool:
-        return self.work > self.budget or self.search.limits.out_of_time()
+        return self.work > self.budget or self.incumbent.limits.out_of_time()
 
     def run(self, scope: Scope, duals: Floats, patience: int) -> tuple[float, Floats, Averages]:
         """Return a proven bound, its duals, and what the last paths did.
@@ -64,7 +65,7 @@ class Ascent:
             hoped, duals, averages = self._climb(near, duals, patience)
             bound = cheapest_path(whole, duals) - _noise(duals)
             self.work += work_of(whole) + 2 * GRAPH_WORK
-            misled = hoped - bound > (self.search.cost - bound) / 4 + 2 * _noise(duals)
+            misled = hoped - bound > (self.incumbent.cost - bound) / 4 + 2 * _noise(duals)
             if bound >= self.enough or not misled or self.spent():
                 return bound, duals, averages
             self.width *= 2
@@ -83,7 +84,7 @@ class Ascent:
             # The less work that repairs have had so far, the poorer a path may be.
             loose = int(np.clip(self.work / (self.repair_work + 1) - 1, 0, MOST_LOOSE))
             until = StepLimits(
-                self.search.cost, self.enough + 2 * _noise(start), patience, last_step, loose
+                self.incumbent.cost, self.enough + 2 * _noise(start), patience, last_step, loose
             )
             *fields, wanted = ascend(graph, path, averages, duals, progress, until)
             before, progress = progress, Progress._make(fields)
@@ -96,7 +97,7 @@ class Ascent:
 
     def _repair(self, path: Path, averages: Averages) -> None:
         """Place anew the jobs that the path did not use exactly once."""
-        search, model = self.search, self.search.model
+        incumbent, model = self.incumbent, self.incumbent.model
         loose, role = np.flatnonzero(np.abs(path.uses - 1) >= 0.5), path.role.copy()
         role[loose] = averages.roles[loose].argmax(axis=1)
         self.repair_work += REPAIR_WORK
@@ -107,8 +108,9 @@ class Ascent:
         draft = draft_of(model, role, self.grid.times(model, path.time))
         cost, trials = improve(model, draft, loose, 100 * loose.size + 1, pairs=True)
         self.repair_work += REPAIR_WORK + TRIAL_WORK * model.n * trials
-        if cost < search.cost * (1 - SUM_NOISE) and search.offer(plan := plan_of(model, draft)):
-            search.polish(plan)
+        promising = cost < incumbent.cost * (1 - SUM_NOISE)
+        if promising and incumbent.offer(plan := plan_of(model, draft)):
+            incumbent.polish(plan)
 
 
 def _noise(duals: Floats) -> float:

@@ -14,8 +14,8 @@ import numpy as np
 from duewindow._solvers.shared.tree import Tree
 from duewindow._solvers.zones.cases import Case
 from duewindow._solvers.zones.descent import EDGES
+from duewindow._solvers.zones.incumbent import ZoneIncumbent
 from duewindow._solvers.zones.relaxation import Box, Dual
-from duewindow._solvers.zones.search import Search
 from duewindow._types import Floats
 
 LEAF = -1
@@ -49,10 +49,10 @@ class BoxNode(Tree):
 
     def holds_anchor(self) -> bool:
         (low, high), anchor = self.box, self.case.anchor.window
-        return all(low[edge] <= anchor[edge] <= high[edge] for edge in self.case.bent)
+        return all(low[edge] <= anchor[edge] <= high[edge] for edge in self.case.nonconvex)
 
 
-def bound_boxes(search: Search, cases: list[Case], unit: float) -> list[BoxNode]:
+def bound_boxes(incumbent: ZoneIncumbent, cases: list[Case], unit: float) -> list[BoxNode]:
     """Split the weakest box until the bound is near the relaxation's optimum. Return the roots.
 
     On a grid with this ``unit``, also clear away the boxes that cannot hold a better plan, and
@@ -60,25 +60,26 @@ def bound_boxes(search: Search, cases: list[Case], unit: float) -> list[BoxNode]
     """
     to_prune = unit > 0
     roots = [BoxNode(c, c.root, c.anchor.dual, c.anchor.bound, c.anchor.value) for c in cases]
-    numbers, limits = itertools.count(), search.limits
-    waiting = [(node.bound, next(numbers), node) for node in roots if node.case.bent]
+    numbers, limits = itertools.count(), incumbent.limits
+    waiting = [(node.bound, next(numbers), node) for node in roots if node.case.nonconvex]
     heapq.heapify(waiting)
-    budget = (WORK + WORK_A_JOB * search.model.n) * limits.effort
+    budget = (WORK + WORK_A_JOB * incumbent.model.n) * limits.effort
     budget += sum(case.work for case in cases)
     while waiting and not limits.out_of_time():
         best = min(case.anchor.value for case in cases)
-        gap = max(search.cost - best, 0.0)
+        gap = max(incumbent.cost - best, 0.0)
         # A bound this far below the relaxation's value adds little to the gap that is there anyway.
-        leeway = max(gap if to_prune else gap / 4, limits.gap * search.cost / 2)
+        leeway = max(gap if to_prune else gap / 4, limits.gap * incumbent.cost / 2)
         # A box is done once it cannot hold a better plan, or else once it is within the leeway.
-        goal = search.cost * (1 - limits.gap / 2) if to_prune else min(best, search.cost) - leeway
+        cutoff = incumbent.cost * (1 - limits.gap / 2)
+        goal = cutoff if to_prune else min(best, incumbent.cost) - leeway
         node = heapq.heappop(waiting)[2]
         if node.bound >= goal:
             break
         if sum(case.work for case in cases) > budget:
-            search.exhausted = True
+            incumbent.exhausted = True
             break
-        limits.tell(search.cost, node.bound)
+        limits.tell(incumbent.cost, node.bound)
         if node.value is None or node.value - node.bound > leeway:
             for part in _refine(node, goal, leeway, unit):
                 heapq.heappush(waiting, (part.bound, next(numbers), part))
@@ -99,7 +100,7 @@ def _refine(node: BoxNode, goal: float, leeway: float, unit: float) -> list[BoxN
         if bound > node.bound:
             node.dual, node.bound = dual, bound
         return [node]
-    edge = max(case.bent, key=lambda edge: high[edge] - low[edge])
+    edge = max(case.nonconvex, key=lambda edge: high[edge] - low[edge])
     width = high[edge] - low[edge]
     if width <= max(unit, 1e-9 * case.root.high[edge]):
         return []

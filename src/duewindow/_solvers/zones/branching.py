@@ -18,15 +18,15 @@ from duewindow._solvers.zones.ascent import Ascent
 from duewindow._solvers.zones.boxes import LEAF, BoxNode
 from duewindow._solvers.zones.catalogue import ALL_ROLES, Catalogue
 from duewindow._solvers.zones.grid import Grid
+from duewindow._solvers.zones.incumbent import ZoneIncumbent
 from duewindow._solvers.zones.network import Scope
 from duewindow._solvers.zones.path import EARLY_END, MARKS, SIZE
-from duewindow._solvers.zones.search import Search
-from duewindow._solvers.zones.steps import Averages
+from duewindow._solvers.zones.subgradient import Averages
 from duewindow._types import Floats
 
 WORK = 3e10  # table entries of the dynamic programme
 PATIENCE = 20  # of the ascent at the root, and half that below it
-TIME_DOUBT = 0.4  # at most, so that a role which half of the paths take (0.5) goes first
+TIME_SCORE = 0.4  # at most, so that a role which half of the paths take (0.5) goes first
 BY_ROLE, BY_TIME = len(MARKS), len(MARKS) + 1  # The other kinds of branch are the marks.
 
 Branch = tuple[int, int, int]  # the kind, the job, and the role's bit or the highest value below
@@ -59,18 +59,18 @@ class Node(Tree):
 
 
 def close_cores(
-    search: Search, grid: Grid, roots: list[BoxNode], share: float
+    incumbent: ZoneIncumbent, grid: Grid, roots: list[BoxNode], share: float
 ) -> tuple[float, dict[str, Floats]]:
     """Search each case's core with a share of the work. Return the bound, and its proof."""
     bound, cores, branches, duals = math.inf, [], [], []
-    budget = WORK * search.limits.effort * share
+    budget = WORK * incumbent.limits.effort * share
     for number, root in enumerate(roots):
         boxes = root.leaves()
-        weak = [part for part in boxes if not search.limits.closed(search.cost, part.bound)]
+        weak = [part for part in boxes if not incumbent.limits.closed(incumbent.cost, part.bound)]
         bound = min([bound, *(part.bound for part in boxes if part not in weak)])
         if not weak:
             continue
-        ascent = Ascent(search, Catalogue(root.case, grid), budget)
+        ascent = Ascent(incumbent, Catalogue(root.case, grid), budget)
         top = _search(ascent, _core(grid, root, weak))
         budget -= ascent.work
         leaves = top.leaves()
@@ -93,8 +93,8 @@ def _core(grid: Grid, root: BoxNode, weak: list[BoxNode]) -> Scope:
     for edge, given in enumerate(root.case.window):
         least = min(part.box.low[edge] for part in weak) / grid.unit
         most = max(part.box.high[edge] for part in weak) / grid.unit
-        low.append(math.floor(least) if given is None else grid.room(given))
-        high.append(min(math.ceil(most), grid.total) if given is None else grid.room(given))
+        low.append(math.floor(least) if given is None else grid.capacity(given))
+        high.append(min(math.ceil(most), grid.total) if given is None else grid.capacity(given))
     roles = np.full(grid.longest.size, ALL_ROLES, np.uint8)
     return Scope(
         roles,
@@ -107,38 +107,39 @@ def _core(grid: Grid, root: BoxNode, weak: list[BoxNode]) -> Scope:
 
 def _search(ascent: Ascent, scope: Scope) -> Node:
     """Always work on the node with the least bound."""
-    search, numbers = ascent.search, itertools.count()
+    incumbent, numbers = ascent.incumbent, itertools.count()
     top = Node(scope, ascent.catalogue.first_duals(ascent.gap))
     # A size of 0 lets a job cross both edges at once, so it is a node of its own.
     first = top.split((SIZE, 0, 0)) if scope.low[SIZE] == 0 < scope.high[SIZE] else [top]
     waiting = [(node.bound, next(numbers), node) for node in first]
     while waiting and waiting[0][0] < ascent.enough:
         if waiting[0][0] > -math.inf and ascent.spent():
-            search.exhausted = True
+            incumbent.exhausted = True
             break
         node = heapq.heappop(waiting)[2]
-        search.limits.tell(search.cost, max(node.bound, search.bound))
-        bent = [e for e in ascent.catalogue.case.bent if node.scope.low[e] < node.scope.high[e]]
-        patience = PATIENCE if node in first and not bent else PATIENCE // 2
+        incumbent.limits.tell(incumbent.cost, max(node.bound, incumbent.bound))
+        low, high = node.scope.low, node.scope.high
+        nonconvex = [e for e in ascent.catalogue.case.nonconvex if low[e] < high[e]]
+        patience = PATIENCE if node in first and not nonconvex else PATIENCE // 2
         bound, duals, averages = ascent.run(node.scope, node.duals, patience)
         if bound > node.bound:
             node.bound, node.duals = bound, duals
-        if node.bound < ascent.enough and (branch := _choose(node.scope, averages, bent)):
+        if node.bound < ascent.enough and (branch := _choose(node.scope, averages, nonconvex)):
             for half in node.split(branch):
                 heapq.heappush(waiting, (half.bound, next(numbers), half))
     return top
 
 
-def _choose(scope: Scope, averages: Averages, bent: list[int]) -> Branch | None:
+def _choose(scope: Scope, averages: Averages, nonconvex: list[int]) -> Branch | None:
     """Branch on an edge that jobs pay for, or else on what the recent paths disagree on most."""
-    if bent:
-        edge = max(bent, key=lambda edge: scope.high[edge] - scope.low[edge])
+    if nonconvex:
+        edge = max(nonconvex, key=lambda edge: scope.high[edge] - scope.low[edge])
         low, width = scope.low[edge], scope.high[edge] - scope.low[edge]
         return edge, 0, low + int(np.clip(averages.marks[edge] - low, width / 4, width * 3 / 4))
     # If a branch bars one job from a role, a job with the same data just takes its place.
     # A branch on a mark holds for all jobs, so it comes first.
     moving = np.where(scope.low < scope.high, averages.mark_spread, 0.0)
-    moving[:EARLY_END] = 0.0  # The window's own marks need no branch unless they are bent.
+    moving[:EARLY_END] = 0.0  # The window's own marks need no branch unless they are nonconvex.
     if moving.max() > 1:
         mark = int(moving.argmax())
         return mark, 0, int(np.clip(averages.marks[mark], scope.low[mark], scope.high[mark] - 1))
@@ -146,14 +147,14 @@ def _choose(scope: Scope, averages: Averages, bent: list[int]) -> Branch | None:
     open_roles = (scope.roles[:, None] & bits > 0) & (scope.roles[:, None] != bits)
     elsewhere = roles.sum(axis=1, keepdims=True) - roles + 1e-3
     weight = np.sqrt(scope.longest / max(scope.longest.max(), 1))
-    doubt = np.where(open_roles, np.minimum(roles, elsewhere) * weight[:, None], -1.0)
-    job, role = np.unravel_index(doubt.argmax(), doubt.shape)
+    member = np.where(open_roles, np.minimum(roles, elsewhere) * weight[:, None], -1.0)
+    job, role = np.unravel_index(member.argmax(), member.shape)
     spread = np.where(
         scope.shortest < scope.longest,
-        np.minimum(averages.time_spread / 2, TIME_DOUBT) * weight,
+        np.minimum(averages.time_spread / 2, TIME_SCORE) * weight,
         -1.0,
     )
-    if spread.max() > doubt.max():
+    if spread.max() > member.max():
         j = int(spread.argmax())
         return BY_TIME, j, int(np.clip(averages.time[j], scope.shortest[j], scope.longest[j] - 1))
-    return (BY_ROLE, int(job), int(bits[role])) if doubt.max() > 0 else None
+    return (BY_ROLE, int(job), int(bits[role])) if member.max() > 0 else None

@@ -6,7 +6,7 @@ import numpy as np
 
 from duewindow._solvers.zones.cases import Case
 from duewindow._solvers.zones.grid import Grid
-from duewindow._solvers.zones.model import BEFORE, INSIDE, LATE, MENDED, OPENING, ROLES
+from duewindow._solvers.zones.model import BEFORE, DELAYED, INSIDE, LATE, OPENING, ROLES
 from duewindow._solvers.zones.options import (
     EARLY_ZONE,
     INSIDE_ZONE,
@@ -53,7 +53,7 @@ class Catalogue:
     """Every option of one case, with what the convex relaxation thinks of it."""
 
     def __init__(self, case: Case, grid: Grid) -> None:
-        self.case, self.grid, self.model = case, grid, case.search.model
+        self.case, self.grid, self.model = case, grid, case.incumbent.model
         c, unit, prices = self.model.columns, grid.unit, self.model.prices
         self.columns = c._replace(alpha=c.alpha * unit, beta=c.beta * unit, gamma=c.gamma * unit)
         costs = case.relaxation.option_costs(case.anchor.dual, case.anchor.window)
@@ -99,7 +99,7 @@ class Catalogue:
         zone, slope, cost = self._lines(role, job, time)
         nearest_to_start = np.where(zone == EARLY_ZONE, -np.inf, np.inf)
         ratio = np.divide(slope, time, out=nearest_to_start, where=time > 0)
-        usable = np.flatnonzero((role != MENDED) | model.mendable[job])
+        usable = np.flatnonzero((role != DELAYED) | model.delayable[job])
         order = usable[np.lexsort((-ratio[usable], zone[usable]))]  # Smith's rule
         work, zone = (durations.share.ravel() * time)[order], zone[order]
         by_zone = np.bincount(zone, work, len(ZONES))
@@ -121,8 +121,8 @@ class Catalogue:
         zone = np.where(early, np.where(c.alpha > c.beta, PROMPT_ZONE, EARLY_ZONE)[j], LATE_ZONE)
         zone[role == INSIDE] = INSIDE_ZONE
         # What a step later does to the job's earliness or tardiness, and to the makespan.
-        rates = (-c.beta[j], c.gamma[j], min(prices.remedy, CLOSED) * unit)
-        missing = np.select([early, role == LATE, role == MENDED], rates)
+        rates = (-c.beta[j], c.gamma[j], min(prices.delay_price, CLOSED) * unit)
+        missing = np.select([early, role == LATE, role == DELAYED], rates)
         ending = (
             np.where(early, self.model.lingering * self.case.done_early, prices.makespan) * unit
         )

@@ -15,7 +15,7 @@ from duewindow._solvers.zones.options import (
     LATE_SLOT,
     LATE_ZONE,
     OPTIONS,
-    Options,
+    OptionTable,
 )
 from duewindow._types import Flags, Floats, Ids
 
@@ -39,7 +39,7 @@ class Shares(NamedTuple):
 class Edges(NamedTuple):
     """How the window's start and size are priced. Each array is by edge.
 
-    A *held* edge stays at its value, and an augmented Lagrangian prices its room. Any other
+    A *held* edge stays at its value, and an augmented Lagrangian prices its capacity. Any other
     follows the work in its slot, at its price plus what the jobs behind it pay.
     """
 
@@ -63,7 +63,7 @@ def edge_value(edges: Edges, shares: Shares, edge: int) -> float:
 
 
 @lean_kernel
-def room_price(edges: Edges, shares: Shares, edge: int) -> float:
+def capacity_price(edges: Edges, shares: Shares, edge: int) -> float:
     if edges.held[edge]:
         overrun = shares.work[edge] - edges.value[edge]
         return float(max(edges.price[edge] + edges.penalty * overrun, 0.0))
@@ -71,19 +71,19 @@ def room_price(edges: Edges, shares: Shares, edge: int) -> float:
 
 
 @inline
-def _zone(options: Options, j: int, option: int) -> int:
+def _zone(options: OptionTable, j: int, option: int) -> int:
     return signed(options.first_zone[j]) if option < 2 else option // 2 + 1
 
 
 @inline
-def _ratio(options: Options, j: int, option: int) -> float:
+def _ratio(options: OptionTable, j: int, option: int) -> float:
     place, knots = options.place[j, option], options.knots
     cell = unsigned(place)
     return float(knots[cell] + (place - cell) * (knots[cell + 1] - knots[cell]))
 
 
 @lean_kernel
-def _add_share(options: Options, shares: Shares, j: int, option: int, share: float) -> None:
+def _add_share(options: OptionTable, shares: Shares, j: int, option: int, share: float) -> None:
     zone, slot, place = _zone(options, j, option), option >> 1, options.place[j, option]
     work, cell = share * options.time[j, option & 1], signed(place)
     first, count = options.offsets[zone], options.offsets[zone + 1] - options.offsets[zone]
@@ -105,14 +105,14 @@ def _add_share(options: Options, shares: Shares, j: int, option: int, share: flo
 
 
 @lean_kernel
-def take_picks(options: Options, shares: Shares) -> None:
+def take_picks(options: OptionTable, shares: Shares) -> None:
     """Give each job the whole of its pick, starting from no shares at all."""
     for j in range(shares.pick.size):
         _add_share(options, shares, j, signed(shares.pick[j]), 1.0)
 
 
 @inline
-def _level(options: Options, shares: Shares, j: int, option: int) -> float:
+def _level(options: OptionTable, shares: Shares, j: int, option: int) -> float:
     """Return Σ work × min(its ratio, this one) over the zone."""
     zone = _zone(options, j, option)
     first = options.offsets[zone]
@@ -126,7 +126,7 @@ def _level(options: Options, shares: Shares, j: int, option: int) -> float:
 
 
 @inline
-def _curvature(options: Options, edges: Edges, j: int, a: int, b: int) -> float:
+def _curvature(options: OptionTable, edges: Edges, j: int, a: int, b: int) -> float:
     """Bound the second derivative of the cost along a move from option a to option b."""
     time_a, time_b = options.time[j, a & 1], options.time[j, b & 1]
     ratio_a, ratio_b = _ratio(options, j, a), _ratio(options, j, b)
@@ -140,7 +140,7 @@ def _curvature(options: Options, edges: Edges, j: int, a: int, b: int) -> float:
 
 
 @lean_kernel
-def sweep(options: Options, shares: Shares, edges: Edges, jobs: Ids, stride: int) -> float:
+def sweep(options: OptionTable, shares: Shares, edges: Edges, jobs: Ids, stride: int) -> float:
     """Move each listed job from its dearest option toward its cheapest. Return their regret."""
     regret, turn = 0.0, 0
     for _ in range(jobs.size):
@@ -155,7 +155,7 @@ def sweep(options: Options, shares: Shares, edges: Edges, jobs: Ids, stride: int
                 if slot == LATE_SLOT:
                     cost += options.alpha[j] * edge_value(edges, shares, SIZE)
                 else:
-                    price += room_price(edges, shares, slot)
+                    price += capacity_price(edges, shares, slot)
                 cost += price * options.time[j, option & 1]
                 if cost < least:
                     cheapest, least = option, cost
@@ -176,7 +176,7 @@ def sweep(options: Options, shares: Shares, edges: Edges, jobs: Ids, stride: int
 
 
 @inline
-def option_cost(options: Options, duals: Duals, j: int, option: int) -> float:
+def option_cost(options: OptionTable, duals: Duals, j: int, option: int) -> float:
     """Price an option at the duals, without what it pays on the edges."""
     place, slot = options.place[j, option], option >> 1
     cell = unsigned(place)
@@ -187,7 +187,9 @@ def option_cost(options: Options, duals: Duals, j: int, option: int) -> float:
 
 
 @lean_kernel
-def price_options(options: Options, duals: Duals, start: float, size: float, out: Floats) -> None:
+def price_options(
+    options: OptionTable, duals: Duals, start: float, size: float, out: Floats
+) -> None:
     """Fill in every option's whole cost at the duals, for this window."""
     for j in range(len(out)):
         for option in range(OPTIONS):
@@ -198,7 +200,12 @@ def price_options(options: Options, duals: Duals, start: float, size: float, out
 
 @lean_kernel
 def screen(
-    options: Options, shares: Shares, duals: Duals, windows: Floats, totals: Floats, margin: Floats
+    options: OptionTable,
+    shares: Shares,
+    duals: Duals,
+    windows: Floats,
+    totals: Floats,
+    margin: Floats,
 ) -> float:
     """Add each job's cheapest option, in each of the ``windows``, to that window's total.
 

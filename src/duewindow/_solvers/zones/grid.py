@@ -29,8 +29,8 @@ class Grid(NamedTuple):
     total: int
     cost_step: float  # every plan on the grid has a net cost that is a multiple of this; or 0
 
-    def room(self, length: float) -> int:
-        """Return a given start or size. Room beyond all the work changes nothing."""
+    def capacity(self, length: float) -> int:
+        """Return a given start or size. Capacity beyond all the work changes nothing."""
         return round(min(length / self.unit, self.total))
 
     def rounded_up(self, bound: float) -> float:
@@ -58,9 +58,9 @@ def grid_of(model: Model, effort: float) -> Grid | None:
     most_cells = MOST_CELLS * min(effort, 8)
     if model.n > MOST_GRID_JOBS or most_cells == 0 or total == 0:
         return None
-    rooms = [room for room in (prices.start, prices.size) if room < total]
-    values = np.concatenate((c.longest, rooms, c.shortest))
-    scales = np.concatenate((c.longest, rooms, c.longest))
+    capacities = [capacity for capacity in (prices.start, prices.size) if capacity < total]
+    values = np.concatenate((c.longest, capacities, c.shortest))
+    scales = np.concatenate((c.longest, capacities, c.longest))
     unit = _common_unit(values, scales, total / min(most_cells / model.n, MOST_STEPS))
     if not unit:
         return None
@@ -72,7 +72,7 @@ def grid_of(model: Model, effort: float) -> Grid | None:
 
 def _cost_step(model: Model, unit: float) -> float:
     c, prices = model.columns, model.prices
-    shared = [prices.makespan, prices.remedy if prices.remedy < math.inf else 0.0]
+    shared = [prices.makespan, prices.delay_price if prices.delay_price < math.inf else 0.0]
     shared += [prices.start_price * (not prices.start_given)]
     shared += [prices.size_price * (not prices.size_given)]
     rates = (c.alpha, c.beta, c.gamma, c.unit_fee[c.shortest < c.longest], shared)

@@ -5,30 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._errors import InputError
+from duewindow._model.internal import times_with
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
-from duewindow._solvers.shared.prices import EARLY_LUMP, GAMMA, Prices, prices_of, steepest
+from duewindow._solvers.frames.plan import Plan
+from duewindow._solvers.frames.prices import EARLY_LUMP, GAMMA, Columns, Prices, prices_of
+from duewindow._solvers.frames.rules import frame_of
+from duewindow._solvers.frames.timing import timed_plan
 from duewindow._solvers.shared.tolerances import INPUT_ROUNDING
-from duewindow._types import Floats, Mask
+from duewindow._types import Floats, Indices, Mask
 
 # Roles, in running order. A job BEFORE the window is prompt if α > β, and else early. The
-# OPENING and CLOSING jobs run across an edge, and no ratio rule places them. A MENDED job is
-# in the late zone, but pays the frame's remedy instead of its own prices.
-BEFORE, OPENING, INSIDE, CLOSING, LATE, MENDED = ROLES = range(6)
-
-
-class Columns(NamedTuple):
-    """What kernels need to know of each job."""
-
-    shortest: Floats
-    longest: Floats
-    unit_fee: Floats  # for each time unit saved
-    alpha: Floats
-    beta: Floats
-    gamma: Floats  # where the remedy is cheaper at any tardiness, that instead, and no lump sum
-    early_lump: Floats
-    late_lump: Floats
+# OPENING and CLOSING jobs run across an edge, and no ratio rule places them. A DELAYED job is
+# in the late zone, but pays for a later due date instead of its own prices.
+BEFORE, OPENING, INSIDE, CLOSING, LATE, DELAYED = ROLES = range(6)
 
 
 class Model(NamedTuple):
@@ -61,17 +51,17 @@ class Model(NamedTuple):
     @property
     def steepest(self) -> float:
         """Return the most that moving everything by one time unit can cost."""
-        remedies = self.prices.remedy * self.mendable.sum() if self.mendable.any() else 0.0
-        return steepest(self.prices, self.n) + float(remedies)
+        delays = self.prices.delay_price * self.delayable.sum() if self.delayable.any() else 0.0
+        return self.prices.steepest(self.n) + float(delays)
 
     @property
     def has_lumps(self) -> bool:
         return bool(self.columns.early_lump.any() or self.columns.late_lump.any())
 
     @property
-    def mendable(self) -> Mask:
-        """Mark the jobs for which the remedy is cheaper only while they are a little late."""
-        return (self.columns.late_lump > 0) & (self.prices.remedy < math.inf)
+    def delayable(self) -> Mask:
+        """Mark the jobs for which a later due date is cheaper only while they are a little late."""
+        return (self.columns.late_lump > 0) & (self.prices.delay_price < math.inf)
 
     @property
     def can_be_early(self) -> bool:
@@ -83,11 +73,14 @@ class Model(NamedTuple):
         fits = self.columns.shortest.sum() <= self.prices.start * (1 + INPUT_ROUNDING)
         return bool(self.lingering and self.prices.start and fits)
 
-    def with_mended(self, mended: Mask) -> "Model":
-        """Make the marked jobs pay the remedy when late. Plans keep their true prices."""
+    def with_delayed(self, delayed: Mask) -> "Model":
+        """Make the marked jobs pay for a later due date when late. Plans keep their true prices."""
         c = self.columns
-        gamma, lump = np.where(mended, self.prices.remedy, c.gamma), c.late_lump * ~mended
+        gamma, lump = np.where(delayed, self.prices.delay_price, c.gamma), c.late_lump * ~delayed
         return self._replace(columns=c._replace(gamma=gamma, late_lump=lump))
+
+    def plan(self, sequence: Indices, resource: Floats) -> Plan:
+        return timed_plan(self.prices, self.jobs, sequence, resource, self.columns)
 
     def resource_for(self, time: Floats) -> Floats:
         """Return the resources that give these times."""
@@ -104,16 +97,12 @@ class Model(NamedTuple):
 def model_of(problem: Problem) -> Model:
     """Restate a problem with linear jobs."""
     jobs, n = problem.jobs, len(problem.jobs)
-    if not isinstance(jobs, Jobs):
-        raise InputError(
-            f"{jobs._kind} jobs cannot have their own prices or lump sums, since a job must have "
-            "two extreme times to choose from; give all the same prices, or use linear Jobs"
-        )
-    prices = prices_of(problem.costs, problem._rule._frame(problem.costs, n), n)
+    assert isinstance(jobs, Jobs)
+    prices = prices_of(problem.costs, frame_of(problem), n)
     table = np.broadcast_to(prices.by_job, (n, prices.by_job.shape[1]))
     if prices.start_given and prices.start == 0:
         table = np.where(np.arange(table.shape[1]) == EARLY_LUMP, 0.0, table)
     unit_fee = np.divide(jobs.resource_cost, jobs.rate, out=np.zeros(n), where=jobs.rate > 0)
-    shortest = jobs._times(jobs.max_resource)
+    shortest = times_with(jobs, jobs.max_resource)
     columns = Columns(shortest, jobs.time.copy(), unit_fee, *(c.copy() for c in table.T))
-    return Model(jobs, prices, columns).with_mended(table[:, GAMMA] >= prices.remedy)
+    return Model(jobs, prices, columns).with_delayed(table[:, GAMMA] >= prices.delay_price)

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import inline, lean_kernel, signed
-from duewindow._solvers.shared.clock import run_clock
-from duewindow._solvers.shared.plan import Placement, Plan, net_cost
-from duewindow._solvers.shared.prices import Prices
+from duewindow._solvers.frames.clock import run_clock
+from duewindow._solvers.frames.plan import Placement, Plan, net_cost
+from duewindow._solvers.frames.prices import Columns, Prices
+from duewindow._solvers.frames.sweep import Tails, new_tails, place_window
 from duewindow._solvers.shared.tolerances import LEAST_GAP
-from duewindow._solvers.zones.model import BEFORE, INSIDE, LATE, MENDED, Columns, Model
-from duewindow._solvers.zones.timing import Tails, make_plan, new_tails, place_window
+from duewindow._solvers.zones.model import BEFORE, DELAYED, INSIDE, LATE, Model
 from duewindow._types import Flags, Floats, Indices
 
 
@@ -47,7 +47,7 @@ def draft_of(model: Model, role: Flags, time: Floats) -> Draft:
 
 
 def plan_of(model: Model, draft: Draft) -> Plan:
-    return make_plan(model, draft.sequence.copy(), model.resource_for(draft.time))
+    return model.plan(draft.sequence.copy(), model.resource_for(draft.time))
 
 
 def improve(
@@ -57,7 +57,7 @@ def improve(
     prices, c, n = model.prices, model.columns, model.n
     bench = _Bench(np.empty(n, np.int64), np.empty((n + 1, 2)), new_tails(n))
     first = BEFORE if model.can_be_early else INSIDE
-    roles = np.arange(first, (MENDED if model.mendable.any() else LATE) + 1)
+    roles = np.arange(first, (DELAYED if model.delayable.any() else LATE) + 1)
     cost, made = np.inf, 0
     while made < trials:
         before = cost
@@ -77,7 +77,8 @@ def _assign(prices: Prices, c: Columns, draft: Draft, j: int, role: int, time: f
     if role == BEFORE:
         weight, block = c.alpha[j] - c.beta[j], signed(c.alpha[j] <= c.beta[j])
     elif role >= LATE:
-        weight, block = c.alpha[j] + (prices.remedy if role == MENDED else c.gamma[j]), LATE + 1
+        weight = c.alpha[j] + (prices.delay_price if role == DELAYED else c.gamma[j])
+        block = LATE + 1
     # The highest ratio goes first. Early weights are negative, which turns their order round.
     ratio = weight / time if time > 0.0 else np.inf if block != 1 else -np.inf
     draft.role[j], draft.time[j], draft.block[j], draft.key[j] = role, time, block, -ratio

@@ -89,7 +89,7 @@ def _layout(catalogue: Catalogue, scope: Scope) -> Layout:
         start_rate=0.0 if prices.start_given else model.start_rate * unit,
         size_rate=size_rate,
         makespan=prices.makespan * unit,
-        remedy=prices.remedy * unit,
+        delay_price=prices.delay_price * unit,
         lag=prices.lag,
         constant=float(size_rate * scope.low[SIZE] + lingering),
     )

@@ -14,14 +14,14 @@ from duewindow._solvers.zones.model import Model
 from duewindow._types import Flags, Floats, Indices
 
 PROMPT_ZONE, EARLY_ZONE, INSIDE_ZONE, LATE_ZONE = ZONES = range(4)
-# Where no job can be early, the first slot holds the late option that pays the remedy.
+# Where no job can be early, the first slot holds the late option that pays for a later due date.
 BEFORE_SLOT, INSIDE_SLOT, LATE_SLOT = SLOTS = range(3)
 OPTIONS = 2 * len(SLOTS)  # Option 2s takes the shortest time in slot s, and 2s + 1 the longest.
 MOST_CELLS = 2048
 SAMPLED_RATIOS = 1 << 16
 
 
-class Options(NamedTuple):
+class OptionTable(NamedTuple):
     """By job, and then by option where there are two indices."""
 
     own: Floats  # the cost that no other job changes; infinite where the option is closed
@@ -33,7 +33,7 @@ class Options(NamedTuple):
     knots: Floats
     offsets: Indices  # where each zone's knots begin, and where the last zone's end
 
-    def sample(self, step: int) -> "Options":
+    def sample(self, step: int) -> "OptionTable":
         """Keep every ``step``-th job, made as large as all those that it stands for."""
         scale = self.alpha.size / self.alpha[::step].size
         grown = {name: scale * getattr(self, name)[::step] for name in _SIZED}
@@ -45,7 +45,7 @@ class Options(NamedTuple):
 _SIZED = ("own", "time", "alpha", "haste")
 
 
-def options_of(model: Model, *, done_early: bool) -> Options:
+def options_of(model: Model, *, done_early: bool) -> OptionTable:
     """Build the options, for schedules that are done before the window or for the others."""
     c, prices, n = model.columns, model.prices, model.n
     time = np.column_stack((c.shortest, c.longest))
@@ -60,9 +60,9 @@ def options_of(model: Model, *, done_early: bool) -> Options:
     if done_early:
         slots[0] = (slots[0][0], slots[0][1] + model.lingering, slots[0][2])
     elif not model.can_be_early:
-        mendable = model.mendable
-        weight = c.alpha + np.where(mendable, prices.remedy, 0.0)
-        lump = np.where(mendable, c.alpha * prices.size, np.inf)
+        delayable = model.delayable
+        weight = c.alpha + np.where(delayable, prices.delay_price, 0.0)
+        lump = np.where(delayable, c.alpha * prices.size, np.inf)
         slots[0], first_zone[:] = (weight, weight / 2 + prices.makespan, lump), LATE_ZONE
 
     own, ratio = np.empty((n, OPTIONS)), np.empty((n, OPTIONS))
@@ -75,7 +75,7 @@ def options_of(model: Model, *, done_early: bool) -> Options:
 
     knots = _knots(own, ratio, time, first_zone)
     offsets = np.cumsum([0, *map(len, knots)])
-    options = Options(
+    options = OptionTable(
         own, ratio, time, c.alpha, model.haste, first_zone, np.concatenate(knots), offsets
     )
     _ratios_to_places(options)
@@ -134,7 +134,7 @@ def _fill_slot(
 
 
 @kernel
-def _ratios_to_places(options: Options) -> None:
+def _ratios_to_places(options: OptionTable) -> None:
     place, knots, offsets = options.place, options.knots, options.offsets
     for j in range(len(place)):
         for option in range(OPTIONS):

@@ -6,17 +6,16 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from duewindow._solvers.frames.plan import Plan
 from duewindow._solvers.shared.aim import TOTAL_COST, Aim
-from duewindow._solvers.shared.plan import Plan
 from duewindow._solvers.shared.tolerances import LEAST_GAP
 from duewindow._solvers.zones.model import Model
 from duewindow._solvers.zones.regions import Row, job_cost
 from duewindow._solvers.zones.split import Order, Split, best_for_split
-from duewindow._solvers.zones.timing import make_plan
 from duewindow._types import Floats, Indices
 
 SPLIT_RANGE = 500  # Splits are tried this far from that of the best plan without lump sums.
-MOST_UNDECIDED = 8  # jobs whose choice between the remedy and their own prices is tried both ways
+MOST_UNDECIDED = 8  # jobs that are tried both late and with a later due date
 
 
 def best_for_order(
@@ -27,7 +26,7 @@ def best_for_order(
     most_splits: int | None = None,
 ) -> Plan:
     """Return the cheapest plan with this order, or the best among ``most_splits`` splits."""
-    best = make_plan(model, sequence, np.zeros(model.n))
+    best = model.plan(sequence, np.zeros(model.n))
     if not (model.columns.shortest < model.columns.longest).any():
         return best
     for variant in _variants(model, sequence, MOST_UNDECIDED if most_splits is None else 0):
@@ -40,24 +39,24 @@ def best_for_order(
 
 
 def _variants(model: Model, sequence: Indices, most: int) -> Iterator[Model]:
-    """Settle which jobs pay the remedy, in every way that their times leave open."""
-    c, mendable = model.columns, model.mendable
-    if not mendable.any():
+    """Settle which jobs pay for a later due date, in every way that their times leave open."""
+    c, delayable = model.columns, model.delayable
+    if not delayable.any():
         yield model
         return
     choices = []
     for time in (c.longest, c.shortest):
         tardiness = np.empty(model.n)
         tardiness[sequence] = time[sequence].cumsum() - model.prices.size
-        choices.append(mendable & ((model.prices.remedy - c.gamma) * tardiness < c.late_lump))
+        choices.append(delayable & ((model.prices.delay_price - c.gamma) * tardiness < c.late_lump))
     surely, possibly = choices
     undecided = np.flatnonzero(possibly & ~surely)
     if undecided.size > most:
-        yield from map(model.with_mended, choices)
+        yield from map(model.with_delayed, choices)
         return
     for picks in itertools.product((False, True), repeat=undecided.size):
         surely[undecided] = picks
-        yield model.with_mended(surely)
+        yield model.with_delayed(surely)
 
 
 def _best_over_splits(
@@ -110,5 +109,5 @@ def _split_bounds(order: Order, aim: Aim, row: Row, early: Indices, punctual: In
     bounds += sum_before[opening] + sum_behind[closing + 1] - row.size * prices.size
     bounds += prices.start * np.minimum(-row.start, row.timing * order.idle_rates[early])
     bounds += row.timing * (order.lumps_early[early] + order.lumps_late[punctual])
-    bounds -= aim.rent(row.timing, row.resource)
+    bounds -= aim.constant_term(row.timing, row.resource)
     return np.where(blocked, np.inf, bounds)

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import inline, lean_kernel, signed, unsigned
+from duewindow._solvers.frames.prices import Columns
 from duewindow._solvers.shared.sums import add
-from duewindow._solvers.zones.model import CLOSING, OPENING, Columns
+from duewindow._solvers.zones.model import CLOSING, OPENING
 from duewindow._solvers.zones.options import EARLY_ZONE, INSIDE_ZONE, LATE_ZONE, PROMPT_ZONE
 from duewindow._types import Flags, Floats, Indices
 
@@ -54,7 +55,7 @@ class Layout(NamedTuple):
     start_rate: float
     size_rate: float
     makespan: float
-    remedy: float
+    delay_price: float
     lag: int
     constant: float  # what every path pays
 
@@ -128,7 +129,8 @@ def _crossing_cost(c: Columns, layout: Layout, j: int, time: int, begin: int, si
     if point < 0:
         cost += c.early_lump[j] - c.beta[j] * point
     elif point > size:
-        cost += min(c.gamma[j] * (point - size) + c.late_lump[j], layout.remedy * (point - size))
+        late = point - size
+        cost += min(c.gamma[j] * late + c.late_lump[j], layout.delay_price * late)
     return float(cost)
 
 
@@ -193,11 +195,11 @@ def _join_prompt(layout: Layout, tables: Tables) -> None:
 
     That is a sliding minimum, kept in a queue of early states whose costs rise.
     """
-    early, queue, room = tables.early, tables.queue, tables.early.size - 1
+    early, queue, capacity = tables.early, tables.queue, tables.early.size - 1
     head = tail = ahead = 0
     for work in range(tables.prompt.size - 1, -1, -1):
-        while ahead <= min(layout.high[START] - work, room):  # `ahead` is work before the start.
-            tables.spare[ahead] = early[room - ahead] + layout.start_rate * ahead
+        while ahead <= min(layout.high[START] - work, capacity):  # work before the start
+            tables.spare[ahead] = early[capacity - ahead] + layout.start_rate * ahead
             while tail > head and tables.spare[queue[tail - 1]] > tables.spare[ahead]:
                 tail -= 1
             queue[tail] = ahead
@@ -207,7 +209,7 @@ def _join_prompt(layout: Layout, tables: Tables) -> None:
         tables.prompt[work] = np.inf
         if tail > head:
             tables.prompt[work] = tables.spare[queue[head]] + layout.start_rate * work
-            tables.from_prompt[work] = room - queue[head]
+            tables.from_prompt[work] = capacity - queue[head]
 
 
 @lean_kernel
@@ -229,7 +231,7 @@ def cheapest_path(graph: Graph, duals: Floats) -> float:
         total, error = add(total, error, duals[j])
         tables.wider_duals[j] = duals[j] - c.alpha[j] * (layout.high[SIZE] - layout.low[SIZE])
     early, inside, spare, taken = tables.early, tables.inside, tables.spare, tables.taken[0]
-    size, room, fixed = layout.low[SIZE], early.size - 1, layout.low[SIZE] == layout.high[SIZE]
+    size, capacity, fixed = layout.low[SIZE], early.size - 1, layout.low[SIZE] == layout.high[SIZE]
     for row in range(1 if fixed else 2):  # The late jobs.
         tables.late[row, :] = 0.0
         own = tables.wider_duals if row else duals
@@ -248,11 +250,11 @@ def cheapest_path(graph: Graph, duals: Floats) -> float:
     _keep_between(inside, layout.low[INSIDE_BEGIN], layout.high[INSIDE_BEGIN])
     # Across the window's start, and back through the early and the prompt jobs.
     early[:], tables.from_early[:] = np.inf, NO_JOB
-    early[room] = inside[0]
-    _cross(c, layout, crossings, duals, OPENING, early, room, tables.from_early, inside, 0)
+    early[capacity] = inside[0]
+    _cross(c, layout, crossings, duals, OPENING, early, capacity, tables.from_early, inside, 0)
     if fixed:
-        _cross(c, layout, crossings, duals, CLOSING, early, room, tables.from_early, late, size)
-    _keep_between(early, room - layout.high[EARLY_END], room - layout.low[EARLY_END])
+        _cross(c, layout, crossings, duals, CLOSING, early, capacity, tables.from_early, late, size)
+    _keep_between(early, capacity - layout.high[EARLY_END], capacity - layout.low[EARLY_END])
     _pass_section(stages, EARLY_ZONE, duals, early, spare, taken)
     _join_prompt(layout, tables)
     _pass_section(stages, PROMPT_ZONE, duals, tables.prompt, spare, taken)
@@ -284,12 +286,12 @@ def _use_crossing(crossings: Crossings, i: int, role: int, path: Path) -> int:
 def trace(graph: Graph, path: Path) -> None:
     """Follow the decisions that ``cheapest_path`` left. It must have found a path."""
     _, layout, stages, crossings, tables = graph
-    taken, room, size = tables.taken[0], tables.early.size - 1, layout.high[SIZE]
+    taken, capacity, size = tables.taken[0], tables.early.size - 1, layout.high[SIZE]
     path.uses[:] = 0.0
     work = _follow(stages, PROMPT_ZONE, taken, 0, 1.0, path)
-    path.marks[START] = work + room - tables.from_prompt[work]
+    path.marks[START] = work + capacity - tables.from_prompt[work]
     state = _follow(stages, EARLY_ZONE, taken, tables.from_prompt[work], 1.0, path)
-    now = state - room  # counted from the window's start
+    now = state - capacity  # counted from the window's start
     path.marks[EARLY_END], first = -now, tables.from_early[state]
     if first != NO_JOB:
         role = CLOSING if now + crossings.time[first] > size else OPENING

@@ -1,7 +1,7 @@
 """The Lagrangian of an order: what a time unit costs before the window, in it, and after it.
 
 The time line has three *regions*. Work done in one of them costs a weight that depends only on
-which jobs' points have passed. Multipliers price the room in the first two. A job that may run
+which jobs' points have passed. Multipliers price the capacity in the first two. A job that may run
 in several regions pays the least of their weights, so any multipliers give a lower bound, and
 the best give the order's true cost.
 """
@@ -14,7 +14,7 @@ from duewindow._solvers.zones.model import Model
 from duewindow._types import Floats
 
 BEFORE_START, IN_WINDOW, AFTER_END = REGIONS = range(3)
-NO_ROOM = 1e100  # The multiplier of a region of length 0. It costs the bound nothing.
+NO_CAPACITY = 1e100  # The multiplier of a region of length 0. It costs the bound nothing.
 
 
 class Row(NamedTuple):
@@ -61,9 +61,9 @@ def job_cost(model: Model, job: Any, weight: Any, factor: Any) -> Any:
 
 
 def pinned(model: Model, row: Row) -> Row:
-    """Give the regions without room their multiplier."""
+    """Give the regions without capacity their multiplier."""
     prices = model.prices
     return row._replace(
-        start=NO_ROOM if prices.start_given and prices.start == 0 else row.start,
-        size=NO_ROOM if prices.size_given and prices.size == 0 else row.size,
+        start=NO_CAPACITY if prices.start_given and prices.start == 0 else row.start,
+        size=NO_CAPACITY if prices.size_given and prices.size == 0 else row.size,
     )

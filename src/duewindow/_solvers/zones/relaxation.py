@@ -1,6 +1,6 @@
 """The convex relaxation, in which a job may split among its options.
 
-Any curve y in each zone, with prices for the room before the window and in it, gives a lower
+Any curve y in each zone, with prices for the capacity before the window and in it, gives a lower
 bound. At the optimum y is the zone's load, and only a few jobs are split.
 """
 
@@ -16,11 +16,11 @@ from duewindow._solvers.shared.visiting import stride
 from duewindow._solvers.zones import descent
 from duewindow._solvers.zones.descent import EDGES, SIZE, START, Duals, Edges, Shares
 from duewindow._solvers.zones.model import Model
-from duewindow._solvers.zones.options import OPTIONS, ZONES, Options
+from duewindow._solvers.zones.options import OPTIONS, ZONES, OptionTable
 from duewindow._types import Floats
 
 PENALTY = 2.5  # The augmented Lagrangian's, as a multiple of how fast the loads raise prices.
-SWEEPS = 8  # over the jobs in doubt, between two passes over all
+SWEEPS = 8  # over the unfixed jobs, between two passes over all
 MOVE_WORK = 8  # A job's turn in a sweep costs about as much as this many jobs in a pass.
 WORK, WORK_A_JOB = 3e6, 50  # for one window, in jobs priced; the larger counts
 CALL_WORK = 4000  # Python's share of a pass
@@ -48,7 +48,7 @@ class Dual(NamedTuple):
     size: float
 
 
-class Reading(NamedTuple):
+class Estimate(NamedTuple):
     """One pass over all jobs."""
 
     dual: Dual
@@ -61,7 +61,7 @@ class Reading(NamedTuple):
 class Relaxation:
     """Shares of the options, improved by coordinate descent."""
 
-    def __init__(self, model: Model, options: Options, *, done_early: bool) -> None:
+    def __init__(self, model: Model, options: OptionTable, *, done_early: bool) -> None:
         self.model, self.options, prices = model, options, model.prices
         n, knots = options.alpha.size, options.knots.size
         self.shares = Shares(
@@ -94,7 +94,7 @@ class Relaxation:
 
     def improve(
         self, window: Window, box: Box, goal: float, tolerance: float, limits: Limits
-    ) -> Reading:
+    ) -> Estimate:
         """Descend until the box's bound reaches the goal, or more would not help it.
 
         The error may stay at ``tolerance`` times the bound. Returns the best reading.
@@ -125,9 +125,9 @@ class Relaxation:
         )
         self.work += n + self.widths.size + CALL_WORK
         jobs, square = totals.sum(axis=0), 0.5 * float((self.widths * dual.curves**2).sum())
-        rents = at * (np.array(self.edge_prices) - (dual.start, dual.size))
-        size = np.abs(jobs) + square + np.abs(rents).sum(axis=1)
-        return jobs - square + rents.sum(axis=1) - self.spared - SUM_NOISE * size, regret
+        charges = at * (np.array(self.edge_prices) - (dual.start, dual.size))
+        size = np.abs(jobs) + square + np.abs(charges).sum(axis=1)
+        return jobs - square + charges.sum(axis=1) - self.spared - SUM_NOISE * size, regret
 
     def _priced(self, dual: Dual) -> Duals:
         level, areas = np.zeros(self.widths.size), self.widths * dual.curves
@@ -140,19 +140,19 @@ class Relaxation:
         value = np.array([value or 0.0 for value in window])
         return Edges(held, value, np.where(held, self.multipliers, self.edge_prices), self.penalty)
 
-    def _room_price(self, edges: Edges, edge: int) -> float:
-        return float(descent.room_price(edges, self.shares, edge))
+    def _capacity_price(self, edges: Edges, edge: int) -> float:
+        return float(descent.capacity_price(edges, self.shares, edge))
 
-    def _reading(self, edges: Edges, box: Box) -> Reading:
+    def _reading(self, edges: Edges, box: Box) -> Estimate:
         shares, curves = self.shares, np.zeros(self.widths.size)
         for zone in self.zones:
             curves[zone][:-1] = shares.mass[zone][:0:-1].cumsum()[::-1]
-        dual = Dual(curves, self._room_price(edges, START), self._room_price(edges, SIZE))
+        dual = Dual(curves, self._capacity_price(edges, START), self._capacity_price(edges, SIZE))
         at = np.where(edges.held, edges.value, shares.work.clip(min=0.0))
         window = (float(at[START]), float(at[SIZE]))
         values, regret = self.bounds(dual, [window, *box.corners()])
         unmet = float(np.abs(shares.work - at) @ (dual.start, dual.size))
-        return Reading(dual, window, float(values[0]), float(values[1:].min()), regret + unmet)
+        return Estimate(dual, window, float(values[0]), float(values[1:].min()), regret + unmet)
 
     def _descend(self, edges: Edges, limits: Limits) -> None:
         """Sweep over the jobs that regret their pick, and as many again that nearly do."""
@@ -172,7 +172,7 @@ class Relaxation:
                 self.work += MOVE_WORK * part.size
                 if limits.out_of_time():
                     return
-            self.multipliers[:] = [self._room_price(edges, edge) for edge in EDGES]
+            self.multipliers[:] = [self._capacity_price(edges, edge) for edge in EDGES]
             np.copyto(edges.price, self.multipliers, where=edges.held > 0)
             first = first or regret
             if regret <= first / 30:

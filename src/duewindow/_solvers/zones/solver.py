@@ -2,72 +2,65 @@
 
 import math
 
-from duewindow._errors import InputError
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
+from duewindow._solvers.frames.plan import Plan
 from duewindow._solvers.shared.aim import TOTAL_COST, Aim
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.shared.plan import Plan
 from duewindow._solvers.shared.solver import Solution
+from duewindow._solvers.shared.total import Found, SumSolver
 from duewindow._solvers.zones.boxes import bound_boxes, boxes_data
 from duewindow._solvers.zones.branching import close_cores
 from duewindow._solvers.zones.cases import Case
+from duewindow._solvers.zones.enumeration import MOST_JOBS, can_enumerate, enumerate_orders
 from duewindow._solvers.zones.grid import MOST_GRID_JOBS, Grid, grid_of
-from duewindow._solvers.zones.listing import MOST_JOBS, can_list, list_orders
+from duewindow._solvers.zones.incumbent import ZoneIncumbent
 from duewindow._solvers.zones.model import Model, model_of
 from duewindow._solvers.zones.ordered import best_for_order
 from duewindow._solvers.zones.rounding import round_shares
-from duewindow._solvers.zones.search import Search
-from duewindow._solvers.zones.timing import make_plan
 from duewindow._types import Floats, Indices
 
 METHOD = "zones"
 ROUNDINGS = 8
-SHARE_BEFORE_LISTING = 0.01  # of the grid's work, where listing the orders can finish the job
+SHARE_BEFORE_ENUMERATION = 0.01  # of the grid's work, where enumeration can finish the job
 SHARE_FOR_EQUAL_PRICES = 0.02  # Their gaps are tiny already, and close soon or hardly ever.
 
 
-class Zones:
+class Zones(SumSolver[Plan]):
     """The solver for linear jobs with their own prices, or with lump sums."""
 
-    def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
-        if method != "auto":
-            raise InputError(
-                f"method {method!r} needs position weights, and there are none where jobs have "
-                "their own prices or lump sums; use 'auto'"
-            )
-        search = Search(model_of(problem), limits)
-        _narrow(search, _grid(search))
-        return search.solution(METHOD)
+    def search(self, problem: Problem, method: str, limits: Limits) -> Found[Plan]:
+        incumbent = ZoneIncumbent(model_of(problem), limits)
+        _narrow(incumbent, _grid(incumbent))
+        return incumbent.found(METHOD)
 
     def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
-        plan, search = (
-            self.arrange(problem, sequence, resource),
-            Search(model_of(problem), Limits()),
-        )
-        search.offer(plan)
-        _narrow(search, _grid(search))
-        return search.solution(METHOD)._replace(plan=plan, exhausted=False)
+        plan = self.arrange(problem, sequence, resource)
+        incumbent = ZoneIncumbent(model_of(problem), Limits())
+        incumbent.offer(plan)
+        _narrow(incumbent, _grid(incumbent))
+        return incumbent.found(METHOD)._replace(plan=plan, exhausted=False).solution(problem)
 
     def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Plan:
         model = model_of(problem)
-        return (
-            best_for_order(model, sequence)
-            if resource is None
-            else make_plan(model, sequence, resource)
-        )
+        if resource is None:
+            return best_for_order(model, sequence)
+        return model.plan(sequence, resource)
+
+    def unavoidable(self, problem: Problem) -> float:
+        return model_of(problem).prices.unavoidable
 
 
-def close_gap(problem: Problem, solution: Solution, limits: Limits) -> Solution:
-    """Run the exact steps from another solver's solution, where they apply."""
+def close_gap(problem: Problem, found: Found[Plan], limits: Limits) -> Found[Plan]:
+    """Run the exact steps from another solver's plan and bound, where they apply."""
     if not isinstance(problem.jobs, Jobs) or len(problem.jobs) > MOST_GRID_JOBS:
-        return solution
-    search = _resumed(model_of(problem), solution, limits, TOTAL_COST)
-    if (grid := _grid(search)) is not None:
-        _narrow(search, grid, SHARE_FOR_EQUAL_PRICES)
+        return found
+    incumbent = _resumed(model_of(problem), found, limits, TOTAL_COST)
+    if (grid := _grid(incumbent)) is not None:
+        _narrow(incumbent, grid, SHARE_FOR_EQUAL_PRICES)
     else:
-        _list(search)
-    return search.solution(solution.method)
+        _enumerate(incumbent)
+    return incumbent.found(found.method)
 
 
 def best_capped_plan(problem: Problem, sequence: Indices, aim: Aim, limits: Limits) -> Plan:
@@ -75,52 +68,48 @@ def best_capped_plan(problem: Problem, sequence: Indices, aim: Aim, limits: Limi
     return best_for_order(model_of(problem), sequence, aim, limits.out_of_time)
 
 
-def close_capped_gap(problem: Problem, solution: Solution, limits: Limits, aim: Aim) -> Solution:
+def close_capped_gap(problem: Problem, found: Found[Plan], limits: Limits, aim: Aim) -> Found[Plan]:
     """List the orders of a few linear jobs, under a cap on one part of the cost."""
     if not isinstance(problem.jobs, Jobs) or len(problem.jobs) > MOST_JOBS:
-        return solution
-    search = _resumed(model_of(problem), solution, limits, aim)
-    _list(search)
-    return search.solution(solution.method)
+        return found
+    incumbent = _resumed(model_of(problem), found, limits, aim)
+    _enumerate(incumbent)
+    return incumbent.found(found.method)
 
 
-def _resumed(model: Model, solution: Solution, limits: Limits, aim: Aim) -> Search:
-    search = Search(model, limits, aim)
-    search.plan, search.bound, search.certificate = (
-        solution.plan,
-        solution.bound,
-        solution.certificate,
-    )
-    search.cost = aim.score(solution.plan)
-    return search
+def _resumed(model: Model, found: Found[Plan], limits: Limits, aim: Aim) -> ZoneIncumbent:
+    incumbent = ZoneIncumbent(model, limits, aim)
+    incumbent.plan, incumbent.bound, incumbent.certificate = found[:3]
+    incumbent.cost = aim.score(found.plan)
+    return incumbent
 
 
-def _grid(search: Search) -> Grid | None:
-    return grid_of(search.model, search.limits.effort)
+def _grid(incumbent: ZoneIncumbent) -> Grid | None:
+    return grid_of(incumbent.model, incumbent.limits.effort)
 
 
-def _narrow(search: Search, grid: Grid | None, share: float = 1.0) -> None:
-    model = search.model
+def _narrow(incumbent: ZoneIncumbent, grid: Grid | None, share: float = 1.0) -> None:
+    model = incumbent.model
     cases = []
     for done_early in (False, True)[: 1 + model.may_finish_early]:
-        cases.append(Case(search, done_early=done_early))
-        round_shares(search, cases[-1].relaxation, 1 if grid else ROUNDINGS)
-    # Listing is quicker than boxes for the few jobs that it takes.
-    if bent := any(case.bent for case in cases):
-        _list(search)
-        if search.finished() and search.bound > -math.inf:
+        cases.append(Case(incumbent, done_early=done_early))
+        round_shares(incumbent, cases[-1].relaxation, 1 if grid else ROUNDINGS)
+    # Enumeration is quicker than boxes for the few jobs that it takes.
+    if nonconvex := any(case.nonconvex for case in cases):
+        _enumerate(incumbent)
+        if incumbent.finished() and incumbent.bound > -math.inf:
             return
-    roots = bound_boxes(search, cases, grid.unit if grid else 0.0)
+    roots = bound_boxes(incumbent, cases, grid.unit if grid else 0.0)
     boxes = boxes_data(roots)
-    search.prove(min(leaf.bound for root in roots for leaf in root.leaves()), "zones", boxes)
-    if grid is not None and not search.finished():
-        share = SHARE_BEFORE_LISTING if can_list(model) else share
-        bound, paths = close_cores(search, grid, roots, share)
-        search.prove(bound, "zones", boxes | paths)
-    if not bent:
-        _list(search)
+    incumbent.prove(min(leaf.bound for root in roots for leaf in root.leaves()), "zones", boxes)
+    if grid is not None and not incumbent.finished():
+        share = SHARE_BEFORE_ENUMERATION if can_enumerate(model) else share
+        bound, paths = close_cores(incumbent, grid, roots, share)
+        incumbent.prove(bound, "zones", boxes | paths)
+    if not nonconvex:
+        _enumerate(incumbent)
 
 
-def _list(search: Search) -> None:
-    if search.limits.effort and can_list(search.model) and not search.finished():
-        list_orders(search)
+def _enumerate(incumbent: ZoneIncumbent) -> None:
+    if incumbent.limits.effort and can_enumerate(incumbent.model) and not incumbent.finished():
+        enumerate_orders(incumbent)

@@ -1,6 +1,6 @@
 """The best resources for one order and one split of it into early, on-time and late jobs.
 
-That is a linear programme, so blending the choices at the best multipliers solves it.
+That is a linear programme, so combining the choices at the best multipliers solves it.
 """
 
 from collections.abc import Callable
@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from duewindow._solvers.frames.plan import Plan
 from duewindow._solvers.shared.aim import Aim
-from duewindow._solvers.shared.plan import Plan
-from duewindow._solvers.shared.planes import Blend, Cut, Point, maximise, mixed
+from duewindow._solvers.shared.planes import Combination, Cut, Point, maximise, mixed
 from duewindow._solvers.shared.tolerances import FIXED_ORDER_GAP, NUDGES
 from duewindow._solvers.zones.model import Model
 from duewindow._solvers.zones.regions import (
@@ -23,7 +23,6 @@ from duewindow._solvers.zones.regions import (
     pinned,
     region_weights,
 )
-from duewindow._solvers.zones.timing import make_plan
 from duewindow._types import Floats, Indices
 
 WIDENINGS, WIDER = 4, 1e3  # An impossible split has no best multipliers, only ever larger ones.
@@ -68,28 +67,28 @@ def best_for_split(
     lagrangian = _Lagrangian(order, split, aim)
     box = lagrangian.box()
     cut = lagrangian.cut_at((0.0, 0.0, box[2] / 4))
-    blend: Blend[Floats] = [(1.0, cut)]
+    mix: Combination[Floats] = [(1.0, cut)]
     for _ in range(WIDENINGS if any(box) else 0):
-        blend, cut = maximise(
+        mix, cut = maximise(
             lagrangian.cut_at, cut, box, precision=FIXED_ORDER_GAP, finished=give_up
         )
-        unmet = np.array([share for share, _ in blend]) @ [part.slope for _, part in blend]
+        unmet = np.array([share for share, _ in mix]) @ [part.slope for _, part in mix]
         if cut.value >= cutoff or not (unmet * box > FIXED_ORDER_GAP**0.5 * abs(cut.value)).any():
             break
         box = tuple(WIDER * limit for limit in box)
-    return _best_plan(order, mixed(blend, lambda resource: resource), aim), lagrangian.row(cut.at)
+    return _best_plan(order, mixed(mix, lambda resource: resource), aim), lagrangian.row(cut.at)
 
 
 def _best_plan(order: Order, resource: Floats, aim: Aim) -> Plan:
-    """Rounding in a blend can push a job over an edge, so try a little more resource too."""
+    """Rounding in a combination can push a job over an edge, so try a little more resource too."""
     model, most = order.model, order.model.jobs.max_resource
-    plans = [make_plan(model, order.sequence, resource)]
+    plans = [model.plan(order.sequence, resource)]
     partial = (resource > 0) & (resource < most) & (model.jobs.rate > 0)
     if partial.any() and (model.has_lumps or aim.limit is not None):
         work = np.maximum(plans[0].clock[-1, 0], model.jobs.time)
         step = np.divide(work, model.jobs.rate, where=partial, out=most * 0)
         nudged = (np.minimum(resource + share * step, most) for share in NUDGES)
-        plans += [make_plan(model, order.sequence, more) for more in nudged]
+        plans += [model.plan(order.sequence, more) for more in nudged]
     return min(plans, key=aim.rank)
 
 
@@ -118,13 +117,14 @@ class _Lagrangian:
         fees = self.unit_fee[(self.unit_fee > 0) & (self.shortest < self.longest)]
         steepest = model.steepest or 1.0
         dearest, cheapest = (fees.max(), fees.min()) if fees.size else (steepest, steepest)
-        room, cap = 2 * (steepest + dearest), 0.0
+        capacity, cap = 2 * (steepest + dearest), 0.0
         if aim.budget is not None:
             binds = aim.budget < 2 * float(self.unit_fee @ (self.longest - self.shortest))
-            room, cap = 4 * steepest, 2 * steepest / cheapest * binds
+            capacity, cap = 4 * steepest, 2 * steepest / cheapest * binds
         elif aim.limit is not None:
-            room, cap = 4 * model.n * dearest, 2 * model.n * dearest / steepest
-        return room * (0 < prices.start < 2 * self.longest.sum()), room * (prices.size > 0), cap
+            capacity, cap = 4 * model.n * dearest, 2 * model.n * dearest / steepest
+        restrictive = 0 < prices.start < 2 * self.longest.sum()
+        return capacity * restrictive, capacity * (prices.size > 0), cap
 
     def row(self, at: Point) -> Row:
         timing, resource = self.aim.factors(at[2])
@@ -140,7 +140,7 @@ class _Lagrangian:
         time = np.where(compressed, self.shortest, self.longest)
         timing_cost = float((self.weights[region, position] * time).sum() + self.constant)
         spend = float((self.unit_fee * (self.longest - time)).sum())
-        # One huge job and the room for it cancel, so these sums need the extra digits.
+        # One huge job and the capacity for it cancel, so these sums need the extra digits.
         overruns = (
             float(time[region == BEFORE_START].sum(dtype=np.longdouble) - prices.start),
             float(time[region == IN_WINDOW].sum(dtype=np.longdouble) - prices.size),

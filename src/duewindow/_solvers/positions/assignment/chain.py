@@ -15,14 +15,13 @@ import numpy as np
 from duewindow._jit import inline, lean_kernel, signed
 from duewindow._solvers.positions.assignment.dijkstra import (
     ALONG_LINE,
-    Search,
+    Labels,
     new_search,
     pop_nearest,
     relax,
     start_at,
     update_potential,
 )
-from duewindow._solvers.positions.assignment.doubts import Doubts, Graph, contract
 from duewindow._solvers.positions.assignment.line import (
     Line,
     is_upper_end,
@@ -31,6 +30,7 @@ from duewindow._solvers.positions.assignment.line import (
     regret_of,
     weight_at,
 )
+from duewindow._solvers.positions.assignment.unfixed import Graph, Unfixed, contract
 from duewindow._solvers.shared.tolerances import SUM_NOISE
 from duewindow._types import Flags, Floats, Indices
 
@@ -48,8 +48,8 @@ class Chain:
 
     def __init__(self, line: Line) -> None:
         n = line.cost.size
-        # Every job is a doubt, and costs are measured from a potential of zero.
-        self.graph = graph = contract(line, Doubts(np.arange(n, dtype=np.uint32), line.cost))
+        # Every job is unfixed, and costs are measured from a potential of zero.
+        self.graph = graph = contract(line, Unfixed(np.arange(n, dtype=np.uint32), line.cost))
         nodes = graph.line_index.size
         flow = n - np.bincount(graph.node[1::2], minlength=nodes).cumsum()[:-1]
         time, slope = line.time[graph.line_index], np.empty(nodes - 1)
@@ -67,7 +67,7 @@ class Chain:
 
 @lean_kernel
 def _solve_rows(
-    graph: Graph, state: State, search: Search, weights: Floats, totals: Floats, costs: Floats
+    graph: Graph, state: State, search: Labels, weights: Floats, totals: Floats, costs: Floats
 ) -> int:
     """Fill in the costs, and return the number of nodes that the searches reached."""
     work = 0
@@ -116,7 +116,7 @@ def _suit_potential(graph: Graph, state: State, potential: Floats, weights: Floa
 
 
 @lean_kernel
-def _send_unit(graph: Graph, state: State, search: Search, weights: Floats, source: int) -> int:
+def _send_unit(graph: Graph, state: State, search: Labels, weights: Floats, source: int) -> int:
     """Send a unit to the nearest node with a deficit, and return the number of nodes reached."""
     time, flow, short = state.time, state.flow, state.short
     start_at(search, source)

@@ -6,8 +6,9 @@ import numpy as np
 
 from duewindow._jit import kernel
 from duewindow._solvers.positions.assignment.hungarian import best_order, row_blocks
+from duewindow._solvers.positions.assignment.potentials import bellman_ford
 from duewindow._solvers.shared.tolerances import SUM_NOISE, WARM_START_GAP
-from duewindow._types import Flags, Floats, Ids, Indices
+from duewindow._types import Floats, Ids, Indices
 
 ROUNDS = 13
 
@@ -40,7 +41,7 @@ def solve_convex(curves: Curves, weights: Floats) -> tuple[Ids, Floats, float]:
     for rows in row_blocks(n):
         _reduce(matrix[rows], potentials, own[rows])
     order = best_order(matrix)
-    shift = _settle_potentials(matrix, order, SUM_NOISE * (np.abs(own).max() + np.abs(potentials)))
+    shift = bellman_ford(matrix, order, SUM_NOISE * (np.abs(own).max() + np.abs(potentials)))
     least = _favourites(matrix, shift)[1]
     return (
         order,
@@ -104,20 +105,6 @@ def _exchanged_potentials(matrix: Floats, order: Indices) -> Floats:
     return _accumulate((matrix[both, ranks + 1] - matrix[both, ranks]).mean(axis=0))
 
 
-def _settle_potentials(matrix: Floats, order: Ids, noise: Floats) -> Floats:
-    """Recover the duals that SciPy does not return, by Bellman-Ford sweeps up and down."""
-    n = order.size
-    shift, waiting = np.zeros(n), np.ones(n, np.uint8)
-    ranks = np.arange(n)
-    for _ in range(n):
-        if not waiting.any():
-            break
-        for block in row_blocks(n):
-            _relax(matrix, order, ranks[block], noise, shift, waiting)
-        ranks = ranks[::-1].copy()
-    return shift
-
-
 @kernel
 def _fill(curves: Curves, weights: Floats, out: Floats) -> None:
     powers, raised = np.empty(weights.size), 0.0
@@ -172,18 +159,3 @@ def _reduce(matrix: Floats, potentials: Floats, own: Floats) -> None:
             reduced = row[r] - potentials[r] - least
             row[r] = reduced if reduced > SUM_NOISE * (row[r] + abs(potentials[r])) else 0.0
         own[j] = least
-
-
-@kernel
-def _relax(
-    matrix: Floats, order: Ids, ranks: Indices, noise: Floats, shift: Floats, waiting: Flags
-) -> None:
-    """Lower the potential of every rank that the job at one of ``ranks`` would rather have."""
-    for rank in ranks:
-        if waiting[rank]:
-            waiting[rank] = 0
-            row = matrix[order[rank]]
-            held = row[rank] - shift[rank]
-            for r in range(shift.size):
-                if row[r] - held < shift[r] - noise[r]:
-                    shift[r], waiting[r] = row[r] - held, 1

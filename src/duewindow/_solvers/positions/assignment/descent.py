@@ -1,6 +1,6 @@
 """The first warm start: jobs take turns to flip against prices kept on a coarse grid.
 
-Each flip moves the prices before later jobs answer, so the crowd never overshoots. In a
+Each flip moves the prices before later jobs answer, so tied jobs never overshoot. In a
 fresh order every pass, the error falls by a steady factor however many jobs sit near
 break-even, and jobs that the remaining movement cannot tempt drop out. Only speed depends
 on this file: the repair step is exact from any start.

@@ -21,27 +21,27 @@ class Heap(NamedTuple):
     slot: Indices  # by node: its index in the heap
 
 
-class Search(NamedTuple):
+class Labels(NamedTuple):
     """Dijkstra's state, by node. Between searches every distance is infinite."""
 
     potential: Floats
     distance: Floats
     parent: Indices
-    via: Indices  # the doubt whose flip reached the node, or ALONG_LINE
+    via: Indices  # the unfixed job whose flip reached the node, or ALONG_LINE
     reached: Indices  # a list of the nodes with a finite distance
     heap: Heap
 
 
-def new_search(nodes: int) -> Search:
+def new_search(nodes: int) -> Labels:
     distance = np.empty(nodes)
     distance.fill(np.inf)
     parent, via, reached, queue, slot = np.empty((5, nodes), np.int64)
     heap = Heap(queue, np.empty(nodes), slot)
-    return Search(np.zeros(nodes), distance, parent, via, reached, heap)
+    return Labels(np.zeros(nodes), distance, parent, via, reached, heap)
 
 
 @inline
-def start_at(search: Search, source: int) -> None:
+def start_at(search: Labels, source: int) -> None:
     """Begin a search, with one node queued and reached."""
     search.distance[source] = search.heap.key[0] = 0.0
     search.heap.node[0] = search.reached[0] = source
@@ -67,7 +67,7 @@ def pop_nearest(heap: Heap, size: int) -> int:
 
 @subroutine
 def relax(
-    search: Search, u: int, v: int, cost: float, via: int, limit: float, queued: int, reached: int
+    search: Labels, u: int, v: int, cost: float, via: int, limit: float, queued: int, reached: int
 ) -> bool:
     """Offer ``v`` the arc from ``u``, and tell whether that added it to the heap and the list.
 
@@ -98,7 +98,7 @@ def _lower_key(heap: Heap, node: int, key: float) -> None:
 
 
 @subroutine
-def update_potential(search: Search, reached: int, horizon: float) -> None:
+def update_potential(search: Labels, reached: int, horizon: float) -> None:
     """Raise each node by how much nearer than ``horizon`` it is, and forget the search."""
     for i in range(reached):
         v = search.reached[i]

@@ -1,8 +1,8 @@
 """The line-flow engine: an assignment of two-time jobs in linear memory.
 
-Two warm starts bring the choices close. The repair step makes them optimal among the doubts,
+Two warm starts bring the choices close. The repair step makes them optimal among the unfixed jobs,
 and a last pass checks every job against the resulting potential. Where that would be slow, the
-doubts are solved as a crowd, to within the gap that was asked for.
+unfixed jobs are solved as a degenerate core, to within the gap that was asked for.
 """
 
 from typing import NamedTuple
@@ -10,36 +10,36 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._model.result import PROVEN
-from duewindow._solvers.positions.assignment.crowd.bound import fill_potential, rough_cost
-from duewindow._solvers.positions.assignment.crowd.levels import solve_crowd
+from duewindow._solvers.positions.assignment.degenerate.bound import fill_potential, rough_cost
+from duewindow._solvers.positions.assignment.degenerate.levels import solve_core
 from duewindow._solvers.positions.assignment.descent import descend
-from duewindow._solvers.positions.assignment.doubts import MARGIN, Graph, contract, find_doubts
 from duewindow._solvers.positions.assignment.line import Line, fill_counts
 from duewindow._solvers.positions.assignment.proof import Proof, Slopes, price_choices, prove
 from duewindow._solvers.positions.assignment.refine import refine, trade
 from duewindow._solvers.positions.assignment.repair import Repair
+from duewindow._solvers.positions.assignment.unfixed import MARGIN, Graph, contract, find_unfixed
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.tolerances import LEAST_GAP, NEGLIGIBLE_REGRET
 from duewindow._types import Flags, Floats, Ids
 
-SMALL = 48  # Up to this many jobs or doubts, the repair step is quickest alone.
-CROWD = 1000  # More doubts than this are worth trading in pairs.
+SMALL = 48  # Up to this many jobs, or unfixed ones, the repair step is quickest alone.
+CORE = 1000  # More unfixed jobs than this are worth trading in pairs.
 RADIUS = 3
 MAX_REFINEMENTS = 16
 
-# Refining and repair are not even tried on more doubts than this, unless they have few times.
-MOST_DOUBTS, FEW_NODES = 6000, 64
-CROWD_ROUNDS = 4
-CROWD_RADIUS = 1 / 512  # of the jobs; the descent leaves the counts nearer than this
-ROUNDING_LOSS = 2.0  # Over n², the least gap at which rounding a crowd is likely to succeed.
+# Refining and repair are not even tried on more unfixed jobs than this, unless they have few times.
+MOST_UNFIXED, FEW_NODES = 6000, 64
+CORE_ROUNDS = 4
+CORE_RADIUS = 1 / 512  # of the jobs; the descent leaves the counts nearer than this
+ROUNDING_LOSS = 2.0  # Over n², the least gap at which rounding a core is likely to succeed.
 AIM = 0.5  # The share of the gap asked for at which the engine stops.
-CROWD_AIM = 0.35  # The share that a crowd may have before it is rounded.
+CORE_AIM = 0.35  # The share that a core may have before it is rounded.
 
 EXACT = Limits(gap=LEAST_GAP)
 ALL_CENTRAL = Slopes(np.empty(0, np.uint32), np.empty(0))
 
 
-class Solution(NamedTuple):
+class LineSolution(NamedTuple):
     """An order, and the dual solution that bounds its cost from below."""
 
     order: Ids
@@ -50,7 +50,7 @@ class Solution(NamedTuple):
 
 def solve_line(
     line: Line, weights: Floats, short: Flags, limits: Limits = EXACT, *, warm: bool = False
-) -> Solution:
+) -> LineSolution:
     """Set ``short`` to optimal choices, or to the best within the limits, from those in it.
 
     ``warm`` says that they were optimal for similar weights.
@@ -71,7 +71,7 @@ class _Solver:
         # The best of the attempts that stopped short. Bound and order may come from two.
         self.cost, self.bound = np.inf, -np.inf
 
-    def solve(self, warm: bool) -> Solution:
+    def solve(self, warm: bool) -> LineSolution:
         n = radius = self.short.size
         if n > SMALL:
             fill_counts(self.line, self.short, self.counts)
@@ -80,16 +80,16 @@ class _Solver:
             radius = RADIUS
         solution = None
         if n * n * max(self.limits.gap, PROVEN) >= ROUNDING_LOSS:
-            solution = self.repair(radius, patient=False) or self.solve_as_crowd()
+            solution = self.repair(radius, patient=False) or self.solve_as_core()
         return solution or self.repair(radius, patient=True) or self.best()
 
-    def repair(self, radius: int, patient: bool) -> Solution | None:
+    def repair(self, radius: int, patient: bool) -> LineSolution | None:
         """Return the optimum, or None on stopping short: at the limits, or if impatient, soon."""
         line, short, n = self.line, self.short, self.short.size
         retried = False
         while True:  # The radius grows each round, so this ends whatever rounding does.
-            graph = self.doubts_to_repair(radius, patient)
-            if not patient and self.is_crowd(graph):
+            graph = self.unfixed_to_repair(radius, patient)
+            if not patient and self.is_core(graph):
                 return None
             repair = Repair(line, self.weights, short, self.counts, graph, self.central)
             while not (finished := repair.advance()):
@@ -103,22 +103,22 @@ class _Solver:
             bound = weighted_time + jobs_part
             negligible = retried and regret <= NEGLIGIBLE_REGRET * abs(bound)
             if regretful == 0 or negligible or (finished and radius > 4 * n):
-                return Solution(proof.order, proof.thresholds[:-1], bound)
+                return LineSolution(proof.order, proof.thresholds[:-1], bound)
             was_slow = not finished or self.cost < np.inf
             if was_slow and self.keep(proof.order, bound + regret, proof.thresholds[:-1], bound):
                 return None
             radius, retried = 4 * radius, True
 
-    def doubts_to_repair(self, least_radius: int, patient: bool) -> Graph:
-        """Improve the choices by cheap flips while that pays, and return the doubts left."""
+    def unfixed_to_repair(self, least_radius: int, patient: bool) -> Graph:
+        """Improve the choices by cheap flips while that pays, and return the unfixed jobs left."""
         n = self.short.size
         few = max(SMALL, n**0.5 / 2)  # Repairing these costs less than finding them again.
         radius, last_trades = least_radius, n
         for turn in range(MAX_REFINEMENTS):
-            graph, worst_regret = self.doubts_within(radius)
-            if graph.job.size <= few or (not patient and self.is_crowd(graph)):
+            graph, worst_regret = self.unfixed_within(radius)
+            if graph.job.size <= few or (not patient and self.is_core(graph)):
                 return graph
-            if graph.job.size > MOST_DOUBTS and self.limits.out_of_time():
+            if graph.job.size > MOST_UNFIXED and self.limits.out_of_time():
                 return graph
             # A margin spans the radius, and half a rank from the central slope to its limit.
             rise_per_rank = self.central[graph.line_index, MARGIN] / (radius + 0.5)
@@ -127,32 +127,32 @@ class _Solver:
                 ranks_moved = int(refine(graph, self.short, rise_per_rank, turn))
                 overshot = ranks_moved > 4 * radius
                 radius = max(least_radius, 4 * radius if overshot else ranks_moved // 2)
-            elif graph.job.size <= CROWD or worst_regret == 0:
+            elif graph.job.size <= CORE or worst_regret == 0:
                 return graph
             else:
                 trades = trade(graph, self.short, rise_per_rank)
                 if trades == 0 or 2 * trades > last_trades:
                     break  # Trades that do not dwindle are going round in circles.
                 radius, last_trades = least_radius, trades
-        return self.doubts_within(least_radius)[0]
+        return self.unfixed_within(least_radius)[0]
 
-    def is_crowd(self, graph: Graph) -> bool:
-        most = max(MOST_DOUBTS, self.short.size / 100)
+    def is_core(self, graph: Graph) -> bool:
+        most = max(MOST_UNFIXED, self.short.size / 100)
         return graph.job.size > most and graph.line_index.size > FEW_NODES
 
-    def solve_as_crowd(self) -> Solution | None:
+    def solve_as_core(self) -> LineSolution | None:
         """Return a solution that meets the limits, or None if a few rounds find none."""
         line, weights, short, counts = self.line, self.weights, self.short, self.counts
         # A gap that rounding rules out is left to the repair step, with one round as its start.
         attainable = short.size**2 * self.limits.gap >= ROUNDING_LOSS
-        gap = CROWD_AIM * (self.limits.gap if attainable else PROVEN)
-        radius, last_excess = 4 * RADIUS + int(CROWD_RADIUS * short.size), np.inf
-        for turn in range(CROWD_ROUNDS if attainable else 1):
-            graph, _ = self.doubts_within(radius << turn)
+        gap = CORE_AIM * (self.limits.gap if attainable else PROVEN)
+        radius, last_excess = 4 * RADIUS + int(CORE_RADIUS * short.size), np.inf
+        for turn in range(CORE_ROUNDS if attainable else 1):
+            graph, _ = self.unfixed_within(radius << turn)
             if graph.job.size == 0:
                 break
             allowance = gap * min(self.cost, rough_cost(line, weights, short, counts)) / 2**turn
-            thresholds = solve_crowd(line, weights, short, counts, graph, allowance, self.limits)
+            thresholds = solve_core(line, weights, short, counts, graph, allowance, self.limits)
             proof, weighted_time = self.rank(ALL_CENTRAL)
             line_part = fill_potential(line.time, counts, weights, thresholds, proof.potential)
             jobs_part, regret, _ = price_choices(line, short, proof.potential)
@@ -164,12 +164,12 @@ class _Solver:
             last_excess = excess
         return None
 
-    def doubts_within(self, radius: int) -> tuple[Graph, float]:
-        """Return the graph of the doubts, and the worst regret in units of its margin."""
+    def unfixed_within(self, radius: int) -> tuple[Graph, float]:
+        """Return the graph of the unfixed jobs, and the worst regret in units of its margin."""
         line, short = self.line, self.short
         fill_counts(line, short, self.counts)
-        doubts, worst = find_doubts(line, self.weights, short, self.counts, radius, self.central)
-        return contract(line, doubts), worst
+        unfixed, worst = find_unfixed(line, self.weights, short, self.counts, radius, self.central)
+        return contract(line, unfixed), worst
 
     def rank(self, slopes: Slopes) -> tuple[Proof, float]:
         """Order the jobs as they have chosen, and return the sum of weight times time too."""
@@ -189,6 +189,7 @@ class _Solver:
             self.bound, self.thresholds = bound, thresholds
         return self.cost - self.bound <= self.allowance() or self.limits.out_of_time()
 
-    def best(self) -> Solution:
+    def best(self) -> LineSolution:
         self.short[:] = self.choices
-        return Solution(self.order, self.thresholds, self.bound, max(self.cost - self.bound, 0.0))
+        excess = max(self.cost - self.bound, 0.0)
+        return LineSolution(self.order, self.thresholds, self.bound, excess)

@@ -15,7 +15,7 @@ reduced cost
     The price of a job's lower end, less the rise of the potential between its two ends.
 regret
     What a job would gain by a flip at that reduced cost. With none, the choices are optimal.
-doubt
+unfixed job
     A job that would have regret if the counts moved by some *radius*, in ranks.
 """
 
@@ -24,6 +24,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import inline, kernel, signed, subroutine, unsigned
+from duewindow._model.internal import times_with
 from duewindow._model.jobs import Jobs
 from duewindow._solvers.shared.sorting import FEW, sort_with_order
 from duewindow._types import Counts, Flags, Floats, Ids
@@ -83,7 +84,7 @@ def line_of(jobs: Jobs) -> Line:
     """Lay out each job's shortest and longest time, and the price of the shortest."""
     ends, cost = np.empty(2 * len(jobs)), jobs.resource_cost * jobs.max_resource
     if ends.size <= FEW:
-        ends[::2], ends[1::2] = jobs._times(jobs.max_resource), jobs.time
+        ends[::2], ends[1::2] = times_with(jobs, jobs.max_resource), jobs.time
     else:
         _fill_ends(jobs.time, jobs.rate, jobs.max_resource, ends)
     return build_line(ends, cost)

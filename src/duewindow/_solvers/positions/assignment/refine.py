@@ -1,16 +1,16 @@
 """The second warm start, for when the grid is too coarse: flips priced one at a time.
 
 Prices are linear in the counts here, and a Fenwick tree keeps them exact at every node.
-That settles crowds of tied jobs, and jobs whose two times fall into one cell. A flip must
-gain half a rank to pay for itself, so crowds closer to break-even than that trade places
+That settles tied jobs, and jobs whose two times fall into one cell. A flip must
+gain half a rank to pay for itself, so jobs closer to break-even than that trade places
 in pairs.
 """
 
 import numpy as np
 
 from duewindow._jit import inline, lean_kernel, signed
-from duewindow._solvers.positions.assignment.doubts import Graph
 from duewindow._solvers.positions.assignment.line import regret_of
+from duewindow._solvers.positions.assignment.unfixed import Graph
 from duewindow._solvers.shared.tolerances import HALF_RANK, LEAST_SPAN, TINY
 from duewindow._solvers.shared.visiting import stride
 from duewindow._types import Flags, Floats, Indices
@@ -22,7 +22,7 @@ CHANGE, MOMENT = 0, 1  # The tree's columns: changes of count, and those times `
 
 
 def refine(graph: Graph, short: Flags, rise_per_rank: Floats, turn: int) -> float:
-    """Flip doubtful jobs one by one, and return how many ranks the counts moved.
+    """Flip unfixed jobs one by one, and return how many ranks the counts moved.
 
     ``rise_per_rank`` is, at each node, how far one more job on every arc lifts the potential.
     """

@@ -1,11 +1,11 @@
-"""The exact step: an out-of-kilter method on the line contracted to the doubts.
+"""The exact step: an out-of-kilter method on the line contracted to the unfixed jobs.
 
 Each job sends a unit of flow down from its upper end, along the line or, if it is short, by
 an arc of its own to its lower end. So the residual graph has three kinds of arc:
 
 - down a segment, for the cost of one more unit there;
 - up a segment, for a refund of its last unit;
-- from a doubt's chosen end to its other end, which is a flip.
+- from an unfixed job's chosen end to its other end, which is a flip.
 
 Only a flip can have a negative reduced cost, and that is its job's regret. For each such job,
 Dijkstra's search looks for a way back to the chosen end that is shorter than the regret. That
@@ -23,14 +23,13 @@ import numpy as np
 from duewindow._jit import inline, lean_kernel, signed, subroutine
 from duewindow._solvers.positions.assignment.dijkstra import (
     ALONG_LINE,
-    Search,
+    Labels,
     new_search,
     pop_nearest,
     relax,
     start_at,
     update_potential,
 )
-from duewindow._solvers.positions.assignment.doubts import POTENTIAL, Graph
 from duewindow._solvers.positions.assignment.line import (
     Line,
     central_slope,
@@ -41,6 +40,7 @@ from duewindow._solvers.positions.assignment.line import (
     weight_at,
 )
 from duewindow._solvers.positions.assignment.proof import CENTRAL, Slopes
+from duewindow._solvers.positions.assignment.unfixed import POTENTIAL, Graph
 from duewindow._solvers.shared.tolerances import SUM_NOISE
 from duewindow._solvers.shared.visiting import stride
 from duewindow._types import Counts, Flags, Floats, Ids
@@ -64,7 +64,7 @@ class Segments(NamedTuple):
 
 
 class Repair:
-    """Makes the doubts' choices optimal with all others held, a batch of work at a time.
+    """Makes the unfixed jobs' choices optimal with all others held, a batch of work at a time.
 
     The potential proves a bound after every batch, and only the regret left weakens it.
     """
@@ -116,20 +116,20 @@ def _new_segments(line: Line, weights: Floats, counts: Counts, graph: Graph) -> 
 def _remove_regrets(
     graph: Graph,
     segments: Segments,
-    search: Search,
+    search: Labels,
     short: Flags,
     central: Floats,
     step: int,
     first_turn: int,
 ) -> tuple[int, int]:
-    """Visit the doubts ``step`` apart. Return the turn to go on from, and the arcs scanned."""
+    """Visit the unfixed jobs ``step`` apart. Return the next turn, and the arcs scanned."""
     potential, work = search.potential, 0
     for turn in range(first_turn, graph.job.size):
-        doubt = turn * step % graph.job.size
-        lower, upper = signed(graph.node[2 * doubt]), signed(graph.node[2 * doubt + 1])
-        is_short = short[graph.job[doubt]]
+        member = turn * step % graph.job.size
+        lower, upper = signed(graph.node[2 * member]), signed(graph.node[2 * member + 1])
+        is_short = short[graph.job[member]]
         rise = potential[upper] - potential[lower]
-        regret = regret_of(graph.reduced_cost[doubt] - rise, is_short)
+        regret = regret_of(graph.reduced_cost[member] - rise, is_short)
         if regret <= 0.0 or regret <= SUM_NOISE * abs(central[graph.line_index[upper], POTENTIAL]):
             continue
         if work > WORK_PER_CALL:
@@ -139,7 +139,7 @@ def _remove_regrets(
         work += scanned
         way_back = search.distance[chosen]
         if way_back < regret:
-            short[graph.job[doubt]] ^= 1
+            short[graph.job[member]] ^= 1
             _augment(graph, segments, search, short, other, chosen)
         update_potential(search, reached, min(way_back, regret))
     return graph.job.size, work
@@ -149,7 +149,7 @@ def _remove_regrets(
 def _shortest_path(
     graph: Graph,
     segments: Segments,
-    search: Search,
+    search: Labels,
     short: Flags,
     source: int,
     target: int,
@@ -170,13 +170,13 @@ def _shortest_path(
         begin, stop = signed(graph.first[u]), signed(graph.first[u + 1])
         for i in range(begin, stop):
             end = signed(graph.incident[i])
-            doubt = job_of(end)
-            is_short = short[graph.job[doubt]]
+            member = job_of(end)
+            is_short = short[graph.job[member]]
             is_chosen = is_upper_end(end) != is_short
             if is_chosen:
                 v = signed(graph.node[other_end(end)])
-                cost = -regret_of(graph.reduced_cost[doubt], is_short)
-                is_new = relax(search, u, v, cost, doubt, limit, queued, reached)
+                cost = -regret_of(graph.reduced_cost[member], is_short)
+                is_new = relax(search, u, v, cost, member, limit, queued, reached)
                 queued, reached = queued + is_new, reached + is_new
         scanned += 2 + stop - begin
     return reached, scanned
@@ -184,7 +184,7 @@ def _shortest_path(
 
 @subroutine
 def _augment(
-    graph: Graph, segments: Segments, search: Search, short: Flags, source: int, target: int
+    graph: Graph, segments: Segments, search: Labels, short: Flags, source: int, target: int
 ) -> None:
     """Send a unit along the shortest path."""
     v = target

@@ -1,17 +1,21 @@
 """The engines for convex jobs."""
 
+from duewindow._model.internal import best_resource
 from duewindow._model.jobs import ConvexJobs
 from duewindow._solvers.positions.assignment import hungarian
 from duewindow._solvers.positions.assignment.convex import Curves, solve_convex
 from duewindow._solvers.positions.engines.base import Assignment, Engine, by_job
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.sorting import sort_with_order
-from duewindow._types import Floats
+from duewindow._solvers.shared.unbounded import check_finite, endless
+from duewindow._types import Floats, Ids
 
 
 def fastest_convex(jobs: ConvexJobs) -> Engine:
     """Sort if that is enough, and else build the matrix."""
-    return ConvexSort(jobs) if jobs._is_sortable() else ConvexMatrix(jobs)
+    unbounded = not jobs.min_resource.any() and jobs.max_resource.min() == float("inf")
+    sortable = unbounded and jobs.exponent.min() == jobs.exponent.max()
+    return ConvexSort(jobs) if sortable else ConvexMatrix(jobs)
 
 
 class ConvexSort:
@@ -30,7 +34,7 @@ class ConvexSort:
 
     def assign(self, weights: Floats, limits: Limits) -> Assignment:
         if weights[0] == 0:
-            raise self.jobs._endless(int(self.order[0]))
+            raise endless(self.jobs, int(self.order[0]))
         powers = weights**self.power
         resource = by_job(self.order, powers)
         resource *= self.unit_resource
@@ -45,10 +49,14 @@ class ConvexMatrix:
         advice = "convex jobs need none with method 'auto', one exponent and no bounds"
         hungarian.check_matrix_size(len(jobs), advice)
         self.jobs = jobs
-        self.curves = Curves(*jobs._values()[:5])
+        bounds = jobs.min_resource, jobs.max_resource
+        self.curves = Curves(jobs.workload, jobs.exponent, jobs.resource_cost, *bounds)
+
+    def solve(self, weights: Floats) -> tuple[Ids, Floats, float]:
+        return solve_convex(self.curves, weights)
 
     def assign(self, weights: Floats, limits: Limits) -> Assignment:
-        order, potentials, bound = solve_convex(self.curves, weights)
-        resource = self.jobs._best_resource(by_job(order, weights))
-        self.jobs._check_finite(resource)
+        order, potentials, bound = self.solve(weights)
+        resource = best_resource(self.jobs, by_job(order, weights))
+        check_finite(self.jobs, resource)
         return Assignment(order, resource, bound, potentials=potentials)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from duewindow._model.internal import best_resource, times_with
 from duewindow._model.jobs import Jobs
 from duewindow._solvers.positions.assignment import hungarian
-from duewindow._solvers.positions.assignment.flow import EXACT, Solution, solve_line
+from duewindow._solvers.positions.assignment.flow import EXACT, LineSolution, solve_line
 from duewindow._solvers.positions.assignment.line import Line, line_of
 from duewindow._solvers.positions.engines.base import Assignment, by_job
 from duewindow._solvers.shared.limits import Limits
@@ -21,7 +22,7 @@ class Flow:
         self.short = np.zeros(len(jobs), np.uint8)
         self.line: Line | None = None
 
-    def solve(self, weights: Floats, limits: Limits) -> tuple[Line, Solution]:
+    def solve(self, weights: Floats, limits: Limits) -> tuple[Line, LineSolution]:
         warm = self.line is not None
         self.line = self.line or line_of(self.jobs)
         return self.line, solve_line(self.line, weights, self.short, limits, warm=warm)
@@ -39,8 +40,8 @@ class Flow:
     def assign_equal(self, weights: Floats) -> Assignment:
         """Keep the input order: with equal weights every order is as good."""
         jobs, n = self.jobs, weights.size
-        resource = jobs._best_resource(weights)
-        bound = float((weights * jobs._times(resource) + jobs.resource_cost * resource).sum())
+        resource = best_resource(jobs, weights)
+        bound = float((weights * times_with(jobs, resource) + jobs.resource_cost * resource).sum())
         return Assignment(np.arange(n, dtype=np.uint32), resource, bound, np.zeros(n - 1))
 
 
@@ -58,5 +59,5 @@ class Hungarian(Flow):
         line, (_, thresholds, bound, _) = self.solve(weights, EXACT)
         matrix = hungarian.reduced_matrix(line.ends, line.cost, weights, thresholds)
         order = hungarian.best_order(matrix)
-        resource = self.jobs._best_resource(by_job(order, weights))
+        resource = best_resource(self.jobs, by_job(order, weights))
         return Assignment(order, resource, bound, thresholds)

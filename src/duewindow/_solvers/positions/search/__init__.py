@@ -1,1 +1,1 @@
-"""Bounds and schedules for windows that bind: a start that is early, or a fixed size."""
+"""Bounds and schedules for restrictive windows: a start that is early, or a fixed size."""

@@ -18,7 +18,6 @@ from duewindow._solvers.positions.search.fixed import best_for_order
 from duewindow._solvers.positions.search.milp import build_model
 from duewindow._solvers.positions.search.relaxation import Relaxation
 from duewindow._solvers.positions.weights import lines, ranked_weights
-from duewindow._solvers.shared.prices import steepest
 from duewindow._threads import interruptibly
 from duewindow._types import Indices
 
@@ -33,7 +32,7 @@ def highs_bound(search: Relaxation, jobs: Jobs) -> float | None:
     """Offer the search HiGHS's best order. Return its bound, if that can be believed."""
     job, position = _open_pairs(search, jobs)
     unit = float(search.plan.time.mean()) or 1.0
-    objective, model = build_model(search.tariff, jobs, job, position, unit)
+    objective, model = build_model(search.shared, jobs, job, position, unit)
     scale, limits = SCALED_COST / search.cost, search.limits
     options: dict[str, Any] = {"mip_rel_gap": limits.gap / 10}
     if len(jobs) > ALWAYS_CLOSED or not _well_scaled(search, jobs):
@@ -46,7 +45,7 @@ def highs_bound(search: Relaxation, jobs: Jobs) -> float | None:
     taken = outcome.x[: job.size] > 0.5
     sequence = job[taken][np.argsort(position[taken])]
     if np.array_equal(np.sort(sequence), np.arange(len(jobs))):
-        search.offer(best_for_order(jobs, search.tariff, sequence)[0])
+        search.offer(best_for_order(jobs, search.shared, sequence)[0])
     bound = float(outcome.mip_dual_bound / scale)
     # A bound above a plan in hand shows numerical trouble.
     believed = bound <= search.cost * (1 + PROVEN) and _well_scaled(search, jobs)
@@ -59,14 +58,14 @@ def _well_scaled(search: Relaxation, jobs: Jobs) -> bool:
     It takes a millionth of a binary, and so of the longest job, for nothing. Where moving the
     schedule by that job's length costs far more than the best plan, it prunes the optimum.
     """
-    moving = steepest(search.tariff.prices, len(jobs)) * jobs.time.max()
+    moving = search.shared.prices.steepest(len(jobs)) * jobs.time.max()
     return bool(moving <= MOST_LEVERAGE * search.cost)
 
 
 def _open_pairs(search: Relaxation, jobs: Jobs) -> tuple[Indices, Indices]:
     """Rule out each job and position whose reduced cost alone exceeds the gap."""
-    weights, positions = ranked_weights(lines(search.tariff, search.at), len(jobs))
-    line, thresholds = line_of(jobs), search.assignment.thresholds
+    weights, positions = ranked_weights(lines(search.shared, search.at), len(jobs))
+    line, thresholds = line_of(jobs), getattr(search.certificate, "thresholds", None)
     assert thresholds is not None
     reduced = reduced_matrix(line.ends, line.cost, weights, thresholds)
     job, rank = np.nonzero(reduced <= search.cost * (1 + PROVEN) - search.bound)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint
 
 from duewindow._model.jobs import Jobs
-from duewindow._solvers.positions.tariff import Tariff
+from duewindow._solvers.positions.shared_prices import SharedPrices
 from duewindow._solvers.positions.weights import shift_price
 from duewindow._types import Floats, Indices
 
@@ -25,37 +25,37 @@ class _Variables(NamedTuple):
 
 
 def build_model(
-    tariff: Tariff, jobs: Jobs, job: Indices, position: Indices, unit: float
+    shared: SharedPrices, jobs: Jobs, job: Indices, position: Indices, unit: float
 ) -> tuple[Floats, dict[str, Any]]:
     """Return the objective and the other arguments of ``milp``, with times in ``unit``."""
     n = len(jobs)
     ends = np.cumsum([job.size, job.size, n + 1, n, n, 1, 1, 1])
     count = int(ends[-1])
     x = _Variables(*np.split(np.arange(count), ends[:-1]))
-    # Room beyond all the work changes nothing, and would spoil the scaling.
+    # Capacity beyond all the work changes nothing, and would spoil the scaling.
     total = float(jobs.time.sum())
-    start = min(tariff.start or 0.0, total)
+    start = min(shared.start or 0.0, total)
 
     objective = np.zeros(count)
     objective[x.compressed] = (jobs.resource_cost * jobs.max_resource)[job]
-    objective[x.clock[1:]] = tariff.completion * unit
-    objective[x.clock[-1]] += tariff.makespan * unit
-    objective[x.earliness] = tariff.earliness * unit
-    objective[x.tardiness] = tariff.tardiness * unit
-    avoidable = tariff.completion * n + tariff.makespan - shift_price(tariff)
-    objective[x.constant] = avoidable * (tariff.start or 0.0)
+    objective[x.clock[1:]] = shared.completion * unit
+    objective[x.clock[-1]] += shared.prices.makespan * unit
+    objective[x.earliness] = shared.earliness * unit
+    objective[x.tardiness] = shared.tardiness * unit
+    avoidable = shared.completion * n + shared.prices.makespan - shift_price(shared)
+    objective[x.constant] = avoidable * (shared.start or 0.0)
 
     lower, upper = np.zeros(count), np.full(count, np.inf)
     upper[x.placed] = lower[x.constant] = upper[x.constant] = 1
     lower[x.clock] = -start / unit
-    if tariff.start is None:
-        objective[x.opens] = tariff.start_price * unit
+    if shared.start is None:
+        objective[x.opens] = shared.prices.start_price * unit
     else:
         upper[x.opens] = 0
-    if tariff.size is None:
-        objective[x.size] = tariff.size_price * unit
+    if shared.size is None:
+        objective[x.size] = shared.prices.size_price * unit
     else:
-        lower[x.size] = upper[x.size] = min(tariff.size, total) / unit
+        lower[x.size] = upper[x.size] = min(shared.size, total) / unit
 
     def rows(height: int, low: float, high: float, *terms: tuple[Any, Any, Any]) -> Any:
         """Each term is a row, a variable and a factor."""
@@ -65,7 +65,7 @@ def build_model(
         return LinearConstraint(matrix, low, high)
 
     each, pairs = np.arange(n), np.arange(job.size)
-    point = x.clock[1 - tariff.lag : n + 1 - tariff.lag]
+    point = x.clock[1 - shared.prices.lag : n + 1 - shared.prices.lag]
     duration = (each, x.clock[1:], 1), (each, x.clock[:-1], -1)
     less_longest = position, x.placed, -jobs.time[job] / unit
     plus_saved = position, x.compressed, (jobs.rate * jobs.max_resource)[job] / unit

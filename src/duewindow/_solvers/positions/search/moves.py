@@ -1,6 +1,6 @@
 """Local moves that turn the relaxation's plans into ones that fit the window.
 
-The relaxation's optimum is a blend of plans, each with too much or too little work before
+The relaxation's optimum is a convex combination of plans, each with the wrong work before
 an edge of the window. Jobs of nearly equal weight on opposite sides of that edge can swap
 for almost nothing, and each swap moves a little work across it.
 """
@@ -10,14 +10,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from duewindow._jit import kernel
+from duewindow._model.internal import times_with
 from duewindow._model.result import PROVEN
+from duewindow._solvers.frames.clock import work
+from duewindow._solvers.frames.plan import Plan
+from duewindow._solvers.frames.timing import timed_plan
 from duewindow._solvers.positions.search.fixed import best_for_order
 from duewindow._solvers.positions.search.relaxation import Relaxation, sequence_of
-from duewindow._solvers.positions.timing import make_plan
 from duewindow._solvers.positions.weights import lines, ranked_weights, split
-from duewindow._solvers.shared.clock import work
-from duewindow._solvers.shared.plan import Plan
-from duewindow._solvers.shared.planes import Blend
+from duewindow._solvers.shared.planes import Combination
 from duewindow._solvers.shared.sorting import sort_with_order
 from duewindow._types import Floats, Ids
 
@@ -27,17 +28,17 @@ SWAP_PRICES = (PROVEN, *(2.0**k for k in range(-10, 1)))
 ROUNDS = 3
 
 
-def improve(search: Relaxation, blend: Blend[Plan]) -> None:
+def improve(search: Relaxation, mix: Combination[Plan]) -> None:
     """Offer the search rebalanced plans, each with its best resources and timing."""
-    for resource in _starts(blend):
+    for resource in _starts(mix):
         cost = np.inf
         for _ in range(ROUNDS):
             if search.finished():
                 return
-            plan = _rebalanced(search, blend, resource)
+            plan = _rebalanced(search, mix, resource)
             if not search.finished():
                 plan, _ = best_for_order(
-                    search.jobs, search.tariff, plan.sequence, None, search.finished
+                    search.jobs, search.shared, plan.sequence, None, search.finished
                 )
                 search.offer(plan)
             if plan.cost >= cost or np.array_equal(plan.resource, resource):
@@ -45,15 +46,15 @@ def improve(search: Relaxation, blend: Blend[Plan]) -> None:
             cost, resource = plan.cost, plan.resource
 
 
-def _starts(blend: Blend[Plan]) -> Iterator[Floats]:
+def _starts(mix: Combination[Plan]) -> Iterator[Floats]:
     """Yield a mix of the plans' resources, job by job, and then each plan's own."""
-    options = np.array([cut.choice.resource for _, cut in blend])
+    options = np.array([cut.choice.resource for _, cut in mix])
     differing = np.flatnonzero((options != options[0]).any(axis=0))
     if differing.size > 1:
         # The golden ratio spreads each plan's share evenly over short and long jobs.
-        differing = differing[np.argsort(blend[0][1].choice.time[differing], kind="stable")]
+        differing = differing[np.argsort(mix[0][1].choice.time[differing], kind="stable")]
         draws = np.arange(differing.size) * 0.6180339887 % 1
-        picks = np.searchsorted(np.cumsum([share for share, _ in blend])[:-1], draws)
+        picks = np.searchsorted(np.cumsum([share for share, _ in mix])[:-1], draws)
         mixed = options[0].copy()
         mixed[differing] = options[picks, differing]
         yield mixed
@@ -62,22 +63,22 @@ def _starts(blend: Blend[Plan]) -> Iterator[Floats]:
             yield resource.copy()
 
 
-def _rebalanced(search: Relaxation, blend: Blend[Plan], resource: Floats) -> Plan:
-    """Sort jobs onto the weights, then swap, cheapest first, toward the blend's workloads."""
-    jobs, tariff = search.jobs, search.tariff
-    weights, positions = ranked_weights(lines(tariff, search.at), tariff.n)
-    ascending, order = sort_with_order(jobs._times(resource))
+def _rebalanced(search: Relaxation, mix: Combination[Plan], resource: Floats) -> Plan:
+    """Sort jobs onto the weights, then swap, cheapest first, toward the combination's workloads."""
+    jobs, shared = search.jobs, search.shared
+    weights, positions = ranked_weights(lines(shared, search.at), shared.n)
+    ascending, order = sort_with_order(times_with(jobs, resource))
     times, order = ascending[::-1].copy(), order[::-1].copy()  # The longest takes the least weight.
 
     def current_plan() -> Plan:
-        return make_plan(tariff, jobs, sequence_of(order, positions), resource)
+        return timed_plan(shared.prices, jobs, sequence_of(order, positions), resource)
 
-    best, spans = current_plan(), _binding_spans(search)
+    best, spans = current_plan(), _restrictive_spans(search)
     in_span = np.column_stack([(positions >= a) & (positions < b) for a, b in spans]).astype(float)
-    wanted = [sum(s * work(cut.choice.clock, *span) for s, cut in blend) for span in spans]
+    wanted = [sum(s * work(cut.choice.clock, *span) for s, cut in mix) for span in spans]
     shortfall = np.array(wanted) - [work(best.clock, *span) for span in spans]
     for share in SWAP_PRICES:
-        limit = share * (tariff.earliness + tariff.tardiness)
+        limit = share * (shared.earliness + shared.tardiness)
         if _swap(weights, in_span, times, order, shortfall, limit):
             best = min(best, current_plan(), key=lambda plan: plan.cost)
             search.offer(best)
@@ -86,9 +87,9 @@ def _rebalanced(search: Relaxation, blend: Blend[Plan], resource: Floats) -> Pla
     return best
 
 
-def _binding_spans(search: Relaxation) -> list[tuple[int, int]]:
+def _restrictive_spans(search: Relaxation) -> list[tuple[int, int]]:
     """Return the runs of positions whose work must fit a given start, and a fixed size."""
-    early, punctual = split(lines(search.tariff, search.at), search.tariff.n)
+    early, punctual = split(lines(search.shared, search.at), search.shared.n)
     start_binds, size_binds, nothing = search.at.start > 0, search.at.size > 0, (0, 0)
     # With the start of work held at 0, all work up to the closing edge counts toward it.
     up_to_closing = (0 if start_binds else early, punctual)

@@ -8,35 +8,35 @@ cycle the jobs are rounded up or down so that the two ends of every pair cancel.
 import numpy as np
 
 from duewindow._jit import kernel, signed
-from duewindow._solvers.positions.assignment.crowd.cells import Crowd
-from duewindow._solvers.positions.assignment.doubts import Graph
+from duewindow._solvers.positions.assignment.degenerate.cells import DegenerateCore
 from duewindow._solvers.positions.assignment.line import is_upper_end, job_of, other_end
+from duewindow._solvers.positions.assignment.unfixed import Graph
 from duewindow._types import Counts, Flags, Floats, Ids
 
 DIGITS = 8
 WHOLE = 1 << DIGITS
 
 
-def round_shares(graph: Graph, crowd: Crowd, shares: Floats, short: Flags) -> None:
-    """Set the crowd's choices in ``short``."""
+def round_shares(graph: Graph, core: DegenerateCore, shares: Floats, short: Flags) -> None:
+    """Set the core's choices in ``short``."""
     units = np.empty(shares.size, np.int32)
     ends = np.empty(2 * shares.size + 1, np.uint32)
-    split_ends = _to_units(graph, crowd.doubt, shares, units, ends)
+    split_ends = _to_units(graph, core.member, shares, units, ends)
     odd_ends, partner = np.empty((2, ends.size), np.uint32)
     for digit in range(DIGITS):
         _clear_digit(ends[:split_ends], 1 << digit, units, odd_ends, partner)
-    short[graph.job[crowd.doubt]] = units >> DIGITS
+    short[graph.job[core.member]] = units >> DIGITS
 
 
 @kernel
-def _to_units(graph: Graph, doubt: Ids, shares: Floats, units: Counts, ends: Ids) -> int:
+def _to_units(graph: Graph, member: Ids, shares: Floats, units: Counts, ends: Ids) -> int:
     """Cut the shares to their digits. List the split jobs' ends along the line, and count them."""
-    place = np.empty(doubt.size, np.uint32)  # by doubt: its index in the crowd
+    place = np.empty(member.size, np.uint32)  # by unfixed job: its index in the core
     carried = 0.0
     for i in range(shares.size):
         exact = shares[i] * WHOLE + carried
         units[i] = min(max(int(exact + 0.5), 0), WHOLE)
-        carried, place[doubt[i]] = exact - units[i], i
+        carried, place[member[i]] = exact - units[i], i
     found = 0
     for k in range(graph.node.size):
         end = signed(graph.incident[k])

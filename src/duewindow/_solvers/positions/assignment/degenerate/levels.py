@@ -1,19 +1,19 @@
-"""Solve a crowd on ever finer cells, each level starting from the one before."""
+"""Solve a core on ever finer cells, each level starting from the one before."""
 
 import numpy as np
 
-from duewindow._solvers.positions.assignment.crowd.cells import (
+from duewindow._solvers.positions.assignment.degenerate.cells import (
     Cells,
     cut,
     find_borders,
     gather,
     resistance_below,
 )
-from duewindow._solvers.positions.assignment.crowd.newton import balance
-from duewindow._solvers.positions.assignment.crowd.rounding import round_shares
-from duewindow._solvers.positions.assignment.crowd.thresholds import thresholds_of
-from duewindow._solvers.positions.assignment.doubts import Graph
+from duewindow._solvers.positions.assignment.degenerate.newton import balance
+from duewindow._solvers.positions.assignment.degenerate.rounding import round_shares
+from duewindow._solvers.positions.assignment.degenerate.thresholds import thresholds_of
 from duewindow._solvers.positions.assignment.line import Line
+from duewindow._solvers.positions.assignment.unfixed import Graph
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.tolerances import TINY
 from duewindow._types import Counts, Flags, Floats, Ids
@@ -35,7 +35,7 @@ PER_FIRST_REGRET = 8.0  # times the mean regret at the start; this part fades as
 CAUTION = 4.0  # The penalty grows by this factor whenever Newton's method fails to settle.
 
 
-def solve_crowd(
+def solve_core(
     line: Line,
     weights: Floats,
     short: Flags,
@@ -44,19 +44,19 @@ def solve_crowd(
     allowance: float,
     limits: Limits,
 ) -> Floats:
-    """Choose anew for the doubts, and return thresholds meant to leave a gap of ``allowance``."""
-    crowd, below = gather(graph, short), resistance_below(line, weights, counts, graph)
-    shares = crowd.was_short.astype(np.float64)
-    regret = float((shares * crowd.reduced_cost - np.minimum(crowd.reduced_cost, 0.0)).sum())
+    """Choose anew for the unfixed jobs. Return thresholds that aim at a gap of ``allowance``."""
+    core, below = gather(graph, short), resistance_below(line, weights, counts, graph)
+    shares = core.was_short.astype(np.float64)
+    regret = float((shares * core.reduced_cost - np.minimum(core.reduced_cost, 0.0)).sum())
     fading = PER_FIRST_REGRET * max(regret, allowance) / shares.size
     cell_error, caution, last_gap = _first_cell_error(graph, below), 1.0, np.inf
     border, correction = np.zeros(1), np.zeros(1)
     for _ in range(MAX_LEVELS):
         borders = find_borders(graph, below, cell_error)
-        cells = cut(crowd, below, borders)
+        cells = cut(core, below, borders)
         penalty = caution * (fading + _penalties(cells, np.diff(graph.first[borders]), cell_error))
         rise, before = np.diff(np.interp(cells.border, border, correction)), shares.copy()
-        rise, _, imbalance, regret = balance(crowd, cells, rise, shares, penalty, allowance / 4)
+        rise, _, imbalance, regret = balance(core, cells, rise, shares, penalty, allowance / 4)
         gap = imbalance + regret
         if gap <= allowance or limits.out_of_time():
             break
@@ -71,7 +71,7 @@ def solve_crowd(
         needed = (SPARE * regret / max(allowance, regret / 1000, TINY)) ** (1 / TOTAL_POWER)
         growth = min(max(needed, LEAST_GROWTH), MOST_GROWTH)
         cell_error, fading = cell_error / growth**CELL_POWER, fading / growth**2
-    round_shares(graph, crowd, shares, short)
+    round_shares(graph, core, shares, short)
     offsets = rise / cells.resistance
     return thresholds_of(line, weights, counts, graph.line_index[borders], offsets)
 

@@ -7,13 +7,14 @@ from typing import Literal
 import numpy as np
 
 from duewindow._errors import InputError
+from duewindow._model.costs import job_independent
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem, check_problem
-from duewindow._model.windows.common import CommonWindow
+from duewindow._model.windows import CommonWindow
 from duewindow._solvers.positions.assignment.batch import costs_by_matrix
 from duewindow._solvers.positions.assignment.chain import Chain
 from duewindow._solvers.positions.assignment.line import line_of
-from duewindow._solvers.positions.tariff import Tariff, tariff_of
+from duewindow._solvers.positions.shared_prices import SharedPrices, shared_prices_of
 from duewindow._solvers.positions.weights import Lines, fill_split_weights
 from duewindow._threads import on_all_cores
 from duewindow._types import Floats, Indices
@@ -51,7 +52,7 @@ def split_table(
     """Do the same, and often ``report`` the splits done and their total, on this thread."""
     line = line_of(_checked_jobs(problem, method))
     n = line.cost.size
-    shape, constant = _lemma_three(tariff_of(problem))
+    shape, constant = _lemma_three(shared_prices_of(problem))
     early, on_time = _neighbouring_splits(n)
     table, done = np.full((n + 1, n + 1), np.nan), []
     by_matrix = method == "hungarian"
@@ -79,15 +80,11 @@ def _checked_jobs(problem: Problem, method: str) -> Jobs:
     if not isinstance(method, str) or method not in ("auto", "flow", "hungarian"):
         raise InputError(f"method must be 'auto', 'flow' or 'hungarian', not {method!r}")
     jobs, window, n = problem.jobs, problem.window, len(problem.jobs)
-    if (
-        not isinstance(jobs, Jobs)
-        or not isinstance(window, CommonWindow)
-        or window.size is not None
-    ):
+    if not (isinstance(jobs, Jobs) and isinstance(window, CommonWindow) and window.size is None):
         raise InputError("split_costs needs linear Jobs and a CommonWindow whose size is chosen")
     if problem.goal is not None:
         raise InputError("split_costs tabulates the total cost, so it needs goal=None")
-    if problem.costs._shared() is None:
+    if job_independent(problem.costs) is None:
         raise InputError("split_costs needs the same prices for every job, and no lump sums")
     if n > MAX_SPLIT_JOBS:
         raise InputError(
@@ -104,18 +101,18 @@ def _neighbouring_splits(n: int) -> tuple[Indices, Indices]:
     return early, np.concatenate(rows)
 
 
-def _lemma_three(tariff: Tariff) -> tuple[Lines, float]:
+def _lemma_three(shared: SharedPrices) -> tuple[Lines, float]:
     """Return the three weights and the constant. Early weights are negative when α > β."""
-    alpha, gamma = tariff.completion, tariff.tardiness
-    own = alpha + tariff.makespan
-    shift = alpha * tariff.n + tariff.makespan + tariff.start_price
+    alpha, gamma = shared.completion, shared.tardiness
+    own = alpha + shared.prices.makespan
+    shift = alpha * shared.n + shared.prices.makespan + shared.prices.start_price
     shape = Lines(
-        early=shift if tariff.start is None else 0.0,
-        early_rise=tariff.earliness - alpha,
+        early=shift if shared.start is None else 0.0,
+        early_rise=shared.earliness - alpha,
         early_fall=0.0,
-        window=own + tariff.size_price,
+        window=own + shared.prices.size_price,
         window_fall=alpha,
         tardy=own + gamma,
         tardy_fall=alpha + gamma,
     )
-    return shape, shift * (tariff.start or 0.0)
+    return shape, shift * (shared.start or 0.0)

@@ -11,7 +11,7 @@ from duewindow._solvers.positions.search import highs
 from duewindow._solvers.positions.search.relaxation import Relaxation
 from duewindow._solvers.shared import limits
 from tests import reference
-from tests.instances import BINDING_RULES, problem_for
+from tests.instances import RESTRICTIVE_RULES, problem_for
 
 # Too many jobs to list their orders, and times on no grid.
 FOR_HIGHS = dw.Problem(
@@ -21,7 +21,7 @@ FOR_HIGHS = dw.Problem(
 )
 
 
-def binding(n, family="uniform", seed=0, start=0.2, size=None):
+def restrictive(n, family="uniform", seed=0, start=0.2, size=None):
     problem = dw.generate(n, family, seed)
     total = problem.jobs.time.sum()
     return problem.replace(window=dw.CommonWindow(start and start * total, size and size * total))
@@ -37,7 +37,7 @@ def binding(n, family="uniform", seed=0, start=0.2, size=None):
     ],
 )
 def test_up_to_twenty_jobs_get_the_optimum(n, family, start, size):
-    problem = binding(n, family, 1, start, size)
+    problem = restrictive(n, family, 1, start, size)
     result = dw.solve(problem)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(reference.by_milp(problem), rel=1e-9)
@@ -59,7 +59,7 @@ def test_twenty_rigid_jobs_match_every_v_shape():
         assert dw.solve(problem).objective == pytest.approx(spent.min())
 
 
-@pytest.mark.parametrize("rule", BINDING_RULES)
+@pytest.mark.parametrize("rule", RESTRICTIVE_RULES)
 def test_the_search_alone_brackets_the_optimum(rule):
     for seed in range(100, 112):
         problem = problem_for(rule, seed, 2 + seed % 7)
@@ -74,7 +74,7 @@ def test_the_search_alone_brackets_the_optimum(rule):
 def test_proven_gaps(family, n, most):
     for share in (0.05, 0.2, 0.4):
         for start, size in ((share, None), (None, share / 2), (share, 0.1)):
-            problem = binding(n, family, 7, start, size)
+            problem = restrictive(n, family, 7, start, size)
             check = dw.verify(problem, dw.solve(problem, effort=0))
             assert check.objective - check.lower_bound <= most * check.objective
 
@@ -96,7 +96,7 @@ def test_limits_stop_the_search_between_engine_calls(monkeypatch):
     calls, cut_at = [], Relaxation.cut_at
     monkeypatch.setattr(Relaxation, "cut_at", lambda *a: calls.append(1) or cut_at(*a))
     monkeypatch.setattr(limits, "solver_clock", lambda: len(calls))  # Each call takes a second.
-    problem, gaps = binding(500), []
+    problem, gaps = restrictive(500), []
     for limit, expected in ((0, 1), (2.5, 3)):
         calls.clear()
         result = dw.solve(problem, time_limit=limit)
@@ -110,7 +110,7 @@ def test_limits_stop_the_search_between_engine_calls(monkeypatch):
 
 
 def test_the_summary_and_the_check_say_how_sure_they_are():
-    assert "saves at most" in str(dw.solve(binding(100), time_limit=0))
+    assert "saves at most" in str(dw.solve(restrictive(100), time_limit=0))
     result = dw.solve(FOR_HIGHS)
     check = dw.verify(FOR_HIGHS, result)
     assert check.lower_bound < result.lower_bound
@@ -135,7 +135,7 @@ def highs_calls(monkeypatch):
 
 def test_highs_gets_the_time_left_and_a_fixed_number_of_nodes(highs_calls):
     dw.solve(FOR_HIGHS, time_limit=500)
-    dw.solve(binding(24, seed=1, size=0.1), time_limit=None, effort=0.1)
+    dw.solve(restrictive(24, seed=1, size=0.1), time_limit=None, effort=0.1)
     small, large = highs_calls.options
     assert (0 < small["time_limit"] < 500, "node_limit" in small) == (True, False)
     assert (large["node_limit"], "time_limit" in large) == (30, False)

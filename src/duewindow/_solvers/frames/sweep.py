@@ -1,4 +1,4 @@
-"""The best start, idle time and window for jobs whose order and times are settled.
+"""Place the window, and any idle time, where jobs have their own prices or lump sums.
 
 Lump sums make the cost jump, so the window is swept along the whole work clock. Between two
 events, at which an edge meets a job's point, the cost is linear.
@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import lean_kernel
-from duewindow._solvers.shared.clock import Moment, after, between, reading, run_clock
-from duewindow._solvers.shared.plan import Placement, Plan, forgiven, priced_plan
-from duewindow._solvers.shared.prices import Prices
-from duewindow._solvers.zones.model import Columns, Model
+from duewindow._solvers.frames.clock import Moment, after, between, reading
+from duewindow._solvers.frames.plan import forgiven
+from duewindow._solvers.frames.prices import Columns, Prices
 from duewindow._types import Floats, Indices
 
 
@@ -27,15 +26,6 @@ class Tails(NamedTuple):
 
 def new_tails(n: int) -> Tails:
     return Tails(np.empty(n + 1), np.empty(n + 1), np.empty(n), np.empty(n, np.int64))
-
-
-def make_plan(model: Model, sequence: Indices, resource: Floats) -> Plan:
-    """Time a sequence at least cost."""
-    jobs, prices = model.jobs, model.prices
-    time, clock = jobs._times(resource), np.empty((model.n + 1, 2))
-    run_clock(sequence, time, clock)
-    placement = Placement(*place_window(prices, model.columns, sequence, clock, new_tails(model.n)))
-    return priced_plan(prices, sequence, resource, time, jobs.resource_cost, clock, placement)
 
 
 @lean_kernel

@@ -1,4 +1,4 @@
-"""The best start and window for jobs whose order and times are settled.
+"""Place the window in O(log² n) time, where all jobs share their prices.
 
 The cost is convex in the moment at which the window opens on the work clock, with a kink
 wherever an edge of the window meets a job's point. So a binary search finds the best.
@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import lean_kernel
-from duewindow._model.jobs import AnyJobs
-from duewindow._solvers.positions.tariff import Tariff
-from duewindow._solvers.shared.clock import Moment, after, between, reading, run_clock
-from duewindow._solvers.shared.plan import Placement, Plan, priced_plan
-from duewindow._types import Floats, Indices
+from duewindow._solvers.frames.clock import Moment, after, between, reading
+from duewindow._solvers.frames.plan import Placement
+from duewindow._solvers.frames.prices import GAMMA, Prices
+from duewindow._types import Floats
 
 ZERO = (0.0, 0.0)
 
@@ -28,29 +27,18 @@ class _Slopes(NamedTuple):
     most_saved: float  # a chosen end moves on by itself, so lateness saves no more than its price
 
 
-def make_plan(tariff: Tariff, jobs: AnyJobs, sequence: Indices, resource: Floats) -> Plan:
-    """Time a sequence at least cost."""
-    time, clock = jobs._times(resource), np.empty((tariff.n + 1, 2))
-    run_clock(sequence, time, clock)
-    placement = _place_window(tariff, clock[1 - tariff.lag : tariff.n + 1 - tariff.lag])
-    return priced_plan(
-        tariff.prices, sequence, resource, time, jobs.resource_cost, clock, placement
-    )
-
-
-def _place_window(tariff: Tariff, points: Floats) -> Placement:
+def bisect_window(prices: Prices, points: Floats) -> Placement:
     """Open the window where its cost stops falling, and then close it."""
-    n, size, gamma = tariff.n, tariff.size, tariff.tardiness
-    if tariff.start is None:
-        drift, latest = tariff.start_price, math.inf
-    else:  # Opening later on the work clock means starting work sooner, but not before 0.
-        drift, latest = -(tariff.completion * n + tariff.makespan), tariff.start
-    most_saved = tariff.size_price if size is None else math.inf
-    slopes = _Slopes(drift, tariff.earliness, gamma, most_saved)
-    opens, closes = _best_opening(points, slopes, latest, size or 0.0)
-    if size is None and gamma * n > tariff.size_price:
+    alpha, beta, gamma = prices.by_job[0, : GAMMA + 1].tolist()
+    n, gamma = len(points), min(gamma, prices.delay_price)
+    drift, latest = prices.start_price, math.inf
+    if prices.start_given:  # Opening later on the work clock starts work sooner, but not before 0.
+        drift, latest = -(alpha * n + prices.makespan), prices.start
+    slopes = _Slopes(drift, beta, gamma, math.inf if prices.size_given else prices.size_price)
+    opens, closes = _best_opening(points, slopes, latest, prices.size)
+    if not prices.size_given and gamma * n > prices.size_price:
         # Stretch it until the jobs still late cost no more than the stretching does.
-        late = min(int(tariff.size_price / gamma), n - 1)
+        late = min(int(prices.size_price / gamma), n - 1)
         last_on_time = points[n - 1 - late].tolist()
         closes = max(opens, (last_on_time[0], last_on_time[1]))
     return Placement(opens, closes, 0)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import inline, kernel, lean_kernel
-from duewindow._solvers.positions.assignment.crowd.cells import Cells, Crowd
+from duewindow._solvers.positions.assignment.degenerate.cells import Cells, DegenerateCore
 from duewindow._types import Floats
 
 MAX_STEPS = 12
@@ -38,7 +38,7 @@ class Balance(NamedTuple):
 
 
 def balance(
-    crowd: Crowd, cells: Cells, rise: Floats, shares: Floats, penalty: Floats, enough: float
+    core: DegenerateCore, cells: Cells, rise: Floats, shares: Floats, penalty: Floats, enough: float
 ) -> Balance:
     """Improve ``rise``, and move ``shares``, until the imbalance is small or under ``enough``.
 
@@ -50,7 +50,7 @@ def balance(
     def answer(rise: Floats) -> Balance:
         moved = np.empty(rise.size)
         sums.fill(0.0)
-        regret = _answer(crowd, cells, rise, start, pace, shares, sums, moved)
+        regret = _answer(core, cells, rise, start, pace, shares, sums, moved)
         surplus = moved - rise / cells.resistance
         return Balance(rise, surplus, 0.5 * float((cells.resistance * surplus**2).sum()), regret)
 
@@ -113,7 +113,7 @@ def _add_jumps(jumps: Floats, out: Floats) -> None:
 
 @kernel
 def _answer(
-    crowd: Crowd,
+    core: DegenerateCore,
     cells: Cells,
     rise: Floats,
     start: Floats,
@@ -123,7 +123,7 @@ def _answer(
     moved: Floats,
 ) -> float:
     """Fill in the jobs' shares, their sums and the move of each count. Return their regret."""
-    reduced_costs, was_short = crowd.reduced_cost, crowd.was_short
+    reduced_costs, was_short = core.reduced_cost, core.was_short
     bundles, lower_part, upper_part = cells.bundle, cells.lower_part, cells.upper_part
     lower_cell, upper_cell = cells.lower_cell, cells.upper_cell
     potential, jumps = np.empty(rise.size), np.zeros(rise.size)
@@ -196,12 +196,7 @@ def _solve_network(cells: Cells, sums: Floats, residual: Floats, leave: float, s
 
 @lean_kernel
 def _multiply(
-    cells: Cells,
-    sums: Floats,
-    rise: Floats,
-    potential: Floats,
-    jumps: Floats,
-    out: Floats,
+    cells: Cells, sums: Floats, rise: Floats, potential: Floats, jumps: Floats, out: Floats
 ) -> float:
     """Multiply ``rise`` by the Hessian, and return the product of the two vectors."""
     _accumulate(rise, potential)

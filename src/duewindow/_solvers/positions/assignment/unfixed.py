@@ -1,4 +1,4 @@
-"""Which jobs are in doubt, and the line contracted to their ends."""
+"""Which jobs are unfixed, and the line contracted to their ends."""
 
 from typing import NamedTuple
 
@@ -24,13 +24,13 @@ POTENTIAL, MARGIN = 0, 1
 MOST_MARGINS = 8.0  # A larger regret is reported as this many margins; a margin may be zero.
 
 
-class Doubts(NamedTuple):
+class Unfixed(NamedTuple):
     job: Ids
     reduced_cost: Floats  # under the central potential
 
 
 class Graph(NamedTuple):
-    """The doubts and their ends. Doubt ``d`` has the ends ``2d`` and ``2d + 1``.
+    """The unfixed jobs and their ends. Job ``d`` has the ends ``2d`` and ``2d + 1``.
 
     Equal times share a node. *Segment* ``s`` is the run of arcs from node ``s`` to ``s + 1``.
     """
@@ -39,18 +39,18 @@ class Graph(NamedTuple):
     node: Ids  # by end
     first: Ids  # by node: where its ends begin in ``incident``
     incident: Ids
-    job: Ids  # by doubt
+    job: Ids  # by unfixed job
     reduced_cost: Floats
 
 
-def find_doubts(
+def find_unfixed(
     line: Line, weights: Floats, short: Flags, counts: Counts, radius: int, central: Floats
-) -> tuple[Doubts, float]:
-    """Fill in ``central``. Return the doubts, and the worst regret in units of its margin."""
+) -> tuple[Unfixed, float]:
+    """Fill in ``central``. Return the unfixed jobs, and the worst regret in units of its margin."""
     _fill_central(line.time, counts, weights, radius, central)
-    room = Doubts(np.empty(short.size, np.uint32), np.empty(short.size))
-    found, worst = _list_doubts(line, short, central, room)
-    return Doubts(room.job[:found], room.reduced_cost[:found]), worst
+    room = Unfixed(np.empty(short.size, np.uint32), np.empty(short.size))
+    found, worst = _list_unfixed(line, short, central, room)
+    return Unfixed(room.job[:found], room.reduced_cost[:found]), worst
 
 
 @kernel
@@ -68,7 +68,7 @@ def _fill_central(
 
 
 @kernel
-def _list_doubts(line: Line, short: Flags, central: Floats, out: Doubts) -> tuple[int, float]:
+def _list_unfixed(line: Line, short: Flags, central: Floats, out: Unfixed) -> tuple[int, float]:
     node, cost = line.node, line.cost
     jobs, reduced_costs = out.job, out.reduced_cost
     potentials, margins = np.empty(2 * BLOCK), np.empty(2 * BLOCK)
@@ -90,13 +90,13 @@ def _list_doubts(line: Line, short: Flags, central: Floats, out: Doubts) -> tupl
     return found, worst
 
 
-def contract(line: Line, doubts: Doubts) -> Graph:
-    """Number the doubts' ends along the line, and list the ends at each node."""
-    ends = 2 * doubts.job.size
+def contract(line: Line, unfixed: Unfixed) -> Graph:
+    """Number the unfixed jobs' ends along the line, and list the ends at each node."""
+    ends = 2 * unfixed.job.size
     line_index, node, first, incident = np.empty((4, ends + 1), np.uint32)
-    graph = Graph(line_index, node[:ends], first, incident, *doubts)
+    graph = Graph(line_index, node[:ends], first, incident, *unfixed)
     nodes = _contract(line.node, graph, np.zeros(line.node.size, np.uint32))
-    return Graph(line_index[:nodes], graph.node, first, incident, *doubts)
+    return Graph(line_index[:nodes], graph.node, first, incident, *unfixed)
 
 
 @kernel

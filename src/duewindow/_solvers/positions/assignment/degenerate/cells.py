@@ -1,4 +1,4 @@
-"""The crowd, and the cells that the line is cut into for it.
+"""The core, and the cells that the line is cut into for it.
 
 The line is measured in *resistance*: how far the potential rises across a stretch if its
 counts all grow by one. A correction to the central potential is linear in that measure
@@ -10,18 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import inline, kernel, lean_kernel, signed
-from duewindow._solvers.positions.assignment.doubts import Graph
 from duewindow._solvers.positions.assignment.line import Line, is_upper_end, job_of, weight_at
+from duewindow._solvers.positions.assignment.unfixed import Graph
 from duewindow._solvers.shared.tolerances import LEAST_RESISTANCE, TINY
 from duewindow._types import Counts, Flags, Floats, Ids
 
 SECANT = 16  # Ranks on each side. Merged runs of weights rise unevenly from one to the next.
 
 
-class Crowd(NamedTuple):
-    """The doubts in order of their upper ends, so that neighbours share cells."""
+class DegenerateCore(NamedTuple):
+    """The unfixed jobs in order of their upper ends, so that neighbours share cells."""
 
-    doubt: Ids
+    member: Ids
     lower: Ids  # the node of the lower end
     upper: Ids
     reduced_cost: Floats  # under the central potential
@@ -33,33 +33,33 @@ class Cells(NamedTuple):
 
     border: Floats  # the resistance below each cell, and below the top of the last
     resistance: Floats  # by cell
-    bundle: Ids  # by job of the crowd
+    bundle: Ids  # by job of the core
     lower_part: Floats  # by job: how far into its cell the lower end lies, from 0 to 1
     upper_part: Floats
     lower_cell: Ids  # by bundle
     upper_cell: Ids
 
 
-def gather(graph: Graph, short: Flags) -> Crowd:
+def gather(graph: Graph, short: Flags) -> DegenerateCore:
     size = graph.job.size
-    doubt, lower, upper = np.empty((3, size), np.uint32)
-    crowd = Crowd(doubt, lower, upper, np.empty(size), np.empty(size, np.uint8))
-    _gather(graph, short, crowd)
-    return crowd
+    member, lower, upper = np.empty((3, size), np.uint32)
+    core = DegenerateCore(member, lower, upper, np.empty(size), np.empty(size, np.uint8))
+    _gather(graph, short, core)
+    return core
 
 
 @lean_kernel
-def _gather(graph: Graph, short: Flags, out: Crowd) -> None:
+def _gather(graph: Graph, short: Flags, out: DegenerateCore) -> None:
     found = 0
     for i in range(graph.node.size):
-        if found < out.doubt.size:  # Every end writes, and only an upper one keeps its place.
+        if found < out.member.size:  # Every end writes, and only an upper one keeps its place.
             end = signed(graph.incident[i])
-            out.doubt[found] = job_of(end)
+            out.member[found] = job_of(end)
             found += is_upper_end(end)
     for i in range(found):
-        doubt = out.doubt[i]
-        out.lower[i], out.upper[i] = graph.node[2 * doubt], graph.node[2 * doubt + 1]
-        out.reduced_cost[i], out.was_short[i] = graph.reduced_cost[doubt], short[graph.job[doubt]]
+        member = out.member[i]
+        out.lower[i], out.upper[i] = graph.node[2 * member], graph.node[2 * member + 1]
+        out.reduced_cost[i], out.was_short[i] = graph.reduced_cost[member], short[graph.job[member]]
 
 
 @inline
@@ -93,9 +93,9 @@ def _cell_error(graph: Graph, below: Floats, bottom: int, top: int) -> float:
 
     The counts wander as a random walk does, which no linear correction can follow.
     """
-    doubtful_ends = signed(graph.first[top]) - signed(graph.first[bottom + 1])
+    unfixed_ends = signed(graph.first[top]) - signed(graph.first[bottom + 1])
     all_ends = signed(graph.line_index[top]) - signed(graph.line_index[bottom])
-    return float(doubtful_ends * (below[top] - below[bottom]) * np.sqrt(all_ends))
+    return float(unfixed_ends * (below[top] - below[bottom]) * np.sqrt(all_ends))
 
 
 def find_borders(graph: Graph, below: Floats, cell_error: float) -> Ids:
@@ -121,30 +121,30 @@ def _find_borders(graph: Graph, below: Floats, cell_error: float, nodes: Ids) ->
     return cells
 
 
-def cut(crowd: Crowd, below: Floats, borders: Ids) -> Cells:
-    """Cut the line at these nodes, and place the crowd in the cells."""
+def cut(core: DegenerateCore, below: Floats, borders: Ids) -> Cells:
+    """Cut the line at these nodes, and place the core in the cells."""
     border = below[borders]
     resistance = np.diff(border)
     resistance = np.maximum(resistance, LEAST_RESISTANCE * resistance.mean() + TINY)
     nodes_in = np.diff(borders).astype(np.int64)
     nodes_in[-1] += 1  # The top border belongs to the last cell.
     cell_of = np.repeat(np.arange(resistance.size, dtype=np.uint32), nodes_in)
-    bundle, lower_cell, upper_cell = np.empty((3, crowd.doubt.size), np.uint32)
-    lower_part, upper_part = np.empty((2, crowd.doubt.size))
+    bundle, lower_cell, upper_cell = np.empty((3, core.member.size), np.uint32)
+    lower_part, upper_part = np.empty((2, core.member.size))
     cells = Cells(border, resistance, bundle, lower_part, upper_part, lower_cell, upper_cell)
-    bundles = _place(crowd, below, cell_of, cells)
+    bundles = _place(core, below, cell_of, cells)
     return cells._replace(lower_cell=lower_cell[:bundles], upper_cell=upper_cell[:bundles])
 
 
 @kernel
-def _place(crowd: Crowd, below: Floats, cell_of: Ids, out: Cells) -> int:
+def _place(core: DegenerateCore, below: Floats, cell_of: Ids, out: Cells) -> int:
     """Find each job's bundle and its place in both cells. Return the number of bundles."""
     border, resistance = out.border, out.resistance
     lower_cell, upper_cell = out.lower_cell, out.upper_cell
     latest = np.full(resistance.size, -1)  # by lower cell: its latest bundle
     bundles = 0
-    for i in range(crowd.doubt.size):
-        lower, upper = crowd.lower[i], crowd.upper[i]
+    for i in range(core.member.size):
+        lower, upper = core.lower[i], core.upper[i]
         a, b = cell_of[lower], cell_of[upper]
         if latest[a] < 0 or upper_cell[latest[a]] != b:
             latest[a], lower_cell[bundles], upper_cell[bundles] = bundles, a, b

@@ -1,7 +1,7 @@
 """The exact step for a few jobs with any data: list the orders that could still be better.
 
 For one row of multipliers, the cheapest way to finish a schedule depends only on the set of
-jobs done and the region reached, so a table over subsets holds it. Beginnings of orders grow a
+jobs done and the region reached, so a table over subsets holds it. Partial sequences grow a
 job at a time, and end as soon as some row shows that they cannot beat the best plan. An order
 that survives is solved exactly, and its multipliers become a new row. The rows are the proof.
 """
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from duewindow._solvers.shared.tolerances import INPUT_ROUNDING
+from duewindow._solvers.zones.incumbent import ZoneIncumbent
 from duewindow._solvers.zones.model import Model
 from duewindow._solvers.zones.regions import (
     AFTER_END,
@@ -26,12 +27,11 @@ from duewindow._solvers.zones.regions import (
     pinned,
     region_weights,
 )
-from duewindow._solvers.zones.search import Search
 from duewindow._solvers.zones.split import Order, Split, best_for_split
 from duewindow._types import Floats, Indices
 
 MOST_JOBS = 12
-MOST_SUBSETS = 1 << 16  # counted once for each way to choose remedies
+MOST_SUBSETS = 1 << 16  # counted once for each way to assign due dates
 WORK = 4e8  # table and candidate entries
 SOLVE_WORK = 3e5  # what solving one order counts for
 BEAM, WIDEST_BEAM = 200, 100_000
@@ -39,50 +39,51 @@ ROWS_A_ROUND = 12
 SPANS = [(first, last) for first in REGIONS for last in REGIONS if first <= last]
 
 
-class Beginnings(NamedTuple):
+class Partial(NamedTuple):
     """Partial schedules with equally many jobs."""
 
     done: Indices  # a bit for each job
     region: Indices
     idle_rate: Floats  # the least at any gap so far
-    cost: Floats  # by beginning and row
-    steps: Indices  # by beginning and position: three times the job, plus the region of its point
+    cost: Floats  # by partial sequence and row
+    steps: Indices  # by sequence and position: 3 times the job, plus the region of its point
 
-    def only(self, chosen: Any) -> "Beginnings":
-        return Beginnings(*(field[chosen] for field in self))
-
-
-def can_list(model: Model) -> bool:
-    return model.n <= MOST_JOBS and 2 ** (model.n + int(model.mendable.sum())) <= MOST_SUBSETS
+    def only(self, chosen: Any) -> "Partial":
+        return Partial(*(field[chosen] for field in self))
 
 
-def list_orders(search: Search) -> None:
+def can_enumerate(model: Model) -> bool:
+    return model.n <= MOST_JOBS and 2 ** (model.n + int(model.delayable.sum())) <= MOST_SUBSETS
+
+
+def enumerate_orders(incumbent: ZoneIncumbent) -> None:
     """Improve the plan, and prove a bound if the work allows."""
-    listing, model, bound = _Listing(search), search.model, math.inf
-    mendable = np.flatnonzero(model.mendable)
-    for picks in itertools.product((False, True), repeat=mendable.size):
-        mended = np.zeros(model.n, bool)
-        mended[mendable] = picks
-        bound = min(bound, listing.settle(model.with_mended(mended)))
+    enumeration, model, bound = _Enumeration(incumbent), incumbent.model, math.inf
+    delayable = np.flatnonzero(model.delayable)
+    for picks in itertools.product((False, True), repeat=delayable.size):
+        delayed = np.zeros(model.n, bool)
+        delayed[delayable] = picks
+        bound = min(bound, enumeration.settle(model.with_delayed(delayed)))
         if bound == -math.inf:
             return
     if bound < math.inf:
-        search.prove(bound, "orders", {"rows": np.array(listing.rows), "bound": np.array(bound)})
+        data = {"rows": np.array(enumeration.rows), "bound": np.array(bound)}
+        incumbent.prove(bound, "orders", data)
 
 
-class _Listing:
-    def __init__(self, search: Search) -> None:
-        self.search, self.work = search, WORK * search.limits.effort
-        self.rows = [pinned(search.model, Row(*search.aim.factors(0.0), 0.0, 0.0))]
+class _Enumeration:
+    def __init__(self, incumbent: ZoneIncumbent) -> None:
+        self.incumbent, self.work = incumbent, WORK * incumbent.limits.effort
+        self.rows = [pinned(incumbent.model, Row(*incumbent.aim.factors(0.0), 0.0, 0.0))]
 
     @property
     def cutoff(self) -> float:
-        return self.search.cost * (1 - self.search.limits.gap / 2)
+        return self.incumbent.cost * (1 - self.incumbent.limits.gap / 2)
 
     def settle(self, model: Model) -> float:
         """Return a bound on all orders of this model, or minus infinity on giving up."""
-        tables, beam, solved = _Tables(self.search, model), BEAM, set()
-        while self.work > 0 and beam <= WIDEST_BEAM and not self.search.limits.out_of_time():
+        tables, beam, solved = _Tables(self.incumbent, model), BEAM, set()
+        while self.work > 0 and beam <= WIDEST_BEAM and not self.incumbent.limits.out_of_time():
             tables.extend(self.rows)
             orders, bounds, least, whole = tables.survivors(self.cutoff, beam)
             self.work -= tables.spent()
@@ -95,20 +96,20 @@ class _Listing:
             for i in fresh[:: -(-len(fresh) // ROWS_A_ROUND) or 1]:
                 solved.add(orders[i].tobytes())
                 self._solve(model, orders[i])
-        self.search.exhausted = True
+        self.incumbent.exhausted = True
         return -math.inf
 
     def _solve(self, model: Model, steps: Indices) -> None:
-        search, (sequence, region) = self.search, np.divmod(steps, len(REGIONS))
+        incumbent, (sequence, region) = self.incumbent, np.divmod(steps, len(REGIONS))
         split = Split(int((region == BEFORE_START).sum()), int((region != AFTER_END).sum()))
         plan, row = best_for_split(
             Order(model, sequence),
             split if model.has_lumps else None,
-            search.aim,
-            search.cost,
-            search.limits.out_of_time,
+            incumbent.aim,
+            incumbent.cost,
+            incumbent.limits.out_of_time,
         )
-        search.offer(plan)
+        incumbent.offer(plan)
         self.work -= SOLVE_WORK
         if not any(np.allclose(row, old, rtol=INPUT_ROUNDING, atol=0) for old in self.rows):
             self.rows.append(row)
@@ -117,10 +118,10 @@ class _Listing:
 class _Tables:
     """For each subset, region and row: the least that the remaining jobs add."""
 
-    def __init__(self, search: Search, model: Model) -> None:
-        self.model, self.aim, self.entries, c = model, search.aim, 0, model.columns
+    def __init__(self, incumbent: ZoneIncumbent, model: Model) -> None:
+        self.model, self.aim, self.entries, c = model, incumbent.aim, 0, model.columns
         # Beside one huge job, the bound is a small difference of large terms.
-        leverage = model.steepest * c.longest.sum() / (search.cost or math.inf)
+        leverage = model.steepest * c.longest.sum() / (incumbent.cost or math.inf)
         self.precision: Any = np.longdouble if leverage > 1e4 else np.float64
         sets = np.arange(1 << model.n)
         self.member = (sets[:, None] >> np.arange(model.n) & 1).astype(bool)
@@ -159,10 +160,10 @@ class _Tables:
         lag, row = self.model.prices.lag, Row(*rows.T)
         self.entries += job.size * len(rows)
         passed, own = done | lag << job, lag * self.model.columns.alpha[job]
-        rents = (row.start, row.size, 0.0)
+        charges = (row.start, row.size, 0.0)
         weight = np.minimum.reduce(
             [
-                (self.weights[r, passed] + own)[:, None] * row.timing + rents[r]
+                (self.weights[r, passed] + own)[:, None] * row.timing + charges[r]
                 for r in range(first, last + 1)
             ]
         )
@@ -170,20 +171,21 @@ class _Tables:
         cost: Floats = job_cost(self.model, job[:, None], weight, row.resource) + lump
         return cost
 
-    def _bounds(self, some: Beginnings) -> Floats:
+    def _bounds(self, some: Partial) -> Floats:
         """Return the best bound of any row on the schedules that begin so.
 
-        It is the cost so far, plus the table's least for the rest, less the rent. The time up
+        It is the cost so far and the least for the rest, less the Lagrangian's constant. Time up
         to the start earns σ for each unit, unless standing idle in some gap is cheaper still.
         """
         prices, row = self.model.prices, Row(*self.rows.T)
         may_idle = np.where(some.region == BEFORE_START, self.idle_floor[some.done], np.inf)
         idle_rate = np.minimum(some.idle_rate, may_idle)[:, None] * row.timing
-        rent = row.size * prices.size
-        rent += self.aim.rent(row.timing, row.resource)
-        rent += 8 * np.finfo(self.precision).eps * (rent + np.maximum(row.start, 0) * prices.start)
+        constant = row.size * prices.size
+        constant += self.aim.constant_term(row.timing, row.resource)
+        size = constant + np.maximum(row.start, 0) * prices.start
+        constant += 8 * np.finfo(self.precision).eps * size
         total = some.cost + self.rest[some.region, some.done]
-        total += prices.start * np.minimum(-row.start, idle_rate) - rent
+        total += prices.start * np.minimum(-row.start, idle_rate) - constant
         bounds: Floats = total.max(axis=1)
         return bounds
 
@@ -196,7 +198,7 @@ class _Tables:
         region = np.array([BEFORE_START, IN_WINDOW][: 1 + lag])
         cost = np.zeros((region.size, len(self.rows)), self.precision)
         idle_rate = np.full(region.size, self.idle_rates[0])
-        some = Beginnings(0 * region, region, idle_rate, cost, np.empty((region.size, 0), np.int64))
+        some = Partial(0 * region, region, idle_rate, cost, np.empty((region.size, 0), np.int64))
         for _ in range(self.model.n):
             parts = []
             for first, last in SPANS:
@@ -204,17 +206,17 @@ class _Tables:
                 bounds = self._bounds(longer)
                 least = min(least, float(bounds.min(where=bounds >= cutoff, initial=np.inf)))
                 parts.append(longer.only(bounds < cutoff))
-            some = _merged(Beginnings(*map(np.concatenate, zip(*parts, strict=True))), cutoff)
+            some = _merged(Partial(*map(np.concatenate, zip(*parts, strict=True))), cutoff)
             if some.done.size > beam:
                 some, whole = some.only(self._bounds(some).argsort(kind="stable")[:beam]), False
         return some.steps, self._bounds(some).astype(float), least, whole
 
-    def _longer(self, some: Beginnings, first: int, last: int) -> Beginnings:
+    def _longer(self, some: Partial, first: int, last: int) -> Partial:
         parent, job = np.nonzero(~self.member[some.done] & (some.region == first)[:, None])
         old, status = some.only(parent), first if self.model.prices.lag else last
         done = old.done | 1 << job
         gap_rate = self.idle_rates[done] if status == BEFORE_START else np.inf
-        return Beginnings(
+        return Partial(
             done,
             np.full(job.size, last),
             np.minimum(old.idle_rate, gap_rate),
@@ -223,8 +225,8 @@ class _Tables:
         )
 
 
-def _merged(some: Beginnings, cutoff: float) -> Beginnings:
-    """Keep one of the beginnings that no row tells apart, at the least of their costs."""
+def _merged(some: Partial, cutoff: float) -> Partial:
+    """Keep one of the partial sequences that no row tells apart, at the least of their costs."""
     if not some.done.size:
         return some
     # Equal rows of costs get equal marks. With irrational factors, unequal ones rarely do.

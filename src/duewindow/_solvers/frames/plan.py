@@ -1,16 +1,18 @@
 """A plan: an order, resources and a timing, with what they cost."""
 
-import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._errors import OVERFLOW, InputError
 from duewindow._jit import inline, lean_kernel, unsigned
-from duewindow._model.windows.rule import Timing
-from duewindow._solvers.shared.clock import Moment, between, reading
-from duewindow._solvers.shared.prices import ALPHA, BETA, EARLY_LUMP, GAMMA, LATE_LUMP, Prices
-from duewindow._solvers.shared.tolerances import LAST_DIGITS
+from duewindow._model.problem import Problem
+from duewindow._solvers.frames.clock import Moment, between, reading
+from duewindow._solvers.frames.prices import ALPHA, BETA, EARLY_LUMP, GAMMA, LATE_LUMP, Prices
+from duewindow._solvers.frames.rules import with_own_windows
+from duewindow._solvers.shared.solver import Schedule
+from duewindow._solvers.shared.tolerances import LAST_DIGITS, SUM_NOISE
+from duewindow._solvers.shared.total import Candidate
 from duewindow._types import Floats, Ids, Indices
 
 BLOCK = 1024  # Summing in blocks limits rounding.
@@ -27,49 +29,32 @@ class Placement(NamedTuple):
     prompt: int  # how many jobs run from time 0, before the idle stretch
 
 
-class Plan(NamedTuple):
-    """A schedule. ``cost`` is net, and includes ``spend``."""
+@dataclass(eq=False)
+class Plan(Candidate):
+    """A plan with one window, and at most one idle stretch."""
 
-    sequence: Indices
-    resource: Floats  # by job
-    time: Floats  # by job
-    spend: float  # the cost of the resources
+    prices: Prices
     clock: Floats
     placement: Placement
-    cost: float
-    timing_cost: float  # the net cost without `spend`
 
+    def noise(self) -> float:
+        return SUM_NOISE * self.prices.steepest(self.time.size) * float(self.clock[-1, 0])
 
-def priced_plan(
-    prices: Prices,
-    sequence: Indices,
-    resource: Floats,
-    time: Floats,
-    resource_cost: Floats,
-    clock: Floats,
-    placement: Placement,
-) -> Plan:
-    """Price a schedule whose timing is settled."""
-    spend = _spend(resource, resource_cost)
-    timing_cost = net_cost(prices, sequence, clock, placement)
-    if not math.isfinite(cost := timing_cost + spend):
-        raise InputError(f"a job lasts so long that {OVERFLOW}")
-    return Plan(sequence, resource, time, spend, clock, placement, cost, timing_cost)
+    def schedule(self, problem: Problem) -> Schedule:
+        return with_own_windows(problem, self.framed())
 
-
-def timetable(prices: Prices, plan: Plan) -> tuple[Floats, Timing]:
-    """Return each job's start, and the rest of the timing, in real time."""
-    n = plan.sequence.size
-    out = (np.empty(n), np.empty(n), np.empty(n), np.empty(n))
-    idle, size = _spread(
-        prices, plan.sequence, plan.clock, plan.placement, np.empty(n, np.uint32), out
-    )
-    opens = prices.start if prices.start_given else sum(plan.placement.opens)
-    if prices.size_given or size == 0:
-        size, closes = prices.size, opens + prices.size
-    else:  # It closes on a job's point, so round it as that was rounded.
-        closes = max(opens, idle + plan.placement.closes[0])
-    return out[0], Timing(opens, closes, size, plan.time, *out[1:])
+    def framed(self) -> Schedule:
+        """Lay the plan out in real time, against the frame's window."""
+        n, prices, placement = self.sequence.size, self.prices, self.placement
+        out, position = (np.empty(n), np.empty(n), np.empty(n), np.empty(n)), np.empty(n, np.uint32)
+        idle, size = _spread(prices, self.sequence, self.clock, placement, position, out)
+        opens = prices.start if prices.start_given else sum(placement.opens)
+        if prices.size_given or size == 0:
+            size, closes = prices.size, opens + prices.size
+        else:  # It closes on a job's point, so round it as that was rounded.
+            closes = max(opens, idle + placement.closes[0])
+        window = opens, closes, n * opens, n * size
+        return Schedule(self.sequence, self.resource, self.time, *out, *window, self.spend)
 
 
 @inline
@@ -128,7 +113,8 @@ def net_cost(prices: Prices, sequence: Indices, clock: Floats, placement: Placem
             if early > 0.0:
                 part += table[row, EARLY_LUMP]
             elif late > 0.0:
-                part += min(table[row, GAMMA] * late + table[row, LATE_LUMP], prices.remedy * late)
+                own = table[row, GAMMA] * late + table[row, LATE_LUMP]
+                part += min(own, prices.delay_price * late)
         total += part
     if not prices.size_given:
         total += prices.size_price * between(opens, closes)
@@ -141,7 +127,7 @@ def net_cost(prices: Prices, sequence: Indices, clock: Floats, placement: Placem
 
 
 @lean_kernel
-def _spend(resource: Floats, resource_cost: Floats) -> float:
+def spend_on(resource: Floats, resource_cost: Floats) -> float:
     total = 0.0
     for begin in range(0, resource.size, BLOCK):
         part = 0.0

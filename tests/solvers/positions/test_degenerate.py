@@ -1,4 +1,4 @@
-"""Crowds at break-even, and the limits that stop the line flow short."""
+"""Degenerate cores at break-even, and the limits that stop the line flow short."""
 
 import os
 import subprocess
@@ -11,11 +11,11 @@ from scipy.optimize import linear_sum_assignment
 
 import duewindow as dw
 from duewindow._solvers.positions.assignment import flow, repair
-from duewindow._solvers.positions.assignment.crowd import levels, newton
-from duewindow._solvers.positions.assignment.crowd.cells import gather
-from duewindow._solvers.positions.assignment.crowd.rounding import round_shares
-from duewindow._solvers.positions.assignment.doubts import Doubts, contract
+from duewindow._solvers.positions.assignment.degenerate import levels, newton
+from duewindow._solvers.positions.assignment.degenerate.cells import gather
+from duewindow._solvers.positions.assignment.degenerate.rounding import round_shares
 from duewindow._solvers.positions.assignment.line import build_line
+from duewindow._solvers.positions.assignment.unfixed import Unfixed, contract
 from duewindow._solvers.positions.engines.linear import Flow
 from duewindow._solvers.shared.limits import Limits
 from tests.solvers.positions.test_engines import RULE_BASED, awkward, plain_matrix
@@ -40,13 +40,13 @@ def work(monkeypatch):
     monkeypatch.setattr(repair, "_remove_regrets", counted_repair)
     count_calls(newton, "_answer", "passes")
     count_calls(levels, "balance", "levels")
-    count_calls(flow, "find_doubts", "searches for doubts")
+    count_calls(flow, "find_unfixed", "searches for unfixed")
     return counts
 
 
 @pytest.fixture
-def always_a_crowd(monkeypatch):
-    for name, value in {"MOST_DOUBTS": 0, "FEW_NODES": 0, "ROUNDING_LOSS": 0, "SMALL": 0}.items():
+def always_a_core(monkeypatch):
+    for name, value in {"MOST_UNFIXED": 0, "FEW_NODES": 0, "ROUNDING_LOSS": 0, "SMALL": 0}.items():
         monkeypatch.setattr(flow, name, value)
 
 
@@ -61,7 +61,7 @@ def flat_fee(time, level):
     return dw.Problem(dw.Jobs.from_times(time, 0.6 * time, price), dw.Costs(completion=1))
 
 
-def crowded(name):
+def degenerate(name):
     rng = np.random.default_rng(0)
     spread, alike = rng.uniform(1, 100, N), 1 + 1e-9 * rng.random(N)
     own = 1.0 + np.argsort(np.argsort(-spread))
@@ -91,8 +91,8 @@ def crowded(name):
         "whole numbers with a long tail",
     ],
 )
-def test_a_crowd_is_proven_optimal_with_little_work(name, work):
-    problem = crowded(name)
+def test_a_core_is_proven_optimal_with_little_work(name, work):
+    problem = degenerate(name)
     result = dw.solve(problem)
     assert result.status == "optimal"
     assert proven_gap(problem, result) <= 5e-10
@@ -100,7 +100,7 @@ def test_a_crowd_is_proven_optimal_with_little_work(name, work):
     assert work["arcs"] < 2 * repair.WORK_PER_CALL
 
 
-def test_a_crowd_that_rounding_cannot_settle_is_handed_to_the_repair_step(work):
+def test_a_core_that_rounding_cannot_settle_is_handed_to_the_repair_step(work):
     problem = flat_fee(1 / (1 - np.random.default_rng(0).random(46_000)), 0.5)
     assert proven_gap(problem, dw.solve(problem)) <= 5e-10
     assert work["levels"] < 42
@@ -109,7 +109,7 @@ def test_a_crowd_that_rounding_cannot_settle_is_handed_to_the_repair_step(work):
 
 def test_the_penalty_grows_when_a_level_does_not_settle(work, monkeypatch):
     monkeypatch.setattr(levels, "PER_RESISTANCE", 0)
-    problem = crowded("whole numbers with a long tail")
+    problem = degenerate("whole numbers with a long tail")
     assert proven_gap(problem, dw.solve(problem)) <= 5e-10
     assert work["arcs"] == 0
     assert work["passes"] < 200
@@ -118,9 +118,9 @@ def test_the_penalty_grows_when_a_level_does_not_settle(work, monkeypatch):
 def test_a_level_that_does_harm_is_taken_again_from_the_same_start(monkeypatch):
     starts, real = [], levels.balance
 
-    def fail_once(crowd, cells, rise, shares, *rest):
+    def fail_once(core, cells, rise, shares, *rest):
         starts.append((rise.tolist(), shares.tolist()))
-        found = real(crowd, cells, rise, shares, *rest)
+        found = real(core, cells, rise, shares, *rest)
         return found._replace(imbalance=np.inf) if len(starts) == 3 else found
 
     monkeypatch.setattr(levels, "balance", fail_once)
@@ -128,7 +128,7 @@ def test_a_level_that_does_harm_is_taken_again_from_the_same_start(monkeypatch):
     assert [starts[2] == start for start in starts[1:5]] == [False, True, True, False]
 
 
-def test_many_doubts_with_few_times_stay_exact(work):
+def test_many_unfixed_with_few_times_stay_exact(work):
     problem = dw.generate(N, "identical")
     assert proven_gap(problem, dw.solve(problem)) < 1e-13
     assert work["passes"] == 0
@@ -168,26 +168,28 @@ def test_a_quick_repair_that_needs_more_rounds_stays_exact_too(seed, monkeypatch
     assert flow.solve_line(build_line(ends, cost), weights, short, Limits(0, 0.5)).excess == 0
 
 
-def test_a_crowd_with_no_doubts_left(always_a_crowd, monkeypatch):
-    monkeypatch.setattr(flow._Solver, "is_crowd", lambda *_: True)
+def test_a_core_with_no_unfixed_left(always_a_core, monkeypatch):
+    monkeypatch.setattr(flow._Solver, "is_core", lambda *_: True)
     assert dw.solve(dw.Problem(dw.Jobs([3, 1, 2]), dw.Costs(completion=1))).objective == 10
 
 
-@pytest.mark.parametrize("n", [40_000, N])  # Too few jobs to round as a crowd, and enough.
+@pytest.mark.parametrize(
+    "n", [40_000, N]
+)  # Too few jobs to round as a degenerate core, and enough.
 def test_the_time_limit_holds_inside_the_engine(n, work):
     problem = dw.generate(n, "skewed-fee")
     result = dw.solve(problem, time_limit=0)
     assert result.status == "feasible"
     assert 1e-9 < proven_gap(problem, result) < 1e-3
     assert work["levels"] == (n == N)
-    assert work["searches for doubts"] <= 2
+    assert work["searches for unfixed"] <= 2
     assert work["arcs"] < 2 * repair.WORK_PER_CALL
 
 
 def test_the_repair_step_stops_at_the_gap_too(work, monkeypatch):
     problem = dw.generate(N, "skewed-fee")
-    monkeypatch.setattr(flow, "CROWD_AIM", 1000)
-    monkeypatch.setattr(flow, "CROWD_ROUNDS", 1)
+    monkeypatch.setattr(flow, "CORE_AIM", 1000)
+    monkeypatch.setattr(flow, "CORE_ROUNDS", 1)
     assert 1e-13 < proven_gap(problem, dw.solve(problem, gap_tolerance=1e-7)) <= 5e-8
     assert work["arcs"] > 0
 
@@ -204,7 +206,7 @@ def test_each_of_several_nearby_weights_gets_its_own_bound_and_excess():
         assert found.bound + found.excess == pytest.approx(cost, rel=1e-13)
 
 
-def test_a_window_that_binds():
+def test_a_restrictive_window():
     problem = dw.generate(N, "flat-fee")
     problem = problem.replace(window=dw.CommonWindow(0.2 * problem.jobs.time.sum()))
     assert proven_gap(problem, dw.solve(problem)) <= 1e-9
@@ -212,7 +214,7 @@ def test_a_window_that_binds():
 
 @pytest.mark.parametrize("seed", range(60))
 @pytest.mark.parametrize("limits", [Limits(gap=1e-3), Limits(deadline=0), Limits(gap=1e-7)])
-def test_the_optimum_lies_between_bound_and_cost(seed, limits, always_a_crowd):
+def test_the_optimum_lies_between_bound_and_cost(seed, limits, always_a_core):
     ends, cost, weights = awkward(seed, 150)
     short = np.random.default_rng(seed).integers(0, 2, 150).astype(np.uint8)
     found = flow.solve_line(build_line(ends, cost), weights, short, limits)
@@ -231,10 +233,10 @@ def test_the_optimum_lies_between_bound_and_cost(seed, limits, always_a_crowd):
 def test_rounding_moves_no_count_by_much_more_than_one(seed):
     rng = np.random.default_rng(seed)
     ends, cost, _ = awkward(seed, 2000)
-    graph = contract(build_line(ends, cost), Doubts(np.arange(2000, dtype=np.uint32), cost))
+    graph = contract(build_line(ends, cost), Unfixed(np.arange(2000, dtype=np.uint32), cost))
     short = np.zeros(2000, np.uint8)
-    crowd, shares = gather(graph, short), np.clip(rng.uniform(-0.2, 1.2, 2000), 0, 1)
-    round_shares(graph, crowd, shares[crowd.doubt], short)
+    core, shares = gather(graph, short), np.clip(rng.uniform(-0.2, 1.2, 2000), 0, 1)
+    round_shares(graph, core, shares[core.member], short)
     spans = (ends[::2] <= ends[:, None]) & (ends[:, None] < ends[1::2])
     assert np.abs(spans @ (short - shares)).max() < 1.1
     assert (short == shares)[shares % 1 == 0].all()
@@ -245,7 +247,7 @@ def test_kernels_stay_inside_their_arrays():
     script = """
 import duewindow as dw
 from duewindow._solvers.positions.assignment import flow
-flow.MOST_DOUBTS = flow.FEW_NODES = flow.ROUNDING_LOSS = 0
+flow.MOST_UNFIXED = flow.FEW_NODES = flow.ROUNDING_LOSS = 0
 for family in ("flat-fee", "identical", "heavy-tailed", "integer", "skewed-fee"):
     problem = dw.generate(130, family)
     print(dw.verify(problem, dw.solve(problem, gap_tolerance=1e-4)).objective)

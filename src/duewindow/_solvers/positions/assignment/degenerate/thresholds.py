@@ -3,7 +3,7 @@
 import numpy as np
 
 from duewindow._jit import inline, lean_kernel
-from duewindow._solvers.positions.assignment.crowd.cells import weight_step
+from duewindow._solvers.positions.assignment.degenerate.cells import weight_step
 from duewindow._solvers.positions.assignment.line import Line, central_slope
 from duewindow._types import Counts, Floats, Ids, Indices
 

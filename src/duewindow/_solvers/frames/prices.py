@@ -1,15 +1,11 @@
-"""A problem's prices and frame, in the form that kernels take.
-
-Solvers work with the *net* cost: the objective less the part that no plan can avoid. Under a
-window that opens at a timestamp, that part can be a trillion times the rest.
-"""
+"""A problem's prices and frame, in the form that kernels take."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from duewindow._model.costs import JOB_PRICES, Costs
-from duewindow._model.windows.rule import Frame
+from duewindow._solvers.frames.rules import Frame
 from duewindow._types import Floats
 
 # The columns of `Prices.by_job`.
@@ -21,16 +17,34 @@ class Prices(NamedTuple):
 
     by_job: Floats  # a row for each job, or one row that all share
     makespan: float
-    start_price: float
-    size_price: float
+    start_price: float  # on d1, for all jobs together
+    size_price: float  # on d2 − d1
     start: float
     size: float
     start_given: bool
     size_given: bool
     lag: int
-    remedy: float
+    delay_price: float
     holding: float  # Σ max(β − α, 0): what the jobs that like to wait lose by ending sooner
     unavoidable: float
+
+    def steepest(self, n: int) -> float:
+        """Return the most that moving everything by one time unit can cost."""
+        by_job = float(self.by_job[:, : GAMMA + 1].sum()) * n / len(self.by_job)
+        return by_job + self.makespan + self.start_price + self.size_price
+
+
+class Columns(NamedTuple):
+    """What kernels need to know of each job."""
+
+    shortest: Floats
+    longest: Floats
+    unit_fee: Floats  # for each time unit saved
+    alpha: Floats
+    beta: Floats
+    gamma: Floats  # or the price of a later due date, with no lump sum, if that is always cheaper
+    early_lump: Floats
+    late_lump: Floats
 
 
 def prices_of(costs: Costs, frame: Frame, n: int) -> Prices:
@@ -50,24 +64,20 @@ def prices_of(costs: Costs, frame: Frame, n: int) -> Prices:
         least = float(np.minimum(alpha, beta).sum())
         holding = float(np.maximum(beta - alpha, 0.0).sum())
     start, size = frame.start or 0.0, frame.size or 0.0
-    start_rate = least + min(costs.makespan, holding) + frame.start_price
+    start_price = n * (costs.window_start + costs.window_end)
+    size_price = n * (costs.window_end + costs.window_size)
+    start_rate = least + min(costs.makespan, holding) + start_price
     return Prices(
         by_job,
         costs.makespan,
-        frame.start_price,
-        frame.size_price,
+        start_price,
+        size_price,
         start,
         size,
         frame.start is not None,
         frame.size is not None,
         frame.lag,
-        frame.remedy,
+        frame.delay_price,
         holding,
-        start_rate * start + frame.size_price * size,
+        start_rate * start + size_price * size,
     )
-
-
-def steepest(prices: Prices, n: int) -> float:
-    """Return the most that moving everything by one time unit can cost."""
-    by_job = float(prices.by_job[:, : GAMMA + 1].sum()) * n / len(prices.by_job)
-    return by_job + prices.makespan + prices.start_price + prices.size_price

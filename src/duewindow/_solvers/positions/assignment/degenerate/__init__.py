@@ -1,6 +1,6 @@
-"""A near-optimal solution, with its proof, when too many jobs are in doubt to repair.
+"""A near-optimal solution, with its proof, when the unfixed jobs are too many to repair.
 
-Prices that follow a rule put a whole range of jobs at break-even together: a *crowd*. Here
+Prices that follow a rule put a range of jobs at break-even together: a *degenerate core*. Here
 those jobs may be short in part, and the cost of the line is taken as quadratic about the
 present counts. That problem is solved on ever finer cells of the line, and then rounded.
 

@@ -1,0 +1,38 @@
+"""What the other layers may ask of jobs and goals, beyond their public fields.
+
+The methods behind these stay private, so that they are no promise to users. Ruff refuses any
+use of a private attribute outside the model.
+"""
+
+from duewindow._model.goals import Goal
+from duewindow._model.jobs import AnyJobs
+from duewindow._types import Floats
+
+
+def kind_name(item: AnyJobs | Goal) -> str:
+    """Return the key of a kind of job or of goal, in files and in tables of code."""
+    return item._kind
+
+
+def times_with(jobs: AnyJobs, resource: Floats) -> Floats:
+    return jobs._times(resource)
+
+
+def best_resource(jobs: AnyJobs, weight: Floats) -> Floats:
+    return jobs._best_resource(weight)
+
+
+def least_resource(jobs: AnyJobs) -> Floats:
+    return jobs._least_resource()
+
+
+def can_last_forever(jobs: AnyJobs) -> bool:
+    return jobs._can_last_forever()
+
+
+def objective_title(goal: Goal | None) -> str:
+    return goal._title if goal else "Total cost"
+
+
+def in_objective(goal: Goal | None, term: str) -> bool:
+    return goal is None or goal._counts(term)

@@ -1,0 +1,30 @@
+"""What a problem can have that not every solver takes."""
+
+from enum import StrEnum
+
+from duewindow._model.costs import job_independent
+from duewindow._model.goals import Budget, CostLimit
+from duewindow._model.jobs import Jobs
+from duewindow._model.problem import Problem
+
+
+class Feature(StrEnum):
+    """The values are the words that refusals use."""
+
+    METHOD = "a choice of engine"
+    CONVEX = "convex jobs"
+    OWN_PRICES = "prices by job or lump sums"
+    CAP = "a budget or a cost limit"
+    MIN_MAX = "a min-max goal"
+
+
+def features_of(problem: Problem, method: str) -> set[Feature]:
+    capped = isinstance(problem.goal, Budget | CostLimit)
+    present = {
+        Feature.METHOD: method != "auto",
+        Feature.CONVEX: not isinstance(problem.jobs, Jobs),
+        Feature.OWN_PRICES: job_independent(problem.costs) is None,
+        Feature.CAP: capped,
+        Feature.MIN_MAX: problem.goal is not None and not capped,
+    }
+    return {feature for feature, has in present.items() if has}

@@ -1,0 +1,94 @@
+"""Every kernel runs once as plain Python, which checks each index."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import duewindow as dw
+
+ROOT = Path(__file__).parents[1]
+SCRIPT = """
+import functools, importlib, pkgutil, sys, warnings
+from duewindow import _jit, _solvers
+
+unreached = set()
+
+def recorded(function, **options):
+    name = f"{function.__module__}.{function.__name__}"
+    unreached.add(name)
+
+    @functools.wraps(function)
+    def run(*arguments):
+        unreached.discard(name)
+        return function(*arguments)
+
+    return run
+
+_jit.kernel = _jit.lean_kernel = _jit.inline = _jit.subroutine = recorded
+for module in pkgutil.walk_packages(_solvers.__path__, "duewindow._solvers."):
+    importlib.import_module(module.name)
+warnings.simplefilter("ignore")  # NumPy's scalars warn of overflow where compiled ones wrap.
+from tests.test_indices import tour
+print(*tour(force=True), sep="\\n")
+print(sorted(unreached))
+"""
+
+
+def tour(force=False):
+    """Yield the costs of small problems. ``force`` sends them down the paths of large ones."""
+    from duewindow._solvers.positions.assignment import flow
+    from duewindow._solvers.shared import sorting
+    from duewindow._solvers.zones import rounding
+    from duewindow._solvers.zones import solver as zones
+    from tests import instances, pairs
+
+    def cost(problem, method="auto", **options):
+        return dw.verify(problem, dw.solve(problem, method, time_limit=None, **options)).objective
+
+    with pytest.MonkeyPatch.context() as patch:
+        if force:
+            patch.setattr(flow, "CORE", 0)
+            patch.setattr(sorting, "FEW", 0)
+        for family in ("uniform", "identical", "break-even", "one-price"):
+            for window in (dw.CommonWindow(), dw.SlackWindow(), dw.CommonWindow(500, 300)):
+                yield cost(dw.generate(70, family).replace(window=window), "hungarian", effort=0)
+        if force:
+            patch.setattr(flow, "descend", lambda *arguments: None)  # This leaves work to refine.
+        yield cost(dw.generate(200))
+        if force:
+            patch.setattr(flow, "MOST_UNFIXED", 0)
+            patch.setattr(flow, "ROUNDING_LOSS", 0)
+        yield cost(dw.generate(300, "flat-fee"), gap_tolerance=1e-7)
+    for method in ("auto", "hungarian"):
+        yield dw.split_costs(dw.generate(4), method)[1, 1]
+    yield cost(instances.problem_for("chosen", 1, 30, "bounded"))
+    for kind in ("linear", "bounded"):
+        for method in ("auto", "paper"):
+            yield cost(instances.problem_for("chosen", 1, 9, kind), method)
+    for goal in (dw.Budget(20), dw.WorstJob()):
+        yield cost(instances.problem_for("fixed size", 1, 4).replace(goal=goal))
+    for rule in ("both ends", "chosen", "fixed slack", "fixed individual", "paper"):
+        for seed in (1, 2):
+            yield cost(pairs.problem_for(rule, seed, 4))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(zones, "can_enumerate", lambda model: False)
+        patch.setattr(rounding, "UNFIXED", 1)
+        for rule in ("early start", "chosen", "both ends", "fixed slack", "individual"):
+            yield cost(pairs.problem_for(rule, 1, 5))
+
+
+def test_kernels_stay_inside_their_arrays():
+    done = subprocess.run(
+        [sys.executable, "-c", SCRIPT],
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    *costs, unreached = done.stdout.splitlines()
+    assert unreached == "[]"
+    assert list(map(float, costs)) == pytest.approx(list(tour()), rel=1e-7)
