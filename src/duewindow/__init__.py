@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from duewindow._model.jobs import ConvexJobs, Jobs
     from duewindow._model.problem import Problem
     from duewindow._model.result import Certificate, Result
-    from duewindow._model.windows import CommonWindow, IndividualWindows, SlackWindow
+    from duewindow._model.windows import CommonWindow, DueDates, IndividualWindows, SlackWindow
     from duewindow._solvers.evaluate import evaluate
     from duewindow._solvers.many import solve_many
     from duewindow._solvers.positions.own_weights import assign
@@ -33,6 +33,7 @@ __all__ = [
     "ConvexJobs",
     "CostLimit",
     "Costs",
+    "DueDates",
     "IndividualWindows",
     "InputError",
     "InputWarning",
@@ -70,7 +71,7 @@ _HOMES = {
     "_model.jobs": ("ConvexJobs", "Jobs"),
     "_model.problem": ("Problem",),
     "_model.result": ("Certificate", "Result"),
-    "_model.windows": ("CommonWindow", "IndividualWindows", "SlackWindow"),
+    "_model.windows": ("CommonWindow", "DueDates", "IndividualWindows", "SlackWindow"),
     "_report.summary": ("describe",),
     "_solvers.evaluate": ("evaluate",),
     "_solvers.many": ("solve_many",),

@@ -53,9 +53,13 @@ def advice(value: object) -> str:
     return f"; {next(found, 'pass a plain int or float, or a list of them for a column')}"
 
 
+def _is_series(value: object) -> bool:
+    return hasattr(value, "reindex") and hasattr(value, "index")  # An Index has none of its own.
+
+
 def warn_if_misaligned(given: Mapping[str, Any]) -> None:
     """Columns pair by position, which surprises those whose pandas series pair by label."""
-    indexes = [(field, v.index) for field, v in given.items() if hasattr(v, "reindex")]
+    indexes = [(field, v.index) for field, v in given.items() if _is_series(v)]
     for field, index in indexes[1:]:
         first, reference = indexes[0]
         if not index.equals(reference) and set(index) == set(reference):

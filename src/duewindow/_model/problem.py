@@ -1,7 +1,9 @@
 """A problem: jobs, prices and a window rule that fit together."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,21 +11,31 @@ from duewindow._errors import LARGEST_COST, OVERFLOW, InputError
 from duewindow._model.costs import JOB_PRICES, PRICES, Costs, highest
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs
-from duewindow._model.values import Record, job_error
-from duewindow._model.windows import Window
+from duewindow._model.values import Record, dates, job_error
+from duewindow._model.windows import CommonWindow, DueDates, Window
 
 
 @dataclass(frozen=True, eq=False)
 class Problem(Record):
-    """Jobs for one machine, the prices to minimise, and a window rule or ``None``, and a goal.
+    """Jobs, the prices to minimise, a window rule or ``None``, and a goal.
 
     With ``goal=None`` the objective is the total cost.
+
+    Attributes
+    ----------
+    release, deadline
+        Columns, or one time for all. No job starts before its release or before 0, and none
+        ends after its deadline, which is ``inf`` for none. Both need windows that are given:
+        :class:`DueDates`, a :class:`CommonWindow` with start and size, or none.
     """
 
     jobs: AnyJobs
     costs: Costs
     window: Window | None = None
     goal: Goal | None = None
+    _: KW_ONLY
+    release: Any = None
+    deadline: Any = None
 
     def __post_init__(self) -> None:
         for field, kind, wanted in (
@@ -51,7 +63,25 @@ class Problem(Record):
                 )
         if self.goal is not None:
             self.goal._check(self.jobs, self.costs)
+        self._check_dates()
         self._check_range()
+
+    def _check_dates(self) -> None:
+        n, rule = len(self.jobs), self.window
+        given = dict(vars(rule)) if isinstance(rule, DueDates) else {}
+        for field, none in (("release", -math.inf), ("deadline", math.inf)):
+            if (value := getattr(self, field)) is None:
+                continue
+            if not has_given_windows(self):
+                raise InputError(
+                    f"{field} times need windows that are given: DueDates, a CommonWindow with "
+                    f"both start and size, or none; not {rule!r}"
+                )
+            times = given[field] = dates(field, value, none)
+            object.__setattr__(self, field, times if np.ndim(times) else np.broadcast_to(times, n))
+        for field, times in given.items():
+            if np.ndim(times) and times.size != n:
+                raise InputError(f"{field} has {times.size:,} times, but there are {n:,} jobs")
 
     def _check_range(self) -> None:
         """Bound every sum that an engine forms, so that none of them overflows."""
@@ -62,9 +92,17 @@ class Problem(Record):
         if weight > LARGEST_COST**0.5:
             raise InputError(f"the {price} cost of {dearest:g} is too large: {OVERFLOW}")
         for field, value in vars(self.window).items() if self.window else ():
-            if value is not None and weight * value > LARGEST_COST:
+            if isinstance(value, float) and value < math.inf and weight * value > LARGEST_COST:
                 raise InputError(f"the window {field} of {value:g} is too large: {OVERFLOW}")
         check_job_costs(jobs, weight)
+
+
+def has_given_windows(problem: Problem) -> bool:
+    """Tell whether every job's window is known before solving, or there is none."""
+    rule = problem.window
+    if isinstance(rule, CommonWindow):
+        return rule.start is not None and rule.size is not None
+    return isinstance(rule, DueDates | None)
 
 
 def check_problem(problem: object) -> None:

@@ -14,6 +14,7 @@ from duewindow._model.foreign import advice, as_float, has_units, is_number, war
 from duewindow._types import Floats
 
 MAX_JOBS = 50_000_000
+LATEST = 1e100  # With any price that is allowed, no cost of such a date overflows.
 Names = tuple[str, ...] | None
 
 
@@ -96,6 +97,22 @@ def columns(
     n = common_length(lengths)
     check_count(n)
     return [_column(f, values, n, names, f == infinite) for f, values in raw.items()], names
+
+
+def dates(field: str, values: ArrayLike, none: float | None = None) -> float | Floats:
+    """Check a time or a column of times, of any sign. ``none`` is the only infinity allowed."""
+    raw = as_array(field, values)
+    if raw.dtype.kind == "O":
+        raw = np.reshape([entry(field, j, v, None) for j, v in enumerate(raw.flat)], raw.shape)
+    with np.errstate(over="ignore"):
+        column = np.atleast_1d(np.add(raw, 0.0, dtype=np.float64, casting="unsafe"))  # No -0.0.
+    absent = np.isinf(column) if none is None else column == none
+    if (bad := ~(np.abs(column) <= LATEST) & ~absent).any():
+        way = f"{none or -math.inf} for none"
+        reason = f"is {column[bad][0]:g}; it must be a time within ±{LATEST:g}, or {way}"
+        raise job_error(field, bad, None, reason) if raw.ndim else InputError(f"{field} {reason}")
+    column.flags.writeable = False
+    return column if raw.ndim else float(column[0])
 
 
 def job_error(field: str, bad: NDArray[np.bool_], names: Names, reason: str) -> JobError:

@@ -16,9 +16,13 @@ from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate, Limit, Result
 from duewindow._model.windows import RULES
 
-VERSION = 2
+VERSION = 3
 PROBLEM, RESULT = "duewindow-problem", "duewindow-result"
 _TAGS = {cls: {"kind": kind} for kind, cls in (*JOB_KINDS.items(), *RULES.items(), *GOALS.items())}
+_OPTIONAL = ("release", "deadline")  # Written only where they are used.
+# JSON has no infinity. This is what null stands for, in a column or in place of one.
+_NULL = dict.fromkeys(("max_resource", "due", "deadline", "window_end"), math.inf)
+_NULL |= dict.fromkeys(("release", "window_start"), -math.inf)
 _BY_JOB = ("resource", "time", "start", "completion", "earliness", "tardiness")
 
 
@@ -30,6 +34,7 @@ def to_document(item: Problem | Result) -> dict[str, Any]:
 
 def _fields(item: Any) -> dict[str, Any]:
     values = {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
+    values = {k: v for k, v in values.items() if k not in _OPTIONAL or v is not None}
     plain = {k: _fields(v) if dataclasses.is_dataclass(v) else v for k, v in values.items()}
     return _TAGS.get(type(item), {}) | plain
 
@@ -61,7 +66,7 @@ def _from_version_1(body: dict[str, Any], name: str) -> dict[str, Any]:
     return {"unavoidable": 0.0, "limit": None} | body if name == RESULT else body
 
 
-_MIGRATIONS = (_from_version_1,)
+_MIGRATIONS = (_from_version_1, lambda body, name: body)  # Version 3 adds only optional keys.
 
 
 def _keys(cls: type, data: Any, place: str) -> dict[str, Any]:
@@ -74,7 +79,13 @@ def _keys(cls: type, data: Any, place: str) -> dict[str, Any]:
     signature = inspect.signature(cls).parameters.values()
     if absent := [p.name for p in signature if p.default is p.empty and p.name not in data]:
         raise InputError(f"{place} lacks the key {absent[0]!r}")
-    return dict(data)
+    return {key: _infinite_for_null(key, value) for key, value in data.items()}
+
+
+def _infinite_for_null(key: str, value: Any) -> Any:
+    if key in _NULL and isinstance(value, list) and None in value:
+        return [_NULL[key] if item is None else item for item in value]
+    return math.inf if key == "due" and value is None else value
 
 
 def _tagged(kinds: dict[str, Any], data: Any, place: str) -> tuple[Any, dict[str, Any]]:
@@ -87,9 +98,7 @@ def _tagged(kinds: dict[str, Any], data: Any, place: str) -> tuple[Any, dict[str
 def _problem(data: Any) -> Problem:
     parts = _keys(Problem, data, "the problem")
     cls, jobs = _tagged(JOB_KINDS, parts["jobs"], "jobs")
-    if isinstance(most := jobs.get("max_resource"), list):
-        jobs["max_resource"] = [math.inf if value is None else value for value in most]
-    rest = {}
+    rest = {key: parts[key] for key in _OPTIONAL if key in parts}
     for key, kinds in (("window", RULES), ("goal", GOALS)):
         if parts.get(key) is not None:
             chosen, fields = _tagged(kinds, parts[key], key)

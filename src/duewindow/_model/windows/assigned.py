@@ -4,14 +4,19 @@ from dataclasses import dataclass
 
 from duewindow._errors import InputError
 from duewindow._model.costs import Costs
-from duewindow._model.values import Record, number
+from duewindow._model.values import Record, is_column, number
 
 
 class Window(Record):
-    """A rule for due windows. Subclasses are frozen dataclasses of optional times."""
+    """A rule for due windows. Subclasses are frozen dataclasses."""
 
     def __post_init__(self) -> None:
         for field, value in vars(self).items():
+            if is_column(value):
+                raise InputError(
+                    f"the window {field} must be one number, since all jobs share it; for a date "
+                    "or a window by job, use DueDates(due, window_start=...)"
+                )
             if value is not None:
                 object.__setattr__(self, field, number(f"the window {field}", value))
 
