@@ -1,5 +1,6 @@
 """The check command: how a file is understood. It solves nothing."""
 
+import math
 from argparse import Namespace
 from typing import Any
 
@@ -9,9 +10,11 @@ from duewindow._cli.wording import caveat
 from duewindow._files.log import Log
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import build_problem, rule_name
+from duewindow._files.writing import date_columns
 from duewindow._model.costs import highest
 from duewindow._model.jobs import Jobs, job_labels
 from duewindow._model.problem import Problem
+from duewindow._model.windows import DueDates
 from duewindow._report.text import align, figure, printable, shorten
 
 FIRST_JOBS = 10
@@ -19,14 +22,15 @@ FIRST_JOBS = 10
 
 def check(options: Namespace) -> int:
     """Show the columns, units, rows left out and first jobs, as ``solve`` would take them."""
-    content, log = read_file(options)
-    problem = build_problem(content, request(options))
+    asked = request(options)
+    content, log = read_file(options, asked)
+    problem = build_problem(content, asked)
     parts = (
         align(_facts(problem, log), "<<"),
         _columns(log),
         _left_out(log) if isinstance(content, JobTable) else "",
         _first_jobs(problem, content),
-        caveat(log.unmodelled, "A plan"),
+        caveat(log.ignored, "A plan"),
     )
     print_text("\n\n".join(part for part in parts if part))
     return 0
@@ -53,6 +57,8 @@ def _facts(problem: Problem, log: Log) -> list[tuple[str, str]]:
 
 
 def _window(problem: Problem) -> str:
+    if isinstance(problem.window, DueDates):
+        return f"given, a {'due date' if problem.window.window_start is None else 'window'} by job"
     times = vars(problem.window).items() if problem.window else ()
     parts = (f"{part} {'chosen' if value is None else figure(value)}" for part, value in times)
     return ", ".join([rule_name(problem.window), *parts])
@@ -68,6 +74,10 @@ def _left_out(log: Log) -> str:
     return align([("left out", "as"), *rows], "<<") if rows else "No row is left out."
 
 
+def _cell(value: float) -> str:
+    return "none" if math.isnan(value) else figure(value)
+
+
 def _first_jobs(problem: Problem, content: JobTable | Problem) -> str:
     jobs, shown = problem.jobs, range(min(FIRST_JOBS, len(problem.jobs)))
     table = [["name", *map(shorten, job_labels(jobs, shown))]]
@@ -77,8 +87,9 @@ def _first_jobs(problem: Problem, content: JobTable | Problem) -> str:
     elif isinstance(jobs, Jobs) and (jobs.rate == 1).all():
         shortest = jobs.time - jobs.max_resource
         columns = {"time": jobs.time, "min_time": shortest, "compression_cost": jobs.resource_cost}
+    columns |= date_columns(problem)
     columns |= {f"{k}_cost": v for k, v in vars(problem.costs).items() if not isinstance(v, float)}
-    table += [[field, *(figure(values[j]) for j in shown)] for field, values in columns.items()]
+    table += [[field, *(_cell(values[j]) for j in shown)] for field, values in columns.items()]
     sides = "<" + ">" * len(columns)
     if isinstance(content, JobTable):
         table.insert(0, [content.unit, *(str(content.rows[j]) for j in shown)])

@@ -18,14 +18,14 @@ from duewindow._cli.wording import qualified, with_twins_apart
 from duewindow._errors import InputError
 from duewindow._files.formats.document import to_document
 from duewindow._files.formats.json_text import write_json
-from duewindow._files.output.write_tables import check_sheet_size
+from duewindow._files.output.write_tables import check_sheet_size, write_tables
 from duewindow._files.problem import Request, build_problem, rule_name
-from duewindow._files.writing import write
+from duewindow._files.writing import date_columns, job_columns, price_columns, write
 from duewindow._model.costs import JOB_PRICES
 from duewindow._model.internal import least_resource
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
-from duewindow._model.windows import CommonWindow
+from duewindow._model.windows import CommonWindow, DueDates
 from duewindow._report.summary import compare, describe, verdict
 
 
@@ -34,7 +34,7 @@ def solve(options: Namespace) -> int:
     if output.format == "xlsx":
         check_sheet_size(len(problem.jobs))
     result = _solve(problem, options)
-    news = qualified(verdict(result), options.unmodelled)
+    news = qualified(verdict(result), options.ignored)
     with output.drawing(lambda plot, ax: plot.gantt(with_twins_apart(result), ax)):
         if output.format == "text":
             text = describe(with_twins_apart(result), whole=output.path is not None)
@@ -44,7 +44,7 @@ def solve(options: Namespace) -> int:
             write(result, file, output.format, mark=output.path is not None)
         if output.path is not None:
             say(f"wrote {output.path}. {news}")
-        elif options.unmodelled or (output.format == "csv" and result.status != "optimal"):
+        elif options.ignored or (output.format == "csv" and result.status != "optimal"):
             say(news)
     return 0
 
@@ -73,7 +73,7 @@ def evaluate(options: Namespace) -> int:
     best = min(_solve(problem, options), own, key=lambda result: result.objective)
     with output.drawing(lambda plot, ax: plot.gantt(with_twins_apart(own), ax)):
         if output.format == "text":
-            output.write_text(qualified(compare(own, best), options.unmodelled, "Each plan"))
+            output.write_text(qualified(compare(own, best), options.ignored, "Each plan"))
             return 0
         saving = own.objective - best.objective
         with output.file() as file:
@@ -87,7 +87,7 @@ def verify(options: Namespace) -> int:
     if not isinstance(result, Result):
         raise InputError(f"{options.result} holds a problem, not a result")
     findings = str(dw.verify(_problem_to_verify(result.problem, options), result))
-    print_text(qualified(findings, options.unmodelled, "The plan"))
+    print_text(qualified(findings, options.ignored, "The plan"))
     return 0
 
 
@@ -95,24 +95,43 @@ def _problem_to_verify(saved: Problem, options: Namespace) -> Problem:
     asked = request(options)
     if options.file is None:
         return build_problem(saved, asked)
+    is_dated = bool(date_columns(saved))
     if asked.prices or asked.rule or asked.times or asked.share:
-        problem = build_problem(read_file(options)[0], asked)
+        # A result without dates was solved without the file's, whatever the flags would do now.
+        reading = asked if is_dated or asked.rule else asked._replace(rule=rule_name(saved.window))
+        problem = build_problem(read_file(options, reading)[0], asked)
         # A chosen window at no price changes no cost, so the result may have one.
         is_free = problem.window is None and not asked.rule and saved.window == CommonWindow()
         return problem.replace(window=saved.window) if is_free else problem
     # A flag may have overridden a column, and then the result holds one price in its place.
     single = [price for price in JOB_PRICES if isinstance(getattr(saved.costs, price), float)]
-    found, _ = read_file(options, dict.fromkeys(single, "the result has one price for all jobs"))
+    # A lump sum of 0 is not a price that was given, and so leaves a column of weights in use.
+    given = {p: v for p, v in vars(saved.costs).items() if isinstance(v, float)}
+    given = {price: value for price, value in given.items() if value or price != "late_job"}
+    reading = Request(given, rule="given" if is_dated else rule_name(saved.window))
+    unwanted = dict.fromkeys(single, "the result has one price for all jobs")
+    found, _ = read_file(options, reading, unwanted)
     if not isinstance(found, Problem):
         other = "other " * bool(found.prices)
-        say(f"note: the {other}prices and the window are taken from the result")
+        is_given = isinstance(saved.window, DueDates)  # Then the file's dates are what is checked.
+        say(
+            f"note: the {other}prices{' and the window' * (not is_given)} are taken from the result"
+        )
         prices, goal = vars(saved.costs) | found.prices, asked.goal or saved.goal
-        asked = Request(prices, saved.window, rule=rule_name(saved.window), goal=goal)
+        window = None if is_given else saved.window
+        asked = Request(prices, window, rule=rule_name(saved.window), goal=goal)
     return build_problem(found, asked)
 
 
 def generate(options: Namespace) -> int:
     output, problem = Output(options), dw.generate(options.n, options.family, options.seed)
+    if output.format != "json" and (dates := date_columns(problem)):
+        table = job_columns(problem.jobs) | dates | price_columns(problem)
+        with output.file() as file:
+            write_tables({"Jobs": table}, file, output.format, mark=False)
+        if problem.costs.makespan:
+            say(f"note: solve with --makespan-cost {problem.costs.makespan:g}")
+        return 0
     item = problem if output.format == "json" else problem.jobs
     with output.file() as file:
         write(item, file, output.format, mark=False)

@@ -19,11 +19,11 @@ from duewindow._model.result import PROVEN
 
 
 def read_file(
-    options: Namespace, unwanted: Mapping[str, str] = {}
+    options: Namespace, asked: Request, unwanted: Mapping[str, str] = {}
 ) -> tuple[JobTable | Problem, Log]:
-    """Read the command's file, less the columns of prices that are settled otherwise.
+    """Read the command's file, less the columns that ``asked`` and ``unwanted`` settle.
 
-    What the file holds and the model lacks is left in ``options.unmodelled``, for the verdict.
+    The unused columns that might matter are left in ``options.ignored``, for the verdict.
     """
     columns = {}
     for choice in options.column or ():
@@ -36,19 +36,21 @@ def read_file(
         settled = dict.fromkeys(WINDOW_PRICES, "there is no window") | settled
     named = {name: getattr(options, name) for name in Options._fields if name in options}
     chosen = Options(**named, columns=columns, unwanted={**settled, **unwanted})
+    chosen = chosen._replace(dating=asked.dating, priced=asked.prices)
     with Progress("reading"):
         found, log = read_any(options.file, chosen)
     if isinstance(found, Problem):
         for price in given_prices(options):
             if not isinstance(getattr(found.costs, price), float):
                 say(f"note: --{price_flag(price)} overrides the saved price of each job")
-    options.unmodelled = log.unmodelled
+    options.ignored = log.ignored
     return found, log
 
 
 def read_problem(options: Namespace) -> Problem:
     """Read the command's file, and apply the flags."""
-    problem = build_problem(read_file(options)[0], request(options))
+    asked = request(options)
+    problem = build_problem(read_file(options, asked)[0], asked)
     if not any(highest(problem.costs, price) for price in PRICES):
         say("note: every price is 0, so any order is as good; set one, such as --tardiness-cost 1")
     return problem
@@ -63,7 +65,7 @@ def request(options: Namespace) -> Request:
     """Return what the flags ask of the problem."""
     times = _given({part: getattr(options, f"window_{part}") for part in ("start", "end", "size")})
     share, rule = options.window_share, options.window
-    if share is not None and rule not in (None, "common"):
+    if share is not None and rule not in (None, "common", "given"):
         raise InputError(f"--window-share cannot apply to --window {rule}")
     if share is not None and times:
         raise InputError("--window-share sets the whole window; drop it, or the window's times")

@@ -69,7 +69,7 @@ class Output:
 
     def write_table(self, title: str, table: Table, text: Callable[[], str]) -> None:
         """Write a table of plans, or its text. The caveat ends the text, or else is said."""
-        note = caveat(self._options.unmodelled, "Each plan")
+        note = caveat(self._options.ignored, "Each plan")
         if self.format == "text":
             self.write_text(f"{text()}\n\n{note}".rstrip())
             return

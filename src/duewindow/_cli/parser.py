@@ -108,7 +108,8 @@ def build_parser() -> argparse.ArgumentParser:
         "--family",
         default="uniform",
         help="uniform (default), integer, heavy-tailed, one-price, identical, break-even, "
-        "two-clusters, half-rigid, flat-fee, falling-price, skewed-fee, rounded-fee or mixed-fees",
+        "two-clusters, half-rigid, flat-fee, falling-price, skewed-fee, rounded-fee or mixed-fees; "
+        "with due dates: tardiness, early-tardy, releases or compressible-due",
     )
     generate.add_argument("--seed", type=int, default=0, help="default 0")
     _add_output(generate, ("json", *TABLES), None)
@@ -118,7 +119,9 @@ def build_parser() -> argparse.ArgumentParser:
 def _add_problem(parser: argparse.ArgumentParser) -> None:
     window = parser.add_argument_group("window (what is not given is chosen)")
     window.add_argument(
-        "--window", choices=("common", "slack", "individual", "none"), help="default: as needed"
+        "--window",
+        choices=("common", "slack", "individual", "given", "none"),
+        help="default: given, if the file has due dates and no window is set or priced; else as needed",
     )
     window.add_argument("--window-start", type=float, metavar="TIME", help="when it opens")
     window.add_argument("--window-end", type=float, metavar="TIME", help="when it closes")
@@ -151,7 +154,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         "--header", metavar="NAMES", help="the headers of a file that has none, such as name,time"
     )
     reading.add_argument("--instance", type=int, metavar="K", help="of an OR-Library file, from 1")
-    parser.set_defaults(unmodelled=())
+    parser.set_defaults(ignored=())
 
 
 def _shares(text: str) -> list[float]:

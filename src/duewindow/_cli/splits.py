@@ -8,6 +8,8 @@ import numpy as np
 from duewindow._cli.inputs import read_problem
 from duewindow._cli.outputs import Output
 from duewindow._cli.terminal import say, solving
+from duewindow._errors import InputError
+from duewindow._files.writing import date_columns
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
 from duewindow._model.windows import CommonWindow
@@ -18,6 +20,11 @@ SHOWN = 20  # rows on standard output, the cheapest first
 
 def splits(options: Namespace) -> int:
     output, problem = Output(options), read_problem(options)
+    if date_columns(problem):
+        raise InputError(
+            "splits need one window for all jobs, and cannot take dates by job; "
+            "to leave a table's dates out, pass --window common"
+        )
     if problem.window is None and options.window is None:  # No price needed one, but splits do.
         problem = problem.replace(window=CommonWindow())
     n = len(problem.jobs)

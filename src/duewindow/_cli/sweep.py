@@ -29,8 +29,8 @@ def sweep(options: Namespace) -> int:
     if getattr(options, argument) is not None:
         raise InputError(f"--{options.vary} is both given and varied; drop one")
     varied = {argument.removesuffix("_cost"): f"--vary {options.vary} overrides it"}
-    found, _ = read_file(options, varied)
-    requests = (request(Namespace(**vars(options) | {argument: value})) for value in values)
+    requests = [request(Namespace(**vars(options) | {argument: value})) for value in values]
+    found, _ = read_file(options, requests[0], varied)  # The varied price is given, even as 0.
     problems = [build_problem(found, asked) for asked in requests]
     if window := problems[0].window or problems[-1].window:  # A price of 0 alone needs none.
         problems = [p if p.window else p.replace(window=window) for p in problems]
@@ -84,10 +84,17 @@ def _row(result: Result, terms: Sequence[str]) -> list[float]:
     return [
         *(result.objective, result.lower_bound, result.gap),
         *(result.breakdown.get(term, 0.0) for term in terms),
-        *(math.nan if edge is None else float(np.mean(edge)) for edge in edges),
+        *map(_mean_edge, edges),
         float(result.resource.sum()),
         *np.bincount(timing(result), minlength=3).tolist(),
     ]
+
+
+def _mean_edge(edge: Any) -> float:
+    """Return the mean over the jobs that have this edge, or NaN if none has."""
+    times = np.atleast_1d(math.nan if edge is None else edge)
+    finite = times[np.isfinite(times)]
+    return float(finite.mean()) if finite.size else math.nan
 
 
 def _as_text(table: dict[str, Any], names: Sequence[str], label: str) -> str:

@@ -2,22 +2,30 @@
 
 from collections.abc import Sequence
 
-from duewindow._files.log import listed
+from duewindow._files.log import Ignored, listed
 from duewindow._files.pipeline.names import twins
 from duewindow._model.result import Result
+from duewindow._report.text import printable
+
+SHOWN_COLUMNS = 8
 
 
-def caveat(unmodelled: Sequence[str], subject: str) -> str:
-    """Say which of the file's columns a plan may break. With none, say nothing."""
-    if not unmodelled:
+def caveat(ignored: Sequence[Ignored], subject: str) -> str:
+    """Say which of the file's columns a plan may break, and how to use them."""
+    if not ignored:
         return ""
-    meant = "; early and late refer to the window only" * ("due dates" in unmodelled)
-    return f"{subject} ignores the file's {listed(unmodelled)}{meant}."
+    kinds = dict.fromkeys(column.what for column in ignored)
+    meant = "; early and late refer to the window only" * ("due dates" in kinds)
+    lines = [f"{subject} ignores the file's {listed(kinds)}{meant}."]
+    for column in ignored[:SHOWN_COLUMNS]:
+        advice = f"; {column.advice}" * bool(column.advice)
+        lines.append(printable(f"Column {column.header!r} is not used{advice}."))
+    return " ".join(lines)
 
 
-def qualified(verdict: str, unmodelled: Sequence[str], subject: str = "But the plan") -> str:
+def qualified(verdict: str, ignored: Sequence[Ignored], subject: str = "But the plan") -> str:
     """Add the caveat to a verdict, on the same line."""
-    return f"{verdict} {caveat(unmodelled, subject)}".rstrip()
+    return f"{verdict} {caveat(ignored, subject)}".rstrip()
 
 
 def with_twins_apart(result: Result) -> Result:

@@ -1,17 +1,29 @@
 """What the reader assumed, left out and understood, for notes and for ``check``."""
 
+import sys
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from types import FrameType
+from typing import NamedTuple
 
 from duewindow._errors import InputError, InputWarning
 
 SHOWN_ROWS = 8
+_OWN_FRAMES = ("duewindow", "contextlib")
 
 
 class NoJobsError(InputError):
     """There is no table of jobs here at all, so another sheet may be tried."""
+
+
+class Ignored(NamedTuple):
+    """A column that is not read, and might change the plan."""
+
+    what: str  # such as "due dates"
+    header: str
+    advice: str = ""  # how to use it, or why there is no way
 
 
 @dataclass
@@ -23,7 +35,7 @@ class Log:
     columns: list[tuple[str, str]] = field(default_factory=list)  # a header, and its use
     units: dict[str, str] = field(default_factory=dict)  # by field
     left_out: list[tuple[str, str]] = field(default_factory=list)  # which rows, and why
-    unmodelled: list[str] = field(default_factory=list)  # such as "due dates"
+    ignored: list[Ignored] = field(default_factory=list)  # for the verdict
 
     def note(self, message: str) -> None:
         """Record something that the user must hear of."""
@@ -34,6 +46,10 @@ class Log:
         self.left_out.append((rows, why))
         self.note(f"left out as {why}: {rows}{f' ({advice})' * bool(advice)}")
 
+    def relabel(self, field: str, use: str) -> None:
+        """Record another use for the column that was taken for a field."""
+        self.columns = [(header, use if old == field else old) for header, old in self.columns]
+
     def extend(self, other: "Log") -> None:
         """Take over the account of an attempt that is kept."""
         self.notes += other.notes
@@ -41,7 +57,7 @@ class Log:
         self.columns += other.columns
         self.units |= other.units
         self.left_out += other.left_out
-        self.unmodelled += other.unmodelled
+        self.ignored += other.ignored
 
 
 @contextmanager
@@ -52,7 +68,16 @@ def reporting() -> Iterator[Log]:
         yield log
     finally:
         for note in log.notes:
-            warnings.warn(note, InputWarning, stacklevel=4)
+            warnings.warn(note, InputWarning, stacklevel=_callers_level())
+
+
+def _callers_level() -> int:
+    """Return the stack level of the first frame outside this package."""
+    frame: FrameType | None = sys._getframe(1)
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in _OWN_FRAMES:
+        frame, level = frame.f_back, level + 1
+    return level
 
 
 def numbered(unit: str, numbers: Sequence[int]) -> str:

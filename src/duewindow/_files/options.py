@@ -1,12 +1,15 @@
 """What settles an ambiguous file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from duewindow._errors import InputError
 
 Totals = Literal["auto", "skip", "keep"]
+# Whether dates by job are read: never, not beside a window that is asked for, if they can be, or
+# at the user's word.
+Dating = Literal["never", "window", "auto", "given"]
 
 
 class Options(NamedTuple):
@@ -22,6 +25,8 @@ class Options(NamedTuple):
     instance: int | None = None
     # The prices whose columns are not to be read, each with the reason.
     unwanted: Mapping[str, str] = MappingProxyType({})
+    dating: Dating = "never"
+    priced: Collection[str] = ()  # the prices that the caller gives, even as 0
 
     def check(self) -> None:
         """Refuse values that no file could take."""

@@ -5,14 +5,16 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from duewindow._errors import InputError
+from duewindow._errors import InputError, JobError
+from duewindow._files.options import Dating
+from duewindow._files.pipeline.dates import Dates
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._model.costs import PRICES, Costs, Price, highest
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs, Jobs
 from duewindow._model.problem import Problem
 from duewindow._model.values import is_column, number
-from duewindow._model.windows import RULES, CommonWindow, Window
+from duewindow._model.windows import RULES, CommonWindow, DueDates, Window
 
 Share = float | Iterable[float]
 MOST_SHARE = 4  # More is surely meant in percent.
@@ -29,22 +31,57 @@ class Request(NamedTuple):
     times: Mapping[str, float] = {}  # the window's start, end and size
     goal: Goal | Literal["total"] | None = None
 
+    @property
+    def dating(self) -> Dating:
+        """Whether a file's dates are used: only if no other window is asked for, or priced."""
+        if self.rule == "given":
+            return "given"
+        is_priced = any(price.startswith("window_") for price in self.prices)
+        is_named = any(part is not None for part in (self.window, self.share, self.rule))
+        return "window" if is_named or is_priced or self.times else "auto"
+
 
 def build_problem(found: JobTable | Problem, request: Request) -> Problem:
     """Complete a table of jobs, or override a saved problem."""
     if isinstance(found, Problem):
         costs, window, goal = found.costs.replace(**request.prices), found.window, found.goal
+        given = window if isinstance(window, DueDates) else None
+        dates = Dates(given, found.release, found.deadline)
     else:
-        costs, goal = Costs().replace(**{**found.prices, **request.prices}), None
+        costs, goal, dates = (
+            Costs().replace(**{**found.prices, **request.prices}),
+            None,
+            found.dates,
+        )
         needed = request.times or any(highest(costs, price) for price in WINDOW_PRICES)
-        window = CommonWindow() if needed else None
+        window = dates.window or (CommonWindow() if needed else None)
+    if request.rule == "given" and dates.window is None:
+        if dates.release is None and dates.deadline is None:
+            raise InputError(
+                "--window given needs dates by job; point to them with --column 'HEADER=due'"
+            )
+        request = request._replace(rule=None)  # Release times go with a common window too.
+    elif request.rule == "given" and (request.times or request.share is not None):
+        raise InputError(
+            "each job's window is given, so its start and size cannot be set or varied; "
+            "for one window in their place, pass --window common"
+        )
     if request.goal is not None:
         goal = request.goal if isinstance(request.goal, Goal) else None
     if request.share is not None:
         window = _shared_window(found.jobs, request.share)
     else:
         window = _adjusted(window if request.window is None else request.window, request)
-    return Problem(found.jobs, costs, window, goal)
+    try:
+        return Problem(
+            found.jobs, costs, window, goal, release=dates.release, deadline=dates.deadline
+        )
+    except JobError as error:
+        if isinstance(found, Problem):
+            raise
+        job = f" (job {error.name!r})" if error.name else ""
+        place = f"{found.unit} {found.rows[error.index]}{job}"
+        raise InputError(f"{place}: {error.field} {error.reason}") from None
 
 
 def rule_name(window: Window | None) -> str:

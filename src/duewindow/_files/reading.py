@@ -31,7 +31,7 @@ def read_jobs(
 
     The options are needed only where a file is ambiguous, and the error then names the one
     to give. Whatever is assumed or left out is reported as an :class:`InputWarning`. So are
-    columns of prices, which only :func:`read_problem` reads.
+    columns of prices and dates, which only :func:`read_problem` reads.
 
     Parameters
     ----------
@@ -73,7 +73,7 @@ def read_problem(
     header: str | Sequence[str] | None = None,
     instance: int | None = None,
 ) -> Problem:
-    """Read jobs together with their columns of prices, or read a saved problem.
+    """Read jobs together with their prices and dates, or read a saved problem.
 
     The options after ``window_share`` are those of :func:`read_jobs`.
 
@@ -83,8 +83,9 @@ def read_problem(
         Prices to add to the file's. One that is not 0 overrides the file's own, with an
         :class:`InputWarning` if that is a column. To drop a column, map it to ``"ignore"``.
     window
-        The window rule. By default a saved problem keeps its own. A table gets
-        ``CommonWindow()`` if some price needs a window, and else none.
+        The window rule. By default a saved problem keeps its own. A table gets its due
+        dates, or ``CommonWindow()`` if some price needs a window, and else none. Its dates are
+        used only if no window is given or priced; with no price, tardiness is then minimised.
     window_share
         In place of ``window``: a due date at this share of the jobs' total time, or a common
         window between two shares. Where all times are whole, the edges are rounded down.
@@ -98,11 +99,12 @@ def read_problem(
     options = Options(
         sheet, encoding, delimiter, decimal, columns, totals, header, instance, unwanted
     )
-    found, _ = read_any(source, options)
+    request = Request(given, window, window_share)
+    found, _ = read_any(source, options._replace(dating=request.dating, priced=given))
     if isinstance(found, Problem):
         for price in [p for p in given if not isinstance(getattr(found.costs, p), float)]:
             warnings.warn(f"costs.{price} overrides the saved column", InputWarning, stacklevel=2)
-    return build_problem(found, Request(given, window, window_share))
+    return build_problem(found, request)
 
 
 def load(source: Source) -> Problem | Result:

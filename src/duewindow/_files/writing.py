@@ -11,9 +11,12 @@ from duewindow._files.formats.document import to_document
 from duewindow._files.formats.json_text import write_json
 from duewindow._files.output.atomic import replacing
 from duewindow._files.output.write_tables import Reordered, Table, write_tables
+from duewindow._model.costs import JOB_PRICES, highest
 from duewindow._model.jobs import AnyJobs, job_labels
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
+from duewindow._model.windows import DueDates
+from duewindow._types import Floats
 
 FORMATS = ("json", "csv", "xlsx", "parquet")
 
@@ -48,9 +51,31 @@ def write(item: AnyJobs | Problem | Result, file: IO[bytes], kind: str, *, mark:
         sheets = {"Schedule": _schedule(item), "Summary": _summary(item)}
         write_tables(sheets, file, kind, mark=mark)
     else:
-        columns = {field: value for field, value in vars(item).items() if field != "name"}
-        table = ({"name": item.name} if item.name else {}) | columns
-        write_tables({"Jobs": table}, file, kind, mark=mark)
+        write_tables({"Jobs": job_columns(item)}, file, kind, mark=mark)
+
+
+def job_columns(jobs: AnyJobs) -> dict[str, Any]:
+    """Return the table that reads back as these jobs."""
+    columns = {field: value for field, value in vars(jobs).items() if field != "name"}
+    return ({"name": jobs.name} if jobs.name else {}) | columns
+
+
+def date_columns(problem: Problem) -> dict[str, Floats]:
+    """Return the dates by job that a problem has, with NaN for none."""
+    given = vars(problem.window) if isinstance(problem.window, DueDates) else {}
+    dates = {**given, "release": problem.release, "deadline": problem.deadline}
+    return {f: _finite(v, len(problem.jobs)) for f, v in dates.items() if v is not None}
+
+
+def price_columns(problem: Problem) -> dict[str, Floats]:
+    """Return a column for each price that jobs pay, and that a table can hold."""
+    paid = [price for price in JOB_PRICES if highest(problem.costs, price)]
+    return {f"{p}_cost": _finite(getattr(problem.costs, p), len(problem.jobs)) for p in paid}
+
+
+def _finite(value: Any, n: int) -> Floats:
+    """Spread a value over all jobs, with NaN, which is written as an empty cell, for infinity."""
+    return np.broadcast_to(np.where(np.isinf(value), np.nan, value), n)
 
 
 def _schedule(result: Result) -> Table:
@@ -64,8 +89,10 @@ def _schedule(result: Result) -> Table:
         table[field] = Reordered(getattr(result, field), order)
     for field in ("window_start", "window_end"):
         value = getattr(result, field)
-        edges = np.broadcast_to(np.nan if value is None else value, order.shape)
-        table[field] = Reordered(edges, order)
+        table[field] = Reordered(_finite(np.nan if value is None else value, order.size), order)
+    for field in ("release", "deadline"):
+        if (value := getattr(result.problem, field)) is not None:
+            table[field] = Reordered(_finite(value, order.size), order)
     return table
 
 

@@ -4,6 +4,7 @@ This is only a shortcut. Wherever polars could read a file otherwise than the st
 gives up, and the file is read row by row.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,9 +14,10 @@ from duewindow._files.load_polars import can_use_polars
 from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.pipeline.numbers import proves
-from duewindow._files.sheets.layout import find_layout, runs_across
+from duewindow._files.sheets.layout import find_layout, leading_count, runs_across
 from duewindow._files.sheets.sheet import TEXT_FIELDS, Row, Sheet, labelling, sort_row
-from duewindow._files.words.cells import is_empty, unguard
+from duewindow._files.words.cells import is_empty, is_number, unguard
+from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.labels import LONGEST_LABEL, STEMS, SUMMARY
 from duewindow._model.values import check_count
 from duewindow._types import Indices
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
 BATCH_BYTES = 1 << 22  # Polars keeps the memory that it once used, so it gets little at a time.
 MAX_ODD_ROWS = 1000  # Empty rows and remarks in a batch, which are looked at one by one.
+_MAYBE_THOUSANDS = re.compile(rb"\.\d\d0(?!\d)")
 _STEMS = [*{form for stem in STEMS for form in (stem, stem.upper(), stem.title())}]
 
 
@@ -43,15 +46,26 @@ def read_bulk(
     """Gather the table whose first rows are ``head``. ``usual`` is the sheet's decimal habit."""
     if not can_use_polars() or delimiter == " " or not head or runs_across(head, options):
         return None
+    if options.header is not None and leading_count(head) is not None:
+        return None
     layout = find_layout(head, options, log)
     above, body = head[: layout.body], head[layout.body :]
     if any("\n" in cell for row in above for cell in row) or _has_lone_return(data):
         return None
-    numeric = [c.position for field, c in layout.columns.items() if field not in TEXT_FIELDS]
+    numeric = [
+        column.position
+        for field, column in layout.columns.items()
+        if field not in TEXT_FIELDS
+        and not (field in DATE_FIELDS and _is_text(body, column.position))
+    ]
     marks = {mark for row in body for i in numeric if i < len(row) and (mark := proves(row[i]))}
     mark = options.decimal or min(marks, default="." if usual else None)
+    if not (marks or options.decimal) and _MAYBE_THOUSANDS.search(data):
+        return None
     dialect = Dialect(delimiter, len(layout.header), numeric, mark)
-    sheet = Sheet(layout.columns, {}, np.empty(0, np.int64))
+    sheet = Sheet(
+        layout.columns, {}, np.empty(0, np.int64), title=layout.title, point_is_usual=usual
+    )
     pieces: dict[str, list[Any]] = {field: [] for field in layout.columns}
     numbers, first = [sheet.rows], layout.body + 1
     for batch in _batches(data, layout.body):
@@ -66,8 +80,15 @@ def read_bulk(
             pieces[field] += _cells(field, frame[:, column.position])
     sheet.rows = np.concatenate(numbers)
     for field, cells in pieces.items():
-        sheet.cells[field] = cells if field in TEXT_FIELDS else np.concatenate([[], *cells])
+        is_numeric = layout.columns[field].position in numeric
+        sheet.cells[field] = np.concatenate([[], *cells]) if is_numeric else cells
     return sheet
+
+
+def _is_text(rows: Sequence[Row], position: int) -> bool:
+    """Tell whether a column begins with no number, as one of calendar dates does."""
+    cells = [row[position] for row in rows if position < len(row) and not is_empty(row[position])]
+    return bool(cells) and not any(map(is_number, cells))
 
 
 def _has_lone_return(data: bytes) -> bool:
@@ -145,7 +166,7 @@ def _job_rows(frame: "pl.DataFrame", first: int, header: Row, sheet: Sheet) -> I
 
 def _cells(field: str, column: "pl.Series") -> list[Any]:
     """Return the texts, or one array of all the numbers."""
-    if field not in TEXT_FIELDS:
+    if column.dtype.is_numeric():
         return [column.to_numpy().copy()]
     texts = column.fill_null("")
     cells = texts.to_list()

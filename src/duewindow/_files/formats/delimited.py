@@ -20,8 +20,9 @@ from duewindow._files.sheets.layout import (
     has_times_under,
     read_rows,
     runs_across,
+    without_count,
 )
-from duewindow._files.sheets.sheet import Sheet, is_blank
+from duewindow._files.sheets.sheet import Row, Sheet, is_blank
 from duewindow._files.words.cells import is_number, unguard
 from duewindow._files.words.meanings import meaning
 
@@ -37,6 +38,8 @@ _LINE_END = re.compile(r"\r\n?|\n")
 def read_delimited(data: bytes, options: Options, log: Log) -> Sheet:
     """Gather the table in UTF-8 text."""
     head = data[:HEAD_BYTES].decode(errors="replace")
+    if len(data) > HEAD_BYTES:  # A number that is cut short is no evidence of anything.
+        head = head[: head.rfind("\n") + 1] or head
     delimiter = _given(options.delimiter, head) or _find_delimiter(head, options)
     log.source.append(f"cells parted by {delimiter if len(delimiter) > 1 else repr(delimiter)}")
     point_is_usual = delimiter in (",", "，", SPACES, GAPS) or delimiter not in head
@@ -74,7 +77,7 @@ def _find_delimiter(head: str, options: Options) -> str:
     best = max(present, key=scores.__getitem__)
     if best == "," and _ONE_COLUMN.fullmatch(head[: head.rfind("\n", 0, 4096) + 1 or None]):
         return ";"  # Its commas are decimal marks.
-    if best == "\t" and _is_padded(_first_rows(head, best), options):
+    if best == "\t" and _is_padded(without_count(_first_rows(head, best)), options):
         return TABS
     if not scores[best][0]:
         for way in (GAPS, SPACES):
@@ -86,7 +89,7 @@ def _find_delimiter(head: str, options: Options) -> str:
 
 def _score(head: str, delimiter: str, options: Options) -> tuple[bool, Score, int]:
     """Return whether times stand under a header or beside one, its score, and its width."""
-    rows = _first_rows(head, delimiter)
+    rows = without_count(_first_rows(head, delimiter))
     if not (filled := [row for row in rows if not is_blank(row)]):
         return False, Score(), 0
     if (given := options.given_header) is not None:
@@ -101,7 +104,7 @@ def _score(head: str, delimiter: str, options: Options) -> tuple[bool, Score, in
     return has_times_under(rows, top, options) or is_beside or is_unknown, score, len(rows[top])
 
 
-def _is_padded(rows: list[list[str]], options: Options) -> bool:
+def _is_padded(rows: list[Row], options: Options) -> bool:
     """Tell tabs that line columns up from tabs around empty cells, whose rows are equally long."""
     _, top = find_header(rows, options)
     table = [row for row in rows[top:] if any(map(is_number, row)) or row is rows[top]]

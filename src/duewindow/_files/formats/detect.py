@@ -11,7 +11,7 @@ from duewindow._files.formats.document import from_document, is_document
 from duewindow._files.formats.encodings import as_text, as_utf8
 from duewindow._files.formats.frames import read_frame
 from duewindow._files.formats.json_text import looks_like_json, parse_json
-from duewindow._files.formats.orlib import looks_like_orlib, read_orlib
+from duewindow._files.formats.orlib import looks_like_orlib, read_orlib, read_wt, wt_instances
 from duewindow._files.formats.parquet import read_parquet
 from duewindow._files.formats.records import read_records
 from duewindow._files.formats.source import Source, fetch, source_name
@@ -86,8 +86,11 @@ def _content(source: Source, options: Options, log: Log) -> JobTable | Problem:
     _check_not_foreign(data)
     if looks_like_json(data) or source_name(source).lower().endswith(".json"):
         return _from_json(data, options, log)
-    if looks_like_orlib(data):
-        _begin("an OR-Library file", options, log, "sheet", "delimiter", "header")
+    if options.header is None and (instances := wt_instances(data)) is not None:
+        _begin("an OR-Library file", options, log, "sheet", "delimiter")
+        return jobs_from(read_wt(instances, options, log), options, log)
+    if options.header is None and looks_like_orlib(data):
+        _begin("an OR-Library file", options, log, "sheet", "delimiter")
         return jobs_from(read_orlib(as_text(data), options, log), options, log)
     _begin("a text file", options, log, "sheet", "instance")
     sheet = read_delimited(data, options, log)

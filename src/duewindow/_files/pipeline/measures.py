@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from duewindow._errors import InputError
 from duewindow._files.log import Log, listed, quoted
 from duewindow._files.pipeline.numbers import Numbers
-from duewindow._files.pipeline.qualifiers import PER_TIME, TIMES
-from duewindow._files.sheets.headers import IGNORE, Column, mapping
+from duewindow._files.pipeline.qualifiers import ON_THE_CLOCK, PER_TIME, TIMES
+from duewindow._files.sheets.advice import IGNORE, mapping
+from duewindow._files.sheets.headers import Column
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words import vocab
 from duewindow._files.words.cells import is_empty
+from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.matching import key
 from duewindow._files.words.meanings import meaning, parts
 from duewindow._files.words.units import Unit, currencies, time_unit
@@ -51,7 +53,7 @@ def in_one_unit(sheet: Sheet, numbers: Mapping[str, Numbers], log: Log) -> dict[
         column = values[group.field] = values[group.field].copy()
         column[group.cells] = _convert(column[group.cells], group, base.unit)
     for field in values:
-        if field in PER_TIME or (own and field in TIMES[:3]):
+        if field in PER_TIME or (own and field in ON_THE_CLOCK):
             money = log.units.get(field, "")
             log.units[field] = (
                 f"{money} per {base.unit}".strip() if field in PER_TIME else base.unit
@@ -62,6 +64,8 @@ def in_one_unit(sheet: Sheet, numbers: Mapping[str, Numbers], log: Log) -> dict[
             f"{sheet.columns[g.field].header!r} from {g.unit}" for g in converted
         )
         log.note(f"converted to {base.unit}: {listed(changes)}; {same}")
+    elif not own and base.field in DATE_FIELDS:
+        log.note(f"the times name no unit, so they are taken to be in {base.unit}, as {base.place}")
     elif own and base.cells != WHOLE_COLUMN:
         log.note(f"times are read in {'hours (h)' if base.unit == 'h' else base.unit}; {same}")
     return values
@@ -74,7 +78,7 @@ def _convert(values: Floats, group: Group, unit: str) -> Floats:
             return values * new / old
         seconds = values * old
         whole = np.round(seconds)  # 2:10 in hours is inexact, but must come out as 130 min.
-        return np.where(np.abs(seconds - whole) <= 1e-15 * whole, whole, seconds) / new
+        return np.where(np.abs(seconds - whole) <= 1e-15 * abs(whole), whole, seconds) / new
 
 
 def _different(base: Group, other: Group) -> InputError:
@@ -93,10 +97,11 @@ def _groups(
     header = sheet.columns[field]
     if header.unit.whole:
         return
+    is_time = field in TIMES or field in DATE_FIELDS
     marked = np.zeros(column.values.size if column.units or by_row else 0, bool)
     for unit, cells in column.units.items():
         place = sheet.place(field, cells[0])
-        if (unit.time and field not in TIMES) or (unit.per and field not in PER_TIME):
+        if (unit.time and not is_time) or (unit.per and field not in PER_TIME):
             raise InputError(
                 f"{place}: {field} cannot be in {unit.time or f'money per {unit.per}'}"
             )
@@ -107,7 +112,7 @@ def _groups(
         for named, rows in by_row.items():
             if cells := [row for row in rows if not marked[row]]:
                 yield Group(field, named, cells, sheet.place("unit", cells[0]))
-    stated = header.unit.time if field in TIMES else header.unit.per if field in PER_TIME else None
+    stated = header.unit.time if is_time else header.unit.per if field in PER_TIME else None
     if stated:
         rest = np.flatnonzero(~marked).tolist() if marked.any() else WHOLE_COLUMN
         yield Group(field, stated, rest, f"column {header.header!r}")
@@ -126,11 +131,11 @@ def _clock_unit(unit: Unit, header: Column, place: str) -> str | None:
 def _check_bare(sheet: Sheet, numbers: Mapping[str, Numbers], groups: list[Group]) -> None:
     """Refuse a plain number among times with units, where it could be in any of them."""
     units = {group.unit for group in groups if group.field == "time"}
-    for field in numbers.keys() & TIMES[:3]:
+    for field in numbers.keys() & ON_THE_CLOCK:
         own = [group for group in groups if group.field == field]
-        in_cells = any(g.cells != WHOLE_COLUMN for g in groups if g.field in TIMES[:3])
+        in_cells = any(g.cells != WHOLE_COLUMN for g in groups if g.field in (*TIMES[:3], field))
         if in_cells and (own or len(units) != 1):
-            bare: NDArray[np.bool_] = numbers[field].values > 0
+            bare: NDArray[np.bool_] = abs(numbers[field].values) > 0
             for group in own:
                 bare[group.cells] = False
             bare[[sheet.index(number) for number in sheet.labels]] = False
@@ -161,7 +166,7 @@ def _unit_column(sheet: Sheet, log: Log) -> dict[str, list[int]]:
         )
     if unknown or not by_word or sheet.columns[sheet.main].unit.time:
         log.note(f"column {header!r} is not used, since it does not give the times' units")
-        log.columns = [(h, "not used" if use == "unit" else use) for h, use in log.columns]
+        log.relabel("unit", "not used")
         return {}
     by_unit: dict[str, list[int]] = {}
     for word, rows in by_word.items():

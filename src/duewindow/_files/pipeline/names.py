@@ -9,7 +9,7 @@ import numpy as np
 from duewindow._errors import InputError
 from duewindow._files.log import Log, quoted
 from duewindow._files.pipeline.numbers import RECALCULATE
-from duewindow._files.sheets.headers import IGNORE, mapping
+from duewindow._files.sheets.advice import IGNORE, mapping
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words.cells import Uncomputed
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._files.log import Log
-from duewindow._files.sheets.headers import IGNORE, mapping
+from duewindow._files.sheets.advice import IGNORE, mapping
 from duewindow._files.sheets.sheet import TEXT_FIELDS, Cells, Sheet
 from duewindow._files.words import vocab
 from duewindow._files.words.cells import MARKS, CellValue, Uncomputed, is_dash, is_empty, read_cell
+from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.meanings import PRICE_FIELDS
 from duewindow._files.words.units import Unit, currencies
 from duewindow._types import Floats
@@ -142,7 +143,7 @@ def _fault(sheet: Sheet, field: str, cell: Any, marks: str) -> str:
         return f"{shown} is not a number with the decimal mark {marks!r}"
     if isinstance(cell, str) and read_cell(cell.rstrip("*†‡⁰¹²³⁴⁵⁶⁷⁸⁹"), marks):
         return f"{shown} is not a number; remove the footnote mark"
-    if field in PRICE_FIELDS:
+    if field in PRICE_FIELDS or field in DATE_FIELDS:
         ignore = mapping(sheet.columns[field].header, IGNORE)
         return f"{shown} is not a number; correct it, or do without the column by {ignore}"
     return f"{shown} is not a number"

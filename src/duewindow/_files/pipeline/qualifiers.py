@@ -12,18 +12,25 @@ from duewindow._errors import InputError
 from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.pipeline.numbers import Numbers
-from duewindow._files.sheets.headers import IGNORE, Column, choices, mapping, plain
+from duewindow._files.sheets.advice import IGNORE, mapping, plain
+from duewindow._files.sheets.headers import Column, choices
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words import vocab
-from duewindow._files.words.matching import fold, keys
-from duewindow._files.words.meanings import PRICE_FIELDS, header_key, parts
-from duewindow._files.words.units import divisors, money_scale, tokens
+from duewindow._files.words.dates import DATE_FIELDS, date_meaning, is_hard
+from duewindow._files.words.matching import fold, key, keys
+from duewindow._files.words.meanings import KNOWN, PRICE_FIELDS, header_key, meaning, parts
+from duewindow._files.words.prices import AS_LUMP_SUM, is_lump_sum, is_plain, is_price_word, words
+from duewindow._files.words.units import divisors, is_unit_word, money_scale, tokens
 from duewindow._types import Floats
 
 TIMES = ("time", "min_time", "max_compression", "rate")
 PER_TIME = ("compression_cost", *PRICE_FIELDS[:3])
+ON_THE_CLOCK = (*TIMES[:3], *DATE_FIELDS)  # These count in the problem's unit of time.
 SHARES = TIMES[1:3]  # These may be given in percent of the time.
-_ANY_PERIOD, _TIME_OF_DAY = keys(vocab.ANY_PERIOD), keys(vocab.TIME_OF_DAY)
+_TIME_OF_DAY = keys(vocab.TIME_OF_DAY)
+_EACH_JOB, _OWN_UNITS, _IN_TOTAL = map(keys, (vocab.EACH_JOB, vocab.OWN_UNITS, vocab.IN_TOTAL))
+_SYMBOL = re.compile(r"[a-zα-ω][ji]?|pt|dd|alpha|beta|gamma")
+_PER = re.compile(r"/|\b(?:per|je|pro|par|por)\b|每")
 _PERIOD_LENGTH = re.compile(r"(?:/|\b(?:per|je|pro|par|por)\b|每)\s*(\d+(?:[.,]\d+)?)")
 # Headers that spell a clock without a colon, and what moves the minutes behind the point.
 _FLAT_CLOCKS = {"h.mm": 1, "hh.mm": 1, "h,mm": 1, "hh,mm": 1, "hmm": 100, "hhmm": 100}
@@ -37,19 +44,28 @@ def apply_qualifiers(sheet: Sheet, numbers: dict[str, Numbers], options: Options
     for field, column in numbers.items():
         header = sheet.columns[field].header
         bracket, values = parts(header)[1], column.values
-        if field.endswith("_cost") and "%" in bracket:
+        is_priced = field.endswith("_cost")
+        is_share = "%" in header or sheet.columns[field].unit.whole
+        if is_share and (is_priced or field in ("time", *DATE_FIELDS)):
             raise InputError(
-                f"column {header!r} is a percentage, not a sum of money; work out the sums, or do "
-                f"without the column by {mapping(header, IGNORE)}"
+                f"column {header!r} is a percentage, not a {'sum of money' if is_priced else 'time'}"
+                f"; work it out, or do without the column by {mapping(header, IGNORE)}"
             )
+        if field in ON_THE_CLOCK:
+            _check_not_a_rate(sheet.columns[field])
+        if field in PRICE_FIELDS:
+            _check_kind_of_price(sheet.columns[field], field)
         if field in PER_TIME:
             _check_period(sheet, field, log)
-            if (found := _PERIOD_LENGTH.search(fold(header))) and (
+            if (found := _PERIOD_LENGTH.search(fold(header).replace("_", " "))) and (
                 length := float(found[1].replace(",", "."))
             ) not in (0, 1):
                 values = values / length
                 log.note(f"column {header!r} is divided by {length:g}, to price one time unit")
-        if field in TIMES and (factor := _FLAT_CLOCKS.get(fold(bracket).strip())):
+        is_mapped = plain(header) in choices(options.columns)
+        if not is_mapped and field in (*ON_THE_CLOCK, *PER_TIME, *PRICE_FIELDS):
+            _check_words(sheet.columns[field], field)
+        if field in (*TIMES, *DATE_FIELDS) and (factor := _FLAT_CLOCKS.get(fold(bracket).strip())):
             values = _from_flat_clock(values / factor, sheet, field)
             log.note(f"column {header!r} is read as hours and minutes, and given in hours")
         numbers[field] = column._replace(values=values)
@@ -61,6 +77,59 @@ def from_shares(sheet: Sheet, values: dict[str, Floats], log: Log) -> None:
         if whole := sheet.columns[field].unit.whole:
             values[field] = values["time"] * values[field] / whole
             log.note(f"column {sheet.columns[field].header!r} is read as a share of the time")
+
+
+def _divided_by(header: str) -> str:
+    """Return "per" and what follows it. A slash between two languages divides nothing."""
+    for text in map(fold, reversed(parts(header.replace("_", " ")))):
+        for found in _PER.finditer(text):
+            before = tokens(text[: found.start()])[-1:]
+            if found[0] != "/" or all(is_unit_word(w) or is_price_word(w) for w in before):
+                return text[found.start() :]
+    return ""
+
+
+def _check_not_a_rate(column: Column) -> None:
+    """Refuse a time for each piece or for a hundred, which is not the job's."""
+    rest = tokens(_divided_by(column.header))[1:]
+    is_job = all(word in _EACH_JOB or is_unit_word(word) for word in rest)
+    if column.unit.per or not is_job:
+        raise InputError(
+            f"column {column.header!r} is a rate, not the time of a whole job; work that out in "
+            "another column, or rename this one if it is"
+        )
+
+
+def _check_kind_of_price(column: Column, field: str) -> None:
+    """Refuse a mapping that the header contradicts."""
+    for rate, lump_sum in AS_LUMP_SUM.items():
+        if (field == lump_sum and column.unit.per) or (
+            field == rate and is_lump_sum(column.header)
+        ):
+            other = rate if field == lump_sum else lump_sum
+            raise InputError(
+                f"the header {column.header!r} says that it is no {field}; pass "
+                f"{mapping(column.header, other)}, or rename it"
+            )
+
+
+def _check_words(column: Column, field: str) -> None:
+    """Refuse a bracket with a word that is no unit, currency or filler."""
+    text, bracket = parts(column.header)
+    is_priced = field.endswith("_cost")
+    if is_priced:  # What follows "per" is judged as a period.
+        bracket = _PER.split(fold(bracket))[0] if field in PER_TIME else bracket
+    kind = "".join(word for word in tokens(bracket) if not is_unit_word(word))
+    again = meaning(bracket) or date_meaning(bracket)  # as in a second language
+    if column.unit.clock or key(kind + text) in KNOWN or (again and again.field == field):
+        return
+    for word in words(bracket):
+        is_own = is_price_word(word) if is_priced else word in _IN_TOTAL or is_hard(word)
+        if not (is_own or is_plain(word) or word in _OWN_UNITS or _SYMBOL.fullmatch(word)):
+            raise InputError(
+                f"{word!r} in the header {column.header!r} is not understood; if it does not "
+                f"change what the numbers mean, pass {mapping(column.header, field)}"
+            )
 
 
 def _check_not_time_of_day(sheet: Sheet, times: Numbers, chosen: Mapping[str, str]) -> None:
@@ -87,7 +156,8 @@ def _check_period(sheet: Sheet, field: str, log: Log) -> None:
     """Refuse a price for each shift, year or piece, unless the times may be counted so."""
     header, time = sheet.columns[field].header, sheet.columns[sheet.main]
     own = "".join(tokens(parts(time.header)[1]))
-    unknown = [w for w in divisors(parts(header)[1]) if w not in _ANY_PERIOD and w not in own]
+    after = divisors(_divided_by(header))
+    unknown = [w for w in after if not (is_plain(w) or is_price_word(w) or w in own)]
     if unknown and (time.unit.time or sheet.columns[field].unit.per):
         raise InputError(
             f"column {header!r} is a price for each {unknown[0]!r}, which cannot be converted; "
@@ -98,7 +168,7 @@ def _check_period(sheet: Sheet, field: str, log: Log) -> None:
 
 
 def _check_scales(columns: Mapping[str, Column]) -> None:
-    scales = {money_scale(parts(column.header)[1]): column.header for column in columns.values()}
+    scales = {money_scale(column.header): column.header for column in columns.values()}
     scales.pop(None, "")
     if len(scales) > 1:
         first, second, *_ = scales.values()

@@ -7,6 +7,8 @@ import numpy as np
 from duewindow._errors import InputError, JobError
 from duewindow._files.log import Log, NoJobsError
 from duewindow._files.options import Options
+from duewindow._files.pipeline.dates import Dates, choose_dates, take_dates
+from duewindow._files.pipeline.descriptions import check_descriptions
 from duewindow._files.pipeline.empty_cells import MISSING, complete
 from duewindow._files.pipeline.measures import in_one_unit
 from duewindow._files.pipeline.names import read_names
@@ -14,10 +16,12 @@ from duewindow._files.pipeline.numbers import parse_numbers
 from duewindow._files.pipeline.qualifiers import apply_qualifiers, from_shares
 from duewindow._files.pipeline.remarks import KEEP, without_remarks
 from duewindow._files.pipeline.totals import blank_labels, total_rows
-from duewindow._files.sheets.headers import IGNORE, mapping
+from duewindow._files.sheets.advice import IGNORE, mapping
 from duewindow._files.sheets.sheet import FRAME_ROW, Sheet
 from duewindow._files.words.cells import is_empty
+from duewindow._files.words.dates import DATE_FIELDS, WEIGHT
 from duewindow._files.words.meanings import PRICE_FIELDS
+from duewindow._model.costs import Price
 from duewindow._model.jobs import AnyJobs, build_jobs
 from duewindow._model.values import columns
 from duewindow._types import Floats, Indices
@@ -29,31 +33,38 @@ class JobTable(NamedTuple):
     """What a table says."""
 
     jobs: AnyJobs
-    prices: dict[str, Floats]  # by the field of Costs
+    prices: dict[str, Price]  # by the field of Costs
     rows: Indices  # each job's number in the file
     unit: str  # what those numbers count
+    dates: Dates
 
 
 def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
     """Build the jobs, with any error restated at its row and column."""
-    sheet = _without_empty_prices(without_remarks(sheet, options.totals, log), log)
+    remarks = [" ".join(str(c) for c in row if not is_empty(c)) for row in sheet.wordy.values()]
+    sheet = _without_empty_columns(without_remarks(sheet, options.totals, log), log)
     if not sheet.rows.size:
         raise NoJobsError("there are no jobs; at least one is needed")
+    default = choose_dates(sheet, options, log)
     if options.totals != "keep":
         blank_labels(sheet)
     parsed = parse_numbers(sheet, options.decimal, log)
     apply_qualifiers(sheet, parsed, options, log)
     numbers = in_one_unit(sheet, parsed, log)
     del parsed
+    check_descriptions(sheet, [*sheet.title, *remarks], options, log)
     from_shares(sheet, numbers, log)
+    if options.totals != "keep" and (found := _unfilled(sheet, numbers)):
+        log.leave_out(sheet.places(found), "rows with no name and no time", KEEP)
+        sheet, numbers = _without(sheet, numbers, found)
     if options.totals != "keep" and (
         found := total_rows(sheet, numbers, options.totals == "skip", log)
     ):
         log.leave_out(sheet.places(found), "totals", AS_JOBS if sheet.unit == FRAME_ROW else KEEP)
-        numbers = {field: np.delete(values, found) for field, values in numbers.items()}
-        sheet = sheet.without(found)
+        sheet, numbers = _without(sheet, numbers, found)
     names = read_names(sheet, log) if "name" in sheet.cells else None
     try:
+        dates = take_dates(sheet, numbers, log)
         fields: dict[str, Any] = complete(sheet, numbers, log)
         for field, cells in sheet.cells.items():
             # The model allows for the rounding of single precision, if it sees that type.
@@ -65,18 +76,31 @@ def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
     except JobError as error:
         raise InputError(_restated(error, sheet)) from None
     prices = {f.removesuffix("_cost"): column for f, column in zip(given, checked, strict=True)}
-    return JobTable(jobs, prices, sheet.rows, sheet.unit)
+    return JobTable(jobs, {**default, **prices}, sheet.rows, sheet.unit, dates)
 
 
-def _without_empty_prices(sheet: Sheet, log: Log) -> Sheet:
-    """Drop the price columns of a template that nobody filled in."""
-    for field in [field for field in sheet.cells if field in PRICE_FIELDS]:
+def _without(
+    sheet: Sheet, numbers: dict[str, Floats], rows: list[int]
+) -> tuple[Sheet, dict[str, Floats]]:
+    return sheet.without(rows), {field: np.delete(v, rows) for field, v in numbers.items()}
+
+
+def _unfilled(sheet: Sheet, numbers: dict[str, Floats]) -> list[int]:
+    """Find the nameless rows in which a formula that was filled down gives a time of 0."""
+    if sheet.is_typed or "name" not in sheet.cells or all(map(is_empty, sheet.cells["name"])):
+        return []
+    return [i for i in np.flatnonzero(numbers[sheet.main] == 0).tolist() if not sheet.name(i)]
+
+
+def _without_empty_columns(sheet: Sheet, log: Log) -> Sheet:
+    """Drop the prices and dates of a template that nobody filled in."""
+    for field in [field for field in sheet.cells if field in (*PRICE_FIELDS, *DATE_FIELDS, WEIGHT)]:
         cells = sheet.cells[field]
         is_array = isinstance(cells, np.ndarray)
         if np.isnan(cells).all() if is_array else all(map(is_empty, cells)):
             log.note(f"column {sheet.columns[field].header!r} is not used: it is empty")
-            log.columns = [(h, "not used" if use == field else use) for h, use in log.columns]
-            del sheet.cells[field], sheet.columns[field]
+            log.relabel(field, "not used")
+            sheet.remove(field)
     return sheet
 
 

@@ -12,6 +12,7 @@ from duewindow._errors import InputError
 from duewindow._files.log import Log
 from duewindow._files.sheets.sheet import FRAME_ROW, TEXT_FIELDS, Sheet
 from duewindow._files.words.cells import is_empty
+from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.labels import is_sure_summary, statistics
 from duewindow._files.words.meanings import PRICE_FIELDS
 from duewindow._types import Floats, Mask
@@ -189,7 +190,9 @@ def _unlabelled(
     if trust or ("name" in sheet.cells and names[1] and not names[0]):
         return {last}
     doubt = f"{sheet.place('', last)} equals the sum of the rows above it"
-    own = [values for field, values in numbers.items() if field not in PRICE_FIELDS]
+    own = [
+        values for field, values in numbers.items() if field not in (*PRICE_FIELDS, *DATE_FIELDS)
+    ]
     is_likely = len(own) > 1 and all(adds_up(values, last) for values in own)
     if sheet.unit != FRAME_ROW:  # from_table has no option that would settle it.
         if is_likely:

@@ -1,14 +1,23 @@
 """Work out which column of a table holds which field."""
 
 import difflib
-import shlex
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from duewindow._errors import InputError
-from duewindow._files.log import Log, NoJobsError, listed, quoted
+from duewindow._files.log import Log, NoJobsError, quoted
 from duewindow._files.options import Options
+from duewindow._files.sheets.advice import (
+    IGNORE,
+    explain_spare,
+    ignore,
+    mapping,
+    plain,
+    unread_date,
+)
+from duewindow._files.sheets.price_columns import check_not_outcomes, describing
 from duewindow._files.words import vocab
+from duewindow._files.words.dates import DATE_FIELDS, WEIGHT, date_meaning, is_hard, is_weight
 from duewindow._files.words.matching import keys
 from duewindow._files.words.meanings import (
     FIELDS,
@@ -21,9 +30,8 @@ from duewindow._files.words.meanings import (
     is_familiar,
     meaning,
     meanings,
-    unclear_prices,
-    unmodelled,
 )
+from duewindow._files.words.prices import AS_LUMP_SUM, is_rate
 from duewindow._files.words.units import Unit, time_unit
 
 
@@ -50,7 +58,6 @@ FORMS = (
     Form(("workload", "exponent", "resource_cost"), ("min_resource", "max_resource")),
 )
 JOB_FIELDS = frozenset(field for form in FORMS for part in form for field in part)
-IGNORE = "ignore"
 HOW = "--column 'HEADER=FIELD' (columns= in Python)"
 CHOSEN = -1  # The rank of a column that the user mapped.
 SCHEDULE = frozenset({"position", "start", "completion", "earliness", "tardiness"})
@@ -69,22 +76,10 @@ class Column(NamedTuple):
 def choices(columns: Mapping[str, str] | None) -> dict[str, str]:
     """Check the user's mapping, and key it as headers are looked up."""
     for header, field in (columns or {}).items():
-        if field not in FIELDS and field != IGNORE:
-            options = ", ".join([*FIELDS, IGNORE])
+        if field not in (known := (*FIELDS, *DATE_FIELDS, IGNORE)):
+            options = ", ".join(known)
             raise InputError(f"column {header!r} cannot be {field!r}; the choices are {options}")
     return {plain(str(header)): field for header, field in (columns or {}).items()}
-
-
-def plain(header: str) -> str:
-    """Spell a header as the user may type it, on one line and in any case."""
-    return " ".join(header.split()).casefold()
-
-
-def mapping(header: str, field: str) -> str:
-    """Spell the flag that maps a header, ready for a shell."""
-    pair = f"{' '.join(header.split())}={field}"
-    word = shlex.quote(pair) if "'" in pair else f"'{pair}'"
-    return f"--column{'=' if pair.startswith('-') else ' '}{word}"
 
 
 def recognised(headers: Sequence[str], columns: Mapping[str, str] | None) -> set[str]:
@@ -111,10 +106,16 @@ def match_headers(
         )
     claims = _claims(headers, chosen, texts)
     unclaimed = [h for h in headers if h and not meaning(h) and plain(h) not in chosen]
+    unclaimed = [header for header in unclaimed if not date_meaning(header)]
     form = _choose_form(claims, headers, unclaimed)
     wanted = {"name", "unit", *form.needs, *form.allows, *PRICE_FIELDS}
     reasons = _unwanted_prices(claims, headers, options, log)
     found = {f: _settle(f, claims[f], headers) for f in claims if f in wanted}
+    for field, column in _dates(headers, chosen, claims, texts).items():
+        if options.dating in ("auto", "given"):
+            found[field] = column
+        elif field != WEIGHT:
+            reasons[column.position] = ignore(unread_date(column.header, field, options), log)
     spare = [
         index
         for index, header in enumerate(headers)
@@ -133,10 +134,15 @@ def match_headers(
             f"column {headers[index]!r} is taken for the names; if it is not, pass "
             f"{mapping(headers[index], IGNORE)}"
         )
-    reasons |= _explain_spare({i: headers[i] for i in spare if headers[i]}, found, log)
+    used = {field: column.header for field, column in found.items()}
+    others = {index: headers[index] for index in spare if headers[index]}
+    check_not_outcomes(used, others.values(), chosen)
+    for field, index in describing(used, others, texts).items():
+        found[field] = Column(index, others.pop(index), Unit())
+    reasons |= explain_spare(others, used, texts, options, log)
     uses = {column.position: field for field, column in found.items()}
     log.columns += [
-        (header, uses.get(index) or f"not used{reasons.get(index, '')}")
+        (header, uses.get(index) or reasons.get(index, "not used"))
         for index, header in enumerate(headers)
         if header or index in uses
     ]
@@ -150,7 +156,9 @@ def _claims(
     has_gamma = any(header_key(header) in _GAMMA for header in headers)
     for index, header in enumerate(headers):
         if field := chosen.get(plain(header)):
-            found[index] = Meaning(field, CHOSEN, True, header_unit(header))
+            dated = date_meaning(header) if field in DATE_FIELDS else None
+            unit = dated.unit if dated else header_unit(header, field)
+            found[index] = Meaning(field, CHOSEN, True, unit)
         elif (first := meaning(header)) and (has_gamma or header_key(header) not in _GREEK):
             # Words under "Late penalty" or "Cost" show that the column is something else.
             is_worded = index in texts and not any(map(str.isdigit, "".join(texts[index])))
@@ -161,11 +169,33 @@ def _claims(
         for index in [index for index, claim in found.items() if claim.rank != CHOSEN]:
             others = (other for other in meanings(headers[index]) if other.field == "time")
             found[index] = next(others, found[index])
+    rates = {claim.field for index, claim in found.items() if is_rate(headers[index])}
+    for index, claim in found.items():
+        # Beside "Late penalty ($/h)", "Late penalty ($)" is paid once.
+        is_sum = claim.unit.money and claim.rank != CHOSEN and not is_rate(headers[index])
+        if is_sum and claim.field in rates & AS_LUMP_SUM.keys():
+            found[index] = claim._replace(field=AS_LUMP_SUM[claim.field])
     claims: Claims = {}
     for index, claim in sorted(found.items(), key=lambda item: (not item[1].firm, item[1].rank)):
         if claim.field != IGNORE:
             claims.setdefault(claim.field, []).append((claim, index))
     return claims
+
+
+def _dates(
+    headers: Sequence[str], chosen: Mapping[str, str], claims: Claims, worded: Collection[int]
+) -> dict[str, Column]:
+    """Return the columns of dates and of weights. A deadline with no due date beside it is one."""
+    found = {
+        field: _settle(field, claims[field], headers) for field in DATE_FIELDS if field in claims
+    }
+    free = [(i, h) for i, h in enumerate(headers) if plain(h) not in chosen and not meaning(h)]
+    named = [(m.rank, m.field, Column(i, h, m.unit)) for i, h in free if (m := date_meaning(h))]
+    for _, field, column in sorted(named):
+        is_soft = field == "deadline" and not is_hard(column.header) and "due" not in found
+        found.setdefault("due" if is_soft else field, column)
+    weights = [Column(i, h, Unit()) for i, h in free if is_weight(h) and i not in worded]
+    return found | ({WEIGHT: weights[0]} if weights and "due" in found else {})
 
 
 def _choose_form(claims: Claims, headers: Sequence[str], unclaimed: Sequence[str]) -> Form:
@@ -265,7 +295,7 @@ def _unwanted_prices(
     reasons = {}
     for price, reason in options.unwanted.items():
         for _, index in claims.pop(f"{price}_cost", ()):
-            reasons[index] = f": {reason}"
+            reasons[index] = f"not used: {reason}"
             log.note(f"column {headers[index]!r} is not used: {reason}")
     return reasons
 
@@ -287,26 +317,3 @@ def _likely_names(
         if is_distinct and (is_first or is_coded) and not is_familiar(headers[index]):
             return index
     return None
-
-
-def _explain_spare(spare: Mapping[int, str], found: Collection[str], log: Log) -> dict[int, str]:
-    """Note the unused columns, and return what more can be said of each."""
-    reasons: dict[int, str] = {}
-    if spare:
-        log.note(f"columns not used: {quoted(spare.values())}")
-    prices = {k: m.field for k, m in KNOWN.items() if m.field in PRICE_FIELDS and len(k) > 7}
-    for index, header in spare.items():
-        if fields := [field for field in unclear_prices(header) if field not in found]:
-            ways = " or ".join(mapping(header, field) for field in fields)
-            reasons[index] = ": it does not say which price it is"
-            log.note(f"column {header!r} does not say which price it is; to use it, pass {ways}")
-        elif (guess := _resembled(header, prices, 0.9)) and guess not in found:
-            log.note(
-                f"column {header!r} looks like a price; to use it, pass {mapping(header, guess)}"
-            )
-        elif not meaning(header) and (what := unmodelled(header)):
-            reasons[index] = f": {what} are not in the model"
-            log.unmodelled += [what] * (what not in log.unmodelled)
-    if log.unmodelled:
-        log.note(f"plans ignore the file's {listed(log.unmodelled)}, which are not in the model")
-    return reasons

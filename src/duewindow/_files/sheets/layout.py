@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 from duewindow._errors import InputError
 from duewindow._files.log import Log, NoJobsError, numbered, quoted
 from duewindow._files.options import Options
+from duewindow._files.sheets.advice import IGNORE, plain
 from duewindow._files.sheets.headers import (
     HOW,
-    IGNORE,
     JOB_FIELDS,
     Column,
     choices,
     match_headers,
-    plain,
 )
 from duewindow._files.sheets.sheet import Row, Sheet, gather, is_blank, is_rule
 from duewindow._files.words.cells import Uncomputed, is_empty, is_number
+from duewindow._files.words.dates import date_meaning
 from duewindow._files.words.meanings import MAIN_FIELDS, PRICE_FIELDS, Meaning, header_key, meaning
 from duewindow._files.words.units import Unit, parse_unit
 
@@ -43,13 +43,16 @@ class Layout(NamedTuple):
     columns: dict[str, Column]
     header: Row  # as the file would repeat it
     body: int  # the index of the first row under the header
+    title: list[str]  # the lines above it
 
 
 def read_rows(rows: Iterable[Row], options: Options, log: Log, *, ragged: bool) -> Sheet:
     """Gather the table that some rows hold."""
     rows = iter(rows)
     head = list(islice(rows, HEADER_ROWS))
-    unit = "row"
+    unit, count = "row", leading_count(head) if options.header is not None else None
+    if count is not None:
+        head = without_count(head)
     if runs_across(head, options):
         log.note("the jobs run across the columns, so each row is read as a column")
         # The blank rows go, so that rows that are added under the table become columns too.
@@ -59,8 +62,28 @@ def read_rows(rows: Iterable[Row], options: Options, log: Log, *, ragged: bool) 
     layout = find_layout(head, options, log)
     body = chain(head[layout.body :], rows)
     sheet = gather(body, layout.body + 1, layout.header, layout.columns, ragged=ragged)
-    sheet.unit = unit
+    sheet.unit, sheet.title = unit, layout.title
+    if count is not None:
+        if count != sheet.rows.size:
+            raise InputError(
+                f"the first line announces {count} jobs, but {sheet.rows.size} {unit}s follow; "
+                "give --header one name for each field"
+            )
+        log.leave_out("the first line", "the count of jobs")
     return sheet
+
+
+def leading_count(head: Sequence[Row]) -> int | None:
+    """Return the whole number that stands alone above rows of several numbers."""
+    rows = [[_text(c) for c in row if not is_empty(c)] for row in head[:2]]
+    if len(rows) < 2 or len(rows[0]) != 1 or len(rows[1]) < 2 or not is_number(rows[1][-1]):
+        return None
+    return int(rows[0][0]) if rows[0][0].isdecimal() and len(rows[0][0]) < 10 else None
+
+
+def without_count(head: Sequence[Row]) -> list[Row]:
+    """Blank a leading count of jobs."""
+    return list(head) if leading_count(head) is None else [[], *head[1:]]
 
 
 def find_layout(head: Sequence[Row], options: Options, log: Log) -> Layout:
@@ -70,7 +93,7 @@ def find_layout(head: Sequence[Row], options: Options, log: Log) -> Layout:
     if (given := options.given_header) is not None:
         log.source.append("headers as given")
         _check_no_header(head, given)
-        return Layout(match_headers(given, options, log, _first_texts_under(head)), given, 0)
+        return Layout(match_headers(given, options, log, _first_texts_under(head)), given, 0, [])
     best, top = find_header(head, options)
     is_job = not best.fields and not has_times_under(head, top, options)  # Such as "a, 3".
     if is_job or not best.fields_with_symbols:
@@ -86,7 +109,8 @@ def find_layout(head: Sequence[Row], options: Options, log: Log) -> Layout:
         log.note(f"row {first + 1} is the header; what stands above it was not read")
     if any(is_number(column.header) for column in columns.values()):
         log.note(f"{rows} is taken for the header; if it is a job, name the columns with --header")
-    return Layout(columns, [*head[top], *[""] * (len(headers) - len(head[top]))], last + 1)
+    title = [" ".join(map(_text, row[:MAX_COLUMNS])) for row in head[:first]]
+    return Layout(columns, [*head[top], *[""] * (len(headers) - len(head[top]))], last + 1, title)
 
 
 def find_header(rows: Sequence[Row], options: Options) -> tuple[Score, int]:
@@ -186,7 +210,9 @@ def _with_second_row(head: Sequence[Row], top: int, options: Options) -> tuple[i
     upper = [_text(cell) for cell in head[top - 1][:MAX_COLUMNS]] if top else []
     is_title = sum(map(bool, upper)) < 2 and any(map(all, zip(upper, headers, strict=False)))
     above = score(upper, options)
-    is_title |= above.has_main and not above.has_firm_main and score(headers, options).has_firm_main
+    fills_gap = any(a and not b for a, b in zip(upper, headers, strict=False))
+    is_weaker = above.has_main and not above.has_firm_main and score(headers, options).has_firm_main
+    is_title |= is_weaker and not fills_gap
     if not is_title and not any(map(is_number, upper)):
         stacked = _stack(upper, headers)
         if score(stacked, options).fields > score(headers, options).fields:
@@ -234,7 +260,8 @@ def _stack(upper: list[str], lower: list[str]) -> list[str]:
             headers.append(f"{above} {below}" if is_kind else f"{above} ({below.strip('[]()')})")
         else:
             ways = (f"{below} {spanning}", f"{spanning} {below}", above, below)
-            headers.append(next((way.strip() for way in ways if meaning(way)), below))
+            known = (way.strip() for way in ways if meaning(way) or date_meaning(way))
+            headers.append(next(known, below))
     return headers
 
 
@@ -248,10 +275,14 @@ def first_texts(columns: Iterable[Row]) -> dict[int, list[str]]:
     texts = {}
     for position, cells in enumerate(columns):
         filled = [cell for cell in cells if not is_empty(cell)]
-        is_worded = all(isinstance(c, str) and any(map(str.isalpha, c)) for c in filled)
+        is_worded = all(isinstance(c, str) and _is_worded(c) for c in filled)
         if filled and is_worded and not any(map(is_number, filled)):
             texts[position] = [cell.strip() for cell in filled]
     return texts
+
+
+def _is_worded(text: str) -> bool:
+    return any(map(str.isalpha, text)) or parse_unit(text).money is not None
 
 
 def _check_no_header(head: Sequence[Row], given: list[str]) -> None:
@@ -264,10 +295,18 @@ def _check_no_header(head: Sequence[Row], given: list[str]) -> None:
 
 
 def _no_header(head: Sequence[Row]) -> NoJobsError:
-    rows = [row[:MAX_COLUMNS] for row in head if not is_blank(row)]
+    count = leading_count(head)
+    rows = [row for row in without_count(head) if not is_blank(row)]
+    is_across = count != len(rows) and count == sum(not is_empty(cell) for cell in rows[0])
+    rows = [row[:MAX_COLUMNS] for row in rows]
+    by_row = f"--header {','.join(['time', *[IGNORE] * (len(rows) - 1)])}"
     advice = f"name a column with {HOW}"
-    if any(map(is_number, rows[0])):
+    if is_across:
+        advice = f"name the rows under the count of jobs in order, as with {by_row}"
+    elif any(map(is_number, rows[0])):
         advice = f"name the columns in order, as with --header {','.join(_likely_header(rows))}"
+        if 1 < len(rows) < len(rows[0]) and all(map(is_number, rows[0])):
+            advice += f"; if each row is a field, name the rows, as with {by_row}"
     return NoJobsError(
         f"no header with a column such as 'time' in the first {HEADER_ROWS} rows, which begin "
         f"{quoted(map(_text, rows[0][:6]))}; add one, or {advice}"

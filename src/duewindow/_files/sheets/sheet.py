@@ -9,14 +9,17 @@ from typing import Any
 import numpy as np
 
 from duewindow._files.log import numbered, quoted
-from duewindow._files.sheets.headers import Column, plain
+from duewindow._files.sheets.advice import plain
+from duewindow._files.sheets.headers import Column
+from duewindow._files.sheets.price_columns import DESCRIBING
 from duewindow._files.words.cells import is_empty, is_number
+from duewindow._files.words.dates import DATE_FIELDS, WEIGHT
 from duewindow._files.words.labels import summary_labels
 from duewindow._model.values import check_count, common_length
 from duewindow._types import Floats, Indices
 
 CHUNK = 500  # Few rows alive at once keep the garbage collector idle.
-TEXT_FIELDS = ("name", "unit")
+TEXT_FIELDS = ("name", "unit", *DESCRIBING)
 RECORD, FRAME_ROW = "record", "position"  # What JSON and Parquet, and data frames, call a row.
 Row = Sequence[Any]
 Cells = list[Any] | Floats  # An array holds numbers that are parsed already, NaN where empty.
@@ -40,6 +43,7 @@ class Sheet:
     short: list[int] = field(default_factory=list)  # rows with a time, but too few cells
     blanks: list[int] = field(default_factory=list)
     repeats: list[int] = field(default_factory=list)  # rows that repeat the header
+    title: list[str] = field(default_factory=list)  # the lines above the header
     point_is_usual: bool = True  # whether 1.234 is a decimal when nothing shows otherwise
 
     @property
@@ -76,6 +80,11 @@ class Sheet:
         cell = self.cells["name"][index] if "name" in self.cells else None
         return "" if cell is None else str(cell).strip()
 
+    def remove(self, field: str) -> Column:
+        """Give up a field, and return its column."""
+        del self.cells[field]
+        return self.columns.pop(field)
+
     def without(self, dropped: Collection[int]) -> "Sheet":
         """Return the sheet less the rows at some indices."""
         if not dropped:
@@ -109,7 +118,8 @@ def is_rule(row: Row) -> bool:
 
 def labelling(columns: dict[str, Column]) -> list[int]:
     """Return the positions where a summary's label may stand. The name comes last, and wins."""
-    first_number = min(c.position for f, c in columns.items() if f not in TEXT_FIELDS)
+    others = (*TEXT_FIELDS, *DATE_FIELDS, WEIGHT)  # These may yet turn out not to be read.
+    first_number = min(c.position for f, c in columns.items() if f not in others)
     return [*range(first_number + 1), *([columns["name"].position] if "name" in columns else [])]
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from duewindow._files.words import vocab
 from duewindow._files.words.matching import by_key, key, keys, mentions, split
+from duewindow._files.words.prices import AS_LUMP_SUM, composed_price, is_lump_sum, price_unit
 from duewindow._files.words.units import Unit, is_unit_word, parse_unit, time_unit, tokens
 from duewindow._model.costs import JOB_PRICES
 
@@ -23,10 +24,8 @@ _SEAM = r"[/|\n]|(?<=[\u2e80-\u9fff])\s*(?=[A-Za-z])|(?<=[A-Za-z])\s*(?=[\u2e80-
 _FILLERS = frozenset(split(vocab.FILLERS))
 _PLURAL_UNITS = keys(vocab.PLURAL_UNITS)
 _IN_TOTAL = keys(vocab.IN_TOTAL)
-_LUMP_SUM = keys(vocab.LUMP_SUM)
 _PER_TIME_WORDS = by_key(vocab.PER_TIME_HEADERS)
-_AS_LUMP_SUM = {"earliness_cost": "early_job_cost", "tardiness_cost": "late_job_cost"}
-_AS_PER_TIME = {lump: price for price, lump in _AS_LUMP_SUM.items()}
+_AS_PER_TIME = {lump: price for price, lump in AS_LUMP_SUM.items()}
 _AS_PER_TIME["crash_cost"] = "compression_cost"
 
 
@@ -73,14 +72,34 @@ def meanings(header: str) -> tuple[Meaning, ...]:
     """Return what a header may mean, the likeliest first."""
     if len(header) >= LONGEST_HEADER or not any(map(str.isalpha, header)):
         return ()
-    found = tuple(_readings(*parts(header)))
+    found = tuple(_as_priced(reading, header) for reading in _readings(*parts(header)))
+    found = found or tuple(_composed(header))
     is_one_language = header.isascii() and not {*header} & {*"/|\n"}
     if found or is_one_language or len(halves := re.split(_SEAM, parts(header)[0])) != 2:
         return found
     first, second = (meaning(half) for half in halves)
     if first is None or second is None or first.field != second.field:
         return ()
-    return (first._replace(firm=False, unit=parse_unit(parts(header)[1])),)
+    return (_as_priced(first._replace(firm=False, unit=parse_unit(parts(header)[1])), header),)
+
+
+def _composed(header: str) -> Iterator[Meaning]:
+    """Read a price word by word. What an unknown bracket holds is judged with the numbers."""
+    text, bracket = parts(header)
+    field = composed_price(header) or composed_price(text)
+    is_unclear = key(text) in _UNCLEAR and not (price_unit(bracket).per or is_lump_sum(bracket))
+    if field and not is_unclear:
+        yield _as_priced(Meaning(field, LAST_RANK, False), header)
+
+
+def _as_priced(found: Meaning, header: str) -> Meaning:
+    """Let the whole header say whether a price is paid for each unit of time, or once."""
+    if found.field not in (*PRICE_FIELDS, "compression_cost"):
+        return found
+    unit = price_unit(header)
+    field = _AS_PER_TIME.get(found.field, found.field) if unit.per else found.field
+    is_once = is_lump_sum(header) or is_lump_sum(f"per {parts(header)[1]}")
+    return found._replace(field=AS_LUMP_SUM.get(field, field) if is_once else field, unit=unit)
 
 
 def meaning(header: str) -> Meaning | None:
@@ -95,8 +114,6 @@ def _readings(text: str, bracket: str) -> Iterator[Meaning]:
     kind = "".join(token for token in tokens(bracket) if not is_unit_word(token))
     if kind and (qualified := _look_up(kind + text, unit)):
         yield qualified._replace(firm=qualified.firm or bool(plain and plain.firm))
-    if plain and plain.field in _AS_LUMP_SUM and kind in _LUMP_SUM and not unit.per:
-        yield plain._replace(field=_AS_LUMP_SUM[plain.field])
     is_total = any(mentions(bracket, word) for word in _IN_TOTAL) and not unit.per
     if plain and plain.field == "compression_cost" and is_total:
         yield plain._replace(field="total_compression_cost")
@@ -124,15 +141,20 @@ def _look_up(text: str, unit: Unit) -> Meaning | None:
     return found._replace(field=field, unit=unit)
 
 
-def header_unit(header: str) -> Unit:
+def header_unit(header: str, field: str) -> Unit:
     """Return the unit in a header that the user mapped, whose words may be unknown."""
+    if field in (*PRICE_FIELDS, "compression_cost"):
+        return price_unit(header)
     if found := meaning(header):
         return found.unit
     text, bracket = parts(header)
     head, tail = tokens(text), [bracket]
     while head and is_unit_word(head[-1]) and (len(head[-1]) > 1 or "/" in head[-2:]):
         tail.insert(0, head.pop())
-    return parse_unit(" ".join(tail))
+    # Elsewhere only a whole word counts, as in "Minutes on the lathe".
+    inner = next((time_unit(word) for word in head if word in _PLURAL_UNITS), None)
+    unit = parse_unit(" ".join(tail))
+    return unit._replace(time=unit.time or inner)
 
 
 def unclear_prices(header: str) -> list[str]:
@@ -141,7 +163,7 @@ def unclear_prices(header: str) -> list[str]:
 
 
 def unmodelled(header: str) -> str | None:
-    """Return what a column holds that the model lacks, such as "due dates"."""
+    """Return what a column holds that would change the plan, such as "due dates"."""
     text = parts(header[:LONGEST_HEADER])[0]
     return next((what for word, what in _UNMODELLED.items() if mentions(text, word)), None)
 

@@ -46,6 +46,11 @@ def tokens(text: str) -> list[str]:
     return _TOKEN.findall(fold(text))
 
 
+def is_scale(token: str) -> bool:
+    """Tell whether a token counts money in multiples, as "k" does."""
+    return token in _SCALES
+
+
 def is_unit_word(token: str) -> bool:
     """Tell whether a token is part of a unit."""
     return token in _TIME or token in _PER or token in _MONEY
@@ -59,6 +64,7 @@ def parse_unit(text: str) -> Unit:
     unit, dividing = Unit(whole=100.0 if "%" in text else None), False
     for token in tokens(_LEADING_FIGURES.sub(" ", text)):
         if token in _TIME:
+            dividing = dividing or unit.money is not None  # as in "eur_h"
             unit = unit._replace(per=_TIME[token]) if dividing else unit._replace(time=_TIME[token])
         elif token in _MONEY:
             unit = unit._replace(money=token)

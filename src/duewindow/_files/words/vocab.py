@@ -81,11 +81,8 @@ HEADERS = (
     ("crash_cost", "cost at min time, cost at crash time, cost at crash duration, max cost"),
     ("crash_cost", "Maximalkosten, maximal Kosten, coût maximal, costo máximo, coste máximo"),
     ("crash_cost", "最短时间直接费, 最短時間直接費"),
-    ("earliness_cost", "costo de anticipación, 提早成本, 提早费用, 提早費用, 单位提前惩罚系数"),
-    ("tardiness_cost", "costo de tardanza, coste de tardanza, 单位延误惩罚系数, 單位延誤懲罰"),
-    ("early_job_cost", "early cost per order, early cost per job, early penalty per order"),
-    ("late_job_cost", "late cost per order, late cost per job, late penalty per order"),
-    ("late_job_cost", "late fee per order, late fee per job, late penalty per job"),
+    ("earliness_cost", "提早成本, 提早费用, 提早費用, 单位提前惩罚系数"),
+    ("tardiness_cost", "单位延误惩罚系数, 單位延誤懲罰"),
     ("name", "row labels, 工作名称, 工作名稱"),
     ("max_compression", "max reduction, max time reduction, max time saved"),
     ("max_compression", "maximale Verkürzung, réduction maximale, reducción máxima"),
@@ -121,10 +118,7 @@ HEADERS = (
     ("completion_cost", "Fertigstellungskosten, coût d'achèvement, coste de finalización"),
     ("completion_cost", "完工费用, 完工成本, 完工时间费用, 完工时间权重, 单位完工费用, 完工費用"),
     ("completion_cost", "alpha, alpha j, α, αj, αi"),
-    ("earliness_cost", "earliness price, earliness penalty, earliness weight, earliness rate"),
-    ("earliness_cost", "unit earliness cost, unit earliness penalty, early cost, early penalty"),
-    ("earliness_cost", "Verfrühungskosten, coût d'avance, pénalité d'avance, coste de adelanto"),
-    ("earliness_cost", "costo de adelanto, penalización por adelanto"),
+    ("earliness_cost", "Verfrühungskosten"),
     (
         "earliness_cost",
         "提前费用, 提前成本, 提前惩罚, 提前罚金, 提前权重, 单位提前费用, 单位提前成本",
@@ -134,11 +128,7 @@ HEADERS = (
         "单位提前惩罚, 提前惩罚系数, 提前費用, 提前懲罰, 單位提前費用, 單位提前成本",
     ),
     ("earliness_cost", "beta, beta j, β, βj, βi"),
-    ("tardiness_cost", "tardiness price, tardiness penalty, tardiness weight, tardiness rate"),
-    ("tardiness_cost", "unit tardiness cost, unit tardiness penalty, late cost, late penalty"),
-    ("tardiness_cost", "lateness cost, lateness penalty, delay cost, delay penalty, tardy cost"),
-    ("tardiness_cost", "Verspätungskosten, Verzugskosten, coût de retard, pénalité de retard"),
-    ("tardiness_cost", "coste de retraso, costo de retraso, penalización por retraso"),
+    ("tardiness_cost", "Verspätungskosten, Verzugskosten"),
     (
         "tardiness_cost",
         "延误费用, 延误成本, 延误惩罚, 延误罚金, 延误权重, 单位延误费用, 单位延误成本",
@@ -147,14 +137,9 @@ HEADERS = (
     ("tardiness_cost", "延迟费用, 延迟成本, 延迟惩罚, 延期费用, 延期成本, 单位延迟费用"),
     ("tardiness_cost", "延誤費用, 延誤成本, 延誤懲罰, 單位延誤費用, 延遲費用, 延遲成本"),
     ("tardiness_cost", "gamma, gamma j, γ, γj, γi"),
-    ("early_job_cost", "early job fee, early job penalty, early job price, early lump sum"),
-    ("early_job_cost", "fixed early cost, fixed earliness cost, fixed early fee, flat early fee"),
-    ("early_job_cost", "Verfrühungspauschale, forfait d'avance, multa fija por adelanto"),
+    ("early_job_cost", "Verfrühungspauschale"),
     ("early_job_cost", "提前工件费用, 提前固定费用, 固定提前费用, 提前工件惩罚, 提前固定費用"),
-    ("late_job_cost", "late job fee, late job penalty, late job price, late lump sum"),
-    ("late_job_cost", "tardy job cost, tardy job penalty, fixed late cost, fixed tardiness cost"),
-    ("late_job_cost", "fixed late fee, flat late fee, fixed late penalty"),
-    ("late_job_cost", "Verspätungspauschale, forfait de retard, multa fija por retraso"),
+    ("late_job_cost", "Verspätungspauschale"),
     (
         "late_job_cost",
         "延误工件费用, 延误固定费用, 固定延误费用, 误工工件费用, 误工惩罚, 延誤固定費用",
@@ -167,14 +152,15 @@ HEADERS = (
 # These name a price only with a unit of time, as in "cost per hour".
 PER_TIME_HEADERS = (
     ("compression_cost", "cost, extra cost, Kosten, coût, coste, costo, 费用, 費用, 成本"),
-    ("earliness_cost", "early fee, early, earliness"),
-    ("tardiness_cost", "late fee, late, tardiness"),
 )
-# In a bracket, these make a price a lump sum, as in "Late penalty (per order)".
+# These make a price a lump sum, and so does "per" before a word for a job.
 LUMP_SUM = (
-    "job, order, each, fixed, flat, lump sum, once, one off, task, late job, early job, pauschal, "
-    "Auftrag, einmalig, forfait, commande, tâche, fijo, pedido, trabajo, 固定, 单, 單, 次, 订单, "
-    "訂單, 工件, 一次性"
+    "each, fixed, flat, lump sum, once, one off, one time, pauschal, Pauschale, einmalig, forfait, "
+    "forfaitaire, fixe, fijo, fija, fixo, fixa, 固定, 一次性"
+)
+EACH_JOB = (
+    "job, jobs, order, orders, task, occurrence, Auftrag, commande, tâche, pedido, trabajo, tarea, "
+    "单, 單, 次, 订单, 訂單, 工件"
 )
 # After "per", these stand for whatever unit the times are in, or only describe that unit.
 ANY_PERIOD = (
@@ -192,21 +178,97 @@ GAMMA = "gamma, gamma j, γ, γj, γi"
 # Alone beside a whole set of columns, these mean something else, such as an hourly rate.
 VAGUE = "rate, a, b, u"
 
+# Dates by job. Of two headers for the same field, the earlier wins.
+DATES = (
+    (
+        "due",
+        "due date, due dates, due time, due by, due at, due in, due day, date due, job due date",
+    ),
+    ("due", "window end, window closes, due window end, due date end, latest due date, due to"),
+    ("due", "delivery date, promised date, promised delivery date, promise date, ship date"),
+    (
+        "due",
+        "need by, need date, required by, required date, finish by, target date, soft deadline",
+    ),
+    (
+        "due",
+        "d, dj, di, dd, Liefertermin, Fälligkeit, Fälligkeitstermin, fällig, Termin, Endtermin",
+    ),
+    ("due", "Lieferdatum, Fensterende, échéance, date d'échéance, date de livraison, date due"),
+    ("due", "fecha de entrega, vencimiento, fecha de vencimiento, data de entrega, scadenza"),
+    ("due", "交货期, 交期, 交货时间, 交货日期, 交貨期, 交貨時間, 交貨日期, 窗口结束"),
+    ("window_start", "window opens, due window start, due date start, earliest due date, due from"),
+    ("window_start", "Fensterbeginn, début de fenêtre, inicio de ventana, 窗口开始"),
+    ("release", "release date, release dates, release time, release times, released, release at"),
+    ("release", "ready, ready time, ready date, ready at, arrival, arrival time, arrival date"),
+    ("release", "available, available at, available from, earliest start, earliest start time"),
+    ("release", "r, rj, ri, Freigabe, Freigabezeit, Freigabetermin, Ankunft, Ankunftszeit"),
+    ("release", "frühester Start, disponibilité, date de disponibilité, arrivée, date d'arrivée"),
+    ("release", "llegada, tiempo de llegada, liberación, fecha de liberación, data de liberação"),
+    ("release", "到达时间, 释放时间, 就绪时间, 到達時間, 釋放時間"),
+    (
+        "deadline",
+        "deadlines, Frist, date limite, fecha límite, prazo, 截止时间, 截止日期, 截止時間",
+    ),
+    ("deadline", "hard deadline, strict deadline, firm deadline, hard due date, must finish by"),
+    ("deadline", "harte Frist, date limite stricte, fecha límite estricta, 硬截止时间"),
+)
+# Without one of these, a deadline is hard only beside a due date.
+HARD = "hard, strict, firm, must, harte, stricte, estricta, 硬"
+# Beside due dates, these are the price of tardiness.
+WEIGHTS = "weight, weights, job weight, w, wj, wi, Gewicht, Gewichtung, poids, peso, 权重, 權重"
+
+# A price's header may be any mix of a side, a word for money, a unit and fillers.
+SIDES = (
+    ("earliness_cost", "early, earliness, Verfrühung, avance, adelanto, anticipación, anticipo"),
+    ("earliness_cost", "antecipação, adiantamento"),
+    ("tardiness_cost", "late, lateness, tardy, tardiness, delay, overdue, Verspätung, Verzug"),
+    ("tardiness_cost", "retard, retraso, tardanza, atraso, ritardo"),
+)
+MONEY_WORDS = (
+    "cost, costs, price, penalty, penalties, fee, fees, fine, charge, Kosten, Strafe, coût, "
+    "pénalité, pénalités, coste, costo, penalización, multa, custo, penalidade, penale"
+)
+RATE_WORDS = "weight, rate, coefficient, unit"  # These make a price too, and never a lump sum.
+# In an unused header, these suggest a price, and perhaps which. Long words count inside others.
+PRICE_HINTS = (
+    (
+        "earliness_cost",
+        "holding, storage, inventory, Lagerkosten, stockage, almacenaje, 提前, 库存",
+    ),
+    ("compression_cost", "crash, overtime, expedite, expediting, compression, 压缩, 赶工"),
+    (
+        "tardiness_cost",
+        "damages, surcharge, Vertragsstrafe, Konventionalstrafe, Pönale, штраф, kara",
+    ),
+    ("tardiness_cost", "koszt, boete, 费, 費, 罚, 罰, 成本, 违约金, 遅延, 비용"),
+)
+# Words that say nothing more of a column's numbers.
+NEUTRAL = (
+    "a, an, the, of, in, for, if, when, being, on, de, del, da, do, di, en, em, bei, für, si, se, "
+    "delivery, completion, finish, amount, value, net, approx, est, estimate, estimated, planned, "
+    "actual, expected, average, avg, mean, standard, std, normal, nominal, optional, required, "
+    "decimal, integer, int, number, working, work, business, calendar, machine, currency, money, "
+    "monetary, mu, GE, um, geplant, Soll, ca, from, now, start, after, since, today, j, i"
+)
+# Units of time that have no known length. They serve where all columns count in them.
+OWN_UNITS = (
+    "shift, shifts, slot, slots, periods, tick, ticks, steps, cycles, year, years, quarters, "
+    "Schicht, Schichten, Zeiteinheiten, AT, ut, unités, unidades, 班, 年"
+)
+
 # Headers that may be a price, but do not say which, with the fields that each could be.
 UNCLEAR_PRICES = (
-    ("tardiness_cost completion_cost", "weight, weights, job weight, w, wj, wi, priority, prio"),
-    ("tardiness_cost completion_cost", "importance, Gewicht, Priorität, poids, priorité, peso"),
-    ("tardiness_cost completion_cost", "prioridad, 权重, 优先级, 權重, 優先級"),
+    ("tardiness_cost completion_cost", WEIGHTS),
+    ("tardiness_cost completion_cost", "priority, prio, importance, Priorität, priorité"),
+    ("tardiness_cost completion_cost", "prioridad, 优先级, 優先級"),
     ("tardiness_cost late_job_cost", "penalty, late fee, Strafe, pénalité, multa, 罚金, 违约金"),
     ("earliness_cost early_job_cost", "early fee"),
-    ("earliness_cost completion_cost", "holding cost per hour, holding cost per day"),
-    ("tardiness_cost", "cost per day late, cost per hour late, penalty per day, penalty per hour"),
-    ("earliness_cost", "cost per day early, cost per hour early"),
     ("earliness_cost completion_cost", "holding cost, storage cost, alpha, alpha j, α, αj, αi"),
     ("tardiness_cost earliness_cost", "beta, beta j, β, βj, βi"),
 )
 
-# What would change the plan, but is not in the model. A header need only contain the word,
+# What would change the plan, in a column that is not read. A header need only contain the word,
 # unless that is one or two letters long.
 UNMODELLED = (
     ("due dates", "due, due date, deadline, delivery date, ship date, promised, d, dj, di, dd"),
@@ -223,6 +285,13 @@ UNMODELLED = (
     ("quantities", "数量, 件数, 批量, 數量, 件數"),
     ("setups", "setup, set up, setups, setup time, changeover, sj, si"),
     ("setups", "Rüstzeit, Rüsten, réglage, préparation, 准备时间, 换模, 换型, 調整時間, 準備時間"),
+    ("machines", "machine, machines, work centre, work center, workstation, equipment, EQP, line"),
+    (
+        "machines",
+        "resource name, station, Maschine, Arbeitsplatz, Anlage, poste de charge, máquina",
+    ),
+    ("machines", "centro de trabajo, centro trabalho, centro de trabalho, macchina, станок"),
+    ("machines", "机器, 设备, 机台, 产线, 機器, 設備, 機台, 產線"),
     ("predecessors", "predecessor, precedence, depends on, dependencies, Vorgänger, prédécesseur"),
     ("predecessors", "antécédent, predecesor, 紧前, 前置, 緊前"),
 )
@@ -243,8 +312,14 @@ TIME_UNITS = (
     ("min", "m, mn, mins, minute, minutes, Minuten, minuto, minutos, 分, 分钟, 分鐘"),
     ("h", "hr, hrs, hour, hours, hourly, Std, Stunde, Stunden, heure, heures, hora, horas, ore"),
     ("h", "小时, 小時, 时, 時, 時間"),
-    ("days", "d, day, dy, dys, Tag, Tage, Tagen, jour, jours, día, días, giorni, 天, 日, 工作日"),
-    ("weeks", "w, wk, wks, week, Woche, Wochen, semaine, semaines, semana, semanas, 周, 週"),
+    (
+        "days",
+        "d, day, daily, dy, dys, Tag, Tage, Tagen, jour, jours, día, días, giorni, 天, 日, 工作日",
+    ),
+    (
+        "weeks",
+        "w, wk, wks, week, weekly, Woche, Wochen, semaine, semaines, semana, semanas, 周, 週",
+    ),
     ("months", "mo, mon, mons, month, Monat, Monate, mois, mes, meses, 月, 个月, 個月"),
 )
 # The units that can head a column of times by themselves. "Day" and "Week" head dates.
@@ -298,6 +373,7 @@ SUMMARIES = (
     ("sum", "Summe, Zwischensumme, Gesamtsumme, gesamt, insgesamt, Gesamtzeit, Ergebnis"),
     ("sum", "Gesamtergebnis, 合计, 总计, 小计, 共计, 总和, 汇总, 合計, 總計, 小計, Σ, ∑"),
     ("sum", "总时间, 总工时, 总加工时间, 总数, 總時間, 總工時, 總加工時間, 總和, 總數"),
+    ("sum", "итого, всего, razem, celkem, totaal, totalt, toplam, összesen, yhteensä, 합계, 총계"),
     ("sum", "Endsumme, Teilsumme, cumul, tot, ttl, 加總, 加总, 累计, 累計"),
     ("mean", "average, avg, mean, Mittelwert, Durchschnitt, moyenne, promedio, media, 平均"),
     ("median", "median, médiane, mediana, 中位数"),
@@ -310,6 +386,7 @@ SUMMARIES = (
 SURE_SUMMARY = (
     r"(?:(?:grand|sub)[ -]?)?(?:totals?|totale|sum|summe|gesamt|gesamtsumme|average|"
     r"zwischensumme|endsumme|teilsumme|gesamtergebnis|sous-total|"
+    r"итого|всего|razem|celkem|totaal|totalt|toplam|összesen|yhteensä|합계|총계|"
     r"[合总小共總]\s*[计計]|总和|汇总|平均值?)"
 )
 # Labels of the settings that people list under a table. Price headers count too.

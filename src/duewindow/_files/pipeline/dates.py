@@ -1,0 +1,127 @@
+"""Decide which dates by job are used, what they cost by default, and check them."""
+
+import math
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from duewindow._errors import InputError
+from duewindow._files.log import Ignored, Log
+from duewindow._files.options import Options
+from duewindow._files.sheets.advice import DATES, IGNORE, ignore, mapping, plain, unclear_price
+from duewindow._files.sheets.headers import choices
+from duewindow._files.sheets.sheet import Sheet
+from duewindow._files.words.cells import Uncomputed, is_dash, is_empty, is_number
+from duewindow._files.words.dates import DATE_FIELDS, WEIGHT, date_meaning, is_calendar
+from duewindow._files.words.meanings import PRICE_FIELDS, unclear_prices
+from duewindow._model.values import dates
+from duewindow._model.windows import DueDates
+from duewindow._types import Floats
+
+SAMPLE = 100  # So many filled cells show whether a column holds numbers.
+LATENESS = {"tardiness", "late_job"}
+NEED_A_WINDOW = LATENESS | {"earliness", "early_job"}
+FIRST_SERIAL = 36_526  # 1 January 2000, as a spreadsheet counts days
+
+
+class Dates(NamedTuple):
+    """A table's dates by job."""
+
+    window: DueDates | None = None
+    release: Any = None
+    deadline: Any = None
+
+
+def choose_dates(sheet: Sheet, options: Options, log: Log) -> dict[str, float]:
+    """Give up the dates that cannot be used. Return the default price, if none is given."""
+    priced = {*options.priced, *(f.removesuffix("_cost") for f in sheet.cells if f in PRICE_FIELDS)}
+    for field, why in _unusable(sheet, options, priced).items():
+        if options.dating == "given" and field == "due":
+            raise InputError(f"column {sheet.columns[field].header!r} cannot be used: {why}")
+        log.relabel(field, ignore(Ignored(DATES[field], sheet.remove(field).header, why), log))
+    has_due = "due" in sheet.cells
+    if has_due:
+        _note_lone_deadline(sheet.columns["due"].header, options, log)
+    if WEIGHT in sheet.cells:
+        cells, column = sheet.cells[WEIGHT], sheet.remove(WEIGHT)
+        if has_due and not priced & LATENESS:
+            sheet.columns["tardiness_cost"], sheet.cells["tardiness_cost"] = column, cells
+            log.relabel(WEIGHT, "tardiness_cost")
+            log.note(
+                f"minimising weighted tardiness: each time unit late costs the job's "
+                f"{column.header!r}; if that is no price, pass {mapping(column.header, IGNORE)}"
+            )
+            return {}
+        fields = [f for f in unclear_prices(column.header) if f.removesuffix("_cost") not in priced]
+        use = ignore(unclear_price(column.header, fields), log) if fields else "not used"
+        log.relabel(WEIGHT, use)
+    if has_due and not priced:
+        log.note("no price is given, so total tardiness is minimised: each time unit late costs 1")
+        return {"tardiness": 1.0}
+    if has_due and not priced & LATENESS:
+        log.note(
+            "being late has no price; to give it one, pass --tardiness-cost or --late-job-cost"
+        )
+    if not priced and sheet.cells.keys() & DATE_FIELDS:
+        log.note("no price or due date is given, so the sum of completion times is minimised")
+        return {"completion": 1.0}
+    return {}
+
+
+def _unusable(sheet: Sheet, options: Options, priced: set[str]) -> dict[str, str]:
+    """Return why each column of dates cannot be used, where it cannot."""
+    fields = [field for field in DATE_FIELDS if field in sheet.cells]
+    reasons = {field: why for field in fields if (why := _fault(sheet, field))}
+    has_due, others = "due" in fields, ""
+    if "due" in reasons:
+        others = "it needs the due dates"
+    elif options.dating != "given" and sheet.main == "workload":
+        others = "convex jobs take no dates"
+    elif options.dating != "given" and not has_due and priced & NEED_A_WINDOW:
+        others = "to use it, add due dates, or pass --window given and both ends of the window"
+    elif not has_due and "window_start" in fields:
+        reasons.setdefault("window_start", "it needs a column for the window's end")
+    return dict.fromkeys(fields if others else (), others) | reasons
+
+
+def _fault(sheet: Sheet, field: str) -> str | None:
+    cells, unit = sheet.cells[field], sheet.columns[field].unit
+    if isinstance(cells, np.ndarray):
+        sample = cells[~np.isnan(cells)][:SAMPLE].tolist()
+    else:
+        jobs = (c for c, n in zip(cells, sheet.rows, strict=True) if n not in sheet.wordy)
+        sample = list(islice((c for c in jobs if not (is_empty(c) or is_dash(c))), SAMPLE))
+    if is_calendar(sample, clocks=unit.clock or unit.time == "h"):
+        return "calendar dates and times of day are not read, so give times from the plan's start"
+    has_number = any(is_number(cell) or isinstance(cell, Uncomputed) for cell in sample)
+    return None if has_number else "it holds no times"
+
+
+def _note_lone_deadline(header: str, options: Options, log: Log) -> None:
+    found = date_meaning(header)
+    if found and found.field == "deadline" and plain(header) not in choices(options.columns):
+        log.note(
+            f"column {header!r} is read as due dates, which may be missed at a price; if they "
+            f"must be met, pass {mapping(header, 'deadline')}"
+        )
+
+
+def take_dates(sheet: Sheet, numbers: dict[str, Floats], log: Log) -> Dates:
+    """Move the dates out of ``numbers``. An empty cell is no date."""
+    found: dict[str, Any] = {}
+    for field, none in zip(DATE_FIELDS, (math.inf, -math.inf, 0.0, math.inf), strict=True):
+        if (values := numbers.pop(field, None)) is None:
+            continue
+        if (empty := np.isnan(values)).any() and field == "due":
+            log.note(f"no due date is given in {sheet.places(np.flatnonzero(empty).tolist())}")
+        found[field] = dates(field, np.where(empty, none, values), none or -math.inf)
+    window = None
+    if "due" in found:
+        window = DueDates(found["due"], window_start=found.get("window_start"))
+        if found["due"].min() > max(FIRST_SERIAL, 10 * np.nansum(numbers[sheet.main])):
+            log.note(
+                f"column {sheet.columns['due'].header!r} lies far beyond all the work; if it holds "
+                "a calendar's serial numbers, give times from the plan's start"
+            )
+    return Dates(window, found.get("release"), found.get("deadline"))

@@ -1,0 +1,93 @@
+"""Spell the flag that maps a header, and say which unused columns might change the plan."""
+
+import shlex
+from collections.abc import Collection, Mapping
+
+from duewindow._files.log import Ignored, Log, quoted
+from duewindow._files.options import Options
+from duewindow._files.words.dates import DATE_FIELDS, date_meaning, is_weight
+from duewindow._files.words.meanings import is_familiar, meaning, parts, unclear_prices, unmodelled
+from duewindow._files.words.prices import likely_prices
+
+IGNORE = "ignore"
+DATES = dict(
+    zip(DATE_FIELDS, ("due dates", "window starts", "release dates", "deadlines"), strict=True)
+)
+
+
+def plain(header: str) -> str:
+    """Spell a header as the user may type it, on one line and in any case."""
+    return " ".join(header.split()).casefold()
+
+
+def mapping(header: str, field: str) -> str:
+    """Spell the flag that maps a header, ready for a shell."""
+    pair = f"{' '.join(header.split())}={field}"
+    word = shlex.quote(pair) if "'" in pair else f"'{pair}'"
+    return f"--column{'=' if pair.startswith('-') else ' '}{word}"
+
+
+def ignore(column: Ignored, log: Log) -> str:
+    """Record a column for the verdict, and return its use as ``check`` shows it."""
+    log.ignored.append(column)
+    advice = f"; {column.advice}" * bool(column.advice)
+    log.note(f"plans ignore the file's {column.what} in column {column.header!r}{advice}")
+    return f"not used: it may hold {column.what}"
+
+
+def unread_date(header: str, field: str, options: Options) -> Ignored:
+    """Word the caveat on dates that were understood, but are not asked for."""
+    way = "pass --window given" if options.dating == "window" else "call read_problem"
+    return Ignored(DATES[field], header, f"to use it, {way}")
+
+
+def unclear_price(header: str, fields: Collection[str]) -> Ignored:
+    """Word the caveat on a column that may be any of some prices."""
+    ways = " or ".join(mapping(header, field) for field in fields)
+    return Ignored("prices", header, f"to use it, pass {ways}")
+
+
+def explain_spare(
+    spare: Mapping[int, str],
+    used: Mapping[str, str],
+    worded: Collection[int],
+    options: Options,
+    log: Log,
+) -> dict[int, str]:
+    """Note the unused columns, and return what more can be said of each."""
+    if spare:
+        log.note(f"columns not used: {quoted(spare.values())}")
+    found = {i: _judge(header, used, i in worded, options) for i, header in spare.items()}
+    return {index: ignore(column, log) for index, column in found.items() if column}
+
+
+def _judge(
+    header: str, used: Mapping[str, str], is_worded: bool, options: Options
+) -> Ignored | None:
+    known = meaning(header)
+    if known and known.field == "normal_cost" and "compression_cost" in used:
+        other = used["compression_cost"]
+        way = mapping(other, "crash_cost")
+        return Ignored(
+            "prices", header, f"if {other!r} is the cost at the shortest time, pass {way}"
+        )
+    fields = unclear_prices(header) or likely_prices(header)
+    if header != parts(header)[0] and is_weight(parts(header)[0]) and not is_weight(header):
+        fields = likely_prices(header)  # A mass is no price.
+    if fields and not is_worded:
+        return unclear_price(header, [field for field in fields if field not in used] or fields)
+    if known or fields:
+        return None
+    dated = date_meaning(header)
+    what = DATES[dated.field] if dated else unmodelled(header)
+    if (
+        what is None
+        and not is_familiar(header)
+        and "date" in plain(header).replace("_", " ").split()
+    ):
+        what = DATES["due"] if "due" not in used else None
+    field = next((field for field, name in DATES.items() if name == what), None)
+    if field and not is_worded:
+        given = " --window given" * (options.dating == "window")
+        return Ignored(DATES[field], header, f"to use it, pass {mapping(header, field)}{given}")
+    return Ignored(what, header) if what else None

@@ -1,0 +1,59 @@
+"""Headers of dates by job, and cells that hold a date of the calendar."""
+
+import re
+from datetime import date, time
+from typing import Any
+
+from duewindow._files.words import vocab
+from duewindow._files.words.matching import key, keys, mentions, split
+from duewindow._files.words.meanings import LONGEST_HEADER, Meaning, parts
+from duewindow._files.words.units import is_unit_word, parse_unit, tokens
+
+DATE_FIELDS = ("due", "window_start", "release", "deadline")
+WEIGHT = "weight"  # It is gathered with the dates, since they decide what it means.
+
+_WORDS = [(key(word), field) for field, line in vocab.DATES for word in (field, *split(line))]
+_KNOWN = {word: Meaning(field, rank, False) for rank, (word, field) in enumerate(_WORDS)}
+_TRAILING = keys(vocab.FILLERS) | keys(vocab.OWN_UNITS) | {"dj", "rj", "di", "ri", "time"}
+_HARD, _WEIGHTS = keys(vocab.HARD), keys(vocab.WEIGHTS)
+_SYMBOL = re.compile(r"(?i)\b[dr][_ ]?[ji]\b")  # The d of d_j is no day.
+_CALENDAR = re.compile(r"\d+([-/.])\d{1,2}\1(?:\d{2}|\d{4}|\d)\b|\d[年月]|\d[- ][A-Za-z]{3}[- ]\d")
+_COMPACT = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\.0)?")
+
+
+def date_meaning(header: str) -> Meaning | None:
+    """Return the date that a header names. A unit may trail it, as in ``due_in_hours``."""
+    text, bracket = parts(header[:LONGEST_HEADER])
+    head, tail = tokens(text), [bracket]
+    while head:
+        if found := _KNOWN.get(key("".join(head))):
+            unit = parse_unit(_SYMBOL.sub("", " ".join(tail)))
+            field = "deadline" if is_hard(header) and found.field == "due" else found.field
+            is_time = not (unit.money or unit.per or unit.whole)
+            return found._replace(field=field, unit=unit) if is_time else None
+        if not (is_unit_word(head[-1]) or head[-1] in _TRAILING):
+            break
+        tail.insert(0, head.pop())
+    return None
+
+
+def is_hard(header: str) -> bool:
+    """Tell whether a header says that its date must be met."""
+    return any(mentions(header, word) for word in _HARD)
+
+
+def is_weight(header: str) -> bool:
+    """Tell a job's weight from its ``Weight (kg)``."""
+    text, bracket = parts(header)
+    return key(text) in _WEIGHTS and (not bracket or key(bracket) in _WEIGHTS)
+
+
+def is_calendar(cells: list[Any], *, clocks: bool) -> bool:
+    """Tell whether cells hold dates or times of day. With ``clocks``, 1:30 is a duration."""
+    texts = [str(cell).strip() for cell in cells]
+    has_clock = any(isinstance(c, time) or (isinstance(c, str) and ":" in c) for c in cells)
+    return (
+        any(isinstance(cell, date) or _CALENDAR.search(str(cell)) for cell in cells)
+        or (has_clock and not clocks)
+        or all(map(_COMPACT.fullmatch, texts))
+    )
