@@ -121,7 +121,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     window.add_argument(
         "--window",
         choices=("common", "slack", "individual", "given", "none"),
-        help="default: given, if the file has due dates and no window is set or priced; else as needed",
+        help="default: the file's due dates, unless a window is set or priced; else as needed",
     )
     window.add_argument("--window-start", type=float, metavar="TIME", help="when it opens")
     window.add_argument("--window-end", type=float, metavar="TIME", help="when it closes")

@@ -1,11 +1,10 @@
 """What the reader assumed, left out and understood, for notes and for ``check``."""
 
-import sys
+import inspect
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from types import FrameType
 from typing import NamedTuple
 
 from duewindow._errors import InputError, InputWarning
@@ -73,8 +72,7 @@ def reporting() -> Iterator[Log]:
 
 def _callers_level() -> int:
     """Return the stack level of the first frame outside this package."""
-    frame: FrameType | None = sys._getframe(1)
-    level = 1
+    frame, level = inspect.currentframe(), 0
     while frame and frame.f_globals.get("__name__", "").split(".")[0] in _OWN_FRAMES:
         frame, level = frame.f_back, level + 1
     return level

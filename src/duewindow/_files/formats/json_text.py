@@ -18,6 +18,10 @@ BULK_BYTES = 1 << 19  # Text of this size is parsed by orjson.
 BULK_ITEMS = 5000  # A list of this length is written by orjson.
 _START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[\]{"\d-])')
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'":[]{}'))
+# orjson rounds an integer that needs over 64 bits. Here digits become 0, and all that may precede
+# an integer a space.
+_DIGITS = bytes.maketrans(b"123456789:,[-\t\r\n", b"0" * 9 + b" " * 7)
+_LONG_INTEGER = b" " + b"0" * 19
 _STRING = re.compile(rb'"[^"]*"?')
 # Controls that JSON allows raw but a terminal obeys, and halves of pairs that UTF-8 cannot hold.
 _UNSAFE = "[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
@@ -34,7 +38,7 @@ def parse_json(data: bytes) -> Any:
     steps = np.frombuffer(structure.translate(bytes.maketrans(b"[{]}:", b"\2\2\0\0\1")), np.int8)
     if (steps - 1).cumsum().max(initial=0) > MAX_DEPTH:
         raise InputError(f"the JSON is nested past the limit of {MAX_DEPTH} levels")
-    if len(data) >= BULK_BYTES:
+    if len(data) >= BULK_BYTES and _LONG_INTEGER not in data.translate(_DIGITS):
         import orjson
 
         # orjson keeps the last of two equal keys. Whatever is amiss, json will say what.

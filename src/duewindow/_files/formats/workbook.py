@@ -4,41 +4,33 @@ import io
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
-from xml.etree import ElementTree
 
 import numpy as np
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from duewindow._errors import InputError
+from duewindow._files.formats import ods
+from duewindow._files.formats.grid import Grid, Range, Shown
 from duewindow._files.formats.source import MAX_BYTES
 from duewindow._files.formats.xlsx import WORKBOOK, SheetXml
 from duewindow._files.log import Log, NoJobsError, numbered
 from duewindow._files.options import Options
 from duewindow._files.pipeline.stages import JobTable, jobs_from
 from duewindow._files.sheets.layout import read_rows
-from duewindow._files.sheets.sheet import TEXT_FIELDS, Sheet
+from duewindow._files.sheets.sheet import TEXT_FIELDS, Sheet, is_blank
 from duewindow._files.words.cells import is_empty, is_number
 from duewindow._files.words.units import Unit
 
-Range = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, from (0, 0)
-_ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_ODS = "content.xml"
 _LOCKED = "EncryptedPackage".encode("utf-16-le")
-
-
-class Grid(NamedTuple):
-    """One sheet's cells, from A1."""
-
-    rows: list[list[Any]]
-    merged: list[Range]
-    hidden: list[int]  # row numbers
-    shown: dict[tuple[int, Unit], list[int]]  # the rows whose format shows a unit, by column
 
 
 def read_workbook(data: bytes, options: Options, log: Log) -> JobTable:
     """Read the named sheet, or the first visible one that holds jobs."""
     with _readable(data):
         archive = _unpacked(data)
+        if archive and _ODS in archive.namelist():
+            ods.check_size(archive.read(_ODS))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     titles = [sheet.name for sheet in sheets]
@@ -107,46 +99,19 @@ def _grid(book: CalamineWorkbook, archive: zipfile.ZipFile | None, title: str) -
     rows = sheet.to_python(skip_empty_area=False)
     if xml:
         xml.correct(rows)
-    elif archive and "content.xml" in archive.namelist():
-        return _ods_grid(rows, archive.read("content.xml"), title)
+    elif archive and _ODS in archive.namelist():
+        return ods.ods_grid(rows, archive.read(_ODS), title)
     hidden, shown = (xml.hidden_rows(), xml.shown_units()) if xml else ([], {})
     return Grid(rows, sheet.merged_cell_ranges or [], hidden, shown)
 
 
-def _ods_grid(rows: list[list[Any]], content: bytes, title: str) -> Grid:
-    """Add the merged cells, hidden rows and errors, which calamine leaves out here."""
-    grid, top = Grid(rows, [], [], {}), 0
-    if not any(sign in content for sign in (b":visibility=", b"rows-spanned", b">#")):
-        return grid
-    tables = ElementTree.fromstring(content).iter(f"{_ODS_TABLE}table")
-    table = next(table for table in tables if table.get(f"{_ODS_TABLE}name") == title)
-    for row in table.iter(f"{_ODS_TABLE}table-row"):
-        left, height = 0, _count(row, "rows-repeated")
-        if row.get(f"{_ODS_TABLE}visibility", "visible") != "visible":
-            grid.hidden.extend(range(top + 1, min(top + height, len(rows)) + 1))
-        for cell in row:
-            bottom = top + _count(cell, "rows-spanned") - 1
-            if bottom > top:
-                grid.merged.append(((top, left), (bottom, left)))
-            is_empty_here = top < len(rows) and all(map(is_empty, rows[top][left : left + 1]))
-            if is_empty_here and (text := "".join(cell.itertext())).startswith("#"):
-                rows[top] += [""] * (left + 1 - len(rows[top]))
-                rows[top][left] = text
-            left += _count(cell, "columns-repeated")
-        top += height
-    return grid
-
-
-def _count(element: ElementTree.Element, what: str) -> int:
-    return int(element.get(f"{_ODS_TABLE}number-{what}", "1"))
-
-
 def _jobs_in(grid: Grid, options: Options, log: Log) -> JobTable:
     sheet = read_rows(grid.rows, options, log, ragged=True)
-    grid.rows.clear()
     sheet.point_is_usual = False
     if sheet.unit != "row":
+        _take_shown_units(sheet, _turned(grid))
         return jobs_from(sheet, options, log)
+    grid.rows.clear()
     _spread_merged(sheet, grid.merged, log)
     _take_shown_units(sheet, grid.shown)
     found = jobs_from(sheet, options, log)
@@ -158,7 +123,18 @@ def _jobs_in(grid: Grid, options: Options, log: Log) -> JobTable:
     return found
 
 
-def _take_shown_units(sheet: Sheet, shown: dict[tuple[int, Unit], list[int]]) -> None:
+def _turned(grid: Grid) -> Shown:
+    """Restate the shown units for jobs that run across, where blank rows do not count."""
+    filled = (number for number, row in enumerate(grid.rows, 1) if not is_blank(row))
+    positions = {number: position for position, number in enumerate(filled)}
+    turned: Shown = {}
+    for (column, unit), rows in grid.shown.items():
+        for number in positions.keys() & rows:
+            turned.setdefault((positions[number], unit), []).append(column + 1)
+    return turned
+
+
+def _take_shown_units(sheet: Sheet, shown: Shown) -> None:
     """Give a column the unit that its cells show, where its header names none."""
     for field, column in sheet.columns.items():
         units = [

@@ -11,17 +11,19 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 from xml.etree import ElementTree
 
-from duewindow._errors import InputError
+from duewindow._files.formats.grid import Shown, check_extent, put
 from duewindow._files.words.cells import Uncomputed
 from duewindow._files.words.units import Unit, parse_unit
 
-MAX_CELLS = 50_000_000  # Calamine fills the rectangle around all values, at 32 bytes a cell.
 WORKBOOK = "xl/workbook.xml"
 _ESCAPE = re.compile(rb"_x(00[0-9A-Fa-f]{2})_")
 _PLACE = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d+)""")
+# The formats that a workbook need not spell out: percentages and times.
+_BUILT_IN = {"9": "0%", "10": "0.00%"} | dict.fromkeys(("18", "19", "20", "21", "45", "47"), "h:mm")
 _FAR_PLACE = re.compile(rb'r="[A-Z]{2}')
 _NOT_COMPUTED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](?:0|false)""")
 
@@ -43,7 +45,7 @@ class SheetXml:
 
     def _place(self, offset: int) -> tuple[int, int]:
         """Return the 0-based row and column of the cell around an offset."""
-        start = self._xml.rfind(self._cell, 0, offset + 1)
+        start = self._xml.rfind(self._cell, 0, offset + len(self._cell))
         if found := _PLACE.search(self._xml, start, self._xml.index(b">", start)):
             return int(found[2]) - 1, _column(found[1])
         # A writer may leave out the places, if it skips no cell.
@@ -64,11 +66,7 @@ class SheetXml:
         filled = self._pattern(rb'<~c\s[^>]*?r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)><(?!/)')
         places = filled.findall(self._xml) or [(b"A", b"1")]
         letters = max({letters for letters, _ in places}, key=_column)
-        if (_column(letters) + 1) * (last := max(int(row) for _, row in places)) > MAX_CELLS:
-            raise InputError(
-                f"its values reach to column {letters.decode()} and row {last}, which is over the "
-                f"limit of {MAX_CELLS:,} cells; clear what lies outside the table"
-            )
+        check_extent(_column(letters) + 1, max(int(row) for _, row in places))
 
     def with_literal_names(self) -> bytes | None:
         """Return the workbook again, if text such as ``part_x0041_1`` needs protecting.
@@ -95,23 +93,35 @@ class SheetXml:
 
     def correct(self, rows: list[list[Any]]) -> None:
         """Put right the cells that calamine reads wrongly."""
-        for (row, column), value in (*self._errors(), *self._uncomputed(), *self._padded(rows)):
-            rows += [[] for _ in range(row + 1 - len(rows))]
-            rows[row] += [""] * (column + 1 - len(rows[row]))
-            rows[row][column] = value
+        wrong = (*self._clocks(), *self._errors(), *self._uncomputed(), *self._padded(rows))
+        for (row, column), value in wrong:
+            put(rows, row, column, value)
 
-    def shown_units(self) -> dict[tuple[int, Unit], list[int]]:
+    def _styled(self, style: int, value: bytes = b"") -> Iterator[re.Match[bytes]]:
+        """Find the filled cells of a style, whatever the order of their attributes."""
+        if b's="%d"' % style in self._xml or b"s='%d'" % style in self._xml:
+            tag = rb"""<~c(?=[^>]*\ss=["']%d["'])\s[^>]*(?<!/)>\s*(?=<[^/])""" % style
+            yield from self._pattern(tag + value).finditer(self._xml)
+
+    def shown_units(self) -> Shown:
         """Return the rows in which a number format shows a unit, by column and unit."""
-        found: dict[tuple[int, Unit], list[int]] = {}
+        found: Shown = {}
         for style, code in enumerate(self._formats):
-            if (unit := _unit_shown(code)) != Unit():
-                pattern = rb'r="([A-Z]{1,3})(\d+)" s="%d"[^>]*(?<!/)><' % style
-                by_letters: dict[bytes, list[int]] = {}
-                for letters, row in re.findall(pattern, self._xml):
-                    by_letters.setdefault(letters, []).append(int(row))
-                for letters, rows in by_letters.items():
-                    found.setdefault((_column(letters), unit), []).extend(rows)
+            for cell in self._styled(style) if (unit := _unit_shown(code)) != Unit() else ():
+                row, column = self._place(cell.start())
+                found.setdefault((column, unit), []).append(row + 1)
         return found
+
+    def _clocks(self) -> Iterator[tuple[tuple[int, int], timedelta]]:
+        """Find times below 0 or over a day, which calamine wraps round or makes dates of."""
+        value = rb"(?:<~f\b[^>]*?(?:/>|>[^<]*</~f>))?\s*"
+        value += rb"<~v>((?:-\d|-?[1-9]\d{0,2})(?:\.\d*)?(?:[eE]-\d+)?)<"
+        for style, code in enumerate(self._formats):
+            letters = {*_bare(code).lower()}
+            is_clock = letters & {*"hs"} and not letters & {*"dy"}
+            for cell in self._styled(style, value) if is_clock else ():
+                if not re.search(rb"""\st=["'][^n]""", cell[0]):  # Text holds only its index.
+                    yield self._place(cell.start()), timedelta(days=float(cell[1]))
 
     def _errors(self) -> Iterator[tuple[tuple[int, int], str]]:
         if b">#" in self._xml:
@@ -144,12 +154,11 @@ class SheetXml:
         """Find each 7 that Excel shows as 007."""
         padded = {i: len(code) for i, code in enumerate(self._formats) if re.fullmatch("00+", code)}
         for style, width in padded.items():
-            for found in re.finditer(rb' s="%d"[^>]*(?<!/)><' % style, self._xml):
-                if self._xml.startswith(self._cell + b" ", self._xml.rfind(b"<", 0, found.start())):
-                    row, column = self._place(found.start())
-                    value = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
-                    if type(value) in (int, float) and float(value).is_integer():
-                        yield (row, column), str(int(value)).zfill(width)
+            for found in self._styled(style):
+                row, column = self._place(found.start())
+                value = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
+                if type(value) in (int, float) and float(value).is_integer():
+                    yield (row, column), str(int(value)).zfill(width)
 
 
 def _column(letters: bytes) -> int:
@@ -172,23 +181,26 @@ def _part_of(archive: zipfile.ZipFile, title: str) -> str:
 
 
 def _number_formats(archive: zipfile.ZipFile) -> list[str]:
-    """Return each style's number format, where that is the workbook's own or a percentage."""
+    """Return each style's number format, where that is the workbook's own or matters here."""
     if "xl/styles.xml" not in archive.namelist():
         return []
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     formats = styles.iterfind("{*}numFmts/{*}numFmt")
-    codes = {"9": "0%", "10": "0.00%"} | {
-        f.get("numFmtId", ""): f.get("formatCode", "") for f in formats
-    }
+    codes = _BUILT_IN | {f.get("numFmtId", ""): f.get("formatCode", "") for f in formats}
     return [
         codes.get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/{*}xf")
     ]
 
 
+def _bare(code: str) -> str:
+    """Return a format's first section, less its literal text."""
+    return re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", code.split(";")[0])
+
+
 def _unit_shown(code: str) -> Unit:
     """Read a format such as ``0 "min"`` or ``[$€-407] 0.00``. Bare h, m and d are a clock's."""
-    code = code.split(";")[0]
-    bare = re.sub(r'"[^"]*"|\[[^]]*]', "", code)
+    code = re.sub(r"(?:\\.)+", lambda run: f'"{run[0][1::2]}"', code.split(";")[0])
+    bare = _bare(code)
     if "%" in bare:
         return Unit(whole=1.0)
     if not {*bare} & {*"0#"} or {*bare.lower()} & {*"hmsdy"}:

@@ -60,9 +60,7 @@ def choose_dates(sheet: Sheet, options: Options, log: Log) -> dict[str, float]:
         log.note("no price is given, so total tardiness is minimised: each time unit late costs 1")
         return {"tardiness": 1.0}
     if has_due and not priced & LATENESS:
-        log.note(
-            "being late has no price; to give it one, pass --tardiness-cost or --late-job-cost"
-        )
+        log.note("being late has no price; set one with --tardiness-cost or --late-job-cost")
     if not priced and sheet.cells.keys() & DATE_FIELDS:
         log.note("no price or due date is given, so the sum of completion times is minimised")
         return {"completion": 1.0}

@@ -29,6 +29,7 @@ ON_THE_CLOCK = (*TIMES[:3], *DATE_FIELDS)  # These count in the problem's unit o
 SHARES = TIMES[1:3]  # These may be given in percent of the time.
 _TIME_OF_DAY = keys(vocab.TIME_OF_DAY)
 _EACH_JOB, _OWN_UNITS, _IN_TOTAL = map(keys, (vocab.EACH_JOB, vocab.OWN_UNITS, vocab.IN_TOTAL))
+_PIECES = keys(vocab.PIECES)
 _SYMBOL = re.compile(r"[a-zα-ω][ji]?|pt|dd|alpha|beta|gamma")
 _PER = re.compile(r"/|\b(?:per|je|pro|par|por)\b|每")
 _PERIOD_LENGTH = re.compile(r"(?:/|\b(?:per|je|pro|par|por)\b|每)\s*(\d+(?:[.,]\d+)?)")
@@ -48,11 +49,11 @@ def apply_qualifiers(sheet: Sheet, numbers: dict[str, Numbers], options: Options
         is_share = "%" in header or sheet.columns[field].unit.whole
         if is_share and (is_priced or field in ("time", *DATE_FIELDS)):
             raise InputError(
-                f"column {header!r} is a percentage, not a {'sum of money' if is_priced else 'time'}"
-                f"; work it out, or do without the column by {mapping(header, IGNORE)}"
+                f"column {header!r} is a percentage, not a sum of money or a time; work it out, "
+                f"or do without the column by {mapping(header, IGNORE)}"
             )
         if field in ON_THE_CLOCK:
-            _check_not_a_rate(sheet.columns[field])
+            _check_not_a_rate(sheet.columns[field], log)
         if field in PRICE_FIELDS:
             _check_kind_of_price(sheet.columns[field], field)
         if field in PER_TIME:
@@ -89,15 +90,16 @@ def _divided_by(header: str) -> str:
     return ""
 
 
-def _check_not_a_rate(column: Column) -> None:
-    """Refuse a time for each piece or for a hundred, which is not the job's."""
+def _check_not_a_rate(column: Column, log: Log) -> None:
+    """Refuse a time for a hundred pieces, or for each metre, which is not the job's."""
     rest = tokens(_divided_by(column.header))[1:]
-    is_job = all(word in _EACH_JOB or is_unit_word(word) for word in rest)
-    if column.unit.per or not is_job:
+    if column.unit.per or not {*rest} <= _EACH_JOB | _PIECES:
         raise InputError(
             f"column {column.header!r} is a rate, not the time of a whole job; work that out in "
             "another column, or rename this one if it is"
         )
+    if {*rest} & _PIECES:
+        log.note(f"column {column.header!r} is for one piece, and is taken for the whole job")
 
 
 def _check_kind_of_price(column: Column, field: str) -> None:
@@ -117,8 +119,8 @@ def _check_words(column: Column, field: str) -> None:
     """Refuse a bracket with a word that is no unit, currency or filler."""
     text, bracket = parts(column.header)
     is_priced = field.endswith("_cost")
-    if is_priced:  # What follows "per" is judged as a period.
-        bracket = _PER.split(fold(bracket))[0] if field in PER_TIME else bracket
+    if field in (*PER_TIME, *ON_THE_CLOCK):  # What follows "per" has been judged.
+        bracket = fold(bracket).removesuffix(_divided_by(column.header))
     kind = "".join(word for word in tokens(bracket) if not is_unit_word(word))
     again = meaning(bracket) or date_meaning(bracket)  # as in a second language
     if column.unit.clock or key(kind + text) in KNOWN or (again and again.field == field):

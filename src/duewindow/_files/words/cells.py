@@ -27,6 +27,8 @@ _GRAMMAR = {
 }
 # A sign, what stands before the figures, the figures, and what follows them.
 _AFFIXED = re.compile(r"(-?)([^\d.,+-]*(?:(?<=[A-Za-z])\.)?)\s*([\d.,+-](?:.*\d)?[.,]?-?)(\D*)")
+_THOUSANDS = re.compile(r"\s?[kK](?![^\W\d_])")
+_ISO = r"(-?)P(?:(\d{1,6})D)?T(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?"
 _CLOCK = r"(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(\D*)"
 _PART = r"(\d{1,9})\s*([^\W\d]*)[\s.,]*"  # "1 h" and "30" in "1 h 30"
 LONGEST_AFFIXED = 80
@@ -101,7 +103,17 @@ def _from_text(text: str, marks: str) -> CellValue | None:
         return _from_text(text.strip("*"), marks)
     if text.lower() in ("inf", "infinity", "∞"):
         return CellValue(dict.fromkeys(marks, math.inf))
-    return _affixed(text, marks) or _clock(text, marks) or _compound(text, marks)
+    found = _affixed(text, marks) or _clock(text, marks) or _compound(text, marks)
+    return found or read_cell(iso_duration(text), marks)
+
+
+def iso_duration(text: str) -> timedelta | None:
+    """Read ISO 8601's ``P1DT2H30M0S``, as pandas and OpenDocument write a duration."""
+    if (match := re.fullmatch(_ISO, text)) is None or not any(match.groups()[1:]):
+        return None
+    days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+    length = timedelta(days, hours=hours, minutes=minutes, seconds=seconds)
+    return -length if match[1] else length
 
 
 def _figures(text: str, marks: str) -> dict[str, float]:
@@ -115,10 +127,13 @@ def _figures(text: str, marks: str) -> dict[str, float]:
 
 
 def _affixed(text: str, marks: str) -> CellValue | None:
-    """Read ``$45``, ``45 EUR/h``, ``90 min``, and an accountant's ``$-`` and ``45,-``."""
+    """Read ``$45``, ``45 EUR/h``, ``90 min``, ``1.2k``, ``$-``, ``45,-`` and ``45/-``."""
     if (match := _AFFIXED.fullmatch(text)) is None:
         return None
     sign, before, figures, after = match.groups()
+    after = after.removeprefix("/-")
+    if thousands := _THOUSANDS.match(after):
+        figures, after = f"{figures}e3", after[thousands.end() :]
     affixes = f"{before} {after}"
     unit = parse_unit(affixes)
     if not _is_unit(affixes) or parse_unit(before).time:

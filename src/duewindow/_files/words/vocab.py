@@ -162,6 +162,7 @@ EACH_JOB = (
     "job, jobs, order, orders, task, occurrence, Auftrag, commande, tâche, pedido, trabajo, tarea, "
     "单, 單, 次, 订单, 訂單, 工件"
 )
+PIECES = "pc, pcs, piece, part, item, unit, ea, each, Stk, Stück, pièce, pieza, unidad, 件, 个, 個"
 # After "per", these stand for whatever unit the times are in, or only describe that unit.
 ANY_PERIOD = (
     "unit, units, time, period, tu, saved, late, early, of, delay, crashed, reduced, job, ZE, "
@@ -182,7 +183,7 @@ VAGUE = "rate, a, b, u"
 DATES = (
     (
         "due",
-        "due date, due dates, due time, due by, due at, due in, due day, date due, job due date",
+        "due date, due dates, due time, due by, due at, due in, due day, date due",
     ),
     ("due", "window end, window closes, due window end, due date end, latest due date, due to"),
     ("due", "delivery date, promised date, promised delivery date, promise date, ship date"),
@@ -194,7 +195,7 @@ DATES = (
         "due",
         "d, dj, di, dd, Liefertermin, Fälligkeit, Fälligkeitstermin, fällig, Termin, Endtermin",
     ),
-    ("due", "Lieferdatum, Fensterende, échéance, date d'échéance, date de livraison, date due"),
+    ("due", "Lieferdatum, Fensterende, échéance, date d'échéance, date de livraison"),
     ("due", "fecha de entrega, vencimiento, fecha de vencimiento, data de entrega, scadenza"),
     ("due", "交货期, 交期, 交货时间, 交货日期, 交貨期, 交貨時間, 交貨日期, 窗口结束"),
     ("window_start", "window opens, due window start, due date start, earliest due date, due from"),
@@ -239,9 +240,9 @@ PRICE_HINTS = (
     ("compression_cost", "crash, overtime, expedite, expediting, compression, 压缩, 赶工"),
     (
         "tardiness_cost",
-        "damages, surcharge, Vertragsstrafe, Konventionalstrafe, Pönale, штраф, kara",
+        "damages, surcharge, Vertragsstrafe, Konventionalstrafe, Pönale",
     ),
-    ("tardiness_cost", "koszt, boete, 费, 費, 罚, 罰, 成本, 违约金, 遅延, 비용"),
+    ("tardiness_cost", "штраф, kara, koszt, boete, 费, 費, 罚, 罰, 成本, 违约金, 遅延, 비용"),
 )
 # Words that say nothing more of a column's numbers.
 NEUTRAL = (
