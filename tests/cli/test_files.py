@@ -27,7 +27,7 @@ def test_check_shows_the_columns_units_rows_and_jobs(run, monkeypatch):
         "Window common, start 18, size 72",
         "Dauer (min) time min",
         "Cost slope (€/h) compression_cost € per min",
-        "Due not used: due dates are not in the model",
+        "Due not used: it may hold due dates",
         "above row 2 a title",
         "row 5 totals",
         " 3 a\\x1b 120 90 0.5",
@@ -44,12 +44,13 @@ def test_check_shows_only_the_first_jobs_of_any_kind(run):
 
 def test_every_verdict_says_what_the_plan_ignores(run):
     Path("due.csv").write_text("job,time,DueDate,release_time,Qty,Rüstzeit\na,3,1,9,2,1\n", "utf-8")
+    file = "due.csv --window common"
     caveat = "ignores the file's due dates, release dates, quantities and setups"
-    assert caveat in run("solve due.csv --gamma 1").out.splitlines()[0]
+    assert caveat in run(f"solve {file} --gamma 1").out.splitlines()[0]
     for flags in ("-o plan.json", "--format json"):
-        assert re.search(f"optimal.*{caveat}", run(f"solve due.csv --gamma 1 {flags}").err)
-    sweep = "sweep due.csv --vary gamma --from 1 --to 2"
-    for line in ("evaluate due.csv", "verify due.csv plan.json", sweep):
+        assert re.search(f"optimal.*{caveat}", run(f"solve {file} --gamma 1 {flags}").err)
+    sweep = f"sweep {file} --vary gamma --from 1 --to 2"
+    for line in (f"evaluate {file}", "verify due.csv plan.json", sweep):
         assert caveat in run(line).out
     assert "ignores" not in run("solve jobs.csv").out
 

@@ -55,13 +55,14 @@ def build_problem(found: JobTable | Problem, request: Request) -> Problem:
         )
         needed = request.times or any(highest(costs, price) for price in WINDOW_PRICES)
         window = dates.window or (CommonWindow() if needed else None)
+    is_given = request.rule in (None, "given") and dates.window and request.window is None
     if request.rule == "given" and dates.window is None:
         if dates.release is None and dates.deadline is None:
             raise InputError(
                 "--window given needs dates by job; point to them with --column 'HEADER=due'"
             )
         request = request._replace(rule=None)  # Release times go with a common window too.
-    elif request.rule == "given" and (request.times or request.share is not None):
+    elif is_given and (request.times or (request.rule and request.share is not None)):
         raise InputError(
             "each job's window is given, so its start and size cannot be set or varied; "
             "for one window in their place, pass --window common"

@@ -97,7 +97,8 @@ def _score(head: str, delimiter: str, options: Options) -> tuple[bool, Score, in
         return fits and any(any(map(is_number, row)) for row in filled), Score(), len(filled[0])
     score, top = find_header(rows, options)
     if not score.fields_with_symbols:
-        return sum(map(is_number, filled[0])) > 0, score, len(filled[0])
+        first = filled[:2][-1] if len(filled[0]) == 1 else filled[0]  # Pass over a count.
+        return any(map(is_number, first)), score, len(first)
     is_beside = any(meaning(r[0]) and len(r) > 2 and all(map(is_number, r[1:3])) for r in filled)
     # Unknown headers over numbers are a table too, and the error should list them.
     is_unknown = len(rows[top]) > 1 and len(delimiter) == 1

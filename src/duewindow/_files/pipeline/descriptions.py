@@ -15,11 +15,10 @@ from duewindow._files.words.cells import is_empty
 from duewindow._files.words.meanings import PRICE_FIELDS
 from duewindow._files.words.prices import (
     AS_LUMP_SUM,
-    is_lump_sum,
-    is_rate,
     mentions_money,
     price_unit,
     side,
+    stated_basis,
     words,
 )
 from duewindow._files.words.units import currencies, parse_unit
@@ -38,15 +37,14 @@ def check_descriptions(sheet: Sheet, lines: Iterable[str], options: Options, log
     for field in (*DESCRIBING, "unit"):
         if field in sheet.cells:
             _check_column(sheet, field, prices, unit)
-    for clause in filter(mentions_money, clauses):
+    for clause in clauses:
+        per, is_once = stated_basis(clause)
         for field in _meant(clause, prices):
             header = sheet.columns[field].header
-            is_settled = (is_rate(header) and sheet.columns[field].unit.per) or is_lump_sum(header)
+            is_settled = sheet.columns[field].unit.per or field not in PER_TIME
             if is_settled or plain(header) in choices(options.columns):
                 continue
-            per = price_unit(clause).per if _says_per(clause) else None
-            is_once = is_lump_sum(clause) and field in AS_LUMP_SUM
-            if is_once or (per and (field not in PER_TIME or unit not in (None, per))):
+            if (is_once and field in AS_LUMP_SUM) or (per and unit not in (None, per)):
                 raise InputError(
                     f"the file says {clause.strip()[:80]!r}, which column {header!r} does not; say "
                     "it in the header, as in 'Late cost (per h)' or 'Late cost (per order)', or "
@@ -57,10 +55,6 @@ def check_descriptions(sheet: Sheet, lines: Iterable[str], options: Options, log
 def _long_words(text: str) -> str:
     """Drop the letters that only look like units, as the s of "Smith's"."""
     return " ".join(word for word in words(text) if len(word) > 1 or word in "h/")
-
-
-def _says_per(text: str) -> bool:
-    return bool(parse_unit(text).per) or any(word.endswith("ly") for word in words(text))
 
 
 def _meant(text: str, prices: list[str]) -> list[str]:

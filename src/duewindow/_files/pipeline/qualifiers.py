@@ -85,7 +85,9 @@ def _divided_by(header: str) -> str:
     for text in map(fold, reversed(parts(header.replace("_", " ")))):
         for found in _PER.finditer(text):
             before = tokens(text[: found.start()])[-1:]
-            if found[0] != "/" or all(is_unit_word(w) or is_price_word(w) for w in before):
+            again = meaning(text[found.end() :])
+            is_divided = all(is_unit_word(word) or is_price_word(word) for word in before)
+            if found[0] != "/" or (is_divided and not (again and again.field in PER_TIME)):
                 return text[found.start() :]
     return ""
 
@@ -160,6 +162,8 @@ def _check_period(sheet: Sheet, field: str, log: Log) -> None:
     own = "".join(tokens(parts(time.header)[1]))
     after = divisors(_divided_by(header))
     unknown = [w for w in after if not (is_plain(w) or is_price_word(w) or w in own)]
+    if field not in AS_LUMP_SUM and not sheet.columns[field].unit.per:  # It has no lump sum.
+        unknown += [word for word in after if word in _EACH_JOB - {"job"}]
     if unknown and (time.unit.time or sheet.columns[field].unit.per):
         raise InputError(
             f"column {header!r} is a price for each {unknown[0]!r}, which cannot be converted; "

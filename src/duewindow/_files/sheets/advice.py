@@ -6,7 +6,8 @@ from collections.abc import Collection, Mapping
 from duewindow._files.log import Ignored, Log, quoted
 from duewindow._files.options import Options
 from duewindow._files.words.dates import DATE_FIELDS, date_meaning, is_weight
-from duewindow._files.words.meanings import is_familiar, meaning, parts, unclear_prices, unmodelled
+from duewindow._files.words.matching import mentions
+from duewindow._files.words.meanings import meaning, parts, unclear_prices, unmodelled
 from duewindow._files.words.prices import likely_prices
 
 IGNORE = "ignore"
@@ -72,7 +73,7 @@ def _judge(
             "prices", header, f"if {other!r} is the cost at the shortest time, pass {way}"
         )
     fields = unclear_prices(header) or likely_prices(header)
-    if header != parts(header)[0] and is_weight(parts(header)[0]) and not is_weight(header):
+    if is_weight(parts(header)[0]) and not is_weight(header):
         fields = likely_prices(header)  # A mass is no price.
     if fields and not is_worded:
         return unclear_price(header, [field for field in fields if field not in used] or fields)
@@ -80,14 +81,10 @@ def _judge(
         return None
     dated = date_meaning(header)
     what = DATES[dated.field] if dated else unmodelled(header)
-    if (
-        what is None
-        and not is_familiar(header)
-        and "date" in plain(header).replace("_", " ").split()
-    ):
-        what = DATES["due"] if "due" not in used else None
     field = next((field for field, name in DATES.items() if name == what), None)
-    if field and not is_worded:
+    if what is None and "due" not in used and mentions(header, "date"):
+        what, field = "dates", "due"
+    if what and field and not is_worded:
         given = " --window given" * (options.dating == "window")
-        return Ignored(DATES[field], header, f"to use it, pass {mapping(header, field)}{given}")
+        return Ignored(what, header, f"to use it, pass {mapping(header, field)}{given}")
     return Ignored(what, header) if what else None

@@ -219,7 +219,8 @@ def _with_second_row(head: Sequence[Row], top: int, options: Options) -> tuple[i
             first, headers = top - 1, stacked
     for row in head[top + 1 : top + 3]:
         lower = [_text(cell) for cell in row[:MAX_COLUMNS]]
-        if any(isinstance(c, Uncomputed) for c in row) or not _continues(headers, lower, options):
+        has_values = any(isinstance(c, Uncomputed) or is_number(c) for c in row[:MAX_COLUMNS])
+        if has_values or not _continues(headers, lower, options):
             break
         last, headers = last + 1, _stack(headers, lower)
     return first, last, headers
@@ -227,8 +228,6 @@ def _with_second_row(head: Sequence[Row], top: int, options: Options) -> tuple[i
 
 def _continues(upper: list[str], lower: list[str], options: Options) -> bool:
     """Tell a header's next row from a job whose time is missing."""
-    if any(map(is_number, lower)):
-        return False
     for position, found in _named(upper, options).items():
         text = lower[position] if position < len(lower) else ""
         second = meaning(text)

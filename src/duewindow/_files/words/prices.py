@@ -5,13 +5,14 @@ from itertools import pairwise
 
 from duewindow._files.words import vocab
 from duewindow._files.words.matching import by_key, fold, keys, mentions
-from duewindow._files.words.units import Unit, is_scale, is_unit_word, parse_unit, tokens
+from duewindow._files.words.units import Unit, is_scale, is_unit_word, parse_unit, time_unit, tokens
 
 AS_LUMP_SUM = {"earliness_cost": "early_job_cost", "tardiness_cost": "late_job_cost"}
 _SIDES, _HINTS = by_key(vocab.SIDES), by_key(vocab.PRICE_HINTS)
 _MONEY, _RATE = keys(vocab.MONEY_WORDS), keys(vocab.RATE_WORDS)
 _LUMP_SUM, _EACH_JOB = keys(vocab.LUMP_SUM), keys(vocab.EACH_JOB)
 _PERIOD, _PER = keys(vocab.ANY_PERIOD), frozenset(vocab.PER.split(", "))
+_EVERY = _PER | {"each", "every"}
 _PLAIN = keys(vocab.NEUTRAL) | _PERIOD | _EACH_JOB
 _ELIDED = re.compile(r"\b[dl]['’]")  # The d of "coût d'avance" is no day.
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
@@ -84,11 +85,30 @@ def mentions_money(text: str) -> bool:
     return bool({*found} & _MONEY or parse_unit(" ".join(found)).money or is_compound)
 
 
+def stated_basis(sentence: str) -> tuple[str | None, bool]:
+    """Return the unit of time that prose charges a price by, and whether it charges it once."""
+    found = words(sentence)
+    first = next((i for i, word in enumerate(found) if word in _MONEY), None)
+    if first is None:
+        return None, False
+    # With no side, "Weekly plan with costs" and "Costs per job" are only titles.
+    is_sided = side(sentence) is not None
+    found = found if is_sided else found[first:]
+    periods = [
+        time_unit(word)
+        for i, word in enumerate(found)
+        if word.endswith("ly") or {*found[max(i - 2, 0) : i]} & _EVERY
+    ]
+    per = next(filter(None, periods), None)
+    is_once = is_lump_sum(" ".join(found)) if is_sided else bool({*found} & _LUMP_SUM - _EVERY)
+    return per, is_once and per is None
+
+
 def likely_prices(header: str) -> list[str]:
     """Return the prices that an unknown header may stand for, the likeliest first."""
     hint = next((field for word, field in _HINTS.items() if mentions(header, word)), None)
-    is_rated = side(header) and {*words(header)} & _RATE
-    if not (mentions_money(header) or is_rated or hint == "tardiness_cost"):
+    is_sided = side(header) and ({*words(header)} & _RATE or len(words(header)) == 1)
+    if not (mentions_money(header) or is_sided or hint == "tardiness_cost"):
         return []
     field = side(header) or hint or "tardiness_cost"
     if field not in AS_LUMP_SUM or is_rate(header):

@@ -181,20 +181,13 @@ VAGUE = "rate, a, b, u"
 
 # Dates by job. Of two headers for the same field, the earlier wins.
 DATES = (
-    (
-        "due",
-        "due date, due dates, due time, due by, due at, due in, due day, date due",
-    ),
+    ("due", "due date, due dates, due time, due by, due at, due in, due day, date due"),
     ("due", "window end, window closes, due window end, due date end, latest due date, due to"),
     ("due", "delivery date, promised date, promised delivery date, promise date, ship date"),
-    (
-        "due",
-        "need by, need date, required by, required date, finish by, target date, soft deadline",
-    ),
-    (
-        "due",
-        "d, dj, di, dd, Liefertermin, Fälligkeit, Fälligkeitstermin, fällig, Termin, Endtermin",
-    ),
+    ("due", "need by, need date, required by, required date, finish by, target date"),
+    ("due", "soft deadline, job due date"),
+    ("due", "d, dj, di, dd, Liefertermin, Fälligkeit, Fälligkeitstermin, fällig, Termin"),
+    ("due", "Endtermin"),
     ("due", "Lieferdatum, Fensterende, échéance, date d'échéance, date de livraison"),
     ("due", "fecha de entrega, vencimiento, fecha de vencimiento, data de entrega, scadenza"),
     ("due", "交货期, 交期, 交货时间, 交货日期, 交貨期, 交貨時間, 交貨日期, 窗口结束"),
@@ -207,10 +200,8 @@ DATES = (
     ("release", "frühester Start, disponibilité, date de disponibilité, arrivée, date d'arrivée"),
     ("release", "llegada, tiempo de llegada, liberación, fecha de liberación, data de liberação"),
     ("release", "到达时间, 释放时间, 就绪时间, 到達時間, 釋放時間"),
-    (
-        "deadline",
-        "deadlines, Frist, date limite, fecha límite, prazo, 截止时间, 截止日期, 截止時間",
-    ),
+    ("deadline", "deadlines, Frist, date limite, fecha límite, prazo, 截止时间, 截止日期"),
+    ("deadline", "截止時間"),
     ("deadline", "hard deadline, strict deadline, firm deadline, hard due date, must finish by"),
     ("deadline", "harte Frist, date limite stricte, fecha límite estricta, 硬截止时间"),
 )
@@ -233,15 +224,10 @@ MONEY_WORDS = (
 RATE_WORDS = "weight, rate, coefficient, unit"  # These make a price too, and never a lump sum.
 # In an unused header, these suggest a price, and perhaps which. Long words count inside others.
 PRICE_HINTS = (
-    (
-        "earliness_cost",
-        "holding, storage, inventory, Lagerkosten, stockage, almacenaje, 提前, 库存",
-    ),
+    ("earliness_cost", "holding, storage, inventory, Lagerkosten, stockage, almacenaje, 提前"),
+    ("earliness_cost", "库存"),
     ("compression_cost", "crash, overtime, expedite, expediting, compression, 压缩, 赶工"),
-    (
-        "tardiness_cost",
-        "damages, surcharge, Vertragsstrafe, Konventionalstrafe, Pönale",
-    ),
+    ("tardiness_cost", "damages, surcharge, Vertragsstrafe, Konventionalstrafe, Pönale, bonus"),
     ("tardiness_cost", "штраф, kara, koszt, boete, 费, 費, 罚, 罰, 成本, 违约金, 遅延, 비용"),
 )
 # Words that say nothing more of a column's numbers.
@@ -250,12 +236,13 @@ NEUTRAL = (
     "delivery, completion, finish, amount, value, net, approx, est, estimate, estimated, planned, "
     "actual, expected, average, avg, mean, standard, std, normal, nominal, optional, required, "
     "decimal, integer, int, number, working, work, business, calendar, machine, currency, money, "
-    "monetary, mu, GE, um, geplant, Soll, ca, from, now, start, after, since, today, j, i"
+    "monetary, mu, GE, um, geplant, Soll, ca, from, now, start, after, since, today, j, i, "
+    "incl, including, with, setup, man, labour, labor, soft"
 )
 # Units of time that have no known length. They serve where all columns count in them.
 OWN_UNITS = (
     "shift, shifts, slot, slots, periods, tick, ticks, steps, cycles, year, years, quarters, "
-    "Schicht, Schichten, Zeiteinheiten, AT, ut, unités, unidades, 班, 年"
+    "Schicht, Schichten, Zeiteinheiten, AT, ut, unités, unidades, 班, 年, µs, us, ns"
 )
 
 # Headers that may be a price, but do not say which, with the fields that each could be.
@@ -286,12 +273,11 @@ UNMODELLED = (
     ("quantities", "数量, 件数, 批量, 數量, 件數"),
     ("setups", "setup, set up, setups, setup time, changeover, sj, si"),
     ("setups", "Rüstzeit, Rüsten, réglage, préparation, 准备时间, 换模, 换型, 調整時間, 準備時間"),
-    ("machines", "machine, machines, work centre, work center, workstation, equipment, EQP, line"),
-    (
-        "machines",
-        "resource name, station, Maschine, Arbeitsplatz, Anlage, poste de charge, máquina",
-    ),
+    ("machines", "machine, machines, work centre, work center, workstation, equipment, EQP"),
+    ("machines", "resource, station, Maschine, Arbeitsplatz, Anlage, poste de charge"),
+    ("machines", "máquina"),
     ("machines", "centro de trabajo, centro trabalho, centro de trabalho, macchina, станок"),
+    ("machines", "production line, Fertigungslinie, ligne de production, línea de producción"),
     ("machines", "机器, 设备, 机台, 产线, 機器, 設備, 機台, 產線"),
     ("predecessors", "predecessor, precedence, depends on, dependencies, Vorgänger, prédécesseur"),
     ("predecessors", "antécédent, predecesor, 紧前, 前置, 緊前"),
@@ -313,14 +299,10 @@ TIME_UNITS = (
     ("min", "m, mn, mins, minute, minutes, Minuten, minuto, minutos, 分, 分钟, 分鐘"),
     ("h", "hr, hrs, hour, hours, hourly, Std, Stunde, Stunden, heure, heures, hora, horas, ore"),
     ("h", "小时, 小時, 时, 時, 時間"),
-    (
-        "days",
-        "d, day, daily, dy, dys, Tag, Tage, Tagen, jour, jours, día, días, giorni, 天, 日, 工作日",
-    ),
-    (
-        "weeks",
-        "w, wk, wks, week, weekly, Woche, Wochen, semaine, semaines, semana, semanas, 周, 週",
-    ),
+    ("days", "d, day, daily, dy, dys, Tag, Tage, Tagen, jour, jours, día, días, giorni, 天, 日"),
+    ("days", "工作日"),
+    ("weeks", "w, wk, wks, week, weekly, Woche, Wochen, semaine, semaines, semana, semanas, 周"),
+    ("weeks", "週"),
     ("months", "mo, mon, mons, month, Monat, Monate, mois, mes, meses, 月, 个月, 個月"),
 )
 # The units that can head a column of times by themselves. "Day" and "Week" head dates.
