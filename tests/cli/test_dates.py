@@ -56,7 +56,7 @@ def test_a_saved_problem_keeps_its_dates(run):
     ("line", "message"),
     [
         ("check jobs.csv --window given", "needs dates by job"),
-        ("check calendar.csv --window given", "calendar dates"),
+        ("check calendar.csv --window given", "cannot be used: calendar dates"),
         ("splits orders.csv", "pass --window common"),
         ("sweep orders.csv --window given --vary window-start --from 0 --to 9", "set or varied"),
         ("sweep saved.json --vary window-start --from 0 --to 9", "set or varied"),

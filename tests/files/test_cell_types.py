@@ -1,11 +1,11 @@
 """A cell means the same in every format, and at every size."""
 
+import base64
 import io
 import json
 import re
 from unittest import mock
 
-import pandas as pd
 import polars as pl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
@@ -133,10 +133,12 @@ def test_a_range_of_names_in_parquet():
     assert read(parquet({"time": [3, 4]}, metadata=metadata)).name == ("101", "102")
 
 
+@pytest.mark.skipif(not hasattr(pl, "read_parquet_metadata"), reason="needs a newer polars")
 def test_an_offset_in_an_unused_parquet_column(capfd):
-    pytest.importorskip("pyarrow")
-    made = pd.to_datetime(["2027-01-04 08:00+05:30"])
-    assert read(pd.DataFrame({"time": [3], "made": made}).to_parquet()) == dw.Jobs([3])
+    data = parquet({"time": [3], "made": pl.Series([0]).cast(pl.Datetime("us", "Israel"))})
+    schema = pl.read_parquet_metadata(io.BytesIO(data))["ARROW:schema"].encode()
+    offset = base64.b64encode(base64.b64decode(schema).replace(b"Israel", b"+05:30"))
+    assert read(data.replace(schema, offset)) == dw.Jobs([3])
     assert not capfd.readouterr().err
 
 

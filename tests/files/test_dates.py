@@ -76,6 +76,20 @@ def test_which_deadline_is_hard(headers, columns, due, deadline):
     assert (None if found.deadline is None else found.deadline.tolist()) == deadline
 
 
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        ("time,window start\n3,9", "needs a column for the window's end"),
+        ("time,due\n3,46391", "serial numbers"),
+        ("time,due (days)\n3,9", "taken to be in days"),
+        ("time,due,early cost\n3,9,1", "being late has no price"),
+        ("time,due\n3,\n", "it is empty"),
+    ],
+)
+def test_doubts_have_a_note(content, note):
+    assert note in problem(content)[1]
+
+
 def test_a_lone_deadline_has_a_note():
     assert "--column 'deadline=deadline'" in problem("time,deadline\n3,9")[1]
 
@@ -173,6 +187,13 @@ def test_weighted_tardiness_files(n, count):
 def test_a_plain_list_of_numbers_is_no_weighted_tardiness_file():
     with pytest.raises(dw.InputError, match="--header time"):
         problem("\n".join(map(str, range(1, 121))))
+
+
+def test_a_count_above_the_jobs_of_a_large_file():
+    with mock.patch.object(delimited, "BULK_BYTES", 0):
+        assert problem("3\n6,9\n3,5\n8,20\n", header="time,due")[0].jobs == dw.Jobs([6, 3, 8])
+        with pytest.raises(dw.InputError, match="announces 4 jobs"):
+            problem("4\n6,9\n3,5\n8,20\n", header="time,due")
 
 
 @pytest.mark.parametrize("gap", [" ", "\t", ","])

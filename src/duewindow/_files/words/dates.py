@@ -55,5 +55,5 @@ def is_calendar(cells: list[Any], *, clocks: bool) -> bool:
     return (
         any(isinstance(cell, date) or _CALENDAR.search(str(cell)) for cell in cells)
         or (has_clock and not clocks)
-        or all(map(_COMPACT.fullmatch, texts))
+        or (bool(texts) and all(map(_COMPACT.fullmatch, texts)))
     )
