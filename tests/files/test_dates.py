@@ -191,7 +191,7 @@ def test_a_plain_list_of_numbers_is_no_weighted_tardiness_file():
 
 def test_a_count_above_the_jobs_of_a_large_file():
     with mock.patch.object(delimited, "BULK_BYTES", 0):
-        assert problem("3\n6,9\n3,5\n8,20\n", header="time,due")[0].jobs == dw.Jobs([6, 3, 8])
+        assert problem("2\na,6\nb,3\n", header="name,time")[0].jobs.name == ("a", "b")
         with pytest.raises(dw.InputError, match="announces 4 jobs"):
             problem("4\n6,9\n3,5\n8,20\n", header="time,due")
 

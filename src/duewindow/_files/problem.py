@@ -6,7 +6,6 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from duewindow._errors import InputError, JobError
-from duewindow._files.options import Dating
 from duewindow._files.pipeline.dates import Dates
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._model.costs import PRICES, Costs, Price, highest
@@ -32,7 +31,7 @@ class Request(NamedTuple):
     goal: Goal | Literal["total"] | None = None
 
     @property
-    def dating(self) -> Dating:
+    def dating(self) -> Literal["window", "auto", "given"]:
         """Whether a file's dates are used: only if no other window is asked for, or priced."""
         if self.rule == "given":
             return "given"
