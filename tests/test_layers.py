@@ -23,7 +23,7 @@ ALLOWED = {
     **dict.fromkeys(("_errors", "_types", "_threads", "_cache", "_moved"), frozenset()),
     "_jit": {"_cache"},
     "_model": BASE,
-    "_verify": MODEL,
+    "_verify": MODEL | {"_jit"},
     "_report": MODEL,
     "plot": MODEL | {"_report"},
     "_files": MODEL | {"_report", "_threads"},

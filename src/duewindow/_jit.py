@@ -6,6 +6,8 @@ fork. They avoid ``fastmath``, which would undo compensated sums.
 Kernels fill arrays that they are given, and return only numbers. Returning an array runs
 Python code inside Numba's wrapper, where a pending Ctrl-C crashes the process. NumPy also
 backs large arrays with huge pages, which Numba's allocator does not.
+
+Numba fails to type some uses of ``:=``, so kernels do without it.
 """
 
 import time

@@ -4,8 +4,10 @@ The methods behind these stay private, so that they are no promise to users. Ruf
 use of a private attribute outside the model.
 """
 
+import numpy as np
+
 from duewindow._model.goals import Goal
-from duewindow._model.jobs import AnyJobs
+from duewindow._model.jobs import AnyJobs, Jobs
 from duewindow._types import Floats
 
 
@@ -16,6 +18,16 @@ def kind_name(item: AnyJobs | Goal) -> str:
 
 def times_with(jobs: AnyJobs, resource: Floats) -> Floats:
     return jobs._times(resource)
+
+
+def decimal_times(jobs: Jobs, resource: Floats) -> Floats:
+    """Return the times without the rounding of their subtraction: 10 − 9.7 is 0.3."""
+    time = times_with(jobs, resource)
+    if not resource.any():
+        return time
+    scale = 10.0 ** (12 - np.ceil(np.log10(np.clip(jobs.time, 1e-9, 1e12))))
+    decimal = np.rint(time * scale) / scale
+    return np.where((np.abs(decimal - time) <= 2.0**-52 * jobs.time) & (resource > 0), decimal, time)
 
 
 def best_resource(jobs: AnyJobs, weight: Floats) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from duewindow._model.machines import checked_machines
 from duewindow._errors import LARGEST_COST, OVERFLOW, InputError
 from duewindow._model.costs import JOB_PRICES, PRICES, Costs, highest
 from duewindow._model.goals import Goal
@@ -27,6 +28,8 @@ class Problem(Record):
         Columns, or one time for all. No job starts before its release or before 0, and none
         ends after its deadline, which is ``inf`` for none. Both need windows that are given:
         :class:`DueDates`, a :class:`CommonWindow` with start and size, or none.
+    machines
+        A count of identical machines, or a column with each job's own: names or whole numbers.
     """
 
     jobs: AnyJobs
@@ -36,6 +39,7 @@ class Problem(Record):
     _: KW_ONLY
     release: Any = None
     deadline: Any = None
+    machines: Any = 1
 
     def __post_init__(self) -> None:
         for field, kind, wanted in (
@@ -63,6 +67,8 @@ class Problem(Record):
                 )
         if self.goal is not None:
             self.goal._check(self.jobs, self.costs)
+        if type(self.machines) is not int or self.machines != 1:
+            object.__setattr__(self, "machines", checked_machines(self.machines, len(self.jobs)))
         self._check_dates()
         self._check_range()
 
@@ -103,6 +109,12 @@ def has_given_windows(problem: Problem) -> bool:
     if isinstance(rule, CommonWindow):
         return rule.start is not None and rule.size is not None
     return isinstance(rule, DueDates | None)
+
+
+def has_hard_dates(problem: Problem) -> bool:
+    """Tell whether some job has a release after time 0, or a deadline."""
+    is_held = problem.release is not None and problem.release.max() > 0
+    return bool(is_held or (problem.deadline is not None and problem.deadline.min() < math.inf))
 
 
 def check_problem(problem: object) -> None:

@@ -1,7 +1,9 @@
 """A schedule with its cost, its lower bound and the proof of that bound."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from duewindow import _lookup
 from duewindow._model.problem import Problem
@@ -61,7 +63,7 @@ class Result(Record):
         ``"optimal"`` when the bound is within 1e-9 of ``objective - unavoidable``, else
         ``"feasible"``.
     method
-        The engine or solver behind the plan, such as ``"flow"``, ``"zones"`` or ``"min-max"``.
+        The engine or solver behind the plan, such as ``"flow"``, ``"zones"`` or ``"timeline"``.
     breakdown
         The cost by term: one entry for each price of :class:`Costs`, and ``"resource"``.
         Lump sums have an entry only if the problem has them. Under a budget or a cost limit
@@ -69,7 +71,9 @@ class Result(Record):
     window_start, window_end
         Floats for a common window, arrays by job for other rules, ``None`` for no window.
     sequence
-        0-based job indices in running order.
+        0-based job indices in running order, machine by machine.
+    machine
+        Each job's machine, from 0. Names are numbered as they first appear in the problem.
     resource, time, start, completion, earliness, tardiness
         Arrays indexed by job, as in the input.
     certificate
@@ -103,6 +107,15 @@ class Result(Record):
     problem: Problem
     unavoidable: float = 0.0
     limit: Limit | None = None
+    machine: Indices = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.machine is None:  # All on one, which needs no memory.
+            object.__setattr__(self, "machine", np.broadcast_to(np.int64(0), len(self.problem.jobs)))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self.__post_init__()
 
     def __repr__(self) -> str:
         return (

@@ -90,7 +90,7 @@ def columns(
     """Check columns and broadcast scalars. Only the field ``infinite`` may hold infinity."""
     warn_if_misaligned({**given, "name": name})
     raw = {field: as_array(field, values) for field, values in given.items()}
-    names = _as_names(name)
+    names = as_names(name)
     lengths = {field: values.size for field, values in raw.items() if values.ndim}
     if names is not None:
         lengths["name"] = len(names)
@@ -145,7 +145,7 @@ def as_array(field: str, values: Any) -> NDArray[Any]:
     return array
 
 
-def _as_names(name: Iterable[object] | None) -> Names:
+def as_names(name: Iterable[object] | None) -> Names:
     if name is None:
         return None
     if isinstance(name, str):

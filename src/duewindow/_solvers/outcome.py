@@ -43,6 +43,8 @@ def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
 
 
 def _breakdown(costs: Costs, schedule: Schedule) -> dict[str, float]:
+    is_alone = schedule.machine is None
+    last = float(schedule.completion[schedule.sequence[-1]] if is_alone else schedule.completion.max())
     terms = {
         "completion": _paid(costs.completion, schedule.completion),
         "earliness": _paid(costs.earliness, schedule.earliness),
@@ -50,7 +52,7 @@ def _breakdown(costs: Costs, schedule: Schedule) -> dict[str, float]:
         "window_start": costs.window_start * schedule.total_start,
         "window_end": costs.window_end * (schedule.total_start + schedule.total_size),
         "window_size": costs.window_size * schedule.total_size,
-        "makespan": costs.makespan * float(schedule.completion[schedule.sequence[-1]]),
+        "makespan": costs.makespan * last,
     }
     for lump, misses in (("early_job", schedule.earliness), ("late_job", schedule.tardiness)):
         if highest(costs, lump):

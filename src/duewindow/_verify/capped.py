@@ -94,7 +94,7 @@ def bounds_under_cap(plain: Mapping[str, Bound]) -> dict[str, Bound]:
         bound, size = orders.capped_bound(problem, terms, result, budget, limit)
         return bound, size if limit is None else 0.0
 
-    return {"positions": by_scale, "zones": by_scale, "orders": by_orders, "ranges": by_ranges}
+    return dict.fromkeys(plain, by_scale) | {"orders": by_orders, "ranges": by_ranges}
 
 
 def _ranges(jobs: Jobs, branches: Iterator[list[float]]) -> Iterator[tuple[Floats, Floats]]:

@@ -9,7 +9,7 @@ from duewindow._errors import InputError
 from duewindow._model.internal import kind_name
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
-from duewindow._verify import capped, orders, positions, worst, zones
+from duewindow._verify import capped, orders, positions, timeline, worst, zones
 from duewindow._verify.require import ROUNDING, TOLERANCE, finite, require
 from duewindow._verify.schedule import Charge, Repriced, reprice, total_cost
 from duewindow._verify.terms import Terms, terms_of
@@ -20,6 +20,7 @@ TOTAL: Bounds = {
     "positions": positions.recompute_bound,
     "zones": zones.recompute_bound,
     "orders": orders.recompute_bound,
+    **dict.fromkeys(timeline.KINDS, timeline.recompute_bound),
 }
 # For each kind of goal: how it charges for a schedule, and the certificates that bound that.
 Pricing = Callable[[Problem, Terms, Repriced, Result], Charge]
@@ -122,6 +123,8 @@ def _net_bound(
         return 0.0, 0.0
     kind = str(result.certificate.kind)
     require(kind in proofs, f"a certificate of kind {kind!r} proves nothing about this goal")
+    fits = terms.dates is None or kind in timeline.KINDS
+    require(fits, f"a certificate of kind {kind!r} proves nothing about dates by job")
     recomputed = finite("the recomputed bound", proofs[kind](problem, terms, result), (2,))
     bound, size = recomputed.tolist()
     # Terms as large as the problem's own are forgiven their rounding. Larger ones pay for it.

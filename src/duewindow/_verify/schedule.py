@@ -5,6 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from duewindow._model.machines import own_machines
+from duewindow._model.costs import highest
+from duewindow._model.windows import DueDates
+from duewindow._verify.dates import given_windows
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._types import Floats, Indices
@@ -53,27 +57,32 @@ def reprice(problem: Problem, terms: Terms, result: Result) -> Repriced:
     )
     kind_of(jobs).check(resource, time)
     horizon = _horizon(problem, terms, time)
-    _check_machine(sequence.astype(np.int64), start, time, end, horizon)
+    order = sequence.astype(np.int64)
+    _check_machines(order, _machine_changes(problem, result, order), start, time, end, horizon)
     opens, closes = _windows(problem, terms, result, time, end, horizon)
-    noise = ROUNDING * np.minimum(np.maximum(end, closes), horizon)
+    noise = ROUNDING * np.minimum(end if terms.dates else np.maximum(end, closes), horizon)
+    if terms.dates is not None:
+        require(start >= terms.dates.release, "a job starts before its release")
+        require(end - terms.dates.deadline <= noise, "a job ends after its deadline")
     early, late = np.maximum(opens - end, 0), np.maximum(end - closes, 0)
-    require(np.abs(early - earliness) <= noise, "earliness does not follow from the window")
-    require(np.abs(late - tardiness) <= noise, "tardiness does not follow from the window")
+    require(np.abs(early - earliness) <= noise + ROUNDING * early, "earliness does not follow from the window")
+    require(np.abs(late - tardiness) <= noise + ROUNDING * late, "tardiness does not follow from the window")
     unpriced = time if terms.rule.by_start else 0.0  # Slack windows are priced on q1 and q2.
+    last = np.where(closes < math.inf, closes, opens)  # A window with no end has no price.
     by_job = {
         "completion": terms.alpha * end,
         "earliness": terms.beta * early,
         "tardiness": terms.gamma * late,
         "window_start": costs.window_start * (opens - unpriced),
-        "window_end": costs.window_end * (closes - unpriced),
-        "window_size": costs.window_size * (closes - opens),
+        "window_end": costs.window_end * (last - unpriced),
+        "window_size": costs.window_size * (last - opens),
     }
     # Whether a job on an edge has missed it is the result's word, within rounding.
     for name, lump, miss in (
         ("early_job", terms.early_job, earliness),
         ("late_job", terms.late_job, tardiness),
     ):
-        if lump.any():
+        if highest(costs, name):
             by_job[name] = lump * (miss > 0)
     window_prices = costs.window_start + costs.window_end + costs.window_size
     price = terms.alpha + terms.beta + terms.gamma + window_prices
@@ -81,7 +90,7 @@ def reprice(problem: Problem, terms: Terms, result: Result) -> Repriced:
         by_job,
         costs.makespan * float(end.max()),
         float((jobs.resource_cost * resource).sum()),
-        price * noise,
+        price * noise + ROUNDING * (terms.dates.floor if terms.dates else 0.0),
         costs.makespan * float(noise.max()),
         horizon,
     )
@@ -89,6 +98,8 @@ def reprice(problem: Problem, terms: Terms, result: Result) -> Repriced:
 
 def _horizon(problem: Problem, terms: Terms, time: Floats) -> float:
     """Rounding is forgiven at this scale and no further, however late a result runs."""
+    if terms.dates is not None:
+        return terms.dates.horizon
     costs, given = problem.costs, (terms.rule.start or 0.0) + (terms.rule.size or 0.0)
     columns = (terms.alpha, terms.beta, terms.gamma)
     prices = [float(column.min(where=column > 0, initial=math.inf)) for column in columns]
@@ -97,8 +108,21 @@ def _horizon(problem: Problem, terms: Terms, time: Floats) -> float:
     return given + float(np.fmin(time, kind_of(problem.jobs).longest(least) + given).sum())
 
 
-def _check_machine(
-    order: Indices, start: Floats, time: Floats, end: Floats, horizon: float
+def _machine_changes(problem: Problem, result: Result, order: Indices) -> Indices:
+    """Check each job's machine, and return the positions after which another's jobs follow."""
+    machine = finite("machine", result.machine, order.shape)
+    if (own := own_machines(problem.machines)) is not None:
+        require(machine == own, "a job is not on its own machine")
+    elif machine.any():
+        is_known = (machine >= 0) & (machine < problem.machines) & (machine % 1 == 0)
+        require(is_known, f"a job is on none of the {problem.machines} machines")
+    steps = np.diff(machine[order]) if machine.any() else np.empty(0)
+    require((steps >= 0).all(), "sequence must run machine by machine")
+    return np.flatnonzero(steps)
+
+
+def _check_machines(
+    order: Indices, changes: Indices, start: Floats, time: Floats, end: Floats, horizon: float
 ) -> None:
     noise = ROUNDING * np.minimum(end, horizon)
     require(start >= 0, "a job starts before time 0")
@@ -106,6 +130,7 @@ def _check_machine(
     # Rounding may make neighbours overlap, but the overlaps must not add up. Long pauses are
     # cut short, which keeps the running sum exact enough.
     pauses = np.minimum(np.diff(start[order]) - time[order[:-1]], 2 * noise.max())
+    pauses[changes] = 2 * noise.max()
     spare = np.append(0.0, pauses.cumsum())
     overlap = np.empty(order.size)
     overlap[order] = np.maximum.accumulate(spare) - spare
@@ -120,6 +145,11 @@ def _windows(
     if window is None:
         require(result.window_start is None and result.window_end is None, "there is no window")
         return end, end
+    if isinstance(window, DueDates):
+        opens, closes = given_windows(problem)
+        is_given = map(np.array_equal, (result.window_start, result.window_end), (opens, closes))
+        require(all(is_given), "the windows are not the given ones")
+        return opens, closes
     shape = time.shape if rule.by_start or rule.own_windows else ()
     opens = np.broadcast_to(finite("window_start", result.window_start, shape), time.shape)
     closes = np.broadcast_to(finite("window_end", result.window_end, shape), time.shape)

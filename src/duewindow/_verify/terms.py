@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from duewindow._model.costs import Costs
-from duewindow._model.problem import Problem
-from duewindow._model.windows import CommonWindow, IndividualWindows, SlackWindow
+from duewindow._model.problem import Problem, has_hard_dates
+from duewindow._verify.dates import Dates, dates_of, given_windows
+from duewindow._model.windows import CommonWindow, DueDates, IndividualWindows, SlackWindow
 from duewindow._types import Floats
 from duewindow._verify.require import require
 
@@ -38,6 +39,7 @@ RULES: dict[type, Callable[[Any, Costs], Rule]] = {
     CommonWindow: lambda window, costs: Rule(window.start, window.size),
     SlackWindow: lambda window, costs: Rule(window.start, window.size, by_start=True),
     IndividualWindows: _individual,
+    DueDates: lambda window, costs: Rule(0.0, 0.0),  # `terms_of` finds one window that serves all
 }
 
 
@@ -55,10 +57,13 @@ class Terms(NamedTuple):
     stretching: float  # and of its size
     start_rate: float  # what every plan pays for each time unit up to a given start
     lingering: float  # θ − Σ max(β − α, 0): what it costs more to end at that start than soon
+    dates: Dates | None = None  # in place of the rule, where one window on one machine will not do
 
     @property
     def unavoidable(self) -> float:
         """Return what a given start and size cost in any plan. The rest is the *net* cost."""
+        if self.dates is not None:
+            return self.dates.unavoidable
         start, size = self.rule.start or 0.0, self.rule.size or 0.0
         return self.start_rate * start + self.stretching * size
 
@@ -90,11 +95,24 @@ def terms_of(problem: Problem) -> Terms:
     require(kind in RULES, f"there is no check for {kind.__name__}")
     prices = (c.completion, c.earliness, c.tardiness, c.early_job, c.late_job)
     alpha, beta, gamma, early_job, late_job = (np.broadcast_to(price, n) for price in prices)
+    rule, dates = RULES[kind](problem.window, c), None
+    is_dated = has_hard_dates(problem)
+    if kind is DueDates and not is_dated:
+        opens, due = given_windows(problem)
+        if due.min() == math.inf and opens.max() <= 0:  # No job can miss its window.
+            beta = gamma = early_job = late_job = np.zeros(n)
+        elif 0 <= opens.min() == opens.max() and due.min() == due.max() < math.inf:
+            rule = Rule(float(opens[0]), float(due[0] - opens[0]))
+        else:
+            is_dated = True
+    if is_dated or problem.machines > 1:
+        beta, gamma, early_job, late_job = (np.broadcast_to(price, n) for price in prices[1:])
+        dates = dates_of(problem, min(problem.machines, n))
     moving, stretching = n * (c.window_start + c.window_end), n * (c.window_end + c.window_size)
     holding = float(np.maximum(beta - alpha, 0).sum())
     start_rate = float(np.minimum(alpha, beta).sum()) + min(c.makespan, holding) + moving
     return Terms(
-        RULES[kind](problem.window, c),
+        rule,
         *(alpha, beta, gamma, early_job, late_job),
-        *(c.makespan, moving, stretching, start_rate, c.makespan - holding),
+        *(c.makespan, moving, stretching, start_rate, c.makespan - holding, dates),
     )

@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from duewindow._model.machines import uses_machines
 from duewindow._errors import InputError
 from duewindow._model.costs import Costs
 from duewindow._model.goals import GOALS
@@ -19,7 +20,7 @@ from duewindow._model.windows import RULES
 VERSION = 3
 PROBLEM, RESULT = "duewindow-problem", "duewindow-result"
 _TAGS = {cls: {"kind": kind} for kind, cls in (*JOB_KINDS.items(), *RULES.items(), *GOALS.items())}
-_OPTIONAL = ("release", "deadline")  # Written only where they are used.
+_OPTIONAL = ("release", "deadline", "machines")  # Written only where they are used.
 # JSON has no infinity. This is what null stands for, in a column or in place of one.
 _NULL = dict.fromkeys(("max_resource", "due", "deadline", "window_end"), math.inf)
 _NULL |= dict.fromkeys(("release", "window_start"), -math.inf)
@@ -35,6 +36,10 @@ def to_document(item: Problem | Result) -> dict[str, Any]:
 def _fields(item: Any) -> dict[str, Any]:
     values = {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
     values = {k: v for k, v in values.items() if k not in _OPTIONAL or v is not None}
+    if isinstance(item, Problem | Result):  # One machine goes without saying.
+        problem, key = (item, "machines") if isinstance(item, Problem) else (item.problem, "machine")
+        if not uses_machines(problem.machines):
+            del values[key]
     plain = {k: _fields(v) if dataclasses.is_dataclass(v) else v for k, v in values.items()}
     return _TAGS.get(type(item), {}) | plain
 
@@ -116,6 +121,8 @@ def _result(data: Any) -> Result:
     for key in _BY_JOB:
         parts[key] = _numbers(parts[key], key, 1)
     parts["sequence"] = _numbers(parts["sequence"], "sequence", 1, whole=True)
+    if "machine" in parts:
+        parts["machine"] = _numbers(parts["machine"], "machine", 1, whole=True)
     for key in ("window_start", "window_end"):
         if parts[key] is not None:
             parts[key] = _numbers(parts[key], key, int(isinstance(parts[key], list)))

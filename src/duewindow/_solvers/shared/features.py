@@ -5,7 +5,8 @@ from enum import StrEnum
 from duewindow._model.costs import job_independent
 from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.jobs import Jobs
-from duewindow._model.problem import Problem
+from duewindow._model.problem import Problem, has_hard_dates
+from duewindow._model.windows import DueDates
 
 
 class Feature(StrEnum):
@@ -14,6 +15,8 @@ class Feature(StrEnum):
     METHOD = "a choice of engine"
     CONVEX = "convex jobs"
     OWN_PRICES = "prices by job or lump sums"
+    DATES = "dates by job"
+    MACHINES = "several identical machines"
     CAP = "a budget or a cost limit"
     MIN_MAX = "a min-max goal"
 
@@ -24,6 +27,8 @@ def features_of(problem: Problem, method: str) -> set[Feature]:
         Feature.METHOD: method != "auto",
         Feature.CONVEX: not isinstance(problem.jobs, Jobs),
         Feature.OWN_PRICES: job_independent(problem.costs) is None,
+        Feature.DATES: isinstance(problem.window, DueDates) or has_hard_dates(problem),
+        Feature.MACHINES: isinstance(problem.machines, int) and problem.machines > 1,
         Feature.CAP: capped,
         Feature.MIN_MAX: problem.goal is not None and not capped,
     }

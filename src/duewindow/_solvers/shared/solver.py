@@ -27,6 +27,7 @@ class Schedule(NamedTuple):
     total_start: float  # the sums over all jobs on which the window's prices fall
     total_size: float
     spend: float  # the cost of the resources
+    machine: Indices | None = None  # None puts all on one
 
 
 class Solution(NamedTuple):

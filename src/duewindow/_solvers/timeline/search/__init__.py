@@ -1,0 +1,1 @@
+"""Good plans: dispatching rules, a first plan within the deadlines, and local search."""

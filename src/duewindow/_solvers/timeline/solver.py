@@ -1,0 +1,52 @@
+"""The timeline solver, as the other layers see it."""
+
+import math
+
+from duewindow._errors import InputError
+from duewindow._model.jobs import job_labels
+from duewindow._model.problem import Problem
+from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.solver import Solution
+from duewindow._solvers.shared.total import Found, SumSolver
+from duewindow._solvers.timeline.model import timeline_of
+from duewindow._solvers.timeline.plan import TimelinePlan
+from duewindow._solvers.timeline.search.dispatch import dispatched
+from duewindow._solvers.timeline.search.improve import LocalSearch
+from duewindow._solvers.timeline.steps import run
+from duewindow._solvers.timeline.timing.ordered import best_for_route
+from duewindow._types import Floats, Indices
+
+METHOD = "timeline"
+
+
+class TimelineSolver(SumSolver[TimelinePlan]):
+    """The solver for linear jobs with given windows, release times and deadlines."""
+
+    def search(self, problem: Problem, method: str, limits: Limits) -> Found[TimelinePlan]:
+        run(search := LocalSearch(timeline_of(problem), limits))
+        return search.found(METHOD)
+
+    def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
+        plan = self.arrange(problem, sequence, resource)
+        search = LocalSearch(timeline_of(problem), Limits())
+        search.offer(plan)
+        run(search)
+        return search.found(METHOD)._replace(plan=plan, exhausted=False).solution(problem)
+
+    def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> TimelinePlan:
+        line = timeline_of(problem)
+        fixed = line if resource is None else line.with_resource(resource)
+        plan = best_for_route(fixed, dispatched(line, sequence, fixed.jobs["longest"]))
+        if resource is not None:
+            plan.resource, plan.spend = resource, float(line.source.resource_cost @ resource)
+        if plan.cost == math.inf:
+            j = int(sequence[(plan.end > line.jobs["deadline"])[sequence].argmax()])
+            raise InputError(
+                f"in this order, job {job_labels(line.source, [j])[0]!r} ends at {plan.end[j]:.12g} "
+                f"at the soonest, after its deadline of {line.jobs['deadline'][j]:.12g}"
+            )
+        plan.line = line
+        return plan
+
+    def unavoidable(self, problem: Problem) -> float:
+        return timeline_of(problem).unavoidable
