@@ -78,6 +78,7 @@ _HOMES = {
     "_solvers.positions.own_weights": ("assign",),
     "_solvers.splits": ("split_costs",),
     "_solvers.solve": ("solve",),
+    "_solvers.timeline.baseline": ("due_date_order_cost",),
     "_solvers.trade_off": ("trade_off",),
     "_verify.check": ("Verification", "verify"),
 }

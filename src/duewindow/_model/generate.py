@@ -10,7 +10,7 @@ from duewindow._model.costs import Costs
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._model.values import check_count
-from duewindow._model.windows import CommonWindow
+from duewindow._model.windows import CommonWindow, DueDates
 from duewindow._types import Floats
 
 COSTS = Costs(completion=1, earliness=4, tardiness=6, window_end=1)
@@ -112,6 +112,27 @@ FAMILIES: dict[str, Callable[[Draw, Floats], Columns]] = {
 }
 
 
+def _due_dates(draw: Draw, family: str) -> Problem:
+    """Follow OR-Library's recipe, with a tardiness factor and a range of due dates of 0.6."""
+
+    def whole(low: float, high: float) -> Floats:
+        return np.floor(draw(np.floor(low), np.floor(high) + 1))
+
+    time = whole(1, 20 if family == "compressible-due" else 100)
+    weight, total, jobs = whole(1, 10), float(time.sum()), Jobs(time)
+    due, costs, release = whole(0.1 * total, 0.7 * total), Costs(tardiness=weight), None
+    if family == "early-tardy":
+        costs = costs.replace(earliness=whole(1, 10))
+    elif family == "releases":
+        release = np.floor(draw(0, 1) * np.maximum(due - time, 0))
+    elif family == "compressible-due":
+        jobs = Jobs.from_times(time, np.ceil(time * draw(0.4, 1)), whole(1, 2 * time.size))
+    return Problem(jobs, costs, DueDates(due), release=release)
+
+
+DATED_FAMILIES = ("tardiness", "early-tardy", "releases", "compressible-due")
+
+
 def generate(n: int, family: str = "uniform", seed: int = 0) -> Problem:
     """Make a random instance of the paper's problem. Equal arguments give equal problems.
 
@@ -127,7 +148,8 @@ def generate(n: int, family: str = "uniform", seed: int = 0) -> Problem:
         ``"uniform"``, ``"integer"`` or ``"heavy-tailed"``; or a hard one: ``"one-price"``,
         ``"identical"``, ``"break-even"``, ``"two-clusters"`` or ``"half-rigid"``; or one
         whose prices follow a rule: ``"flat-fee"``, ``"falling-price"``, ``"skewed-fee"``,
-        ``"rounded-fee"`` or ``"mixed-fees"``.
+        ``"rounded-fee"`` or ``"mixed-fees"``. These have due dates and prices by job instead:
+        ``"tardiness"``, ``"early-tardy"``, ``"releases"`` and ``"compressible-due"``.
     seed
         Any integer from 0 up.
     """
@@ -135,14 +157,17 @@ def generate(n: int, family: str = "uniform", seed: int = 0) -> Problem:
         if not isinstance(value, Integral) or value < 0:
             raise InputError(f"{field} must be a whole number, 0 or more, not {value!r}")
     check_count(n)
-    make = FAMILIES.get(str(family).replace("_", "-"))
-    if make is None:
-        raise InputError(f"family must be one of {', '.join(FAMILIES)}, not {family!r}")
+    name, names = str(family).replace("_", "-"), (*FAMILIES, *DATED_FAMILIES)
+    if name not in names:
+        raise InputError(f"family must be one of {', '.join(names)}, not {family!r}")
     bits = np.random.PCG64(seed)  # NumPy keeps the raw stream stable, unlike its samplers.
 
     def draw(low: float, high: float) -> Floats:
         return low + (high - low) * ((bits.random_raw(n) >> np.uint64(11)) * 2.0**-53)
 
+    if name in DATED_FAMILIES:
+        return _due_dates(draw, name)
+    make = FAMILIES[name]
     time, saving, price = make(draw, _position_weights(n))
     rate = np.ones(n) if make in (_integer, _identical, _rounded_fee) else draw(0.5, 2)
     jobs = Jobs(time, rate, saving / rate, price * rate)

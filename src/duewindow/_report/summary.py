@@ -5,6 +5,9 @@ import sys
 
 import numpy as np
 
+from duewindow import _lookup
+from duewindow._model.machines import machine_labels, uses_machines
+from duewindow._model.windows import DueDates
 from duewindow._model.costs import highest
 from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.internal import in_objective, objective_title
@@ -13,7 +16,7 @@ from duewindow._model.result import PROVEN, Result
 from duewindow._report.text import MAX_NAME, align, figure, short_labels
 from duewindow._types import Floats, Indices
 
-MAX_ROWS = 30
+MAX_ROWS, MAX_LATE = 30, 8
 EARLY, ON_TIME, LATE = 0, 1, 2
 TIMING = ("early", "on time", "late")
 LIMITS = {
@@ -28,7 +31,8 @@ def describe(result: Result, *, whole: bool = False) -> str:
     title = objective_title(result.problem.goal)
     costs = [(title, figure(result.objective)), *_terms(result), *_cap(result)]
     kinds = timing(result)
-    parts = verdict(result), align(costs, "<>"), align(_facts(result, kinds), "<<")
+    facts = _facts(result, kinds) + _lateness(result, kinds)
+    parts = verdict(result), align(costs, "<>"), align(facts, "<<")
     return "\n\n".join((*parts, _schedule(result, kinds, whole)))
 
 
@@ -92,20 +96,26 @@ def timing(result: Result) -> Indices:
 def idle_stretches(result: Result) -> tuple[Indices, Floats, Floats]:
     """Return the position that follows each idle stretch, and when it begins and ends."""
     pause, resume = result.completion[result.sequence[:-1]], result.start[result.sequence[1:]]
-    idle = np.flatnonzero(resume > pause)
+    is_idle = resume - pause > 1e-14 * resume
+    idle = np.flatnonzero(is_idle & (np.diff(result.machine[result.sequence]) == 0))
     return idle + 1, pause[idle], resume[idle]
 
 
 def _facts(result: Result, kinds: Indices) -> list[tuple[str, str]]:
-    first, last = result.start[result.sequence[0]], result.completion[result.sequence[-1]]
+    first, last = result.start.min(), result.completion.max()
     jobs = f"{result.sequence.size:,}"
     _, pause, resume = idle_stretches(result)
     spans = zip(pause[:2], resume[:2], strict=True)
     idle = " and ".join(f"from {figure(a)} to {figure(b)}" for a, b in spans)
-    if pause.size > 2:
-        idle = f"{pause.size:,} times, for {figure((resume - pause).sum())} in all"
+    several = uses_machines(machines := result.problem.machines)
+    if pause.size > 2 or (several and idle):
+        idle = f"{pause.size:,} time{'s' * (pause.size > 1)}, for {figure((resume - pause).sum())} in all"
     runs = f"runs from {figure(first)} to {figure(last)}"
-    facts = [("Machine", f"{runs}, idle {idle}" if idle else runs)]
+    if several:
+        used = np.unique(result.machine).size
+        spare = f" of {machines:,}" if isinstance(machines, int) and machines > used else ""
+        runs = f"{used:,}{spare} in use, from {figure(first)} to {figure(last)}"
+    facts = [("Machine" + "s" * several, f"{runs}, idle {idle}" if idle else runs)]
     if isinstance(result.window_start, float) and isinstance(result.window_end, float):
         opens, closes = figure(result.window_start), figure(result.window_end)
         facts.append(("Window", f"{opens} to {closes}" if opens != closes else f"due at {opens}"))
@@ -117,6 +127,24 @@ def _facts(result: Result, kinds: Indices) -> list[tuple[str, str]]:
     return [*facts, ("Jobs", f"{jobs}; {np.count_nonzero(result.resource):,} given resource")]
 
 
+def _lateness(result: Result, kinds: Indices) -> list[tuple[str, str]]:
+    """Under given due dates, name the late jobs, and price the order that most shops would run."""
+    if not isinstance(result.problem.window, DueDates):
+        return []
+    facts, late = [], np.flatnonzero(kinds == LATE)
+    if late.size:
+        late = late[np.argsort(-result.tardiness[late], kind="stable")]
+        names = short_labels(job_labels(result.problem.jobs, late[:MAX_LATE].tolist()), MAX_NAME)
+        more = f" and {late.size - MAX_LATE:,} more" * (late.size > MAX_LATE)
+        total, worst = figure(result.tardiness[late].sum()), figure(result.tardiness[late[0]])
+        facts += [("Late", ", ".join(names) + more)]
+        facts += [("Tardiness", f"{total} in all; the worst is {worst} ({names[0]})")]
+    if (cost := _lookup("due_date_order_cost")(result.problem)) is not None:
+        outcome = f"cost {figure(cost)}" if cost < math.inf else "miss a deadline"
+        facts.append(("Compared", f"earliest-due-date order would {outcome}"))
+    return facts
+
+
 def _schedule(result: Result, kinds: Indices, whole: bool) -> str:
     n, half = result.sequence.size, MAX_ROWS // 3
     limit = sys.maxsize if whole else MAX_NAME
@@ -124,20 +152,26 @@ def _schedule(result: Result, kinds: Indices, whole: bool) -> str:
     positions = list(range(n)) if whole else [*range(half), *range(n - half, n)]
     jobs = result.sequence[positions]
     fields = ["start", "completion", "time", "resource"]
+    rule = result.problem.window
+    is_due = isinstance(rule, DueDates) and rule.window_start is None
     if isinstance(result.window_start, np.ndarray):
-        fields += ["window_start", "window_end"]
+        fields += ["window_start", "window_end"][is_due:]
     if result.window_start is not None:
         fields += ["earliness", "tardiness"]
     table = [
         ["#", *(str(position + 1) for position in positions)],
         ["job", *short_labels(job_labels(result.problem.jobs, jobs), limit)],
     ]
+    if uses_machines(machines := result.problem.machines):
+        table.append(["machine", *short_labels(machine_labels(machines, result.machine[jobs]), limit)])
+    sides = ">" + "<" * (len(table) - 1) + ">" * len(fields)
     for field in fields:
         values = getattr(result, field)[jobs]
         if field in ("earliness", "tardiness"):
             values = np.where(kinds[jobs] == ON_TIME, 0.0, values)
-        table.append([field.replace("_", " "), *map(figure, values)])
-    lines = align(list(zip(*table, strict=True)), "><" + ">" * len(fields)).split("\n")
+        cells = (figure(value) if value < math.inf else "" for value in values)
+        table.append(["due" if is_due and field == "window_end" else field.replace("_", " "), *cells])
+    lines = align(list(zip(*table, strict=True)), sides).split("\n")
     if not whole:
         lines.insert(half + 1, f"... {n - 2 * half:,} more jobs ...")
     return "\n".join(lines)

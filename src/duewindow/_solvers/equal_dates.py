@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._model.costs import Costs
+from duewindow._model.costs import JOB_PRICES, Costs, highest
 from duewindow._model.problem import Problem, has_hard_dates
 from duewindow._model.windows import CommonWindow, DueDates
 from duewindow._model.windows.given import edges
@@ -15,11 +15,12 @@ from duewindow._types import Floats, Indices
 
 
 def with_one_window(problem: Problem) -> Problem | None:
-    """Restate due dates that are all the same as a common window, or as none."""
+    """Restate due dates that are all the same as a common window, and unpriced ones as none."""
     if not isinstance(problem.window, DueDates) or has_hard_dates(problem):
         return None
     (opens, due), costs = edges(problem.window, len(problem.jobs)), problem.costs
-    if due.min() == math.inf and opens.max() <= 0:
+    is_unpriced = not any(highest(costs, price) for price in JOB_PRICES[1:])
+    if is_unpriced or (due.min() == math.inf and opens.max() <= 0):
         kept = Costs(completion=costs.completion, makespan=costs.makespan)
         return problem.replace(costs=kept, window=None)
     if opens[0] >= 0 and due[0] < math.inf and not (np.ptp(opens) or (due != due[0]).any()):
@@ -43,4 +44,8 @@ class EqualDates(NamedTuple):
 def _by_job(problem: Problem, solution: Solution) -> Solution:
     assert isinstance(problem.window, DueDates)
     opens, due = edges(problem.window, len(problem.jobs))
-    return solution._replace(schedule=solution.schedule._replace(window_start=opens, window_end=due))
+    schedule = solution.schedule._replace(window_start=opens, window_end=due)
+    if solution.schedule.window_start is None:
+        early, late = (miss.clip(min=0.0) for miss in (opens - schedule.completion, schedule.completion - due))
+        schedule = schedule._replace(earliness=early, tardiness=late)
+    return solution._replace(schedule=schedule)

@@ -60,7 +60,8 @@ def reprice(problem: Problem, terms: Terms, result: Result) -> Repriced:
     order = sequence.astype(np.int64)
     _check_machines(order, _machine_changes(problem, result, order), start, time, end, horizon)
     opens, closes = _windows(problem, terms, result, time, end, horizon)
-    noise = ROUNDING * np.minimum(end if terms.dates else np.maximum(end, closes), horizon)
+    is_given = terms.dates is not None or isinstance(problem.window, DueDates)
+    noise = ROUNDING * np.minimum(end if is_given else np.maximum(end, closes), horizon)
     if terms.dates is not None:
         require(start >= terms.dates.release, "a job starts before its release")
         require(end - terms.dates.deadline <= noise, "a job ends after its deadline")

@@ -99,7 +99,8 @@ def terms_of(problem: Problem) -> Terms:
     is_dated = has_hard_dates(problem)
     if kind is DueDates and not is_dated:
         opens, due = given_windows(problem)
-        if due.min() == math.inf and opens.max() <= 0:  # No job can miss its window.
+        is_priced = any(price.any() for price in (beta, gamma, early_job, late_job))
+        if not is_priced or (due.min() == math.inf and opens.max() <= 0):  # No miss costs anything.
             beta = gamma = early_job = late_job = np.zeros(n)
         elif 0 <= opens.min() == opens.max() and due.min() == due.max() < math.inf:
             rule = Rule(float(opens[0]), float(due[0] - opens[0]))

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from duewindow._solvers.timeline.timing.ordered import FEW_JOBS
 from duewindow._errors import InputError
 from duewindow._jit import solver_clock
 from duewindow._solvers.shared.units import common_unit
@@ -22,7 +23,7 @@ from duewindow._solvers.timeline.search.improve import LocalSearch
 from duewindow._solvers.timeline.timing.subsets import best_by_subsets
 from duewindow._types import Floats
 
-FEW_JOBS, MOST_SUBSET_JOBS = 12, 15  # Subsets come first up to the one, and last up to the other.
+MOST_SUBSET_JOBS = 15  # Subsets come first for a few jobs, and up to this many as a last resort.
 SMALL = 150  # Up to this many jobs, a grid is the main means of proof.
 MEDIUM = 3000  # Up to this many, work that grows as n² is cheap.
 MOST_CELLS, ROUNDED_CELLS = 1.2e7, 2e6
@@ -112,7 +113,7 @@ def _by_price_of_time(search: LocalSearch, *, is_start: bool) -> Floats | None:
     If it only gives the grid a start, a rough fit will do.
     """
     n, limits, fit, duals = search.line.n, search.limits, None, None
-    knots, precision = (32, 0.02) if is_start else (min(max(n, 64), 128), 0.001)
+    knots, precision = (32, 0.02) if is_start else (256 if 600 < n <= MEDIUM else 128, 0.001)
     while not search.finished():
         # Half of the time is kept for what a fit is good for.
         halved, before = limits._replace(deadline=solver_clock() + limits.seconds_left() / 2), search.bound

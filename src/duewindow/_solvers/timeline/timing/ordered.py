@@ -17,17 +17,21 @@ from duewindow._solvers.timeline.timing.piecewise import (
 )
 from duewindow._types import Floats, Indices
 
-MOST_ROWS = 10_000_000  # in all the functions of a route
+FEW_JOBS = 12
+WORK_A_ROW = 3000
 ROWS_A_JOB = 20  # A job's turn in Python takes as long as this many rows.
-THOROUGH = 3e10  # the work of a convex timing that is asked for by itself
+THOROUGH = 3e10  # the work of a timing that is asked for by itself
 
 
-def best_for_route(line: Timeline, route: Indices) -> TimelinePlan:
+def best_for_route(line: Timeline, route: Indices, work: float = THOROUGH) -> TimelinePlan:
     """Return the best timing, or beyond the limits on work a good one."""
     is_convex = not line.has_lumps and (line.machines == 1 or not line.makespan)
-    if not is_convex and (plan := exact_timing(line, route, MOST_ROWS, Limits())):
+    # A few jobs have compiled the exact timing already.
+    if (line.n <= FEW_JOBS or not is_convex) and (
+        plan := exact_timing(line, route, work / WORK_A_ROW, Limits())
+    ):
         return plan
-    return convex_timing(line, route, work=THOROUGH)
+    return convex_timing(line, route, work=work)
 
 
 def exact_timing(line: Timeline, route: Indices, work: float, limits: Limits) -> TimelinePlan | None:
