@@ -10,7 +10,7 @@ from duewindow._errors import InputError
 from duewindow._jit import solver_clock
 from duewindow._solvers.shared.units import common_unit
 from duewindow._solvers.timeline.grid.lattice import exact_unit, lattice_of, rounding_unit
-from duewindow._solvers.timeline.grid.sublimation import K, Sublimation
+from duewindow._solvers.timeline.grid.sublimation import Sublimation
 from duewindow._solvers.timeline.price.curve import Curve, curve_of_plan, exact_bound
 from duewindow._solvers.timeline.price.newton import Fit, fit_curve, preferences
 from duewindow._solvers.timeline.search.deadlines import (
@@ -89,17 +89,17 @@ def _narrow(search: LocalSearch) -> None:
     if n <= MEDIUM:
         search.descend(search.plan, 1e7)
         if n <= SMALL:
-            search.iterate(K.get("ils",50) * n**2)
+            search.iterate(50 * n**2)
         duals = _prove_by(search, curve_of_plan(search.plan))
     if not search.finished():
         duals = _by_price_of_time(search, is_start=bool(unit) and n <= SMALL)
     if n <= MEDIUM and not (unit and n <= SMALL and line.machines == 1):
-        search.iterate(min(K.get("ILS",2e4) * n * line.machines**0.5, 1e8) * min(effort, 100))
+        search.iterate(min(2e4 * n * line.machines**0.5, 1e8) * min(effort, 100))
     search.polish()
     if search.finished() or not effort:
         return
     if duals is not None and (unit or n <= SMALL):
-        cells = min(ROUNDED_CELLS, 400 * n**2) * min(effort, 8)
+        cells = min(ROUNDED_CELLS, 1000 * n**2) * min(effort, 8)
         lattice = lattice_of(line, unit or rounding_unit(line, cells), search.cost, is_exact=bool(unit))
         Sublimation(search, lattice, duals, effort * (GRID_WORK if unit else ROUNDED_WORK)).run()
         search.polish()

@@ -125,7 +125,7 @@ def _node_edges(cells: Cells) -> tuple[Edges, Indices]:
 
 def _arc_edges(cells: Cells, old: Edges, options: Indices) -> Edges:
     """Make a vertex of each edge, after one for the start, and join those that may be neighbours."""
-    kept = old.head >= 0
+    kept, cells = old.head >= 0, cells._replace(cost=np.asfortranarray(cells.cost))
     start, end, job, option = (np.append(a, b[kept]) for a, b in ((0, old.tail), (0, old.head), (NONE, old.job), (NONE, options)))
     job, cost = job.clip(min=NONE).astype(np.int32), np.append(0.0, old.cost[kept])
     first, pairs = np.searchsorted(end, np.arange(cells.leaving.size + 1)), np.empty((2, 0), np.int32)

@@ -59,6 +59,9 @@ class ArcNetwork:
         _backward(self.graph, duals, self.behind)
         self.graph = self.graph.cut_to(_prune(self.graph, self.ahead, self.behind, most))
 
+    def copy(self) -> "ArcNetwork":
+        return ArcNetwork(self.cells, Graph._make(map(np.copy, self.graph)))
+
     def split(self, job: int) -> None:
         """Keep only the paths on which a job runs exactly once."""
         old = self.graph
