@@ -49,4 +49,27 @@ def whole_times(seeds: int = 60) -> Iterator[Row]:
         yield Row(what, 100 * np.mean(proven), least=95)
 
 
+def planners_problem(seed: int) -> dw.Problem:
+    """Hours in hundredths, minutes or quarters, and prices from three classes of customer."""
+    rng = np.random.default_rng([22, seed])
+    n, parts = (15, 30, 60, 150, 500)[seed % 5], (100, 60, 100, 4)[seed // 5 % 4]
+    steps = np.ceil(rng.lognormal(0.7, 0.6, n) * parts)
+    saved = np.round(0.3 * steps) * (rng.random() < 0.4)
+    jobs = dw.Jobs.from_times(steps / parts, (steps - saved) / parts, rng.integers(2, 9, n) * 5 * n)
+    rank = rng.choice(3, n, p=(0.6, 0.3, 0.1))
+    costs = dw.Costs(
+        completion=np.array([0.5, 1, 2])[rank] * (rng.random() < 0.3),
+        earliness=np.array([2, 3, 5])[rank],
+        tardiness=np.array([10, 25, 60])[rank],
+        late_job=np.array([16, 32, 64])[rank] * n * (rng.random() < 0.25),
+    )
+    start, size = np.round(jobs.time.sum() * np.array([0.4, 0.15]))
+    window = (
+        *(dw.CommonWindow(start, size), dw.CommonWindow(start, 0), dw.CommonWindow(size=size)),
+        *(dw.CommonWindow(start), dw.SlackWindow(), dw.CommonWindow(start, size)),
+    )[rng.integers(6)]
+    chosen = None in (window.start, window.size)
+    return dw.Problem(jobs, costs.replace(window_end=2 * chosen), window)
+
+
 GROUPS = (own_prices, whole_times)

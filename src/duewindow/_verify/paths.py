@@ -145,6 +145,18 @@ def _leaves(root: _Scope, branches: Iterator[list[float]]) -> Iterator[_Scope]:
         waiting += [above, below]
 
 
+def _trailing_minimum(values: Floats, width: int) -> Floats:
+    """Return the least of each value and the ``width - 1`` before it, in linear time.
+
+    Cut into blocks of that width, each such run is the end of one block and the start of the next.
+    """
+    padded = np.pad(values, (width - 1, -(values.size - 1) % width), constant_values=np.inf)
+    blocks = padded.reshape(-1, width)
+    starts = np.minimum.accumulate(blocks, axis=1).ravel()
+    ends = np.minimum.accumulate(blocks[:, ::-1], axis=1)[:, ::-1].ravel()
+    return np.minimum(ends[: values.size], starts[width - 1 :][: values.size])
+
+
 class _Run:
     """The cheapest run within one scope. Times are in steps, and count from the start d1."""
 
@@ -164,6 +176,8 @@ class _Run:
         self.job = j = np.repeat(np.arange(counts.size), counts)
         self.time = scope.shortest[j] + np.arange(j.size) - (counts.cumsum() - counts)[j]
         saved = np.rint(jobs.jobs.time / unit)[j] - self.time
+        # Nothing holds the late jobs in, so their cost is concave in each time.
+        self.extreme = (saved == 0) | (self.time == np.rint(jobs.shortest / unit)[j])
         self.base = (_unit_fee(jobs) * unit)[j] * saved - dual[j]
         # A job that is not early has waited for the start, beyond what is unavoidable.
         start = scope.low[START] * unit if rule.start is None else rule.start
@@ -229,10 +243,10 @@ class _Run:
             early = np.minimum.accumulate(prompt)  # The machine may stand idle in between.
         else:
             price = (np.minimum(terms.alpha, terms.beta).sum() + terms.theta + terms.moving) * unit
-            early = np.full(capacity + 1, np.inf)
-            for start in range(low, capacity + 1):
-                part = early[capacity - start :]
-                np.minimum(part, prompt[: start + 1] + price * start, out=part)
+            # The start is the prompt work plus the time left before it, and must be in its range.
+            steps = np.arange(capacity + 1)
+            early = _trailing_minimum(prompt + price * steps, capacity - low + 1)
+            early += price * steps[::-1]
         self._forward(
             early, before & (slope <= 0), slope, own - slope * capacity, from_the_end=True
         )
@@ -263,7 +277,7 @@ class _Run:
         for role, (gamma, lump) in zip((LATE, DELAYED), terms.ways_to_be_late(), strict=False):
             rate = alpha + (gamma[j] * (not self.by_start) + terms.theta) * unit
             own = self.base + self.waited + alpha * size + rate * self.time + lump[j]
-            options = np.flatnonzero((self.roles & role > 0) & np.isfinite(own))
+            options = np.flatnonzero((self.roles & role > 0) & np.isfinite(own) & self.extreme)
             parts.append((options, (alpha + gamma[j] * unit)[options], own[options]))
         options, slope, own = map(np.concatenate, zip(*parts, strict=True))
         rest, clock = np.zeros(self.total + 1), np.arange(self.total + 1.0)

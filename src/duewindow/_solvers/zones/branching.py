@@ -34,11 +34,12 @@ Branch = tuple[int, int, int]  # the kind, the job, and the role's bit or the hi
 
 @dataclass(eq=False)
 class Node(Tree):
-    """A scope, and either its bound or its two halves."""
+    """A scope, with duals and perhaps two halves."""
 
     scope: Scope
     duals: Floats
-    bound: float = -math.inf  # what the duals prove here, or else in the parent
+    bound: float = -math.inf  # the best that holds here, perhaps from an ancestor
+    proven: float = -math.inf  # what the duals give for this very scope
     branch: Branch = (LEAF, 0, 0)
 
     def split(self, branch: Branch) -> list[Self]:
@@ -57,6 +58,19 @@ class Node(Tree):
         )
         return self.halves
 
+    def trim(self) -> None:
+        """Undo each branch whose halves prove no more than their parent.
+
+        A half cannot borrow its parent's duals as proof: once a chosen size is down to one value,
+        the window need not close on a job's point, so the half has paths that the parent had not.
+        """
+        for node in reversed(list(self.walk())):
+            below = min((half.proven for half in node.halves), default=-math.inf)
+            if below > node.proven:
+                node.proven = below
+            else:
+                node.branch, node.halves = (LEAF, 0, 0), []
+
 
 def close_cores(
     incumbent: ZoneIncumbent, grid: Grid, roots: list[BoxNode], share: float
@@ -73,12 +87,12 @@ def close_cores(
         ascent = Ascent(incumbent, Catalogue(root.case, grid), budget)
         top = _search(ascent, _core(grid, root, weak))
         budget -= ascent.work
-        leaves = top.leaves()
-        exact = grid.rounded_up(min(leaf.bound for leaf in leaves))
+        top.trim()
+        exact = grid.rounded_up(top.proven)
         bound = min(bound, *(max(part.bound, exact) for part in weak))
         cores.append((number, *top.scope.low[:2], *top.scope.high[:2]))
         branches += [node.branch for node in top.walk()]
-        duals += [leaf.duals for leaf in leaves]
+        duals += [leaf.duals for leaf in top.leaves()]
     parts = {
         "grid": (grid.unit, grid.cost_step),
         "cores": cores,
@@ -121,9 +135,8 @@ def _search(ascent: Ascent, scope: Scope) -> Node:
         low, high = node.scope.low, node.scope.high
         nonconvex = [e for e in ascent.catalogue.case.nonconvex if low[e] < high[e]]
         patience = PATIENCE if node in first and not nonconvex else PATIENCE // 2
-        bound, duals, averages = ascent.run(node.scope, node.duals, patience)
-        if bound > node.bound:
-            node.bound, node.duals = bound, duals
+        node.proven, node.duals, averages = ascent.run(node.scope, node.duals, patience)
+        node.bound = max(node.bound, node.proven)
         if node.bound < ascent.enough and (branch := _choose(node.scope, averages, nonconvex)):
             for half in node.split(branch):
                 heapq.heappush(waiting, (half.bound, next(numbers), half))

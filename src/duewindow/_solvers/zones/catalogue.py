@@ -99,7 +99,10 @@ class Catalogue:
         zone, slope, cost = self._lines(role, job, time)
         nearest_to_start = np.where(zone == EARLY_ZONE, -np.inf, np.inf)
         ratio = np.divide(slope, time, out=nearest_to_start, where=time > 0)
-        usable = np.flatnonzero((role != DELAYED) | model.delayable[job])
+        # Nothing holds the late jobs in, so none gains by being partly compressed.
+        extreme = (time == self.grid.shortest[job]) | (time == self.grid.longest[job])
+        possible = (role != DELAYED) | model.delayable[job]
+        usable = np.flatnonzero(possible & (extreme | (zone != LATE_ZONE)))
         order = usable[np.lexsort((-ratio[usable], zone[usable]))]  # Smith's rule
         work, zone = (durations.share.ravel() * time)[order], zone[order]
         by_zone = np.bincount(zone, work, len(ZONES))
