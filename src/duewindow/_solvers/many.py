@@ -44,6 +44,7 @@ def solve_many(
     executor
         Any :class:`concurrent.futures.Executor`, which is left open. By default all cores
         are used: threads for large problems, and processes for long runs of small ones.
+        If those cannot start, or die, the calling process finishes the work.
     method, time_limit, gap_tolerance, effort
         As in :func:`solve`, for each problem.
     """
@@ -63,7 +64,7 @@ def outcomes(
     if executor is not None:
         if not hasattr(executor, "submit"):
             raise InputError(f"executor must be an Executor, not {type(executor).__name__}")
-        yield from _on(executor, solver, problems, cancel=True)
+        yield from _on(executor, solver, problems, borrowed=True)
     elif sum(map(_size, problems)) >= THREADED_JOBS * max(len(problems), 1):
         threads = ThreadPoolExecutor(cores())
         try:
@@ -87,14 +88,22 @@ def _here_or_in_processes(solver: Solver, problems: list[Problem]) -> Iterator[O
         yield from _solve_batch(solver, [problem])
     else:
         return
-    # Unlike the standard pool, loky is safe beside threads and needs no __main__ guard.
-    from loky import ProcessPoolExecutor
+    try:
+        # Unlike the standard pool, loky is safe beside threads and needs no __main__ guard.
+        from loky import ProcessPoolExecutor
 
-    processes = ProcessPoolExecutor(min(cores(), left), initializer=_leave_ctrl_c_to_the_parent)
+        processes = ProcessPoolExecutor(min(cores(), left), initializer=_leave_ctrl_c_to_the_parent)
+    except Exception:  # The host has no semaphores, for one.
+        for problem in problems[done:]:
+            yield from _solve_batch(solver, [problem])
+        return
     try:
         yield from _on(processes, solver, problems[done:])
     finally:
         processes.shutdown(kill_workers=True)
+        # If only some workers could start, loky forgets them, and Python waits for them at exit.
+        for worker in list(getattr(processes, "_processes", {}).values()):
+            worker.terminate()
 
 
 def _may_start_processes() -> bool:
@@ -135,11 +144,11 @@ def _solve_batch(solver: Solver, batch: list[Problem]) -> list[Outcome]:
 
 
 def _on(
-    executor: Executor, solver: Solver, problems: list[Problem], *, cancel: bool = False
+    executor: Executor, solver: Solver, problems: list[Problem], *, borrowed: bool = False
 ) -> Iterator[Outcome]:
     """Keep non-problems here, since they might not survive the trip to a worker."""
     valid = [problem for problem in problems if isinstance(problem, Problem)]
-    solved = _collect(executor, solver, _batches(valid), cancel)
+    solved = _collect(executor, solver, _batches(valid), borrowed)
     try:
         for problem in problems:
             yield (
@@ -150,17 +159,19 @@ def _on(
 
 
 def _collect(
-    executor: Executor, solver: Solver, batches: list[list[Problem]], cancel: bool
+    executor: Executor, solver: Solver, batches: list[list[Problem]], borrowed: bool
 ) -> Generator[Outcome, None, None]:
-    """Retry a lost batch problem by problem. ``cancel`` is for pools that stay open."""
+    """Solve a lost batch here, or on a ``borrowed`` executor retry it problem by problem."""
+    refused: Future[list[Outcome]] = Future()
 
     def submit(batch: list[Problem]) -> Future[list[Outcome]]:
-        try:
-            return executor.submit(_solve_batch, solver, batch)
-        except Exception as error:  # A pool whose worker died takes no more work.
-            failed: Future[list[Outcome]] = Future()
-            failed.set_exception(error)
-            return failed
+        # A pool that has refused is not asked again: each try fills a pipe that nothing reads.
+        if not refused.done():
+            try:
+                return executor.submit(_solve_batch, solver, batch)
+            except Exception as error:
+                refused.set_exception(error)
+        return refused
 
     waiting: deque[tuple[list[Problem], Future[list[Outcome]]]] = deque()
     try:
@@ -173,6 +184,8 @@ def _collect(
             waiting.popleft()
             if error is None:
                 yield from future.result()
+            elif not borrowed:
+                yield from _solve_batch(solver, batch)
             elif len(batch) > 1:
                 waiting.extendleft(([problem], submit([problem])) for problem in reversed(batch))
             elif isinstance(error, Exception):
@@ -180,5 +193,5 @@ def _collect(
             else:
                 raise error
     finally:
-        for _, future in waiting if cancel else ():
+        for _, future in waiting if borrowed else ():
             future.cancel()
