@@ -17,9 +17,9 @@ from duewindow._solvers.shared.aim import Aim
 from duewindow._solvers.shared.incumbent import Incumbent
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Solution
-from duewindow._solvers.shared.tolerances import FIXED_ORDER_GAP, SUM_NOISE
+from duewindow._solvers.shared.tolerances import FIXED_ORDER_GAP, INPUT_ROUNDING, SUM_NOISE
 from duewindow._solvers.shared.total import Candidate, Found, SumSolver
-from duewindow._types import Indices
+from duewindow._types import Floats, Indices
 
 FITTED_JOBS = 50_000  # Up to this many, an order gets its very best resources under the cap.
 PROBES = (3, 12)  # More points are taken about this many jobs' jumps to each side of the cap.
@@ -116,8 +116,7 @@ class CapSearch(Incumbent[Candidate]):
                 extra += self.limits.gap / 4 * base.plan.spend
         for resource in fillings(base, others, self.jobs.resource_cost, extra, at_least=limited):
             if not self.finished():
-                rigid = self.problem.replace(jobs=Jobs(times_with(self.jobs, resource)), goal=None)
-                plan = self.solve_inner(rigid, 0.0).plan
+                plan = self.solve_inner(self.rigid(resource), 0.0).plan
                 self.offer(with_resource(plan, self.jobs, resource))
                 self.offer_fitted(plan.sequence)
         for point in (within, beyond):
@@ -146,6 +145,13 @@ class CapSearch(Incumbent[Candidate]):
         bracket = search_scale(self.aim, plan_at, FIXED_ORDER_GAP, self.limits.out_of_time)
         return self.combination(bracket, sequence)
 
+    def reach(self, sequence: Indices) -> Candidate:
+        """Fit an order. Where that misses a cost limit, try all the resources too."""
+        plan, most = self.fit(sequence), self.jobs.max_resource
+        if self.aim.score(plan) < math.inf or self.aim.limit is None or np.isinf(most).any():
+            return plan
+        return min(plan, self.inner.arrange(self.problem, sequence, most), key=self.aim.rank)
+
     def combination(self, bracket: Bracket, sequence: Indices) -> Candidate:
         """Mix two points' resources to meet the cap. For one order, F is convex in them."""
         plans = [point.plan for point in bracket if point is not None]
@@ -163,11 +169,31 @@ class CapSearch(Incumbent[Candidate]):
         bound = min(found.bound, score)
         return Solution(plan.schedule(self.problem), score, bound, unavoidable, *found[2:])
 
-    def out_of_reach(self, nearest: Candidate, how: str = "") -> InputError:
+    def fastest(self) -> Problem:
+        """Return the problem of F alone, with every job at its shortest time.
+
+        A shorter job can keep its place while the machine waits, so no plan has a lower F.
+        """
+        return self.rigid(self.jobs.max_resource)
+
+    def rigid(self, resource: Floats) -> Problem:
+        """Return the problem of F alone, with these resources settled."""
+        return self.problem.replace(jobs=Jobs(times_with(self.jobs, resource)), goal=None)
+
+    def rules_out(self, bound: float) -> bool:
+        """Tell whether a lower bound on F shows that no plan meets the cost limit."""
+        limit = self.aim.limit
+        return limit is not None and bound > limit + INPUT_ROUNDING * limit + self.aim.limit_noise
+
+    def refusal(self, nearest: Candidate, how: str = "", *, proven: bool) -> InputError:
+        """Word the failure to meet the cap. Only a bound can put it out of reach."""
         if self.aim.limit is None:
             what, found = "budget", f"the resources cost {nearest.spend:.12g}"
         else:
             cost = self.unavoidable + nearest.timing_cost
             what = "cost limit"
             found = f"the least cost found, not counting what resources cost, is {cost:.15g}"
-        return InputError(f"the {what} of {self.cap:.15g} is out of reach{how}: {found}")
+        cap = f"the {what} of {self.cap:.15g}"
+        if proven:
+            return InputError(f"{cap} is out of reach{how}: {found}")
+        return InputError(f"no plan was found within {cap}{how}, though one may exist: {found}")

@@ -4,9 +4,12 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from duewindow._errors import InputError
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
+from duewindow._model.result import PROVEN
 from duewindow._solvers.capped.branching import branch
 from duewindow._solvers.capped.curve import search_scale
 from duewindow._solvers.capped.search import FITTED_JOBS, CapSearch, FitLinear
@@ -15,8 +18,6 @@ from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.total import Found, SumSolver
 from duewindow._types import Floats, Indices
-
-FREE = 1e-12  # a scale at which resources no longer count
 
 
 class Capped(NamedTuple):
@@ -29,19 +30,19 @@ class Capped(NamedTuple):
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
         search = CapSearch(self.inner, self.fit_linear, problem, method, limits)
         self._run(search)
-        if search.cost == math.inf:
-            raise search.out_of_reach(search.least)
         return search.solution(search.plan)
 
     def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
         search = CapSearch(self.inner, self.fit_linear, problem, "auto", Limits())
         if resource is None:
-            plan, how = search.fit(sequence), " with this order"
+            plan = search.reach(sequence)
+            if search.aim.score(plan) == math.inf:
+                least = self.inner.arrange(search.fastest(), sequence, np.zeros(search.n)).cost
+                raise search.refusal(plan, " with this order", proven=search.rules_out(least))
         else:
             plan = self.inner.arrange(problem, sequence, resource)
-            how = " with this order and these resources"
-        if search.aim.score(plan) == math.inf:
-            raise search.out_of_reach(plan, how)
+            if search.aim.score(plan) == math.inf:
+                raise search.refusal(plan, " with this order and these resources", proven=True)
         search.offer(plan)
         try:
             self._run(search)
@@ -55,12 +56,24 @@ class Capped(NamedTuple):
         if linear and search.n >= 100:  # Whole jobs leave a gap of about 1/n² anyway.
             precision = max(limits.gap / 8, 0.01 / search.n**2)
         within, beyond = search_scale(aim, search.plan_at, precision, search.finished)
-        if search.cost == math.inf and aim.limit is not None:
-            search.plan_at(FREE, limits.effort)
+        if search.cost == math.inf:
+            self._seek_any_plan(search)
         if within and beyond and not search.finished():
             search.fill(within, beyond)
-        if search.cost < math.inf and not search.finished() and limits.effort:
+        if not search.finished() and limits.effort:
             self._narrow_gap(search)
+
+    def _seek_any_plan(self, search: CapSearch) -> None:
+        """Search for the least F with the full effort, and refuse a cap that this misses too."""
+        least = 0.0
+        if search.aim.limit is not None:
+            # The user's tolerance is for R. It must not decide whether the limit can be met.
+            limits = search.limits._replace(gap=min(search.limits.gap, PROVEN), report=None)
+            found = self.inner.search(search.fastest(), search.method, limits)
+            search.offer(search.reach(found.plan.sequence))
+            least = min(found.bound, found.plan.cost)
+        if search.cost == math.inf:
+            raise search.refusal(search.least, proven=search.rules_out(least))
 
     def _narrow_gap(self, search: CapSearch) -> None:
         found = self.exact_step(
