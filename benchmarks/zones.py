@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import duewindow as dw
-from benchmarks.measure import Row, best_times, peak_bytes, ratio, solving
+from benchmarks.annealer import anneal
+from benchmarks.measure import Row, best_times, one_sort, peak_bytes, ratio, solving
 from benchmarks.tracked.cases import with_own_prices
 
 MILLION = 10**6
@@ -72,4 +73,59 @@ def planners_problem(seed: int) -> dw.Problem:
     return dw.Problem(jobs, costs.replace(window_end=2 * chosen), window)
 
 
-GROUPS = (own_prices, whole_times)
+def planners_data(seeds: int = 40) -> Iterator[Row]:
+    """Searches that cannot close must stop soon."""
+    solves = [solving(planners_problem(seed)) for seed in range(seeds)]
+    times = best_times(*solves, rounds=1)
+    yield ratio(
+        f"planners' data / argsort, median of {seeds}", np.median(times), one_sort(), most=10
+    )
+
+
+def lump_sum_problem(seed: int) -> dw.Problem:
+    """Real-valued jobs whose lump sums are as large as their other costs, or far larger."""
+    rng = np.random.default_rng([19, seed])
+    n = (13, 16, 20, 25, 30, 40, 60)[seed % 7]
+    time = rng.uniform(1, 20, n) if rng.random() < 0.6 else rng.lognormal(2, 0.7, n)
+    saved = time * rng.uniform(0, 0.5, n) * (rng.random(n) < rng.choice([0, 0.3, 1]))
+    jobs = dw.Jobs.from_times(time, time - saved, rng.uniform(1, 6 * n, n))
+    start, size = time.sum() * rng.uniform((0.15, 0.05), (0.6, 0.3))
+    window = (
+        *(dw.CommonWindow(start, size), dw.CommonWindow(start, 0), dw.CommonWindow(start)),
+        *(dw.CommonWindow(size=size), dw.CommonWindow(size=0), dw.CommonWindow()),
+        *(dw.SlackWindow(size, start), dw.SlackWindow(start=start), dw.SlackWindow(size=0)),
+        *(dw.SlackWindow(), dw.IndividualWindows(size)),
+    )[seed % 11]
+    lumps = rng.uniform(0.2, 2, (2, n)) * time.sum() * rng.choice([1, 5, 25])
+    lumps *= np.array([[0, 1], [1, 0], [1, 1]])[rng.integers(3) * (seed % 11 < 10), :, None]
+    costs = dw.Costs(
+        completion=rng.uniform(0, 2, n) * (rng.random() < 0.4),
+        earliness=rng.uniform(1, 6, n),
+        tardiness=rng.uniform(1, 9, n),
+        early_job=lumps[0],
+        late_job=lumps[1],
+        window_start=rng.uniform(0, 1) * (window.size is not None and seed % 11 > 2),
+        window_end=6 * (seed % 11 == 10),
+        window_size=rng.uniform(1, 5) * (window.size is None),
+    )
+    return dw.Problem(jobs, costs, window)
+
+
+def lump_sums(seeds: int = 77) -> Iterator[Row]:
+    """Gaps are shares of the cost less its unavoidable part."""
+    gaps, excess = [], []
+    for problem in map(lump_sum_problem, range(seeds)):
+        check = dw.verify(problem, result := dw.solve(problem))
+        gaps.append(
+            100 * (check.objective - check.lower_bound) / (check.objective - result.unavoidable)
+        )
+        annealed = anneal(problem)
+        assert check.lower_bound <= annealed * (1 + 1e-7), "the annealer beat a proven bound"
+        excess.append(100 * (check.objective / annealed - 1))
+    what = f"lump sums, {seeds} problems of 13 to 60 jobs"
+    yield Row(f"{what}, median gap in percent", np.median(gaps), most=1)
+    yield Row(f"{what}, worst gap in percent", max(gaps), most=10)
+    yield Row(f"{what}, most percent above an annealer", max(excess), most=0.1)
+
+
+GROUPS = (own_prices, whole_times, planners_data, lump_sums)

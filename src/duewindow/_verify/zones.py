@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate, Result
 from duewindow._types import Floats, Indices
@@ -38,9 +39,44 @@ class _Option(NamedTuple):
 
 def recompute_bound(problem: Problem, terms: Terms, result: Result) -> tuple[float, float]:
     """Return the bound on the net cost, and the size of its terms."""
-    certificate, jobs, rule = result.certificate, linear(problem.jobs), terms.rule
+    certificate, jobs = result.certificate, linear(problem.jobs)
     assert certificate is not None
-    total, reader = float(jobs.jobs.time.sum()), _Reader(certificate)
+    if "rounding" not in (certificate.data or {}):
+        return _bound(jobs, terms, certificate)
+    rounded, wider = _rounded(jobs, terms, _one_number(certificate, "rounding"))
+    bound, size = _bound(rounded, wider, certificate)
+    # Every plan can move with its start. The net cost has set aside part of what that costs.
+    moved = (wider.rule.start or 0.0) - (terms.rule.start or 0.0)
+    rate = float(np.maximum(terms.alpha - terms.beta, 0).sum()) + max(terms.lingering, 0.0)
+    return bound - rate * moved, size + rate * moved
+
+
+def _one_number(certificate: Certificate, key: str) -> float:
+    values = rows_of(certificate, key, 1)
+    require(values.size == 1 and values.item() >= 0, f"the certificate's {key} is out of range")
+    return float(values.item())
+
+
+def _rounded(jobs: Linear, terms: Terms, unit: float) -> tuple[Linear, Terms]:
+    """Round the times down to the unit, and a given start and size up.
+
+    No plan costs more for that: a shorter job keeps its point, and pays the same share of its fee.
+    """
+    time, rule = jobs.jobs.time, terms.rule
+    sound = math.frexp(unit)[0] == 0.5 and time.sum() < unit * 2.0**40
+    require(sound, "the certificate's rounding is too fine, or no power of 2")
+    low, high = ((ends + 1e-14 * time) // unit * unit for ends in (jobs.shortest, time))
+    price = np.where(low < high, jobs.fee / (high - low), 0.0)
+    start, size = (
+        edge if edge is None or edge >= high.sum() else -(-edge // unit) * unit
+        for edge in (rule.start, rule.size)
+    )
+    rounded = Linear(Jobs.from_times(high, low, price))
+    return rounded, terms._replace(rule=rule._replace(start=start, size=size))
+
+
+def _bound(jobs: Linear, terms: Terms, certificate: Certificate) -> tuple[float, float]:
+    rule, total, reader = terms.rule, float(jobs.jobs.time.sum()), _Reader(certificate)
     cases = [False]
     if rule.start and terms.lingering > 0 and jobs.shortest.sum() <= rule.start * (1 + 1e-13):
         cases.append(True)  # Being done before the window opens can save makespan.
@@ -50,17 +86,31 @@ def recompute_bound(problem: Problem, terms: Terms, result: Result) -> tuple[flo
     bound, size = math.inf, 0.0
     for number, done_early in enumerate(cases):
         knots = reader.knots(number)
-        options = list(_options(jobs, terms, knots, done_early))
+        priced, refund = (terms, 0.0) if done_early else _exempting(terms, certificate)
+        options = list(_options(jobs, priced, knots, done_early))
         given = (rule.start, 0.0 if done_early else rule.size)
         root = tuple((0.0, total) if edge is None else (edge, edge) for edge in given)
         for box, curves, charges in reader.leaves(root, knots):
             value, magnitude = _box_bound(terms, options, knots, curves, charges, box, done_early)
+            value, magnitude = value - refund, max(magnitude, refund)
             if number in cores and cores[number].covers(box, given):
                 value, magnitude = max((value, magnitude), cores[number][:2])
             # Rounding in a box matters only as far as it could bring it below the others.
             bound, size = min((bound, size), (value, magnitude), key=lambda b: b[0] - 2e-15 * b[1])
             require(not math.isnan(value), "the recomputed bound is not a number")
     return bound, size
+
+
+def _exempting(terms: Terms, certificate: Certificate) -> tuple[Terms, float]:
+    """Cap the lump sums that one job escapes, and return the most that it then saves.
+
+    One job runs before the start without being early, or after the end without being late.
+    """
+    field = "late_job" if terms.rule.by_start else "early_job"
+    lumps = getattr(terms, field) * (terms.rule.by_start or terms.rule.start != 0)
+    if "exemption" in (certificate.data or {}):
+        lumps = np.minimum(lumps, _one_number(certificate, "exemption"))
+    return terms._replace(**{field: lumps}), float(lumps.max())
 
 
 class _Reader:
@@ -161,9 +211,6 @@ def _box_bound(
     for zone, time, own, cell, beyond in options:
         price = levels[zone][cell] + curves[zone][cell] * beyond + (sigma, sigma, mu, 0.0)[zone]
         np.minimum(best[max(zone - 1, 0)], own + price * time, out=best[max(zone - 1, 0)])
-    # One job runs before the start without being early, or after the end without being late.
-    lumps = terms.late_job if rule.by_start else terms.early_job * (rule.start != 0)
-    spared = 0.0 if done_early else float(lumps.max())
     if rule.start is None:
         start_rate = float(np.minimum(terms.alpha, terms.beta).sum()) + terms.theta + terms.moving
     else:
@@ -174,6 +221,6 @@ def _box_bound(
         waiting = np.minimum(best[1], best[2] + terms.alpha * size) + haste * start
         chosen = np.minimum(best[0], waiting)
         edges = (start_rate - sigma) * start + (size_rate - mu) * size
-        values.append(float(chosen.sum()) + edges - square - spared)
+        values.append(float(chosen.sum()) + edges - square)
         magnitude = max(magnitude, float(np.abs(chosen).sum()) + square + sigma * start + mu * size)
     return float(np.min(values)), magnitude

@@ -7,6 +7,8 @@ import numpy as np
 
 from duewindow._solvers.shared.tolerances import SUM_NOISE
 from duewindow._solvers.zones.catalogue import Catalogue
+from duewindow._solvers.zones.dilation import new_space
+from duewindow._solvers.zones.forecast import Forecast
 from duewindow._solvers.zones.incumbent import ZoneIncumbent
 from duewindow._solvers.zones.model import ROLES
 from duewindow._solvers.zones.moves import draft_of, improve, plan_of
@@ -23,6 +25,7 @@ from duewindow._solvers.zones.subgradient import (
 from duewindow._types import Floats
 
 MOST_STEPS = 3000
+MOST_DILATED = 100  # jobs
 BAND = 4  # The half-width of a band at the narrowest, in longest times.
 MOST_LOOSE = 12  # A path that misuses more jobs than this is not worth repairing.
 # Work is counted in cells of the dynamic programme.
@@ -37,6 +40,7 @@ class Ascent:
         self.incumbent, self.catalogue, self.grid = incumbent, catalogue, catalogue.grid
         self.budget, self.work, self.repair_work, self.width = budget, 0.0, 0.0, 1.0
         self.repaired: set[bytes] = set()
+        self.forecast = Forecast(incumbent.limits.effort, self.grid.cost_step)
 
     @property
     def gap(self) -> float:
@@ -51,9 +55,15 @@ class Ascent:
         return self.grid.least_reaching(self.incumbent.cost * (1 - self.incumbent.limits.gap / 2))
 
     def spent(self) -> bool:
-        return self.work > self.budget or self.incumbent.limits.out_of_time()
+        given_up = self.work > self.budget or self.forecast.hopeless
+        return given_up or self.incumbent.limits.out_of_time()
 
-    def run(self, scope: Scope, duals: Floats, patience: int) -> tuple[float, Floats, Averages]:
+    def note(self, least_bound: float) -> None:
+        self.forecast.note(self.work, self.enough - least_bound, self.incumbent.cost)
+
+    def run(
+        self, scope: Scope, duals: Floats, patience: int, *, root: bool
+    ) -> tuple[float, Floats, Averages]:
         """Return a proven bound, its duals, and what the last paths did.
 
         The steps keep to the options and states near the convex relaxation's. If the pass over
@@ -62,7 +72,7 @@ class Ascent:
         whole = graph_of(self.catalogue, scope, math.inf, math.inf)
         while True:
             near = graph_of(self.catalogue, scope, 2 * self.width * self.gap, BAND * self.width)
-            hoped, duals, averages = self._climb(near, duals, patience)
+            hoped, duals, averages = self._climb(near, duals, patience, root)
             bound = cheapest_path(whole, duals) - _noise(duals)
             self.work += work_of(whole) + 2 * GRAPH_WORK
             misled = hoped - bound > (self.incumbent.cost - bound) / 4 + 2 * _noise(duals)
@@ -70,7 +80,9 @@ class Ascent:
                 return bound, duals, averages
             self.width *= 2
 
-    def _climb(self, graph: Graph, start: Floats, patience: int) -> tuple[float, Floats, Averages]:
+    def _climb(
+        self, graph: Graph, start: Floats, patience: int, root: bool
+    ) -> tuple[float, Floats, Averages]:
         n, step_work = start.size, work_of(graph)
         averages = Averages(
             np.zeros((n, len(ROLES))), *np.zeros((2, n)), *np.zeros((2, len(MARKS)))
@@ -78,7 +90,10 @@ class Ascent:
         path = Path(
             np.zeros(n), np.zeros(n, np.uint8), np.zeros(n, np.int64), graph.layout.low.copy()
         )
-        duals, progress = Duals(start.copy(), start.copy(), np.zeros(n)), Progress()
+        dilated = n * (self.incumbent.model.has_lumps and n <= MOST_DILATED)
+        duals = Duals(start.copy(), start.copy(), np.zeros(n), new_space(dilated))
+        progress, patience = Progress(), max(patience, 2 * dilated)
+        step_work += 8 * dilated**2
         while True:
             last_step = min(progress.steps + 1 + int(WORK_A_CALL / step_work), MOST_STEPS)
             # The less work that repairs have had so far, the poorer a path may be.
@@ -91,6 +106,8 @@ class Ascent:
             self.work += (progress.steps - before.steps) * step_work
             if wanted:
                 self._repair(path, averages)
+            if root:
+                self.note(progress.best)
             ended = progress.length < SHORTEST_STEP or progress.steps == MOST_STEPS
             if ended or progress.best >= self.enough + 2 * _noise(start) or self.spent():
                 return progress.best, duals.best, averages

@@ -142,6 +142,7 @@ def boxes_data(roots: list[BoxNode]) -> dict[str, Floats]:
     return {
         "knots": np.concatenate([part.knots for part in options]),
         "knot_counts": np.concatenate([np.diff(part.offsets) for part in options]),
+        "exemption": np.array(roots[0].case.relaxation.exemption),
         "boxes": np.array(rows),
         "curves": np.concatenate([dual.curves for _, dual in duals.values()]),
         "multipliers": np.array([(dual.start, dual.size) for _, dual in duals.values()]),

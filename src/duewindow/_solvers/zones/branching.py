@@ -17,16 +17,18 @@ from duewindow._solvers.shared.tree import Tree
 from duewindow._solvers.zones.ascent import Ascent
 from duewindow._solvers.zones.boxes import LEAF, BoxNode
 from duewindow._solvers.zones.catalogue import ALL_ROLES, Catalogue
+from duewindow._solvers.zones.forecast import WORK
 from duewindow._solvers.zones.grid import Grid
 from duewindow._solvers.zones.incumbent import ZoneIncumbent
+from duewindow._solvers.zones.model import BEFORE, LATE
 from duewindow._solvers.zones.network import Scope
 from duewindow._solvers.zones.path import EARLY_END, MARKS, SIZE
 from duewindow._solvers.zones.subgradient import Averages
 from duewindow._types import Floats
 
-WORK = 3e10  # table entries of the dynamic programme
 PATIENCE = 20  # of the ascent at the root, and half that below it
 TIME_SCORE = 0.4  # at most, so that a role which half of the paths take (0.5) goes first
+STAKE = 0.1  # A lump sum in doubt goes first if it makes up this share of the node's shortfall.
 BY_ROLE, BY_TIME = len(MARKS), len(MARKS) + 1  # The other kinds of branch are the marks.
 
 Branch = tuple[int, int, int]  # the kind, the job, and the role's bit or the highest value below
@@ -127,28 +129,41 @@ def _search(ascent: Ascent, scope: Scope) -> Node:
     first = top.split((SIZE, 0, 0)) if scope.low[SIZE] == 0 < scope.high[SIZE] else [top]
     waiting = [(node.bound, next(numbers), node) for node in first]
     while waiting and waiting[0][0] < ascent.enough:
-        if waiting[0][0] > -math.inf and ascent.spent():
-            incumbent.exhausted = True
-            break
+        if not (root := waiting[0][0] == -math.inf):
+            ascent.note(waiting[0][0])
+            if ascent.spent():
+                incumbent.exhausted = True
+                break
         node = heapq.heappop(waiting)[2]
         incumbent.limits.tell(incumbent.cost, max(node.bound, incumbent.bound))
         low, high = node.scope.low, node.scope.high
         nonconvex = [e for e in ascent.catalogue.case.nonconvex if low[e] < high[e]]
-        patience = PATIENCE if node in first and not nonconvex else PATIENCE // 2
-        node.proven, node.duals, averages = ascent.run(node.scope, node.duals, patience)
+        patience = PATIENCE if root and not nonconvex else PATIENCE // 2
+        node.proven, node.duals, averages = ascent.run(node.scope, node.duals, patience, root=root)
         node.bound = max(node.bound, node.proven)
-        if node.bound < ascent.enough and (branch := _choose(node.scope, averages, nonconvex)):
+        if node.bound < ascent.enough and (branch := _choose(ascent, node, averages, nonconvex)):
             for half in node.split(branch):
                 heapq.heappush(waiting, (half.bound, next(numbers), half))
     return top
 
 
-def _choose(scope: Scope, averages: Averages, nonconvex: list[int]) -> Branch | None:
+def _choose(ascent: Ascent, node: Node, averages: Averages, nonconvex: list[int]) -> Branch | None:
     """Branch on an edge that jobs pay for, or else on what the recent paths disagree on most."""
+    scope = node.scope
     if nonconvex:
         edge = max(nonconvex, key=lambda edge: scope.high[edge] - scope.low[edge])
         low, width = scope.low[edge], scope.high[edge] - scope.low[edge]
         return edge, 0, low + int(np.clip(averages.marks[edge] - low, width / 4, width * 3 / 4))
+    bits, roles = 1 << np.arange(averages.roles.shape[1]), averages.roles
+    open_roles = (scope.roles[:, None] & bits > 0) & (scope.roles[:, None] != bits)
+    elsewhere = roles.sum(axis=1, keepdims=True) - roles + 1e-3
+    # Which jobs pay a lump sum is a knapsack problem, and no other branch settles it.
+    c, stakes = ascent.catalogue.columns, np.zeros(roles.shape)
+    stakes[:, BEFORE], stakes[:, LATE] = c.early_lump, c.late_lump
+    stakes *= open_roles * np.minimum(roles, elsewhere - 1e-3)
+    if stakes.max() > STAKE * (ascent.enough - node.bound):
+        job, role = np.unravel_index(stakes.argmax(), stakes.shape)
+        return BY_ROLE, int(job), int(bits[role])
     # If a branch bars one job from a role, a job with the same data just takes its place.
     # A branch on a mark holds for all jobs, so it comes first.
     moving = np.where(scope.low < scope.high, averages.mark_spread, 0.0)
@@ -156,9 +171,6 @@ def _choose(scope: Scope, averages: Averages, nonconvex: list[int]) -> Branch | 
     if moving.max() > 1:
         mark = int(moving.argmax())
         return mark, 0, int(np.clip(averages.marks[mark], scope.low[mark], scope.high[mark] - 1))
-    bits, roles = 1 << np.arange(averages.roles.shape[1]), averages.roles
-    open_roles = (scope.roles[:, None] & bits > 0) & (scope.roles[:, None] != bits)
-    elsewhere = roles.sum(axis=1, keepdims=True) - roles + 1e-3
     weight = np.sqrt(scope.longest / max(scope.longest.max(), 1))
     member = np.where(open_roles, np.minimum(roles, elsewhere) * weight[:, None], -1.0)
     job, role = np.unravel_index(member.argmax(), member.shape)

@@ -17,12 +17,14 @@ from duewindow._solvers.zones.rounding import round_shares
 
 SAMPLE = 20_000  # Far more jobs than this are solved on a sample first.
 LEAST_ERROR = 4e-9  # The cells' own error is larger.
+EXEMPTION_STEP, MOST_EXEMPTIONS = 3, 30  # Each price that is tried is this many times lower.
+NEGLIGIBLE = 1e-3  # An exemption at this share of the bound is not worth another relaxation.
 
 
 class Case:
     """A relaxation, and its *anchor*: the reading at the best window found."""
 
-    def __init__(self, incumbent: ZoneIncumbent, *, done_early: bool) -> None:
+    def __init__(self, incumbent: ZoneIncumbent, exemption: float, *, done_early: bool) -> None:
         model, prices = incumbent.model, incumbent.model.prices
         self.incumbent, self.done_early = incumbent, done_early
         self.window: Window = (
@@ -38,12 +40,12 @@ class Case:
         self.nonconvex = [edge for edge in EDGES if self.window[edge] is None and payers[edge]]
         # Whole jobs cost about 1/n² more than split ones, so a finer answer shows nothing.
         self.tolerance = min(max(0.02 / model.n**2, LEAST_ERROR), 1e-5)
-        options = options_of(model, done_early=done_early)
-        self.relaxation = Relaxation(model, options, done_early=done_early)
+        options = options_of(model, exemption, done_early=done_early)
+        self.relaxation = Relaxation(model, options, exemption, done_early=done_early)
         self.sample, first, window = None, None, low
         if model.n > 4 * SAMPLE:
             self.sample = Relaxation(
-                model, options.sample(model.n // SAMPLE), done_early=done_early
+                model, options.sample(model.n // SAMPLE), exemption, done_early=done_early
             )
             self.sample.start_from(None, low)
             rough = self._improve(self.sample, self.window, self.root, math.inf)
@@ -97,3 +99,21 @@ class Case:
     ) -> Estimate:
         tolerance = max(self.tolerance, error)
         return relaxation.improve(window, box, goal, tolerance, self.incumbent.limits)
+
+
+def main_case(incumbent: ZoneIncumbent) -> Case:
+    """Relax the schedules that reach the window, at the best price for the exemption.
+
+    One job escapes its lump sum. For any price ν, each job may pay ν instead of its own, if the
+    bound gives ν back once. That is concave in ν, so ν falls for as long as the bound rises.
+    """
+    best = Case(incumbent, float(incumbent.model.exempt_lumps.max()), done_early=False)
+    for _ in range(MOST_EXEMPTIONS):
+        price = best.relaxation.exemption
+        if price <= NEGLIGIBLE * abs(best.anchor.value) or incumbent.limits.out_of_time():
+            break
+        cheaper = Case(incumbent, price / EXEMPTION_STEP, done_early=False)
+        if cheaper.anchor.value <= best.anchor.value:
+            break
+        best = cheaper
+    return best

@@ -59,6 +59,14 @@ class Model(NamedTuple):
         return bool(self.columns.early_lump.any() or self.columns.late_lump.any())
 
     @property
+    def exempt_lumps(self) -> Floats:
+        """Return the lump sums that one job escapes by running across an edge.
+
+        It runs before the start without being early, or after the end without being late.
+        """
+        return self.columns.late_lump if self.prices.lag else self.columns.early_lump
+
+    @property
     def delayable(self) -> Mask:
         """Mark the jobs for which a later due date is cheaper only while they are a little late."""
         return (self.columns.late_lump > 0) & (self.prices.delay_price < math.inf)

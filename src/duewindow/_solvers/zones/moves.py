@@ -28,12 +28,21 @@ class Draft(NamedTuple):
     sequence: Indices
 
 
-class _Bench(NamedTuple):
+class Bench(NamedTuple):
     """Room to time a trial."""
 
     sequence: Indices
     clock: Floats
     tails: Tails
+
+
+def new_bench(n: int) -> Bench:
+    return Bench(np.empty(n, np.int64), np.empty((n + 1, 2)), new_tails(n))
+
+
+def open_roles(model: Model) -> Indices:
+    first = BEFORE if model.can_be_early else INSIDE
+    return np.arange(first, (DELAYED if model.delayable.any() else LATE) + 1)
 
 
 def draft_of(model: Model, role: Flags, time: Floats) -> Draft:
@@ -54,10 +63,7 @@ def improve(
     model: Model, draft: Draft, jobs: Indices, trials: int, *, pairs: bool
 ) -> tuple[float, int]:
     """Change the listed jobs' roles and times while that pays. Return the cost and trials made."""
-    prices, c, n = model.prices, model.columns, model.n
-    bench = _Bench(np.empty(n, np.int64), np.empty((n + 1, 2)), new_tails(n))
-    first = BEFORE if model.can_be_early else INSIDE
-    roles = np.arange(first, (DELAYED if model.delayable.any() else LATE) + 1)
+    prices, c, bench, roles = model.prices, model.columns, new_bench(model.n), open_roles(model)
     cost, made = np.inf, 0
     while made < trials:
         before = cost
@@ -72,7 +78,7 @@ def improve(
 
 
 @lean_kernel
-def _assign(prices: Prices, c: Columns, draft: Draft, j: int, role: int, time: float) -> None:
+def assign(prices: Prices, c: Columns, draft: Draft, j: int, role: int, time: float) -> None:
     weight, block = c.alpha[j], role + 1
     if role == BEFORE:
         weight, block = c.alpha[j] - c.beta[j], signed(c.alpha[j] <= c.beta[j])
@@ -87,7 +93,7 @@ def _assign(prices: Prices, c: Columns, draft: Draft, j: int, role: int, time: f
 @lean_kernel
 def _fill_keys(prices: Prices, c: Columns, draft: Draft) -> None:
     for j in range(draft.time.size):
-        _assign(prices, c, draft, j, signed(draft.role[j]), draft.time[j])
+        assign(prices, c, draft, j, signed(draft.role[j]), draft.time[j])
 
 
 @inline
@@ -98,7 +104,7 @@ def _runs_after(draft: Draft, a: int, b: int) -> bool:
 
 
 @lean_kernel
-def _keep_if_cheaper(prices: Prices, c: Columns, draft: Draft, bench: _Bench, best: float) -> float:
+def keep_if_cheaper(prices: Prices, c: Columns, draft: Draft, bench: Bench, best: float) -> float:
     """Price the draft's roles. If they beat ``best``, keep their order and return their cost."""
     trial, cost = bench.sequence, 0.0
     for i in range(trial.size):  # Only a job or two is out of place, so insertion is linear.
@@ -123,12 +129,12 @@ def _try_single_moves(
     prices: Prices,
     c: Columns,
     draft: Draft,
-    bench: _Bench,
+    bench: Bench,
     jobs: Indices,
     roles: Indices,
     most: int,
 ) -> tuple[float, int]:
-    cost, made = _keep_if_cheaper(prices, c, draft, bench, np.inf), 1
+    cost, made = keep_if_cheaper(prices, c, draft, bench, np.inf), 1
     for j in jobs:
         kept_role, kept_time = signed(draft.role[j]), draft.time[j]
         times = (c.longest[j], c.shortest[j], kept_time)
@@ -136,18 +142,18 @@ def _try_single_moves(
         for role in roles:
             for choice in range(choices):
                 if made < most and (role != kept_role or times[choice] != kept_time):
-                    _assign(prices, c, draft, j, role, times[choice])
-                    before, cost = cost, _keep_if_cheaper(prices, c, draft, bench, cost)
+                    assign(prices, c, draft, j, role, times[choice])
+                    before, cost = cost, keep_if_cheaper(prices, c, draft, bench, cost)
                     made += 1
                     if cost < before:
                         kept_role, kept_time = role, times[choice]
-        _assign(prices, c, draft, j, kept_role, kept_time)
+        assign(prices, c, draft, j, kept_role, kept_time)
     return cost, made
 
 
 @lean_kernel
 def _try_swaps(
-    prices: Prices, c: Columns, draft: Draft, bench: _Bench, jobs: Indices, cost: float, most: int
+    prices: Prices, c: Columns, draft: Draft, bench: Bench, jobs: Indices, cost: float, most: int
 ) -> tuple[float, int]:
     """Let two jobs trade roles, each at its own time or at its other extreme."""
     made = 0
@@ -162,13 +168,13 @@ def _try_swaps(
                 repeats = (flips & 1 and new_a == time_a) or (flips & 2 and new_b == time_b)
                 if made >= most or repeats or (role_a == role_b and flips != 3):
                     continue
-                _assign(prices, c, draft, a, role_b, new_a)
-                _assign(prices, c, draft, b, role_a, new_b)
-                before, cost = cost, _keep_if_cheaper(prices, c, draft, bench, cost)
+                assign(prices, c, draft, a, role_b, new_a)
+                assign(prices, c, draft, b, role_a, new_b)
+                before, cost = cost, keep_if_cheaper(prices, c, draft, bench, cost)
                 made += 1
                 if cost == before:
-                    _assign(prices, c, draft, a, role_a, time_a)
-                    _assign(prices, c, draft, b, role_b, time_b)
+                    assign(prices, c, draft, a, role_a, time_a)
+                    assign(prices, c, draft, b, role_b, time_b)
     return cost, made
 
 

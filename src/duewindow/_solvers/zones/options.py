@@ -45,9 +45,12 @@ class OptionTable(NamedTuple):
 _SIZED = ("own", "time", "alpha", "haste")
 
 
-def options_of(model: Model, *, done_early: bool) -> OptionTable:
+def options_of(model: Model, exemption: float, *, done_early: bool) -> OptionTable:
     """Build the options, for schedules that are done before the window or for the others."""
     c, prices, n = model.columns, model.prices, model.n
+    if not done_early and exemption < model.exempt_lumps.max():
+        capped = np.minimum(model.exempt_lumps, exemption)
+        c = c._replace(late_lump=capped) if prices.lag else c._replace(early_lump=capped)
     time = np.column_stack((c.shortest, c.longest))
     sign = 1 - 2 * prices.lag  # A job's point lies half its time after its middle, or before it.
     # By slot: the weight, the price of the job's own time, and the lump sum.

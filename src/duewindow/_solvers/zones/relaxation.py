@@ -61,7 +61,9 @@ class Estimate(NamedTuple):
 class Relaxation:
     """Shares of the options, improved by coordinate descent."""
 
-    def __init__(self, model: Model, options: OptionTable, *, done_early: bool) -> None:
+    def __init__(
+        self, model: Model, options: OptionTable, exemption: float, *, done_early: bool
+    ) -> None:
         self.model, self.options, prices = model, options, model.prices
         n, knots = options.alpha.size, options.knots.size
         self.shares = Shares(
@@ -75,9 +77,7 @@ class Relaxation:
             (0.0 if done_early else model.lingering) if prices.start_given else model.start_rate,
             0.0 if prices.size_given else prices.size_price,
         )
-        # One job runs before the start without being early, or after the end without being late.
-        spared = model.columns.late_lump if prices.lag else model.columns.early_lump
-        self.spared = 0.0 if done_early else float(spared.max())
+        self.exemption = exemption
         self.multipliers, self.penalty = np.zeros(2), _penalty(model)
 
     def start_from(self, dual: Dual | None, window: tuple[float, float]) -> None:
@@ -127,7 +127,7 @@ class Relaxation:
         jobs, square = totals.sum(axis=0), 0.5 * float((self.widths * dual.curves**2).sum())
         charges = at * (np.array(self.edge_prices) - (dual.start, dual.size))
         size = np.abs(jobs) + square + np.abs(charges).sum(axis=1)
-        return jobs - square + charges.sum(axis=1) - self.spared - SUM_NOISE * size, regret
+        return jobs - square + charges.sum(axis=1) - self.exemption - SUM_NOISE * size, regret
 
     def _priced(self, dual: Dual) -> Duals:
         level, areas = np.zeros(self.widths.size), self.widths * dual.curves

@@ -9,9 +9,11 @@ from duewindow._solvers.shared.aim import TOTAL_COST, Aim
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.total import Found, SumSolver
+from duewindow._solvers.zones.annealing import anneal
 from duewindow._solvers.zones.boxes import bound_boxes, boxes_data
 from duewindow._solvers.zones.branching import close_cores
-from duewindow._solvers.zones.cases import Case
+from duewindow._solvers.zones.cases import Case, main_case
+from duewindow._solvers.zones.coarse import CoarseIncumbent, coarse_units, is_wide
 from duewindow._solvers.zones.enumeration import MOST_JOBS, can_enumerate, enumerate_orders
 from duewindow._solvers.zones.grid import MOST_GRID_JOBS, Grid, grid_of
 from duewindow._solvers.zones.incumbent import ZoneIncumbent
@@ -22,6 +24,7 @@ from duewindow._types import Floats, Indices
 
 METHOD = "zones"
 ROUNDINGS = 8
+FIRST_RUNS, LAST_RUNS = 2, 8  # of annealing, before and after the coarse grids
 SHARE_BEFORE_ENUMERATION = 0.01  # of the grid's work, where enumeration can finish the job
 SHARE_FOR_EQUAL_PRICES = 0.02  # Their gaps are tiny already, and close soon or hardly ever.
 
@@ -31,14 +34,14 @@ class Zones(SumSolver[Plan]):
 
     def search(self, problem: Problem, method: str, limits: Limits) -> Found[Plan]:
         incumbent = ZoneIncumbent(model_of(problem), limits)
-        _narrow(incumbent, _grid(incumbent))
+        _search(incumbent)
         return incumbent.found(METHOD)
 
     def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
         plan = self.arrange(problem, sequence, resource)
         incumbent = ZoneIncumbent(model_of(problem), Limits())
         incumbent.offer(plan)
-        _narrow(incumbent, _grid(incumbent))
+        _search(incumbent)
         return incumbent.found(METHOD)._replace(plan=plan, exhausted=False).solution(problem)
 
     def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Plan:
@@ -88,12 +91,37 @@ def _grid(incumbent: ZoneIncumbent) -> Grid | None:
     return grid_of(incumbent.model, incumbent.limits.effort)
 
 
+def _search(incumbent: ZoneIncumbent) -> None:
+    grid = _grid(incumbent)
+    _narrow(incumbent, grid)
+    if not incumbent.model.has_lumps or can_enumerate(incumbent.model):
+        return
+    incumbent.exhausted |= incumbent.limits.effort > 0  # More of it makes a narrower gap wide.
+    if is_wide(incumbent):
+        anneal(incumbent, FIRST_RUNS)
+        _search_coarse_grids(incumbent, grid.unit if grid else 0.0)
+        if is_wide(incumbent):
+            anneal(incumbent, LAST_RUNS)
+
+
+def _search_coarse_grids(incumbent: ZoneIncumbent, own_unit: float) -> None:
+    for unit in coarse_units(incumbent, own_unit):
+        coarse = CoarseIncumbent(incumbent, unit)
+        if (grid := _grid(coarse)) is None:
+            return
+        if coarse.promising():
+            _narrow(coarse, grid)
+            if not coarse.hand_back():
+                return
+
+
 def _narrow(incumbent: ZoneIncumbent, grid: Grid | None, share: float = 1.0) -> None:
     model = incumbent.model
-    cases = []
-    for done_early in (False, True)[: 1 + model.may_finish_early]:
-        cases.append(Case(incumbent, done_early=done_early))
-        round_shares(incumbent, cases[-1].relaxation, 1 if grid else ROUNDINGS)
+    cases = [main_case(incumbent)]
+    if model.may_finish_early:
+        cases.append(Case(incumbent, 0.0, done_early=True))
+    for case in cases:
+        round_shares(incumbent, case.relaxation, 1 if grid else ROUNDINGS)
     # Enumeration is quicker than boxes for the few jobs that it takes.
     if nonconvex := any(case.nonconvex for case in cases):
         _enumerate(incumbent)

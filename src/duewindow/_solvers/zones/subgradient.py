@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import lean_kernel
+from duewindow._solvers.zones.dilation import Space, dilated_step
 from duewindow._solvers.zones.path import Graph, Path, cheapest_path, trace
 from duewindow._types import Floats
 
@@ -30,6 +31,7 @@ class Duals(NamedTuple):
     current: Floats
     best: Floats
     direction: Floats
+    space: Space  # empty, unless its steps replace the deflected ones
 
 
 class Progress(NamedTuple):
@@ -98,8 +100,11 @@ def ascend(
             length, stalled = length / 2, 0
         if misuse == 0.0:  # The duals are the best there are.
             length = 0.0
-        polyak = (until.target - value) / max(square, 1.0)
-        for j in range(current.size):
-            current[j] += length * polyak * direction[j]
+        if duals.space.heading.size:
+            dilated_step(duals.space, path.uses, until.target - value, current)
+        else:
+            polyak = (until.target - value) / max(square, 1.0)
+            for j in range(current.size):
+                current[j] += length * polyak * direction[j]
         wanted = loose <= until.most_loose
     return best, length, stalled, steps, wanted
