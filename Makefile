@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BASE ?= HEAD
 
-.PHONY: run test test-quick lint bench bench-smoke targets peers orlib compare wheel
+.PHONY: run test test-quick test-lowest lint bench bench-smoke targets peers orlib compare wheel
 
 run: .venv-run/ready
 	.venv-run/bin/duewindow solve examples/workshop.csv --window-start 100 \
@@ -13,6 +13,9 @@ test: .venv-test/ready
 
 test-quick: .venv-test/ready
 	.venv-test/bin/python -m pytest -n auto -m quick
+
+test-lowest: .venv-lowest/ready
+	.venv-lowest/bin/python -m pytest -n auto -m quick
 
 lint: .venv-lint/ready
 	.venv-lint/bin/ruff check .
@@ -40,6 +43,12 @@ wheel:
 EXTRAS_test = [test]
 EXTRAS_lint = [lint,plot]
 EXTRAS_bench = [bench]
+
+.venv-lowest/ready: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python .ci/lowest.py >.venv-lowest/pins.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/pins.txt --editable ".[test]"
+	touch $@
 
 .venv-%/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-$*

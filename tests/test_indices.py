@@ -41,7 +41,7 @@ def tour(force=False):
     """Yield the costs of small problems. ``force`` sends them down the paths of large ones."""
     from duewindow._solvers.positions.assignment import flow
     from duewindow._solvers.shared import sorting
-    from duewindow._solvers.zones import rounding
+    from duewindow._solvers.zones import annealing, rounding
     from duewindow._solvers.zones import solver as zones
     from tests import instances, pairs
 
@@ -78,6 +78,9 @@ def tour(force=False):
         patch.setattr(rounding, "UNFIXED", 1)
         for rule in ("early start", "chosen", "both ends", "fixed slack", "individual"):
             yield cost(pairs.problem_for(rule, 1, 5))
+        patch.setattr(annealing, "TRIALS", 2)
+        lumps = dw.Costs(earliness=1, tardiness=1, early_job=50)
+        yield cost(dw.Problem(dw.Jobs([2**0.5, 3**0.5, 5**0.5]), lumps, dw.CommonWindow(size=0)), effort=0.3)
 
 
 def test_kernels_stay_inside_their_arrays():

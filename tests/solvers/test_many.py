@@ -1,6 +1,8 @@
 """`solve_many` on every kind of executor."""
 
 import multiprocessing
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import count
 
@@ -76,3 +78,56 @@ def in_a_worker(_):
 def test_inside_a_worker_that_may_have_no_children():
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         assert pool.map(in_a_worker, [0]) == [[dw.Result] * 20]
+
+
+SCRIPT = """
+import io, itertools, os, sys
+import loky.backend.popen_loky_posix as popen, loky.backend.synchronize as synchronize
+import duewindow as dw
+from duewindow._solvers import many
+
+def refuse(*arguments, **options):
+    raise OSError(38, "Function not implemented")
+
+def only_one(process, launch=popen.Popen._launch, count=itertools.count()):
+    return refuse if next(count) else launch
+
+def tagged(problem, parent=os.getpid(), **options):
+    if os.getpid() != parent and dies:
+        os._exit(1)
+    return problem.jobs.time[0]
+
+problems = [dw.Problem(dw.Jobs([k]), dw.Costs()) for k in range(1, 7)] * 10_000
+many.solver_clock, many.cores, many.solve, dies = itertools.count().__next__, lambda: 2, tagged, 0
+{}
+print(dw.solve_many(problems) == [1, 2, 3, 4, 5, 6] * 10_000)
+"""
+FAULTS = {
+    "deleted folder": "os.mkdir('gone'); os.chdir('gone'); os.rmdir('../gone')",
+    "no stderr": "sys.stderr = None",
+    "no descriptor": "sys.stderr = io.StringIO()",
+    "no semaphores": "synchronize.SemLock.__init__ = refuse",
+    "workers die": "dies = True",
+    "one worker starts": "popen.Popen._launch = lambda self, p: only_one(p)(self, p)",
+}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the faults are those of POSIX")
+@pytest.mark.parametrize("fault", FAULTS)
+def test_without_workers_the_work_is_finished_here(fault, tmp_path):
+    command = [sys.executable, "-c", SCRIPT.format(FAULTS[fault])]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    assert (done.returncode, done.stdout) == (0, "True\n"), done.stderr
+
+
+def test_an_executor_that_refuses_is_asked_once():
+    class Closed(ThreadPoolExecutor):
+        asked = 0
+
+        def submit(self, *arguments):
+            self.asked += 1
+            raise OSError("no workers")
+
+    with Closed() as pool:
+        assert [str(error) for error in dw.solve_many(GOOD, pool)] == ["no workers"] * len(GOOD)
+    assert pool.asked == 1

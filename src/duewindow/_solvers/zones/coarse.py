@@ -21,10 +21,10 @@ GOOD_ENOUGH = 0.005  # the gap at which no finer grid is tried, at an effort of 
 COARSE_GAP = 0.001  # Rounding loses more than this anyway.
 
 
-def is_wide(incumbent: ZoneIncumbent) -> bool:
+def is_wide(incumbent: ZoneIncumbent, share: float = GOOD_ENOUGH) -> bool:
     """Tell whether the gap is worth more work, at this effort."""
     gap = incumbent.cost - incumbent.bound
-    return gap * incumbent.limits.effort > GOOD_ENOUGH * incumbent.cost
+    return gap * incumbent.limits.effort > share * incumbent.cost
 
 
 def coarse_units(incumbent: ZoneIncumbent, own_unit: float) -> Iterator[float]:

@@ -33,7 +33,7 @@ def new_space(n: int) -> Space:
 
 @lean_kernel
 def _head_for(space: Space, wanted: Floats, uses: Floats) -> None:
-    """Set ``spare`` to the unit vector of wanted − uses in the space, and the heading to its image."""
+    """Put the unit vector of wanted − uses, dilated, in ``spare``, and head for its image."""
     basis, unit, square = space.basis, space.spare, 0.0
     for k in range(unit.size):
         unit[k] = 0.0

@@ -25,6 +25,7 @@ from duewindow._types import Floats, Indices
 METHOD = "zones"
 ROUNDINGS = 8
 FIRST_RUNS, LAST_RUNS = 2, 8  # of annealing, before and after the coarse grids
+WORTH_ANNEALING = 0.001  # the least gap, at an effort of 1
 SHARE_BEFORE_ENUMERATION = 0.01  # of the grid's work, where enumeration can finish the job
 SHARE_FOR_EQUAL_PRICES = 0.02  # Their gaps are tiny already, and close soon or hardly ever.
 
@@ -97,7 +98,7 @@ def _search(incumbent: ZoneIncumbent) -> None:
     if not incumbent.model.has_lumps or can_enumerate(incumbent.model):
         return
     incumbent.exhausted |= incumbent.limits.effort > 0  # More of it makes a narrower gap wide.
-    if is_wide(incumbent):
+    if is_wide(incumbent, WORTH_ANNEALING):
         anneal(incumbent, FIRST_RUNS)
         _search_coarse_grids(incumbent, grid.unit if grid else 0.0)
         if is_wide(incumbent):
