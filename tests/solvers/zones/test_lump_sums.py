@@ -52,7 +52,7 @@ def test_rounded_bounds_hold_for_a_milp_of_the_true_data(rule, monkeypatch):
 def test_a_start_that_is_rounded_up_is_paid_for(monkeypatch):
     """The rounded problem is dearer than the true one here, since all jobs wait for its start."""
     costs = dw.Costs(completion=[9, 8, 7], tardiness=1, early_job=[900, 800, 700], makespan=5)
-    problem = dw.Problem(dw.Jobs([1, 2, 3]), costs, dw.CommonWindow(0.5 + 1e-3 * np.pi, 0))
+    problem = dw.Problem(dw.Jobs([1, 2, 3]), costs, dw.CommonWindow(3.5 + 1e-3 * np.pi, 0))
     monkeypatch.setattr(solver, "can_enumerate", lambda model: False)
     result, optimum = dw.solve(problem), pairs.optimum(problem)
     assert "rounding" in result.certificate.data

@@ -23,6 +23,7 @@ from duewindow._types import Floats, Indices
 
 MOST_JOBS = 100  # With more, one lump sum is too small a part of the cost to be worth it.
 STAGES, TRIALS = 20, 100  # of one run; and for each stage and job
+HURRIED_STAGES = 10
 HOTTEST, COLDEST = 1.0, 1e-3  # as shares of the mean job's cost
 # A trial's random numbers.
 KIND, FIRST, SECOND, ROLE, FIRST_TIME, SECOND_TIME, LUCK = DRAWS = range(7)
@@ -32,14 +33,17 @@ def anneal(incumbent: ZoneIncumbent, runs: int) -> None:
     """Offer the plan on which each run ends. The effort scales their number."""
     model, limits, chance = incumbent.model, incumbent.limits, np.random.default_rng(runs)
     c, bench, roles = model.columns, new_bench(model.n), open_roles(model)
-    for _ in range(round(runs * min(limits.effort, 100)) * (1 < model.n <= MOST_JOBS)):
+    for run in range(round(runs * min(limits.effort, 100)) * (1 < model.n <= MOST_JOBS)):
         draft = draft_of(model, np.full(model.n, LATE, np.uint8), c.shortest)
-        for share in np.geomspace(HOTTEST, COLDEST, STAGES):
+        for stage, share in enumerate(np.geomspace(HOTTEST, COLDEST, STAGES)):
             if incumbent.finished():
                 return
             draws = chance.random((TRIALS * model.n, len(DRAWS)))
             heat = share * incumbent.cost / model.n
-            _walk(model.prices, c, draft, bench, roles, draws, heat)
+            # Some runs first see how many jobs fit at their shortest, whatever that costs.
+            hurried = run % 2 and stage < HURRIED_STAGES
+            columns = c._replace(longest=c.shortest) if hurried else c
+            _walk(model.prices, columns, draft, bench, roles, draws, heat)
         incumbent.offer(plan := plan_of(model, draft))
         incumbent.polish(plan)
 
