@@ -79,8 +79,9 @@ def tour(force=False):
         for rule in ("early start", "chosen", "both ends", "fixed slack", "individual"):
             yield cost(pairs.problem_for(rule, 1, 5))
         patch.setattr(annealing, "TRIALS", 2)
-        lumps = dw.Costs(earliness=1, tardiness=1, early_job=50)
-        yield cost(dw.Problem(dw.Jobs([2**0.5, 3**0.5, 5**0.5]), lumps, dw.CommonWindow(size=0)), effort=0.3)
+        lumps = dw.Costs(earliness=[1, 2, 3, 1, 2], tardiness=[3, 1, 2, 2, 5], late_job=20)
+        for time in ([2, 3, 4, 5, 7], [2**0.5, 3**0.5, 5**0.5, 6**0.5, 7**0.5]):
+            yield cost(dw.Problem(dw.Jobs(time), lumps, dw.CommonWindow(4, 2)), effort=0.3)
 
 
 def test_kernels_stay_inside_their_arrays():

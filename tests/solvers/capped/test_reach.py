@@ -73,3 +73,11 @@ def test_convex_jobs_are_out_of_reach_only_below_their_shortest_times():
     assert dw.solve(dw.Problem(jobs, costs, None, dw.CostLimit(3))).objective == pytest.approx(11)
     with pytest.raises(dw.InputError, match="is out of reach"):
         dw.solve(dw.Problem(jobs, costs, None, dw.CostLimit(1.9)))
+
+
+def test_an_order_is_not_ruled_out_because_its_fit_misses(monkeypatch):
+    problem = dw.Problem(dw.ConvexJobs([4, 9], 1, 1), dw.Costs(makespan=1), None, dw.CostLimit(3))
+    slow = np.ones(2)
+    monkeypatch.setattr(CapSearch, "fit", lambda s, order: s.inner.arrange(problem, order, slow))
+    with pytest.raises(dw.InputError, match="no plan was found .* with this order"):
+        dw.evaluate(problem, [0, 1])
