@@ -24,6 +24,10 @@ class NoOptimumError(InputError):
     """A convex job at weight zero would take no resource, and last forever."""
 
 
+class DeadlineError(InputError):
+    """No plan meets the deadlines, or none was found that does."""
+
+
 class InputWarning(UserWarning):
     """Something in a file was assumed or left out. The message says what."""
 

@@ -21,17 +21,21 @@ def cores() -> int:
 
 
 def on_all_cores(
-    task: Callable[[T], None], items: Sequence[T], tick: Callable[[], None] = lambda: None
+    task: Callable[[T], None],
+    items: Sequence[T],
+    tick: Callable[[], None] = lambda: None,
+    stop: threading.Event | None = None,
 ) -> None:
     """Run the task on every item. After Ctrl-C or an error, no new item is begun.
 
-    ``tick`` is called on this thread while it waits, and once at the end.
+    ``tick`` is called on this thread while it waits, and once at the end. ``stop`` is set
+    when the wait ends, so that tasks under way can see it.
     """
-    stop, count = threading.Event(), min(cores(), len(items))
+    ended, count = stop or threading.Event(), min(cores(), len(items))
 
     def work(share: int) -> None:
         for item in items[share::count]:
-            if not stop.is_set():
+            if not ended.is_set():
                 task(item)
 
     with ThreadPoolExecutor(count) as pool:
@@ -43,7 +47,7 @@ def on_all_cores(
                     future.result()
                 tick()
         finally:
-            stop.set()
+            ended.set()
 
 
 def interruptibly(task: Callable[[], T]) -> T:

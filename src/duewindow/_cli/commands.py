@@ -27,6 +27,7 @@ from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._model.windows import CommonWindow, DueDates
 from duewindow._report.summary import compare, describe, verdict
+from duewindow._report.text import figure
 
 
 def solve(options: Namespace) -> int:
@@ -55,14 +56,12 @@ def _solve(problem: Problem, options: Namespace) -> Result:
         from duewindow._solvers.shared.limits import make_limits
         from duewindow._solvers.solve import solve_within
 
-        def report(gap: float) -> None:
-            progress.rename(f"{stage}, gap {max(gap, 0):.1e}")
+        def report(cost: float, bound: float) -> None:
+            progress.rename(f"{stage}, cost {figure(cost)}, gap {1 - bound / (cost or 1):.2%}")
 
         chosen = solver_options(options)
-        limits = make_limits(
-            chosen["time_limit"], chosen["gap_tolerance"], report, chosen["effort"]
-        )
-        return solve_within(problem, options.method, limits)
+        limits = make_limits(chosen["time_limit"], chosen["gap_tolerance"], chosen["effort"])
+        return solve_within(problem, options.method, limits, report)
 
 
 def evaluate(options: Namespace) -> int:

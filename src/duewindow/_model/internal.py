@@ -20,14 +20,16 @@ def times_with(jobs: AnyJobs, resource: Floats) -> Floats:
     return jobs._times(resource)
 
 
-def decimal_times(jobs: Jobs, resource: Floats) -> Floats:
+def decimal_times(jobs: AnyJobs, resource: Floats) -> Floats:
     """Return the times without the rounding of their subtraction: 10 − 9.7 is 0.3."""
     time = times_with(jobs, resource)
-    if not resource.any():
+    if not resource.any() or not isinstance(jobs, Jobs):
         return time
     scale = 10.0 ** (12 - np.ceil(np.log10(np.clip(jobs.time, 1e-9, 1e12))))
     decimal = np.rint(time * scale) / scale
-    return np.where((np.abs(decimal - time) <= 2.0**-52 * jobs.time) & (resource > 0), decimal, time)
+    return np.where(
+        (np.abs(decimal - time) <= 2.0**-52 * jobs.time) & (resource > 0), decimal, time
+    )
 
 
 def best_resource(jobs: AnyJobs, weight: Floats) -> Floats:

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from duewindow._model.machines import checked_machines
 from duewindow._errors import LARGEST_COST, OVERFLOW, InputError
 from duewindow._model.costs import JOB_PRICES, PRICES, Costs, highest
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs
+from duewindow._model.machines import checked_machines
 from duewindow._model.values import Record, dates, job_error
 from duewindow._model.windows import CommonWindow, DueDates, Window
 

@@ -111,7 +111,9 @@ class Result(Record):
 
     def __post_init__(self) -> None:
         if self.machine is None:  # All on one, which needs no memory.
-            object.__setattr__(self, "machine", np.broadcast_to(np.int64(0), len(self.problem.jobs)))
+            object.__setattr__(
+                self, "machine", np.broadcast_to(np.int64(0), len(self.problem.jobs))
+            )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)

@@ -6,13 +6,13 @@ import sys
 import numpy as np
 
 from duewindow import _lookup
-from duewindow._model.machines import machine_labels, uses_machines
-from duewindow._model.windows import DueDates
 from duewindow._model.costs import highest
 from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.internal import in_objective, objective_title
 from duewindow._model.jobs import job_labels
+from duewindow._model.machines import machine_labels, uses_machines
 from duewindow._model.result import PROVEN, Result
+from duewindow._model.windows import DueDates
 from duewindow._report.text import MAX_NAME, align, figure, short_labels
 from duewindow._types import Floats, Indices
 
@@ -109,7 +109,8 @@ def _facts(result: Result, kinds: Indices) -> list[tuple[str, str]]:
     idle = " and ".join(f"from {figure(a)} to {figure(b)}" for a, b in spans)
     several = uses_machines(machines := result.problem.machines)
     if pause.size > 2 or (several and idle):
-        idle = f"{pause.size:,} time{'s' * (pause.size > 1)}, for {figure((resume - pause).sum())} in all"
+        idle = f"{pause.size:,} time{'s' * (pause.size > 1)}, "
+        idle += f"for {figure((resume - pause).sum())} in all"
     runs = f"runs from {figure(first)} to {figure(last)}"
     if several:
         used = np.unique(result.machine).size
@@ -163,14 +164,18 @@ def _schedule(result: Result, kinds: Indices, whole: bool) -> str:
         ["job", *short_labels(job_labels(result.problem.jobs, jobs), limit)],
     ]
     if uses_machines(machines := result.problem.machines):
-        table.append(["machine", *short_labels(machine_labels(machines, result.machine[jobs]), limit)])
+        table.append(
+            ["machine", *short_labels(machine_labels(machines, result.machine[jobs]), limit)]
+        )
     sides = ">" + "<" * (len(table) - 1) + ">" * len(fields)
     for field in fields:
         values = getattr(result, field)[jobs]
         if field in ("earliness", "tardiness"):
             values = np.where(kinds[jobs] == ON_TIME, 0.0, values)
         cells = (figure(value) if value < math.inf else "" for value in values)
-        table.append(["due" if is_due and field == "window_end" else field.replace("_", " "), *cells])
+        table.append(
+            ["due" if is_due and field == "window_end" else field.replace("_", " "), *cells]
+        )
     lines = align(list(zip(*table, strict=True)), sides).split("\n")
     if not whole:
         lines.insert(half + 1, f"... {n - 2 * half:,} more jobs ...")

@@ -40,12 +40,17 @@ class EqualDates(NamedTuple):
     def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
         return _by_job(problem, self.inner.evaluate(self.restated, sequence, resource))
 
+    def unavoidable(self, problem: Problem) -> float:
+        return self.inner.unavoidable(self.restated)
+
 
 def _by_job(problem: Problem, solution: Solution) -> Solution:
     assert isinstance(problem.window, DueDates)
     opens, due = edges(problem.window, len(problem.jobs))
     schedule = solution.schedule._replace(window_start=opens, window_end=due)
     if solution.schedule.window_start is None:
-        early, late = (miss.clip(min=0.0) for miss in (opens - schedule.completion, schedule.completion - due))
+        early, late = (
+            miss.clip(min=0.0) for miss in (opens - schedule.completion, schedule.completion - due)
+        )
         schedule = schedule._replace(earliness=early, tardiness=late)
     return solution._replace(schedule=schedule)

@@ -10,18 +10,26 @@ from numpy.typing import ArrayLike
 from duewindow._errors import InputError
 from duewindow._model.internal import least_resource, times_with
 from duewindow._model.jobs import AnyJobs
+from duewindow._model.machines import own_machines
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import Result
 from duewindow._model.values import columns, job_error
 from duewindow._solvers.outcome import make_result
 from duewindow._solvers.pick import pick_solver
 from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.routes import route_of
 from duewindow._solvers.shared.tolerances import INPUT_ROUNDING
 from duewindow._solvers.shared.unbounded import check_resource_has_a_limit
 from duewindow._types import Floats, Indices
 
 
-def evaluate(problem: Problem, sequence: ArrayLike, resource: ArrayLike | None = None) -> Result:
+def evaluate(
+    problem: Problem,
+    sequence: ArrayLike,
+    resource: ArrayLike | None = None,
+    *,
+    machine: ArrayLike | None = None,
+) -> Result:
     """Return the best schedule that keeps an order, and the resources if they are given.
 
     The lower bound holds for *every* order, so ``gap`` is the most that :func:`solve` could
@@ -36,14 +44,36 @@ def evaluate(problem: Problem, sequence: ArrayLike, resource: ArrayLike | None =
         Every 0-based job index once, in running order.
     resource
         Each job's resource, indexed by job, or one amount for all. ``None`` picks the best.
+    machine
+        Each job's machine, indexed by job and from 0, where there are several alike. By default
+        each job in turn goes to the first free one.
     """
     check_problem(problem)
     jobs = problem.jobs
     order = _checked_sequence(sequence, len(jobs))
+    if machine is not None:
+        order = _route(problem, order, machine)
     fixed = None if resource is None else _checked_resource(resource, jobs)
     if fixed is None:
         check_resource_has_a_limit(jobs)
     return make_result(problem, pick_solver(problem).evaluate(problem, order, fixed), Limits())
+
+
+def _route(problem: Problem, order: Indices, machine: ArrayLike) -> Indices:
+    (given, _), names = columns(
+        {"machine": machine, "jobs": problem.jobs.resource_cost}, problem.jobs.name
+    )
+    if (own := own_machines(problem.machines)) is not None:
+        if (bad := given != own).any():
+            raise job_error(
+                "machine", bad, names, f"is {given[bad][0]:g}, but the job's own is {own[bad][0]}"
+            )
+        return order
+    if (bad := (given % 1 != 0) | (given >= problem.machines)).any():
+        reason = f"is {given[bad][0]:g}; machines run from 0 to {problem.machines - 1}"
+        raise job_error("machine", bad, names, reason)
+    count = max(int(given.max()) + 1, min(problem.machines, order.size))
+    return order if problem.machines == 1 else route_of(order, given[order].astype(np.int64), count)
 
 
 def _checked_sequence(sequence: Any, n: int) -> Indices:

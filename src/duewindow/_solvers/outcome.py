@@ -44,7 +44,9 @@ def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
 
 def _breakdown(costs: Costs, schedule: Schedule) -> dict[str, float]:
     is_alone = schedule.machine is None
-    last = float(schedule.completion[schedule.sequence[-1]] if is_alone else schedule.completion.max())
+    last = float(
+        schedule.completion[schedule.sequence[-1]] if is_alone else schedule.completion.max()
+    )
     terms = {
         "completion": _paid(costs.completion, schedule.completion),
         "earliness": _paid(costs.earliness, schedule.earliness),

@@ -7,12 +7,12 @@ a problem does not need are not imported, so that small solves start quickly.
 from collections.abc import Callable
 from typing import Any
 
-from duewindow._solvers.equal_dates import EqualDates, with_one_window
 from duewindow._errors import InputError
 from duewindow._model.problem import Problem
-from duewindow._solvers import positions, timeline, worst, zones
+from duewindow._solvers import parallel, positions, timeline, worst, zones
+from duewindow._solvers.equal_dates import EqualDates, with_one_window
 from duewindow._solvers.positions.solver import Positions
-from duewindow._solvers.shared.features import Feature, features_of
+from duewindow._solvers.shared.features import ONE_WINDOW, Feature, features_of
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Solver
 from duewindow._solvers.shared.total import Found, SumSolver
@@ -25,10 +25,14 @@ def pick_solver(problem: Problem, method: str = "auto") -> Solver:
     features = features_of(problem, method)
     for takes, make in SOLVERS:
         if features <= takes:
-            return _capped(make()) if Feature.CAP in features else make()
-    refused = next(feature for feature in REFUSALS if feature in features)
-    others = " and ".join(sorted(features - {refused, Feature.METHOD, Feature.CONVEX, Feature.CAP}))
-    raise InputError(REFUSALS[refused].format(method=method, others=others))
+            return _capped(make(), features) if Feature.CAP in features else make()
+    # Blame the first feature without which the problem could be solved, or else the first of all.
+    present = [feature for feature in REFUSALS if feature in features]
+    curable = (f for f in present if any(features - {f} <= takes for takes, _ in SOLVERS))
+    refused = next(curable, present[0])
+    others = features - {refused, Feature.METHOD, Feature.CONVEX, Feature.CAP}
+    others -= set() if refused == Feature.ASSIGNED_WINDOW else ONE_WINDOW
+    raise InputError(REFUSALS[refused].format(method=method, others=" and ".join(sorted(others))))
 
 
 def _exact_step(problem: Problem, found: Found[Any], limits: Limits) -> Found[Any]:
@@ -43,7 +47,7 @@ def _zones() -> Solver:
     return Zones()
 
 
-def _timeline() -> Solver:
+def _timeline() -> SumSolver[Any]:
     from duewindow._solvers.timeline.solver import TimelineSolver
 
     return TimelineSolver()
@@ -55,11 +59,27 @@ def _worst() -> Solver:
     return Worst()
 
 
-def _capped(inner: Solver) -> Solver:
+def _parallel() -> Solver:
+    from duewindow._solvers.parallel.solver import Parallel
+    from duewindow._solvers.positions.engines.linear import Flow
+
+    return Parallel(Flow, _timeline)
+
+
+def _dedicated() -> Solver:
+    from duewindow._solvers.timeline.dedicated import Dedicated
+
+    return Dedicated(pick_solver)
+
+
+def _capped(inner: Solver, features: set[Feature]) -> Solver:
     from duewindow._solvers.capped.solver import Capped
-    from duewindow._solvers.zones.solver import best_capped_plan, close_capped_gap
 
     assert isinstance(inner, SumSolver)
+    if features & {Feature.DATES, Feature.MACHINES, Feature.OWN_MACHINES}:
+        return Capped(inner)
+    from duewindow._solvers.zones.solver import best_capped_plan, close_capped_gap
+
     return Capped(inner, best_capped_plan, close_capped_gap)
 
 
@@ -68,7 +88,9 @@ SOLVERS: list[tuple[set[Feature], Callable[[], Solver]]] = [
     (positions.TAKES, lambda: Positions(_exact_step)),
     (zones.TAKES, _zones),
     (worst.TAKES, _worst),
+    (parallel.TAKES, _parallel),
     (timeline.TAKES, _timeline),
+    (timeline.DEDICATED_TAKES, _dedicated),
 ]
 REFUSALS = {
     Feature.METHOD: "method {method!r} needs position weights; a problem with {others} "
@@ -77,4 +99,6 @@ REFUSALS = {
     "times to choose from; use linear Jobs, or do without",
     Feature.MIN_MAX: "a min-max goal cannot go with {others}, since any job could then be the "
     "worst, and not only the first or the last; minimise the total cost, or do without",
+    Feature.ASSIGNED_WINDOW: "with {others}, the window must be given, since it would tie the "
+    "machines together; give both of its ends, or due dates by job, or do without",
 }

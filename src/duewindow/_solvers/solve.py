@@ -1,5 +1,7 @@
 """The public ``solve``."""
 
+import math
+from collections.abc import Callable
 from typing import Literal, get_args
 
 from duewindow._errors import InputError
@@ -10,6 +12,8 @@ from duewindow._solvers.pick import pick_solver
 from duewindow._solvers.shared.limits import TIME_LIMIT, Limits, make_limits
 
 Method = Literal["auto", "hungarian", "flow", "paper"]
+Progress = Callable[[float, float], object]
+ROUNDING = 1e-13
 
 
 def solve(
@@ -19,6 +23,7 @@ def solve(
     time_limit: float | None = TIME_LIMIT,
     gap_tolerance: float = PROVEN,
     effort: float = 1,
+    progress: Progress | None = None,
 ) -> Result:
     """Find the order, resources, start and window that cost least.
 
@@ -42,21 +47,44 @@ def solve(
         The gap at which to stop, relative to the cost less the part that no plan can avoid.
     effort
         Scales the fixed amount of work that an exact step may do. 0 skips the step.
+    progress
+        A function that gets the best cost and the lower bound each time that one improves. The
+        last call has the result's own.
 
     Raises
     ------
     InputError
         If an option is wrong, the matrix is too large, or no optimum exists.
     """
-    return solve_within(problem, method, make_limits(time_limit, gap_tolerance, effort=effort))
+    limits = make_limits(time_limit, gap_tolerance, effort=effort)
+    return solve_within(problem, method, limits, progress)
 
 
-def solve_within(problem: Problem, method: str, limits: Limits) -> Result:
+def solve_within(
+    problem: Problem, method: str, limits: Limits, progress: Progress | None = None
+) -> Result:
     """Solve, with limits that are already running."""
     check_problem(problem)
     check_method(method)
-    solution = pick_solver(problem, method).solve(problem, method, limits)
-    return make_result(problem, solution, limits)
+    solver = pick_solver(problem, method)
+    if progress is None:
+        return make_result(problem, solver.solve(problem, method, limits), limits)
+    if not callable(progress):
+        raise InputError(f"progress must be a function, not {type(progress).__name__}")
+    best, unavoidable = [math.inf, 0.0], solver.unavoidable(problem)
+
+    def report(cost: float, bound: float) -> None:
+        # Leave room for rounding, so that the result's own figures are the best of all.
+        cost = min(float(unavoidable + cost) * (1 + ROUNDING), best[0])
+        bound = min(max(float(unavoidable + bound) * (1 - ROUNDING), best[1]), cost)
+        if [cost, bound] != best:
+            best[:] = cost, bound
+            progress(cost, bound)
+
+    solution = solver.solve(problem, method, limits._replace(report=report))
+    result = make_result(problem, solution, limits)
+    progress(result.objective, result.lower_bound)
+    return result
 
 
 def check_method(method: str) -> None:

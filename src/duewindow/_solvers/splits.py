@@ -9,6 +9,7 @@ import numpy as np
 from duewindow._errors import InputError
 from duewindow._model.costs import job_independent
 from duewindow._model.jobs import Jobs
+from duewindow._model.machines import uses_machines
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.windows import CommonWindow
 from duewindow._solvers.positions.assignment.batch import costs_by_matrix
@@ -82,6 +83,8 @@ def _checked_jobs(problem: Problem, method: str) -> Jobs:
     jobs, window, n = problem.jobs, problem.window, len(problem.jobs)
     if not (isinstance(jobs, Jobs) and isinstance(window, CommonWindow) and window.size is None):
         raise InputError("split_costs needs linear Jobs and a CommonWindow whose size is chosen")
+    if uses_machines(problem.machines):
+        raise InputError("split_costs tabulates one machine, so it needs machines=1")
     if problem.goal is not None:
         raise InputError("split_costs tabulates the total cost, so it needs goal=None")
     if job_independent(problem.costs) is None:

@@ -4,7 +4,7 @@ Call the cost of the resources R, and the rest F. If F + λ·R is at least B in 
 F ≥ B − λ·U within a budget U, and R ≥ (B − K)/λ within a cost limit K.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -15,11 +15,10 @@ from duewindow._model.result import Certificate, Result
 from duewindow._types import Floats
 from duewindow._verify import orders
 from duewindow._verify.jobs import linear
+from duewindow._verify.machines import Bound
 from duewindow._verify.require import ROUNDING, TOLERANCE, require, rows_of
 from duewindow._verify.schedule import Charge, Repriced, total_cost
 from duewindow._verify.terms import Terms
-
-Bound = Callable[[Problem, Terms, Result], tuple[float, float]]
 
 
 def within_cap(problem: Problem, terms: Terms, repriced: Repriced, result: Result) -> Charge:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,19 +10,21 @@ from duewindow._errors import InputError
 from duewindow._model.internal import kind_name
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
-from duewindow._verify import capped, orders, positions, timeline, worst, zones
+from duewindow._verify import capped, machines, orders, positions, timeline, worst, zones
 from duewindow._verify.require import ROUNDING, TOLERANCE, finite, require
 from duewindow._verify.schedule import Charge, Repriced, reprice, total_cost
 from duewindow._verify.terms import Terms, terms_of
 
 # For each kind of certificate: its bound on the net objective, and the size of the terms summed.
-Bounds = dict[str, capped.Bound]
+Bounds = dict[str, machines.Bound]
 TOTAL: Bounds = {
     "positions": positions.recompute_bound,
     "zones": zones.recompute_bound,
     "orders": orders.recompute_bound,
     **dict.fromkeys(timeline.KINDS, timeline.recompute_bound),
+    "parallel": machines.identical_bound,
 }
+TOTAL["machines"] = partial(machines.dedicated_bound, TOTAL)
 # For each kind of goal: how it charges for a schedule, and the certificates that bound that.
 Pricing = Callable[[Problem, Terms, Repriced, Result], Charge]
 GOALS: dict[str | None, tuple[Pricing, Bounds]] = {
@@ -123,8 +126,7 @@ def _net_bound(
         return 0.0, 0.0
     kind = str(result.certificate.kind)
     require(kind in proofs, f"a certificate of kind {kind!r} proves nothing about this goal")
-    fits = terms.dates is None or kind in timeline.KINDS
-    require(fits, f"a certificate of kind {kind!r} proves nothing about dates by job")
+    machines.check_fits(kind, problem, terms)
     recomputed = finite("the recomputed bound", proofs[kind](problem, terms, result), (2,))
     bound, size = recomputed.tolist()
     # Terms as large as the problem's own are forgiven their rounding. Larger ones pay for it.

@@ -45,7 +45,7 @@ class Dates(NamedTuple):
 
     @property
     def horizon(self) -> float:
-        """Once all jobs are released and none gains by waiting, some best plan is a list schedule."""
+        """Once all jobs are released and none gains by waiting, a list schedule will do."""
         gains: Mask = (self.beta > self.alpha) | (self.early_job > 0)
         gains &= self.opens > self.release + self.shortest
         settled, m = np.append(self.release, self.opens[gains]).max(), self.machines
@@ -84,11 +84,16 @@ def dates_of(problem: Problem, machines: int) -> Dates:
     # A job's cost is linear while it is early, and never falls after that.
     end = np.maximum(release + shortest, [np.zeros(n), np.minimum(opens, deadline)])
     early, late = (np.where(miss > ON_EDGE * end, miss, 0.0) for miss in (opens - end, end - due))
-    cost = alpha * end + beta * early + gamma * late + (early_job * (early > 0) + late_job * (late > 0))
+    cost = (
+        alpha * end
+        + beta * early
+        + gamma * late
+        + (early_job * (early > 0) + late_job * (late > 0))
+    )
     floor = cost.min(axis=0)
     forced = float(floor.sum()) + c.makespan * float(end[0].max())
     if c.window_start or c.window_end or c.window_size:
         paid = c.window_start * opens + c.window_end * due + c.window_size * (due - opens)
         forced += float(paid.sum())
     limits = opens, due, release, deadline
-    return Dates(shortest, jobs.time.copy(), *prices, *limits, floor, c.makespan, machines, forced)  # type: ignore[call-arg,arg-type]
+    return Dates(shortest, jobs.time.copy(), *prices, *limits, floor, c.makespan, machines, forced)  # type: ignore[call-arg]

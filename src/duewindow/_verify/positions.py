@@ -29,19 +29,25 @@ def recompute_bound(problem: Problem, terms: Terms, result: Result) -> tuple[flo
         require(not isinstance(kind, Linear), "a certificate for linear jobs needs thresholds")
         part, size = _matrix_bound(kind, weights, potentials)
         return part - constant, size + constant
-    thresholds = finite("the certificate's thresholds", certificate.thresholds, (n - 1,))
-    require((np.diff(thresholds) <= 0).all(), "the certificate's thresholds do not descend")
     if isinstance(kind, Convex):
         # Bounds only raise a job's cost, and without them it is a product.
         kappa = kind.jobs.exponent[0]
         require(kind.jobs.exponent == kappa, "thresholds prove nothing for mixed exponents")
         time = kind.cost(slice(None), np.ones(1), bounded=False)[:, 0]
-        weights, options = weights ** (1 / (kappa + 1)), [(time, np.zeros(n))]
+        part, size = _line_bound(
+            weights ** (1 / (kappa + 1)), certificate, [(time, 0 * time)], time
+        )
     else:
-        time, ends = np.asarray(result.time), linear(problem.jobs)
-        options = [(ends.jobs.time, np.zeros(n)), (ends.shortest, ends.fee)]
-    part, size = _line_bound(weights, thresholds, options, time)
+        part, size = linear_bound(problem, weights, result)
     return part - constant, size + constant
+
+
+def linear_bound(problem: Problem, weights: Floats, result: Result) -> tuple[float, float]:
+    """Bound the assignment of linear jobs to ascending weights, by the certificate's thresholds."""
+    assert result.certificate is not None
+    ends = linear(problem.jobs)
+    options = [(ends.jobs.time, np.zeros(weights.size)), (ends.shortest, ends.fee)]
+    return _line_bound(weights, result.certificate, options, np.asarray(result.time))
 
 
 def word_of_highs(problem: Problem, terms: Terms, result: Result) -> float:
@@ -50,7 +56,14 @@ def word_of_highs(problem: Problem, terms: Terms, result: Result) -> float:
     if certificate is None or certificate.highs_bound is None or not isinstance(kind, Linear):
         return 0.0
     binds = any(0 < (capacity or 0) < kind.jobs.time.sum() for capacity in terms.rule[:2])
-    seen = binds and terms.shared and problem.goal is None and len(problem.jobs) <= HIGHS_JOBS
+    is_plain = terms.dates is None and terms.machines == 1
+    seen = (
+        binds
+        and is_plain
+        and terms.shared
+        and problem.goal is None
+        and len(problem.jobs) <= HIGHS_JOBS
+    )
     return float(finite("highs_bound", certificate.highs_bound, ())) if seen else 0.0
 
 
@@ -81,7 +94,7 @@ def _relax(terms: Terms, certificate: Certificate) -> tuple[Floats, float]:
 
 
 def _line_bound(
-    weights: Floats, thresholds: Floats, options: list[tuple[Floats, Floats]], time: Floats
+    weights: Floats, proof: Certificate, options: list[tuple[Floats, Floats]], time: Floats
 ) -> tuple[float, float]:
     """Bound jobs that cost weight times time plus a price, in O(n log n).
 
@@ -90,6 +103,8 @@ def _line_bound(
     rank in ``time``; any pairing gives the same sum, and this one cancels least.
     """
     n = weights.size
+    thresholds = finite("the certificate's thresholds", proof.thresholds, (n - 1,))
+    require((np.diff(thresholds) <= 0).all(), "the certificate's thresholds do not descend")
     steps = np.append(0.0, (-np.diff(weights) * thresholds)[::-1])
     potentials = _running_sum(steps)[::-1]
     order = np.argsort(-time)

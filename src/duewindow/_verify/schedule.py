@@ -1,17 +1,17 @@
 """Check that a schedule is feasible, and price it from the definition of the cost."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from duewindow._model.machines import own_machines
 from duewindow._model.costs import highest
-from duewindow._model.windows import DueDates
-from duewindow._verify.dates import given_windows
+from duewindow._model.machines import own_machines
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
+from duewindow._model.windows import DueDates
 from duewindow._types import Floats, Indices
+from duewindow._verify.dates import given_windows
 from duewindow._verify.jobs import kind_of
 from duewindow._verify.require import ROUNDING, finite, require
 from duewindow._verify.terms import Terms
@@ -66,8 +66,14 @@ def reprice(problem: Problem, terms: Terms, result: Result) -> Repriced:
         require(start >= terms.dates.release, "a job starts before its release")
         require(end - terms.dates.deadline <= noise, "a job ends after its deadline")
     early, late = np.maximum(opens - end, 0), np.maximum(end - closes, 0)
-    require(np.abs(early - earliness) <= noise + ROUNDING * early, "earliness does not follow from the window")
-    require(np.abs(late - tardiness) <= noise + ROUNDING * late, "tardiness does not follow from the window")
+    require(
+        np.abs(early - earliness) <= noise + ROUNDING * early,
+        "earliness does not follow from the window",
+    )
+    require(
+        np.abs(late - tardiness) <= noise + ROUNDING * late,
+        "tardiness does not follow from the window",
+    )
     unpriced = time if terms.rule.by_start else 0.0  # Slack windows are priced on q1 and q2.
     last = np.where(closes < math.inf, closes, opens)  # A window with no end has no price.
     by_job = {
@@ -148,8 +154,10 @@ def _windows(
         return end, end
     if isinstance(window, DueDates):
         opens, closes = given_windows(problem)
-        is_given = map(np.array_equal, (result.window_start, result.window_end), (opens, closes))
-        require(all(is_given), "the windows are not the given ones")
+        stated: Any = result.window_start, result.window_end
+        require(
+            all(map(np.array_equal, stated, (opens, closes))), "the windows are not the given ones"
+        )
         return opens, closes
     shape = time.shape if rule.by_start or rule.own_windows else ()
     opens = np.broadcast_to(finite("window_start", result.window_start, shape), time.shape)

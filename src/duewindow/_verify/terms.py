@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from duewindow._model.costs import Costs
-from duewindow._model.problem import Problem, has_hard_dates
-from duewindow._verify.dates import Dates, dates_of, given_windows
+from duewindow._model.machines import own_machines, uses_machines
+from duewindow._model.problem import Problem, has_given_windows, has_hard_dates
 from duewindow._model.windows import CommonWindow, DueDates, IndividualWindows, SlackWindow
 from duewindow._types import Floats
+from duewindow._verify.dates import Dates, dates_of, given_windows
 from duewindow._verify.require import require
 
 
@@ -58,11 +59,13 @@ class Terms(NamedTuple):
     start_rate: float  # what every plan pays for each time unit up to a given start
     lingering: float  # θ − Σ max(β − α, 0): what it costs more to end at that start than soon
     dates: Dates | None = None  # in place of the rule, where one window on one machine will not do
+    machines: int = 1  # how many are alike, and can be used
+    needs_dates: bool = False  # no bound for one window applies, and nor does its unavoidable cost
 
     @property
     def unavoidable(self) -> float:
         """Return what a given start and size cost in any plan. The rest is the *net* cost."""
-        if self.dates is not None:
+        if self.dates is not None and self.needs_dates:
             return self.dates.unavoidable
         start, size = self.rule.start or 0.0, self.rule.size or 0.0
         return self.start_rate * start + self.stretching * size
@@ -106,14 +109,15 @@ def terms_of(problem: Problem) -> Terms:
             rule = Rule(float(opens[0]), float(due[0] - opens[0]))
         else:
             is_dated = True
-    if is_dated or problem.machines > 1:
-        beta, gamma, early_job, late_job = (np.broadcast_to(price, n) for price in prices[1:])
-        dates = dates_of(problem, min(problem.machines, n))
+    own = own_machines(problem.machines)
+    machines = min(problem.machines, n) if own is None else 1
+    if is_dated or (uses_machines(problem.machines) and has_given_windows(problem)):
+        dates = dates_of(problem, machines)
     moving, stretching = n * (c.window_start + c.window_end), n * (c.window_end + c.window_size)
     holding = float(np.maximum(beta - alpha, 0).sum())
     start_rate = float(np.minimum(alpha, beta).sum()) + min(c.makespan, holding) + moving
-    return Terms(
-        rule,
-        *(alpha, beta, gamma, early_job, late_job),
-        *(c.makespan, moving, stretching, start_rate, c.makespan - holding, dates),
-    )
+    by_job, lingering = (alpha, beta, gamma, early_job, late_job), c.makespan - holding
+    terms = Terms(rule, *by_job, c.makespan, moving, stretching, start_rate, lingering, dates)
+    is_plain = terms.shared and not c.makespan
+    needs_dates = is_dated or own is not None or (problem.machines > 1 and not is_plain)
+    return terms._replace(machines=machines, needs_dates=needs_dates)

@@ -60,7 +60,9 @@ def by_programme(problem, queues=None, machines=1, budget=None):
     model, ends, starts, used = Model(), [], [], []
     makespan = model.variable(costs.makespan)
     for j in range(n):
-        used.append(model.variable(jobs.resource_cost[j] * (budget is None), 0, jobs.max_resource[j]))
+        used.append(
+            model.variable(jobs.resource_cost[j] * (budget is None), 0, jobs.max_resource[j])
+        )
         starts.append(model.variable(low=release[j]))
         ends.append(model.variable(alpha[j], high=min(last, deadline[j])))
         run = [(ends[j], 1), (starts[j], -1), (used[j], jobs.rate[j])]
@@ -102,7 +104,9 @@ def problem_for(seed, n, whole=True, machines=1, deadlines=True):
     total = int(time.sum() / machines) + 1
     saved = np.minimum(draw(1, 4, (0.3, 1)), time)
     jobs = dw.Jobs.from_times(time, time - saved, draw(0, 2 * n))
-    due = np.where(rng.random(n) < rng.choice([0, 0.2]), np.inf, draw(-3, rng.choice([1, 2]) * total))
+    due = np.where(
+        rng.random(n) < rng.choice([0, 0.2]), np.inf, draw(-3, rng.choice([1, 2]) * total)
+    )
     window = dw.DueDates(due, window_start=due - draw(0, 6, (0, 1)))
     release = draw(0, total, (0.2, 1, 1))
     deadline = 1.0 * (release + time + draw(0, 2 * total))

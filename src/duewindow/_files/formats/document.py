@@ -8,11 +8,11 @@ from typing import Any, get_args
 
 import numpy as np
 
-from duewindow._model.machines import uses_machines
 from duewindow._errors import InputError
 from duewindow._model.costs import Costs
 from duewindow._model.goals import GOALS
 from duewindow._model.jobs import JOB_KINDS
+from duewindow._model.machines import uses_machines
 from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate, Limit, Result
 from duewindow._model.windows import RULES
@@ -37,7 +37,9 @@ def _fields(item: Any) -> dict[str, Any]:
     values = {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
     values = {k: v for k, v in values.items() if k not in _OPTIONAL or v is not None}
     if isinstance(item, Problem | Result):  # One machine goes without saying.
-        problem, key = (item, "machines") if isinstance(item, Problem) else (item.problem, "machine")
+        problem, key = (
+            (item, "machines") if isinstance(item, Problem) else (item.problem, "machine")
+        )
         if not uses_machines(problem.machines):
             del values[key]
     plain = {k: _fields(v) if dataclasses.is_dataclass(v) else v for k, v in values.items()}

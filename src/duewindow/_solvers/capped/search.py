@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from duewindow._errors import InputError
+from duewindow._errors import DeadlineError, InputError
 from duewindow._model.goals import Budget, CostLimit
-from duewindow._model.internal import times_with
+from duewindow._model.internal import decimal_times, times_with
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._solvers.capped.curve import Bracket, Point, scaled, search_scale, with_resource
@@ -35,7 +36,7 @@ class CapSearch(Incumbent[Candidate]):
     def __init__(
         self,
         inner: SumSolver[Any],
-        fit_linear: FitLinear,
+        fit_linear: FitLinear | None,
         problem: Problem,
         method: str,
         limits: Limits,
@@ -115,10 +116,13 @@ class CapSearch(Incumbent[Candidate]):
             if self.n > FITTED_JOBS:  # No fit follows, so spend a little more to be sure.
                 extra += self.limits.gap / 4 * base.plan.spend
         for resource in fillings(base, others, self.jobs.resource_cost, extra, at_least=limited):
-            if not self.finished():
-                plan = self.solve_inner(self.rigid(resource), 0.0).plan
-                self.offer(with_resource(plan, self.jobs, resource))
-                self.offer_fitted(plan.sequence)
+            with suppress(DeadlineError):  # These resources may be too few.
+                if not self.finished():
+                    plan = self.solve_inner(self.rigid(resource), 0.0).plan.rebased(
+                        self.unavoidable
+                    )
+                    self.offer(with_resource(plan, self.jobs, resource))
+                    self.offer_fitted(plan.sequence)
         for point in (within, beyond):
             self.offer_fitted(point.plan.sequence)
 
@@ -135,7 +139,7 @@ class CapSearch(Incumbent[Candidate]):
 
     def fit(self, sequence: Indices) -> Candidate:
         """Give an order its best resources, or those that come nearest to the cap."""
-        if isinstance(self.jobs, Jobs):
+        if isinstance(self.jobs, Jobs) and self.fit_linear:
             return self.fit_linear(self.problem, sequence, self.aim, self.limits)
 
         def plan_at(scale: float) -> Candidate:
@@ -158,7 +162,8 @@ class CapSearch(Incumbent[Candidate]):
         if len(plans) == 2:
             share = self.miss(plans[0]) / (self.miss(plans[0]) - self.miss(plans[1]))
             resource = interpolated(plans[0].resource, plans[1].resource, share)
-            plans[1] = self.inner.arrange(self.problem, sequence, resource)
+            with suppress(DeadlineError):  # By rounding, or because the orders differ.
+                plans[1] = self.inner.arrange(self.problem, sequence, resource)
         return min(plans, key=self.aim.score)
 
     def solution(self, plan: Candidate) -> Solution:
@@ -178,7 +183,8 @@ class CapSearch(Incumbent[Candidate]):
 
     def rigid(self, resource: Floats) -> Problem:
         """Return the problem of F alone, with these resources settled."""
-        return self.problem.replace(jobs=Jobs(times_with(self.jobs, resource)), goal=None)
+        time = (times_with if self.fit_linear else decimal_times)(self.jobs, resource)
+        return self.problem.replace(jobs=Jobs(time), goal=None)
 
     def rules_out(self, bound: float) -> bool:
         """Tell whether a lower bound on F shows that no plan meets the cost limit."""

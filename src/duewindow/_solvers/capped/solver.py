@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from duewindow._errors import InputError
+from duewindow._model.goals import Budget
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
@@ -24,8 +25,9 @@ class Capped(NamedTuple):
     """The solver for a cap on one part of the cost."""
 
     inner: SumSolver[Any]
-    fit_linear: FitLinear
-    exact_step: Callable[[Problem, Found[Any], Limits, Aim], Found[Any]]
+    # These two need one window on one machine.
+    fit_linear: FitLinear | None = None
+    exact_step: Callable[[Problem, Found[Any], Limits, Aim], Found[Any]] | None = None
 
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
         search = CapSearch(self.inner, self.fit_linear, problem, method, limits)
@@ -49,6 +51,9 @@ class Capped(NamedTuple):
         except InputError:  # No optimum, or too large a matrix: the plan's own cost still stands.
             search.certificate = None
         return search.solution(plan)._replace(exhausted=False)
+
+    def unavoidable(self, problem: Problem) -> float:
+        return self.inner.unavoidable(problem) if isinstance(problem.goal, Budget) else 0.0
 
     def _run(self, search: CapSearch) -> None:
         aim, limits, linear = search.aim, search.limits, isinstance(search.jobs, Jobs)
@@ -76,17 +81,17 @@ class Capped(NamedTuple):
             raise search.refusal(search.least, proven=search.rules_out(least))
 
     def _narrow_gap(self, search: CapSearch) -> None:
-        found = self.exact_step(
-            search.problem, search.found(search.name), search.limits, search.aim
-        )
+        found = search.found(search.name)
+        if self.exact_step:
+            found = self.exact_step(search.problem, found, search.limits, search.aim)
         search.offer(found.plan)
         _, search.bound, search.certificate, _, search.exhausted = found
         proof = search.certificate
-        if search.finished() or proof is None or proof.kind == "orders":
+        if search.finished() or proof is None or proof.kind in ("orders", "subsets"):
             return
         # Under a restrictive window, each solve is a search that leaves a gap of its own.
         quick = search.name == "flow" and not (proof.start_multiplier or proof.size_multiplier)
-        if proof.kind == "zones":  # That bound is tight only with effort.
+        if proof.kind != "positions":  # That bound is tight only with effort.
             nearest = min(search.points, key=lambda point: abs(search.miss(point.plan)))
             search.plan_at(nearest.scale, search.limits.effort)
         elif quick and isinstance(search.jobs, Jobs) and search.n <= FITTED_JOBS:

@@ -1,5 +1,5 @@
 """The solver for prices that all jobs share: each position has a weight."""
 
-from duewindow._solvers.shared.features import Feature
+from duewindow._solvers.shared.features import ONE_WINDOW, Feature
 
-TAKES = {Feature.METHOD, Feature.CONVEX, Feature.CAP}
+TAKES = ONE_WINDOW | {Feature.METHOD, Feature.CONVEX, Feature.CAP}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from threading import Event
 from typing import NamedTuple
 
 from duewindow._jit import solver_clock
@@ -13,14 +14,17 @@ TIME_LIMIT = 60.0
 
 
 class Limits(NamedTuple):
-    """When to stop, and whom to tell of the gap. Gaps are relative to the net cost."""
+    """When to stop, and whom to tell of progress. Gaps are relative to the net cost."""
 
     deadline: float = math.inf  # on `solver_clock`, which does not count compiling
     gap: float = PROVEN
     effort: float = 1.0  # scales each fixed amount of work
-    report: Callable[[float], None] | None = None
+    report: Callable[[float, float], None] | None = None  # gets the net cost and bound
+    stops: tuple[Event, ...] = ()  # Once one is set, the time is up.
 
     def seconds_left(self) -> float:
+        if self.stops and any(stop.is_set() for stop in self.stops):
+            return 0.0
         return self.deadline - solver_clock()
 
     def out_of_time(self) -> bool:
@@ -34,17 +38,16 @@ class Limits(NamedTuple):
         return self.closed(cost, bound) or self.out_of_time()
 
     def tell(self, cost: float, bound: float) -> None:
-        if self.report and 0 < cost < math.inf:
-            self.report(1 - max(bound, 0.0) / cost)
+        if self.report and cost < math.inf:
+            self.report(cost, max(bound, 0.0))
 
 
 def make_limits(
     time_limit: float | None,
     gap_tolerance: float,
-    report: Callable[[float], None] | None = None,
     effort: float = 1.0,
 ) -> Limits:
     """Check the limits, and start the clock."""
     seconds = math.inf if time_limit is None else number("time_limit", time_limit, infinite=True)
     gap = max(number("gap_tolerance", gap_tolerance), LEAST_GAP)
-    return Limits(solver_clock() + seconds, gap, number("effort", effort), report)
+    return Limits(solver_clock() + seconds, gap, number("effort", effort))

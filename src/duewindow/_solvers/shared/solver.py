@@ -44,10 +44,13 @@ class Solution(NamedTuple):
 
 
 class Solver(Protocol):
-    """The two things that a solver does. Its package declares what it ``TAKES``."""
+    """What a solver does. Its package declares what it ``TAKES``."""
 
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
         """Find the best plan."""
+
+    def unavoidable(self, problem: Problem) -> float:
+        """Return the part of the objective that its costs and bounds leave out."""
 
     def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
         """Find the best plan with this order, and these resources if given.

@@ -1,8 +1,8 @@
 """Solvers for the total cost, which other goals build on."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from dataclasses import dataclass, replace
+from typing import Generic, NamedTuple, Self, TypeVar
 
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN, Certificate
@@ -15,7 +15,7 @@ from duewindow._types import Floats, Indices
 class Candidate(ABC):
     """A plan in its solver's own form. Only the best one is ever laid out as a schedule."""
 
-    sequence: Indices
+    sequence: Indices  # or a route, from the solvers that take several machines
     resource: Floats  # by job
     time: Floats  # by job
     spend: float  # the cost of the resources
@@ -25,6 +25,11 @@ class Candidate(ABC):
     @property
     def cost(self) -> float:
         return self.timing_cost + self.spend
+
+    def rebased(self, unavoidable: float) -> Self:
+        """State the same plan net of another constant."""
+        cost = self.timing_cost + (self.unavoidable - unavoidable)
+        return replace(self, timing_cost=cost, unavoidable=unavoidable)
 
     @abstractmethod
     def noise(self) -> float:

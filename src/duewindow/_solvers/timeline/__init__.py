@@ -6,4 +6,5 @@ by a dynamic programme over subsets, or over a grid of times.
 
 from duewindow._solvers.shared.features import Feature
 
-TAKES = {Feature.DATES, Feature.MACHINES, Feature.OWN_PRICES, Feature.CAP}
+TAKES = {Feature.DATES, Feature.MACHINES, Feature.MAKESPAN, Feature.OWN_PRICES, Feature.CAP}
+DEDICATED_TAKES = TAKES | {Feature.OWN_MACHINES}

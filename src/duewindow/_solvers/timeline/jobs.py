@@ -18,8 +18,6 @@ Job: TypeAlias = Any
 Table: TypeAlias = NDArray[Any]  # of JOB
 
 EARLY, ON_TIME, LATE = ZONES = 0, 1, 2
-NEXT_MACHINE = -1
-"""A *route* lists the jobs machine by machine, with this after each machine's."""
 
 FORGIVEN = 2.0**-50
 """A job may miss an edge by this share of its end: 0.1 + 0.2 is not late for 0.3."""

@@ -8,11 +8,12 @@ import numpy as np
 from duewindow._model.costs import JOB_PRICES
 from duewindow._model.internal import decimal_times
 from duewindow._model.jobs import Jobs
+from duewindow._model.machines import own_machines
 from duewindow._model.problem import Problem
 from duewindow._model.windows import CommonWindow, DueDates
 from duewindow._model.windows.given import edges
 from duewindow._solvers.timeline.jobs import FORGIVEN, JOB, Table
-from duewindow._types import Floats, Mask
+from duewindow._types import Floats, Indices, Mask
 
 
 class Timeline(NamedTuple):
@@ -24,6 +25,7 @@ class Timeline(NamedTuple):
     makespan: float  # θ
     least_makespan: float  # θ is unavoidable up to here
     unavoidable: float
+    own: Indices | None  # each job's given machine, among those in use
 
     @property
     def n(self) -> int:
@@ -90,9 +92,12 @@ def timeline_of(problem: Problem) -> Timeline:
     soonest = jobs["release"] + jobs["shortest"]
     punctual = np.maximum(soonest, np.minimum(jobs["opens"], jobs["deadline"]))
     jobs["floor"] = np.minimum(timing_costs(jobs, soonest), timing_costs(jobs, punctual))
-    least, machines = float(soonest.max()), min(problem.machines, n)
+    least, own = float(soonest.max()), own_machines(problem.machines)
+    if own is not None:
+        own = np.unique(own, return_inverse=True)[1]
+    machines = min(problem.machines, n) if own is None else int(own.max()) + 1
     unavoidable = float(jobs["floor"].sum()) + costs.makespan * least + n * window_cost
-    return Timeline(source, jobs, machines, costs.makespan, least, unavoidable)
+    return Timeline(source, jobs, machines, costs.makespan, least, unavoidable, own)
 
 
 def misses(jobs: Table, end: Floats) -> tuple[Floats, Floats]:

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from duewindow._jit import lean_kernel
+from duewindow._model.machines import own_machines
 from duewindow._model.problem import Problem
 from duewindow._model.windows import CommonWindow
+from duewindow._solvers.shared.routes import NEXT_MACHINE, jobs_and_machines
 from duewindow._solvers.shared.solver import Schedule
 from duewindow._solvers.shared.sums import add
 from duewindow._solvers.shared.total import Candidate
-from duewindow._solvers.timeline.jobs import FORGIVEN, NEXT_MACHINE, Table
+from duewindow._solvers.timeline.jobs import FORGIVEN, Table
 from duewindow._solvers.timeline.model import Timeline, misses, timing_costs
 from duewindow._types import Floats, Indices
 
@@ -22,9 +24,12 @@ class TimelinePlan(Candidate):
     """Its cost is infinite if a job misses its deadline."""
 
     line: Timeline
-    route: Indices
     start: Floats
     end: Floats
+
+    @property
+    def route(self) -> Indices:
+        return self.sequence
 
     def noise(self) -> float:
         jobs, line = self.line.jobs, self.line
@@ -40,9 +45,10 @@ class TimelinePlan(Candidate):
             start, size = rule.start or 0.0, rule.size or 0.0
             window = start, start + size, n * start, n * size
         times = self.time, self.start, self.end, *misses(jobs, self.end)
-        machine, is_mark = np.empty(n, np.int64), self.route == NEXT_MACHINE
-        machine[self.sequence] = is_mark.cumsum()[~is_mark]
-        return Schedule(self.sequence, self.resource, *times, *window, self.spend, machine)  # type: ignore[call-arg]
+        sequence, machine = jobs_and_machines(self.route)
+        if (own := own_machines(problem.machines)) is not None:
+            machine = own
+        return Schedule._make((sequence, self.resource, *times, *window, self.spend, machine))
 
 
 def make_plan(line: Timeline, route: Indices, time: Floats, end: Floats) -> TimelinePlan:
@@ -59,8 +65,7 @@ def make_plan(line: Timeline, route: Indices, time: Floats, end: Floats) -> Time
     if (end - jobs["deadline"] > FORGIVEN * end).any():
         cost = math.inf
     costs = float((source.resource_cost * resource).sum()), max(cost, 0.0), line.unavoidable
-    sequence = route[route != NEXT_MACHINE]
-    return TimelinePlan(sequence, resource, time, *costs, line, route, start, end)
+    return TimelinePlan(route, resource, time, *costs, line, start, end)
 
 
 @lean_kernel

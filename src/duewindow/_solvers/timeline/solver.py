@@ -1,11 +1,15 @@
 """The timeline solver, as the other layers see it."""
 
 import math
+from contextlib import suppress
 
-from duewindow._errors import InputError
+import numpy as np
+
+from duewindow._errors import DeadlineError
 from duewindow._model.jobs import job_labels
 from duewindow._model.problem import Problem
 from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.routes import NEXT_MACHINE
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.total import Found, SumSolver
 from duewindow._solvers.timeline.model import timeline_of
@@ -28,22 +32,24 @@ class TimelineSolver(SumSolver[TimelinePlan]):
 
     def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
         plan = self.arrange(problem, sequence, resource)
-        search = LocalSearch(timeline_of(problem), Limits())
-        search.offer(plan)
-        run(search)
-        return search.found(METHOD)._replace(plan=plan, exhausted=False).solution(problem)
+        found = Found(plan, 0.0, None, "none")
+        with suppress(DeadlineError):  # The search missed the plan that it was given.
+            found = self.search(problem, "auto", Limits())._replace(plan=plan, exhausted=False)
+        return found.solution(problem)
 
     def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> TimelinePlan:
         line = timeline_of(problem)
         fixed = line if resource is None else line.with_resource(resource)
-        plan = best_for_route(fixed, dispatched(line, sequence, fixed.jobs["longest"]))
+        if sequence[-1] != NEXT_MACHINE:
+            sequence = dispatched(line, sequence, fixed.jobs["longest"])
+        plan = best_for_route(fixed._replace(machines=sequence.size - line.n), sequence)
         if resource is not None:
             plan.resource, plan.spend = resource, float(line.source.resource_cost @ resource)
         if plan.cost == math.inf:
-            j = int(sequence[(plan.end > line.jobs["deadline"])[sequence].argmax()])
-            raise InputError(
-                f"in this order, job {job_labels(line.source, [j])[0]!r} ends at {plan.end[j]:.12g} "
-                f"at the soonest, after its deadline of {line.jobs['deadline'][j]:.12g}"
+            j = int(np.where(plan.end > line.jobs["deadline"], plan.end, math.inf).argmin())
+            raise DeadlineError(
+                f"in this order, job {job_labels(line.source, [j])[0]!r} ends at "
+                f"{plan.end[j]:.12g} at the soonest, after its deadline of {line.jobs['deadline'][j]:.12g}"
             )
         plan.line = line
         return plan

@@ -5,8 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from duewindow._solvers.timeline.timing.ordered import FEW_JOBS
-from duewindow._errors import InputError
+from duewindow._errors import DeadlineError
 from duewindow._jit import solver_clock
 from duewindow._solvers.shared.units import common_unit
 from duewindow._solvers.timeline.grid.lattice import exact_unit, lattice_of, rounding_unit
@@ -20,6 +19,7 @@ from duewindow._solvers.timeline.search.deadlines import (
 )
 from duewindow._solvers.timeline.search.dispatch import dispatched, held_to, rule_orders
 from duewindow._solvers.timeline.search.improve import LocalSearch
+from duewindow._solvers.timeline.timing.ordered import FEW_JOBS
 from duewindow._solvers.timeline.timing.subsets import best_by_subsets
 from duewindow._types import Floats
 
@@ -77,7 +77,7 @@ def _first_plan(search: LocalSearch) -> None:
             order = order_within_deadlines(line, search.limits, FEW_JOBS)
             search.timed(dispatched(line, order, time), np.full(line.n, np.nan))
     if search.cost == math.inf:
-        raise InputError(
+        raise DeadlineError(
             "no plan was found that meets every deadline, though one may exist; allow more "
             "effort or time, or make some deadlines due dates"
         )
@@ -100,7 +100,9 @@ def _narrow(search: LocalSearch) -> None:
         return
     if duals is not None and (unit or n <= SMALL):
         cells = min(ROUNDED_CELLS, 1000 * n**2) * min(effort, 8)
-        lattice = lattice_of(line, unit or rounding_unit(line, cells), search.cost, is_exact=bool(unit))
+        lattice = lattice_of(
+            line, unit or rounding_unit(line, cells), search.cost, is_exact=bool(unit)
+        )
         Sublimation(search, lattice, duals, effort * (GRID_WORK if unit else ROUNDED_WORK)).run()
         search.polish()
     if n <= MOST_SUBSET_JOBS and not search.finished():
@@ -116,7 +118,10 @@ def _by_price_of_time(search: LocalSearch, *, is_start: bool) -> Floats | None:
     knots, precision = (32, 0.02) if is_start else (256 if 600 < n <= MEDIUM else 128, 0.001)
     while not search.finished():
         # Half of the time is kept for what a fit is good for.
-        halved, before = limits._replace(deadline=solver_clock() + limits.seconds_left() / 2), search.bound
+        halved, before = (
+            limits._replace(deadline=solver_clock() + limits.seconds_left() / 2),
+            search.bound,
+        )
         if (fit := fit_curve(search.plan, knots, precision, halved, fit)) is None:
             break
         was_cut, duals = halved.out_of_time(), _prove_by(search, fit.curve)
@@ -158,7 +163,9 @@ def _follow(search: LocalSearch, fit: Fit) -> None:
         if search.finished():
             return
         # A small error in the load would move every job that ends on its due date off it.
-        latest = np.where(end <= jobs["due"] + time / 2, jobs["due"], np.inf).clip(max=jobs["deadline"])
+        latest = np.where(end <= jobs["due"] + time / 2, jobs["due"], np.inf).clip(
+            max=jobs["deadline"]
+        )
         order = order[(end > latest - time)[order].argsort(kind="stable")]
         order = held_to(line, order, time, latest, plans[-1].end.max())
         plans.append(search.timed(dispatched(line, order, time, wait=False), end.clip(max=latest)))

@@ -6,6 +6,6 @@ completion, so the outer job is the first. Under slack windows it is its start, 
 job is the last.
 """
 
-from duewindow._solvers.shared.features import Feature
+from duewindow._solvers.shared.features import ONE_WINDOW, Feature
 
-TAKES = {Feature.MIN_MAX}
+TAKES = ONE_WINDOW | {Feature.MIN_MAX}

@@ -45,6 +45,9 @@ class Worst:
             resource = jobs.resources(choice)
         return _solution(problem, cases, sequence, resource, _search(cases, jobs, Limits()))
 
+    def unavoidable(self, problem: Problem) -> float:
+        return Cases(problem).prices.unavoidable
+
 
 class _Proof(NamedTuple):
     best: Choice

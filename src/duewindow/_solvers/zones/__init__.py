@@ -4,6 +4,6 @@ Once the window is fixed, Smith's ratio rule orders the jobs within each *zone*:
 and run from time 0), early, inside the window, or late. So a job only picks a zone and a time.
 """
 
-from duewindow._solvers.shared.features import Feature
+from duewindow._solvers.shared.features import ONE_WINDOW, Feature
 
-TAKES = {Feature.OWN_PRICES, Feature.CAP}
+TAKES = ONE_WINDOW | {Feature.OWN_PRICES, Feature.CAP}

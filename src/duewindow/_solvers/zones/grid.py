@@ -5,12 +5,11 @@ consecutive jobs. So where all given times lie on a grid, some best plan does to
 """
 
 import math
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._solvers.shared.tolerances import OFF_GRID
+from duewindow._solvers.shared.units import common_unit
 from duewindow._solvers.zones.model import Model
 from duewindow._types import Floats, Indices
 
@@ -61,7 +60,7 @@ def grid_of(model: Model, effort: float) -> Grid | None:
     capacities = [capacity for capacity in (prices.start, prices.size) if capacity < total]
     values = np.concatenate((c.longest, capacities, c.shortest))
     scales = np.concatenate((c.longest, capacities, c.longest))
-    unit = _common_unit(values, scales, total / min(most_cells / model.n, MOST_STEPS))
+    unit = common_unit(values, scales, total / min(most_cells / model.n, MOST_STEPS))
     if not unit:
         return None
     shortest, longest = (np.rint(time / unit).astype(np.int64) for time in (c.shortest, c.longest))
@@ -79,20 +78,4 @@ def _cost_step(model: Model, unit: float) -> float:
     waiting = np.append(model.haste, model.lingering) * prices.start
     amounts = np.concatenate((np.concatenate(rates) * unit, c.early_lump, c.late_lump, waiting))
     amounts = np.unique(amounts)
-    return _common_unit(amounts, amounts, 1e-9 * amounts[-1]) if amounts[-1] else 0.0
-
-
-def _common_unit(values: Floats, scales: Floats, least: float) -> float:
-    """Return the largest number that divides all values, if it is ``least`` or more; else 0."""
-    unit = base = float(scales.min(where=scales > 0, initial=np.inf))
-    parts = 1
-    while unit >= least:
-        off = np.abs(values - unit * np.rint(values / unit)) > OFF_GRID * scales
-        if not off.any():
-            return unit
-        finer = Fraction(values[off.argmax()] / unit).limit_denominator(1_000_000).denominator
-        if finer == 1:
-            break
-        parts *= finer
-        unit = base / parts
-    return 0.0
+    return common_unit(amounts, amounts, 1e-9 * amounts[-1]) if amounts[-1] else 0.0

@@ -18,4 +18,5 @@ def recompute_bound(problem: Problem, terms: Terms, result: Result) -> tuple[flo
     assert proof is not None
     fee = dates.fees(problem)
     bound = import_module(f"{__name__}.{proof.kind}").bound(dates, fee, proof)
+    bound += dates.unavoidable - terms.unavoidable
     return bound, 4 * (terms.steepest * dates.horizon + max(bound, 0.0))

@@ -24,8 +24,10 @@ class Cells(NamedTuple):
     leaving: Floats  # by end: a machine's share of the makespan's cost
 
 
-def cells_of(dates: Dates, fee: Floats, ranks: Indices, unit: float, step: float, exact: bool) -> Cells:
-    """If ``exact``, all times must be on the grid. Otherwise a node stands for all that round to it."""
+def cells_of(
+    dates: Dates, fee: Floats, ranks: Indices, unit: float, step: float, exact: bool
+) -> Cells:
+    """If ``exact``, times must be on the grid. Else a node stands for all that round to it."""
     anchors = _anchors(dates)
     shortest, longest, opens, due, release, deadline = (
         _in_units(times, unit, dates.longest, exact)
@@ -43,8 +45,12 @@ def cells_of(dates: Dates, fee: Floats, ranks: Indices, unit: float, step: float
         latest = np.minimum(start + width + most, deadline[j])
         ends = np.array([soonest, np.minimum(opens[j], latest).clip(min=soonest)][: 2 - exact])
         early, late = opens[j] - ends, ends - due[j]
-        missed = np.where(early > ON_EDGE * ends, dates.beta[j] * unit * early + dates.early_job[j], 0)
-        missed = np.where(late > ON_EDGE * ends, dates.gamma[j] * unit * late + dates.late_job[j], missed)
+        missed = np.where(
+            early > ON_EDGE * ends, dates.beta[j] * unit * early + dates.early_job[j], 0
+        )
+        missed = np.where(
+            late > ON_EDGE * ends, dates.gamma[j] * unit * late + dates.late_job[j], missed
+        )
         own = (dates.alpha[j] * unit * ends - dates.floor[j] + missed).min(axis=0)
         own += fee[j] * unit * (longest[j] - most)
         own += 4 * ON_EDGE * (own + dates.floor[j])

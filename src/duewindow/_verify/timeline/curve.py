@@ -26,7 +26,9 @@ def bound(dates: Dates, fee: Floats, proof: Certificate) -> float:
         return 0.0
     knots = np.unique(np.append(given, (begin, horizon)).clip(begin, horizon))
     prices = np.interp(knots, given, prices)
-    paid = np.append(0, (np.diff(knots) * (prices[:-1] + prices[1:]) / 2).cumsum(dtype=np.longdouble))
+    paid = np.append(
+        0, (np.diff(knots) * (prices[:-1] + prices[1:]) / 2).cumsum(dtype=np.longdouble)
+    )
     curve = np.array([knots, prices, paid, np.append(np.diff(prices) / np.diff(knots), 0)], float)
     jobs, least = np.column_stack((*dates[:11], fee)), np.empty(fee.size)
     for first in range(0, fee.size, batch := 1 + BATCH // knots.size):
@@ -36,7 +38,10 @@ def bound(dates: Dates, fee: Floats, proof: Certificate) -> float:
     level = np.where(curve[3] < 0, level, knots).clip(knots, np.append(knots[1:], horizon))
     finish = np.append(knots, level).clip(dates.soonest_finish, horizon)
     cell = np.searchsorted(knots, finish, side="right") - 1
-    until = curve[2, cell] + (finish - knots[cell]) * (prices[cell] + np.interp(finish, knots, prices)) / 2
+    until = (
+        curve[2, cell]
+        + (finish - knots[cell]) * (prices[cell] + np.interp(finish, knots, prices)) / 2
+    )
     closing = dates.theta * (finish - dates.soonest_finish) - dates.machines * until
     # A result may pick huge prices, so their rounding counts against it.
     total = math.fsum(least - dates.floor) + closing.min() - ON_EDGE / 2 * fee.size * curve[2, -1]
@@ -77,13 +82,22 @@ def _least_costs(jobs: Floats, curve: Floats, least: Floats) -> None:
 @kernel
 def _least_on_line(job: Floats, curve: Floats, start: float, time: float, drag: float) -> float:
     """Move the end on from ``start + time``. The start follows if ``drag`` is 1, and else stays."""
-    longest, alpha, beta, gamma, early_job, late_job = job[1], job[2], job[3], job[4], job[5], job[6]
+    longest, alpha, beta, gamma, early_job, late_job = (
+        job[1],
+        job[2],
+        job[3],
+        job[4],
+        job[5],
+        job[6],
+    )
     opens, due, fee, knots = job[7], job[8], job[11], curve[0]
     end = start + time
     stop = min(job[10], knots[-1], np.inf if drag else start + longest)
     best, a, b = np.inf, 0, 0  # the cells of the start and of the end
     while end - stop <= 2 * ON_EDGE * end:
-        while a + 1 < knots.size and (knots[a + 1] + time <= end if drag else knots[a + 1] <= start):
+        while a + 1 < knots.size and (
+            knots[a + 1] + time <= end if drag else knots[a + 1] <= start
+        ):
             a += 1
         while b + 1 < knots.size and knots[b + 1] <= end:
             b += 1

@@ -37,7 +37,7 @@ class Edges(NamedTuple):
     def vertices(self) -> int:
         return int(max(self.tail.max(initial=0), self.head.max(initial=0))) + 2
 
-    def only(self, kept: Indices) -> "Edges":
+    def only(self, kept: Indices | Counts) -> "Edges":
         return Edges(*(field[kept] for field in self))  # type: ignore[arg-type]
 
 
@@ -124,16 +124,24 @@ def _node_edges(cells: Cells) -> tuple[Edges, Indices]:
 
 
 def _arc_edges(cells: Cells, old: Edges, options: Indices) -> Edges:
-    """Make a vertex of each edge, after one for the start, and join those that may be neighbours."""
+    """Make a vertex of each edge, after one for the start, and join possible neighbours."""
     kept, cells = old.head >= 0, cells._replace(cost=np.asfortranarray(cells.cost))
-    start, end, job, option = (np.append(a, b[kept]) for a, b in ((0, old.tail), (0, old.head), (NONE, old.job), (NONE, options)))
+    start, end, job, option = (
+        np.append(a, b[kept])
+        for a, b in ((0, old.tail), (0, old.head), (NONE, old.job), (NONE, options))
+    )
     job, cost = job.clip(min=NONE).astype(np.int32), np.append(0.0, old.cost[kept])
-    first, pairs = np.searchsorted(end, np.arange(cells.leaving.size + 1)), np.empty((2, 0), np.int32)
+    first, pairs = (
+        np.searchsorted(end, np.arange(cells.leaving.size + 1)),
+        np.empty((2, 0), np.int32),
+    )
     count = _join(cells, (start, end, option), first, pairs)
     require(count <= MOST_EDGES, "the certificate's network is too large")
     _join(cells, (start, end, option), first, pairs := np.empty((2, count), np.int32))
     # A path stops after a job, or at once.
-    last = np.flatnonzero(((job >= 0) | (end == 0)) & (cells.leaving[end] < np.inf)).astype(np.int32)
+    last = np.flatnonzero(((job >= 0) | (end == 0)) & (cells.leaving[end] < np.inf)).astype(
+        np.int32
+    )
     tail, head, nobody = np.append(pairs[0], last), pairs[1], np.full(last.size, NONE, np.int32)
     costs = np.append(cost[head], cells.leaving[end[last]])
     return Edges(tail, np.append(head, nobody), job[tail], np.append(job[head], nobody), costs)
@@ -149,11 +157,13 @@ def _cost(cells: Cells, option: int, change: int, end: int) -> float:
 
 
 @kernel
-def _join(cells: Cells, nodes: tuple[Indices, Indices, Indices], first: Indices, pairs: Counts) -> int:
+def _join(
+    cells: Cells, nodes: tuple[Indices, Indices, Indices], first: Indices, pairs: Counts
+) -> int:
     """Count the arcs, and list them if there is room.
 
     Of the cheapest plans, take one with the fewest pairs of jobs out of rank, and then with the
-    least sum of ends. No change of two neighbours improves on it, so arcs that one would are left out.
+    least sum of ends. No change of two neighbours improves on it, so other arcs are left out.
     """
     (start, end, option), cost, count = nodes, cells.cost, 0
     for v in range(1, start.size):
@@ -161,12 +171,18 @@ def _join(cells: Cells, nodes: tuple[Indices, Indices, Indices], first: Indices,
         for u in range(first[s], min(first[s + 1], v)):
             a = option[u]
             if a == NONE:
-                stays = b == NONE or s == 0 or (cost[b, e] < cost[b, e - 1] and cost[b, e] <= _cost(cells, b, 1, e))
+                stays = (
+                    b == NONE
+                    or s == 0
+                    or (cost[b, e] < cost[b, e - 1] and cost[b, e] <= _cost(cells, b, 1, e))
+                )
             elif b == NONE:
                 stays = cost[a, s] <= min(cost[a, e], _cost(cells, a, 1, e))
             else:
                 both, swapped = cost[a, s] + cost[b, e], cost[b, e - cells.length[a]] + cost[a, e]
-                stays = cells.job[a] != cells.job[b] and (both <= swapped if a < b else both < swapped)
+                stays = cells.job[a] != cells.job[b] and (
+                    both <= swapped if a < b else both < swapped
+                )
                 stays = stays and both <= _cost(cells, a, 1, s + 1) + _cost(cells, b, -1, e)
                 stays = stays and both < _cost(cells, a, -1, s - 1) + _cost(cells, b, 1, e)
             if stays and count < pairs.shape[1]:
@@ -182,7 +198,9 @@ def _split(edges: Edges, job: int) -> Edges:
     edges = edges.only(np.flatnonzero(used[edges.tail]))
     number = 2 * (used.cumsum(dtype=np.int32) - 1)
     runs, stops = edges.job == job, edges.head < 0
-    kept, is_done = (index.astype(np.int32) for index in np.nonzero(np.column_stack((~stops, ~runs))))
+    kept, is_done = (
+        index.astype(np.int32) for index in np.nonzero(np.column_stack((~stops, ~runs)))
+    )
     new = edges.only(kept)
     head = np.where(stops[kept], np.int32(-1), number[new.head] + is_done + runs[kept])
     return new._replace(tail=number[new.tail] + is_done, head=head)

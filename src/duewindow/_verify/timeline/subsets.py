@@ -6,7 +6,7 @@ The certificate holds nothing.
 
 import numpy as np
 
-from duewindow._jit import kernel
+from duewindow._jit import kernel, signed
 from duewindow._model.result import Certificate
 from duewindow._types import Floats, Indices
 from duewindow._verify.dates import ON_EDGE, Dates
@@ -70,7 +70,7 @@ def _fill_sets(jobs: Floats, begin: int, stop: int, rows: Floats, first: Indices
         for j in range(len(jobs)):
             if subset >> j & 1:
                 size += 12 * (first[subset - (1 << j) + 1] - first[subset - (1 << j)])
-        segments, count = np.empty((size, 4)), np.int64(0)
+        segments, count = np.empty((size, 4)), signed(0)
         for j in range(len(jobs)):
             if subset >> j & 1:
                 before = rows[first[subset - (1 << j)] : first[subset - (1 << j) + 1]]
@@ -96,12 +96,16 @@ def _list_segments(job: Floats, before: Floats, out: Floats, count: int) -> int:
         for side in range((4 if shortest < longest else 1) * (soonest < latest)):
             start, time = latest if side == 3 else soonest, shortest if side else longest
             last, slope = (latest + time, before[row, 2]) if side < 2 else (start + longest, -fee)
-            cost = before[row, 1] + before[row, 2] * (start - before[row, 0]) + fee * (longest - time)
+            cost = (
+                before[row, 1] + before[row, 2] * (start - before[row, 0]) + fee * (longest - time)
+            )
             for zone in range(3):
                 low = max(start + time, (-np.inf, opens, due)[zone])
                 high = min(last, job[10], (opens, due, np.inf)[zone])
                 if low < np.inf and low - high <= 2 * ON_EDGE * low:
-                    missed = (job[3] * (opens - low) + job[5], 0.0, job[4] * (low - due) + job[6])[zone]
+                    missed = (job[3] * (opens - low) + job[5], 0.0, job[4] * (low - due) + job[6])[
+                        zone
+                    ]
                     out[count, 2] = cost + slope * (low - (start + time)) + (alpha * low + missed)
                     out[count, 3] = min(slope + (alpha - job[3], alpha, alpha + job[4])[zone], 0.0)
                     out[count, 0], out[count, 1] = low, max(low, high) if out[count, 3] else low
@@ -117,7 +121,9 @@ def _envelope(segments: Floats, out: Floats) -> int:
     begun = open_count = count = 0
     now, level = segments[order[0], 0] if order.size else np.inf, np.inf
     while now < np.inf:
-        while begun < order.size and (segments[order[begun], 0] <= now or lowest[order[begun]] >= level):
+        while begun < order.size and (
+            segments[order[begun], 0] <= now or lowest[order[begun]] >= level
+        ):
             active[open_count], open_count, begun = order[begun], open_count + 1, begun + 1
         until, kept = segments[order[begun], 0] if begun < order.size else np.inf, 0
         for s in active[:open_count]:
@@ -134,7 +140,9 @@ def _envelope(segments: Floats, out: Floats) -> int:
             if count and out[count - 1, 0] == now:
                 count -= 1
             is_new = count == 0 or out[count - 1, 2] != slope
-            if is_new or abs(out[count - 1, 1] + slope * (now - out[count - 1, 0]) - cost) > ON_EDGE * abs(cost):
+            if is_new or abs(
+                out[count - 1, 1] + slope * (now - out[count - 1, 0]) - cost
+            ) > ON_EDGE * abs(cost):
                 if count == len(out):
                     return -1
                 out[count, 0], out[count, 1], out[count, 2], count = now, cost, slope, count + 1

@@ -1,5 +1,6 @@
 """The second relaxation: paths along the arcs, in which no job comes back after just one other."""
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +61,7 @@ class ArcNetwork:
         self.graph = self.graph.cut_to(_prune(self.graph, self.ahead, self.behind, most))
 
     def copy(self) -> "ArcNetwork":
-        return ArcNetwork(self.cells, Graph._make(map(np.copy, self.graph)))
+        return ArcNetwork(self.cells, copy.deepcopy(self.graph))
 
     def split(self, job: int) -> None:
         """Keep only the paths on which a job runs exactly once."""
@@ -114,7 +115,9 @@ def _forward(g: Graph, duals: Floats, labels: Labels) -> tuple[float, int]:
 
 
 @lean_kernel
-def _trace(g: Graph, length: Counts, labels: Labels, node: int, out: tuple[Floats, Floats, Floats]) -> None:
+def _trace(
+    g: Graph, length: Counts, labels: Labels, node: int, out: tuple[Floats, Floats, Floats]
+) -> None:
     uses, ends, lengths = out
     uses[:], following = 0.0, IDLE
     while node != SOURCE:
@@ -157,7 +160,9 @@ def _prune(g: Graph, ahead: Labels, behind: Labels, most: float) -> int:
         for arc in range(unsigned(begin), unsigned(stop)):
             tail = unsigned(g.tail[arc])
             through = ahead.value[unsigned(2 * tail + (ahead.neighbour[tail] == job))]
-            through += behind.value[unsigned(2 * node + (behind.neighbour[node] == number[2 * tail + 1]))]
+            through += behind.value[
+                unsigned(2 * node + (behind.neighbour[node] == number[2 * tail + 1]))
+            ]
             g.tail[arcs] = number[2 * tail]
             arcs += (through < most) & (number[2 * tail] >= 0)
         if arcs > g.first[count]:

@@ -71,7 +71,9 @@ def _is_dominated(cells: Cells, a: int, b: int, middle: int, end: int) -> bool:
 
 
 @lean_kernel
-def link(cells: Cells, nodes: Nodes, last_idle: int, span: tuple[int, int], by_end: Counts, g: Graph) -> int:
+def link(
+    cells: Cells, nodes: Nodes, last_idle: int, span: tuple[int, int], by_end: Counts, g: Graph
+) -> int:
     """Add the nodes of a range of ends that some arc reaches. Return the count of nodes so far."""
     count = signed(by_end[span[0]])
     for end in range(span[0], span[1]):
@@ -86,7 +88,9 @@ def link(cells: Cells, nodes: Nodes, last_idle: int, span: tuple[int, int], by_e
                     g.tail[arcs] = tail
                     arcs += 1
             if arcs > g.first[count] or count == SOURCE:
-                g.job[count], g.cost[count] = (IDLE, 0.0) if is_idle else (nodes.job[node], nodes.cost[node])
+                g.job[count], g.cost[count] = (
+                    (IDLE, 0.0) if is_idle else (nodes.job[node], nodes.cost[node])
+                )
                 g.option[count], g.end[count], g.first[count + 1] = option, end, arcs
                 g.exit[count] = np.inf if is_idle and end else cells.exit[end]
                 count += 1
@@ -106,7 +110,11 @@ def split(old: Graph, job: int, copies: Counts, g: Graph) -> int:
                 g.tail[arcs] = tail = copies[2 * old.tail[arc] + is_done - runs]
                 arcs += tail >= 0
             if arcs > g.first[count] or count == SOURCE:
-                g.job[count], g.option[count], g.end[count] = old.job[node], old.option[node], old.end[node]
+                g.job[count], g.option[count], g.end[count] = (
+                    old.job[node],
+                    old.option[node],
+                    old.end[node],
+                )
                 g.cost[count], g.exit[count] = old.cost[node], old.exit[node] if is_done else np.inf
                 copies[2 * node + is_done], g.first[count + 1] = count, arcs
                 count += 1

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import lean_kernel
+from duewindow._solvers.shared.routes import NEXT_MACHINE
 from duewindow._solvers.shared.units import common_unit
-from duewindow._solvers.timeline.jobs import FORGIVEN, NEXT_MACHINE, Table, cost_at
+from duewindow._solvers.timeline.jobs import FORGIVEN, Table, cost_at
 from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.plan import TimelinePlan
 from duewindow._types import Counts, Floats, Indices
@@ -73,7 +74,9 @@ def exact_unit(line: Timeline, most_cells: float) -> float:
 
 def rounding_unit(line: Timeline, cells: float) -> float:
     """Return a unit that gives about so many cells."""
-    unit = max(float(line.jobs["longest"].sum()) * line.n / line.machines / cells, line.horizon / 2**40)
+    unit = max(
+        float(line.jobs["longest"].sum()) * line.n / line.machines / cells, line.horizon / 2**40
+    )
     while _cell_count(line, unit) > cells:
         unit *= 1.1
     return unit
@@ -122,7 +125,9 @@ def lattice_of(line: Timeline, unit: float, cost: float, *, is_exact: bool) -> L
         amounts = np.unique(np.concatenate((*prices, fees, [theta])))
         step = common_unit(amounts, amounts, step) or step
     stretches = zip(*_stretches(line, unit), strict=True)
-    points = np.concatenate([np.arange(first, last + 1, dtype=np.int64) for first, last in stretches])
+    points = np.concatenate(
+        [np.arange(first, last + 1, dtype=np.int64) for first, last in stretches]
+    )
     least, most = jobs["shortest"].astype(np.int32), jobs["longest"].astype(np.int32)
     job = np.repeat(np.arange(line.n, dtype=np.int32), most - least + 1)
     length = (np.arange(job.size) - np.searchsorted(job, job) + least[job]).astype(np.int32)

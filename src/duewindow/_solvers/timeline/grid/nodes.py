@@ -35,9 +35,13 @@ class NodeNetwork:
     def __init__(self, cells: Cells) -> None:
         times, size = cells.exit.size, int(np.isfinite(cells.cost).sum())
         self.cells, self.before = cells, np.empty(size, np.int32)
-        self.nodes = Nodes(np.empty(times + 1, np.int64), *np.empty((3, size), np.int32), np.empty(size))  # type: ignore[call-arg]
+        self.nodes = Nodes(
+            np.empty(times + 1, np.int64), *np.empty((3, size), np.int32), np.empty(size)
+        )  # type: ignore[call-arg]
         self.last_idle = _list_nodes(cells, self.nodes)
-        self.ahead = Labels(np.empty(2 * times), np.empty(times, np.int32), np.empty(2 * times, np.int32))
+        self.ahead = Labels(
+            np.empty(2 * times), np.empty(times, np.int32), np.empty(2 * times, np.int32)
+        )
         self.behind = Labels(np.empty(2 * times), np.empty(times, np.int32), self.ahead.node)
 
     @property
@@ -47,7 +51,9 @@ class NodeNetwork:
 
     def cheapest(self, duals: Floats, uses: Floats, ends: Floats, lengths: Floats) -> float:
         """Find the cheapest path. Count each job's uses, and note when it runs, if it does."""
-        value, node = _forward(self.nodes, self.cells.exit, duals, self.last_idle, self.ahead, self.before)
+        value, node = _forward(
+            self.nodes, self.cells.exit, duals, self.last_idle, self.ahead, self.before
+        )
         _trace(self.nodes, self.cells, self.before, node, (uses, ends, lengths))
         return value
 
@@ -80,7 +86,7 @@ def _list_nodes(cells: Cells, nodes: Nodes) -> int:
 def _forward(
     nodes: Nodes, exit: Floats, duals: Floats, last_idle: int, labels: Labels, before: Counts
 ) -> tuple[float, int]:
-    """Return the cheapest path's cost and last node. ``before`` links each node to the one ahead."""
+    """Return the cheapest path's cost and last node. ``before`` gets the node ahead of each."""
     value, last_job, last_node = labels
     best = second = 0.0
     best_job = best_node = second_node = signed(NOBODY)
@@ -152,7 +158,9 @@ def _prune(nodes: Nodes, duals: Floats, ahead: Labels, behind: Labels, most: flo
         first, begin = begin, nodes.first[end + 1]
         for node in range(first, begin):
             job, start = nodes.job[node], nodes.start[node]
-            through = ahead.value[2 * start + (ahead.job[start] == job)] + (nodes.cost[node] - duals[job])
+            through = ahead.value[2 * start + (ahead.job[start] == job)] + (
+                nodes.cost[node] - duals[job]
+            )
             if through + behind.value[2 * end + (behind.job[end] == job)] < most:
                 nodes.job[count], nodes.start[count] = job, start
                 nodes.option[count], nodes.cost[count] = nodes.option[node], nodes.cost[node]

@@ -8,6 +8,7 @@ from duewindow._solvers.timeline.grid.lattice import Lattice
 from duewindow._solvers.timeline.plan import make_plan
 from duewindow._solvers.timeline.search.dispatch import dispatched
 from duewindow._solvers.timeline.search.improve import LocalSearch
+from duewindow._types import Floats
 
 ARCS_A_MOVE = 3  # A unit of local search takes as long as visiting so many arcs.
 SHARE = 0.3
@@ -34,7 +35,7 @@ class Repair:
         """Note when the path runs its jobs. One that runs each once is the grid problem's best."""
         lattice, line, search = self.lattice, self.line, self.search
         self.earned += work / ARCS_A_MOVE
-        ends = lattice.points[self.ends.astype(np.int64)] * lattice.unit
+        ends: Floats = lattice.points[self.ends.astype(np.int64)].astype(float) * lattice.unit
         # With several machines, one path runs only its share of the jobs.
         self.recent_ends += (ends - self.recent_ends) * (self.uses > 0) / line.machines
         if line.machines > 1 or value == math.inf or (self.uses != 1).any():
@@ -48,7 +49,7 @@ class Repair:
             search.descend(search.timed(route, end), 1e7)
 
     def search_near_path(self) -> None:
-        """Search from the order of the latest paths, for a share of the work that bounds have had."""
+        """Search from the order of the latest paths, for a share of the work spent on bounds."""
         search, work = self.search, SHARE * self.earned
         if work < 4 * self.line.n**2 or search.limits.out_of_time():
             return

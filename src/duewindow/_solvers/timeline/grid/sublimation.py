@@ -46,7 +46,10 @@ class Sublimation:
     def is_over(self) -> bool:
         """A rounded grid loses a part of the bound, so it is not worth closing much further."""
         lost = self.search.cost / self.lattice.step - self.repair.reachable
-        return self.bound >= self.cutoff - (0 if self.lattice.is_exact else lost / 3) or self.is_spent()
+        return (
+            self.bound >= self.cutoff - (0 if self.lattice.is_exact else lost / 3)
+            or self.is_spent()
+        )
 
     def run(self) -> None:
         """Leave the best plan, and the bound with its proof, in the search."""

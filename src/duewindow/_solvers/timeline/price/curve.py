@@ -7,7 +7,8 @@ import numpy as np
 
 from duewindow._jit import lean_kernel, signed, subroutine
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.timeline.jobs import FORGIVEN, NEXT_MACHINE, ZONES, Job, Table, in_zone
+from duewindow._solvers.shared.routes import NEXT_MACHINE
+from duewindow._solvers.timeline.jobs import FORGIVEN, ZONES, Job, Table, in_zone
 from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.plan import TimelinePlan
 from duewindow._types import Floats
@@ -86,7 +87,8 @@ def price_at(curve: Curve, cell: int, time: float) -> tuple[float, float]:
 
 @subroutine
 def cell_of(curve: Curve, time: float) -> int:
-    return signed(min(max(np.searchsorted(curve.knot, time, side="right"), 1), curve.knot.size - 1) - 1)
+    after = signed(np.searchsorted(curve.knot, time, side="right"))
+    return min(max(after, 1), curve.knot.size - 1) - 1
 
 
 @lean_kernel
@@ -115,12 +117,19 @@ def _scan(job: Job, curve: Curve, time: float, start: float) -> float:
         first, last, cost, slope = in_zone(job, zone, soonest, latest)
         if first > last:
             continue
-        now, head, tail = first, cell_of(curve, first), cell_of(curve, first - time if slides else start)
+        now, head, tail = (
+            first,
+            cell_of(curve, first),
+            cell_of(curve, first - time if slides else start),
+        )
         while True:  # The cost is quadratic from `now` to `until`.
             head_moves = curve.knot[head + 1] if head < last_cell else np.inf
             tail_moves = curve.knot[tail + 1] + time if slides and tail < last_cell else np.inf
             until, began = min(head_moves, tail_moves, last), now - time if slides else start
-            (price, area), (old_price, old_area) = price_at(curve, head, now), price_at(curve, tail, began)
+            (price, area), (old_price, old_area) = (
+                price_at(curve, head, now),
+                price_at(curve, tail, began),
+            )
             value = cost + slope * (now - first) + (area - old_area)
             value += job.fee * (job.longest - (time if slides else now - start))
             rise = slope + price - (old_price if slides else job.fee)

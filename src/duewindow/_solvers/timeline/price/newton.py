@@ -64,7 +64,10 @@ def fit_curve(
             for fit, damping in smoothed.ascend(curve, heat, damping):  # noqa: B007, B020
                 curve = fit.curve
             assert fit is not None
-            share, size = fit.smoothing / max(fit.value + fit.smoothing, 1e-3 * plan.cost), smoothed.jobs.size
+            share, size = (
+                fit.smoothing / max(fit.value + fit.smoothing, 1e-3 * plan.cost),
+                smoothed.jobs.size,
+            )
             if count < knots:
                 count, heat = min(2 * count, knots), heat / 2
             elif size < line.n and share <= max(2 / size**0.5, precision):  # The sample's error.
@@ -80,7 +83,9 @@ def preferences(line: Timeline, fit: Fit, limits: Limits) -> Floats | None:
     """Return ``middle`` for all the jobs, unless the time runs out."""
     with suppress(_SpentError):
         is_whole = len(fit.middle) == line.n
-        return (fit if is_whole else _Smoothed(line, line.jobs, limits).at(fit.curve, fit.heat)).middle
+        return (
+            fit if is_whole else _Smoothed(line, line.jobs, limits).at(fit.curve, fit.heat)
+        ).middle
     return None
 
 
@@ -101,7 +106,9 @@ def _knots(plan: TimelinePlan, count: int, fit: Fit | None) -> Floats:
     marks = np.sort(np.concatenate((marks, marks[long] + margin, marks[long + 1] - margin)))
     weight = np.minimum(np.diff(marks), 3 * margin)
     if fit is not None:
-        change = np.sqrt(weight * np.abs(np.diff(np.interp(marks, fit.curve.knot, fit.curve.price))))
+        change = np.sqrt(
+            weight * np.abs(np.diff(np.interp(marks, fit.curve.knot, fit.curve.price)))
+        )
         weight = weight / weight.sum() + 2 * change / (change.sum() or 1.0)
     measure = np.append(0.0, weight.cumsum())
     knots = np.interp(np.linspace(0, measure[-1], count), measure, marks)
@@ -160,7 +167,9 @@ class _Smoothed:
         hessian = factor * (sums.hessian - wide.T @ wide)
         *closing, offered = self._closing(curve, heat, hessian)
         value, smoothing = factor * totals + closing
-        return Fit(curve, heat, value, smoothing, factor * sums.load - offered, hessian, sums.middle)
+        return Fit(
+            curve, heat, value, smoothing, factor * sums.load - offered, hessian, sums.middle
+        )
 
     def _closing(self, curve: Curve, heat: float, hessian: Floats) -> tuple[float, float, Floats]:
         """Offer the machines until a makespan, which is one more softmin over the knots.
@@ -179,7 +188,8 @@ class _Smoothed:
         weights = np.exp((costs.min() - costs) / temperature)
         mean = weights @ offered / weights.sum()
         if ends.size > 1:
-            hessian += (offered - mean).T * weights @ (offered - mean) / (temperature * weights.sum())
+            hessian += (
+                (offered - mean).T * weights @ (offered - mean) / (temperature * weights.sum())
+            )
         cooled = temperature * float(np.log(weights.sum()))
         return float(costs.min()) - cooled, cooled, mean
-

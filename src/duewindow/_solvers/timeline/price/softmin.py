@@ -41,7 +41,9 @@ class Sums(NamedTuple):
 
 def new_options(knots: int) -> Options:
     (end, time, cost), (use, mean) = np.empty((3, 4 * knots + 2 * OWN_DATES)), np.zeros((2, knots))
-    return Options(end, time, cost, np.empty(end.size, np.int64), use, mean, np.empty(knots, np.int64))
+    return Options(
+        end, time, cost, np.empty(end.size, np.int64), use, mean, np.empty(knots, np.int64)
+    )
 
 
 @subroutine
@@ -57,7 +59,11 @@ def _list_options(job: Job, curve: Curve, time: float, out: Options, count: int)
             paid = price_at(curve, head, end)[1] - price_at(curve, tail, end - time)[1]
             out.end[count], out.time[count], out.cell[count] = end, time, tail
             out.cost[count], count = cost_at(job, end, FORGIVEN) + fee + paid, count + 1
-    knot, first, stop = curve.knot, cell_of(curve, soonest - half) + 1, cell_of(curve, latest - half) + 1
+    knot, first, stop = (
+        curve.knot,
+        cell_of(curve, soonest - half) + 1,
+        cell_of(curve, latest - half) + 1,
+    )
     for k in range(unsigned(first), unsigned(stop)):
         end, before = knot[k] + half, unsigned(k - 1)
         paid = time * curve.price[k] + half * half / 2 * (curve.rise[k] - curve.rise[before])
@@ -106,8 +112,15 @@ def smooth_pass(
     for j in range(jobs.size):
         job, listed = jobs[j], signed(0)
         for turn in range(1 + (job.shortest < job.longest)):
-            listed = _list_options(job, curve, job.shortest if turn else job.longest, options, listed)
-        temperature, least, weight, count = heat[0] * max(job.longest, heat[1]), np.inf, 0.0, signed(0)
+            listed = _list_options(
+                job, curve, job.shortest if turn else job.longest, options, listed
+            )
+        temperature, least, weight, count = (
+            heat[0] * max(job.longest, heat[1]),
+            np.inf,
+            0.0,
+            signed(0),
+        )
         for i in range(unsigned(listed)):
             least = min(least, options.cost[i])
         for i in range(unsigned(listed)):  # Keep those that count, with weights for their costs.

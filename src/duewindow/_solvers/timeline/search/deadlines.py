@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from duewindow._errors import InputError
+from duewindow._errors import DeadlineError
 from duewindow._model.jobs import job_labels
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.timeline.jobs import Table
@@ -58,7 +58,7 @@ def _overload(jobs: Table, group: Indices, line: Timeline) -> Indices | None:
     release, time, deadline = (jobs[f][group] for f in ("release", "shortest", "deadline"))
     deadline = deadline + line.drift * np.abs(deadline)
     if (alone := release + time > deadline).any():
-        return group[alone][:1]
+        return group[np.flatnonzero(alone)[:1]]
     starts = np.unique(release)
     for start in starts[:: 1 + starts.size * group.size // 30_000_000]:
         inside = release >= start
@@ -124,7 +124,7 @@ def _irreducible(clash: Indices, line: Timeline, work: float, limits: Limits) ->
     return np.sort(clash)
 
 
-def _clash_error(line: Timeline, clash: Indices) -> InputError:
+def _clash_error(line: Timeline, clash: Indices) -> DeadlineError:
     jobs = line.jobs[clash]
     *others, last = map(repr, job_labels(line.source, clash[:NAMED].tolist()))
     if clash.size > NAMED:
@@ -132,10 +132,14 @@ def _clash_error(line: Timeline, clash: Indices) -> InputError:
     who = f"job {last} cannot meet its deadline: it takes"
     if others:
         how_many = "both" if clash.size == 2 else "all"
-        who = f"jobs {', '.join(others)} and {last} cannot {how_many} meet their deadlines: they take"
+        who = (
+            f"jobs {', '.join(others)} and {last} cannot {how_many} meet their deadlines: they take"
+        )
     where = f" on {line.machines} machines" * (line.machines > 1 < clash.size)
-    return InputError(
+    own = ", each within its own dates" * bool(np.ptp(jobs["release"]) + np.ptp(jobs["deadline"]))
+    return DeadlineError(
         f"{who} at least {jobs['shortest'].sum():.12g}, and must run between "
         f"{jobs['release'].min():.12g} and {jobs['deadline'].max():.12g}{where}"
-        f"{', each within its own dates' * (clash.size > 1)}; move a deadline, or make it a due date"
+        f"{own}; "
+        "move a deadline, or make it a due date"
     )

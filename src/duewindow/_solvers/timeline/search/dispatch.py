@@ -1,35 +1,26 @@
 """Routes from priorities, and the classical rules that give them."""
 
 from collections.abc import Iterator
-from heapq import heappop, heappush, heapreplace
+from heapq import heappop, heappush
 
 import numpy as np
 
 from duewindow._jit import kernel
-from duewindow._solvers.timeline.jobs import NEXT_MACHINE, Table
+from duewindow._solvers.shared.routes import (
+    dispatch,
+    first_free,
+    route_of,
+)
+from duewindow._solvers.timeline.jobs import Table
 from duewindow._solvers.timeline.model import Timeline
 from duewindow._types import Floats, Indices
 
 
-def route_of(line: Timeline, order: Indices, machine: Indices) -> Indices:
-    """Gather each machine's jobs, in order. ``machine`` is by position."""
-    marks = np.append(machine, np.arange(line.machines))
-    route: Indices = np.append(order, [NEXT_MACHINE] * line.machines)[marks.argsort(kind="stable")]
-    return route
-
-
 def dispatched(line: Timeline, order: Indices, time: Floats, *, wait: bool = True) -> Indices:
-    """Give each job in turn to the first free machine.
-
-    Without ``wait``, a machine passes over jobs that are not released, rather than stand idle.
-    """
-    release = line.jobs["release"][order]
-    if line.machines == 1 and (wait or not release.any()):
-        return np.append(order, NEXT_MACHINE)
-    turns, machine = np.empty(line.n, np.int64), np.empty(line.n, np.int64)
-    arrivals = np.arange(line.n) if wait else release.argsort(kind="stable")
-    _dispatch(release, time[order], arrivals, line.machines, turns, machine)
-    return route_of(line, order[turns], machine)
+    """Give each job in turn to its own machine, or else to the first free one."""
+    if line.own is not None:
+        return route_of(order, line.own[order], line.machines)
+    return first_free(order, time, line.jobs["release"], line.machines, wait=wait)
 
 
 def held_to(line: Timeline, order: Indices, time: Floats, latest: Floats, finish: float) -> Indices:
@@ -39,29 +30,10 @@ def held_to(line: Timeline, order: Indices, time: Floats, latest: Floats, finish
     """
     backward, turns = order[::-1], np.empty((2, line.n), np.int64)
     release = np.maximum(finish * (1 - line.drift) - latest[backward], 0.0)
-    _dispatch(release, time[backward], release.argsort(kind="stable"), line.machines, turns[0], turns[1])
+    dispatch(
+        release, time[backward], release.argsort(kind="stable"), line.machines, turns[0], turns[1]
+    )
     return backward[turns[0, ::-1]]
-
-
-@kernel
-def _dispatch(
-    release: Floats, time: Floats, arrivals: Indices, machines: int, turns: Indices, machine: Indices
-) -> None:
-    """Jobs are numbered by priority, and join the queue in the order of ``arrivals``."""
-    free = [(0.0, k) for k in range(machines)]
-    queue, arrived = [arrivals[0]], 1
-    for turn in range(release.size):
-        now, k = free[0]
-        if not queue:
-            queue.append(arrivals[arrived])
-            arrived += 1
-        now = max(now, release[queue[0]])
-        while arrived < release.size and release[arrivals[arrived]] <= now:
-            heappush(queue, arrivals[arrived])
-            arrived += 1
-        j = heappop(queue)
-        turns[turn], machine[turn] = j, k
-        heapreplace(free, (now + time[j], k))
 
 
 def by_due_date(jobs: Table) -> Indices:

@@ -1,12 +1,13 @@
 """Take turns between local search and the best timing, in batches that Ctrl-C can end."""
 
+import copy
 import math
 
 import numpy as np
 
 from duewindow._solvers.shared.incumbent import Incumbent
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.timeline.jobs import NEXT_MACHINE
+from duewindow._solvers.shared.routes import NEXT_MACHINE
 from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.plan import TimelinePlan, make_plan
 from duewindow._solvers.timeline.search.moves import (
@@ -79,7 +80,7 @@ class LocalSearch(Incumbent[TimelinePlan]):
         plan = plan or self.plan
         while self.work < stop and not (self.finished() or self.limits.out_of_time()):
             rules, draft = self._draft(plan)
-            best = Draft(*(np.copy(part) for part in draft))  # type: ignore[arg-type]
+            best = copy.deepcopy(draft)
             change = kick_and_descend(rules, draft, best, batch)
             self._count(rules)
             plan = self._plan_of(rules, best)
@@ -114,8 +115,7 @@ class LocalSearch(Incumbent[TimelinePlan]):
 
     def _plan_of(self, rules: Rules, draft: Draft) -> TimelinePlan:
         plan = make_plan(self.line, draft.route, rules.jobs["longest"], draft.end)
-        if self.is_rigid:
-            self.offer(plan)
-            return plan
         self.offer(plan)
+        if self.is_rigid:
+            return plan
         return min(self.timed(plan.route, plan.end), plan, key=lambda plan: plan.cost)

@@ -4,12 +4,14 @@ A move on one machine is first estimated as if the jobs between only shifted. If
 it is timed forward until the plan is as it was. The jobs keep the starts that end idle stretches.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from duewindow._jit import lean_kernel, signed, subroutine
-from duewindow._solvers.timeline.jobs import NEXT_MACHINE, Job, Table, cost_at, slope_at
+from duewindow._solvers.shared.routes import NEXT_MACHINE
+from duewindow._solvers.timeline.jobs import Job, Table, cost_at, slope_at
 from duewindow._types import Flags, Floats, Indices
 
 NEAR = 3  # On another machine, a job tries this many positions to each side of its own start.
@@ -88,7 +90,7 @@ def _makespan_cost(rules: Rules) -> float:
     latest = squares = 0.0
     for finish in rules.finish:
         latest, squares = max(latest, finish), squares + finish * finish
-    return rules.makespan * (latest + (rules.finish.size > 1) * 1e-4 * np.sqrt(squares))
+    return rules.makespan * (latest + (rules.finish.size > 1) * 1e-4 * math.sqrt(squares))
 
 
 @subroutine
@@ -194,9 +196,15 @@ def _improve_across(rules: Rules, d: Draft, source: int, below: float) -> float:
     turn = _random(rules, machines - 1)
     for partner in range(min(PARTNERS, machines - 1)):
         other = (own + 1 + (turn + partner) % (machines - 1)) % machines
-        centre, offset = _beside(d, other, d.end[j] - rules.jobs[j].longest), _random(rules, 999)
+        centre, offset = (
+            _beside(d, signed(other), d.end[j] - rules.jobs[j].longest),
+            _random(rules, 999),
+        )
         for trial in range(4 * NEAR + 2):
-            place, swap = centre - NEAR + (trial + offset) // 2 % (2 * NEAR + 1), (trial + offset) % 2 == 1
+            place, swap = (
+                centre - NEAR + (trial + offset) // 2 % (2 * NEAR + 1),
+                (trial + offset) % 2 == 1,
+            )
             fits = d.border[other] < place <= d.border[other + 1] - swap
             if fits and (swap or d.end.size <= MOST_SHIFTED):
                 move = source, place - (place > source and not swap), swap, True
@@ -241,7 +249,10 @@ def kick_and_descend(rules: Rules, d: Draft, best: Draft, most_work: int) -> flo
                 change += _improve_across(rules, d, source, np.inf)
                 continue
             own, reach = np.searchsorted(d.border, source) - 1, KICK_REACH << _random(rules, 3)
-            low, high = max(source - reach, d.border[own] + 1), min(source + reach, d.border[own + 1])
+            low, high = (
+                max(source - reach, d.border[own] + 1),
+                min(source + reach, d.border[own + 1]),
+            )
             move = source, low + _random(rules, high - low), _random(rules, 2) == 1, False
             change += try_move(rules, d, move, np.inf)
         change += descend(rules, d, 2 * most_work, across)[0]

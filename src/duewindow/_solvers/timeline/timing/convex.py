@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import lean_kernel, signed, subroutine
-from duewindow._solvers.timeline.jobs import NEXT_MACHINE, Table
+from duewindow._solvers.shared.routes import NEXT_MACHINE
+from duewindow._solvers.timeline.jobs import Table
 from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.plan import TimelinePlan, make_plan
 from duewindow._types import Floats, Indices
@@ -59,7 +60,9 @@ def convex_timing(
     makespan, batch = line.makespan * (line.machines == 1), int(BATCH / size) + 2
     for first in range(0, route.size, batch):  # Python sees Ctrl-C between batches.
         span = first, min(first + batch, route.size)
-        count = _forward(jobs, route, span, (makespan, finish_by, line.drift), function, count, choices)
+        count = _forward(
+            jobs, route, span, (makespan, finish_by, line.drift), function, count, choices
+        )
     time, end = np.empty(n), np.empty(n)
     _backward(jobs, route, choices, time, end)
     return make_plan(line, route, time, end)

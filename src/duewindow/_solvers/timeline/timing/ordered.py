@@ -3,7 +3,7 @@
 import numpy as np
 
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.timeline.jobs import NEXT_MACHINE
+from duewindow._solvers.shared.routes import NEXT_MACHINE
 from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.plan import TimelinePlan, make_plan
 from duewindow._solvers.timeline.timing.convex import convex_timing
@@ -34,7 +34,9 @@ def best_for_route(line: Timeline, route: Indices, work: float = THOROUGH) -> Ti
     return convex_timing(line, route, work=work)
 
 
-def exact_timing(line: Timeline, route: Indices, work: float, limits: Limits) -> TimelinePlan | None:
+def exact_timing(
+    line: Timeline, route: Indices, work: float, limits: Limits
+) -> TimelinePlan | None:
     """Follow the route's cost functions, unless that takes too many rows or misses a deadline."""
     if (work := work - ROWS_A_JOB * line.n) < 0:
         return None

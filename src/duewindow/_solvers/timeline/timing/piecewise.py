@@ -75,7 +75,9 @@ def last_job(jobs: Table, j: int, f: Floats, done_by: float) -> tuple[float, flo
 
 
 @lean_kernel
-def add_subsets(jobs: Table, sets: tuple[int, int], rows: Floats, first: Indices, spare: Floats) -> int:
+def add_subsets(
+    jobs: Table, sets: tuple[int, int], rows: Floats, first: Indices, spare: Floats
+) -> int:
     """Append the function of each set in a range, a bit to a job. Return the set to go on from."""
     for jobs_in in range(sets[0], sets[1]):
         count = signed(0)

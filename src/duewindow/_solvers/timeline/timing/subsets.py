@@ -6,7 +6,7 @@ import numpy as np
 
 from duewindow._jit import lean_kernel
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.timeline.jobs import NEXT_MACHINE
+from duewindow._solvers.shared.routes import NEXT_MACHINE
 from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.plan import TimelinePlan, make_plan
 from duewindow._solvers.timeline.timing.piecewise import SLOPE, TIME, VALUE, add_subsets, last_job
