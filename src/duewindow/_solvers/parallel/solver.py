@@ -58,9 +58,8 @@ class Parallel(SumSolver[Candidate]):
 
     def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Candidate:
         if has_given_windows(problem):
-            return (
-                self.dated().arrange(problem, sequence, resource).rebased(self.unavoidable(problem))
-            )
+            dated: Candidate = self.dated().arrange(problem, sequence, resource)
+            return dated.rebased(self.unavoidable(problem))
         jobs = problem.jobs
         if sequence[-1] != NEXT_MACHINE:
             time = times_with(jobs, np.zeros(len(jobs)) if resource is None else resource)

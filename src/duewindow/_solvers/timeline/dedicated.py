@@ -23,6 +23,8 @@ from duewindow._solvers.shared.total import Found
 from duewindow._solvers.timeline.model import Timeline, timeline_of
 from duewindow._solvers.timeline.plan import TimelinePlan, make_plan
 from duewindow._solvers.timeline.solver import TimelineSolver
+from duewindow._solvers.timeline.timing.convex import WORK
+from duewindow._solvers.timeline.timing.ordered import best_for_route
 from duewindow._threads import cores, on_all_cores
 from duewindow._types import Floats, Indices
 
@@ -56,6 +58,8 @@ class Dedicated(TimelineSolver):
             last = np.argmax([solution.schedule.completion.max() for solution in solutions])
             shares = shares * turn / (turn + 1)  # Frank and Wolfe's step.
             shares[last] += line.makespan / (turn + 1)
+        if line.makespan and not best.finished():  # One makespan for all, in place of its shares.
+            best.offer(best_for_route(line, best.plan.route, WORK))
         best.exhausted = any(solution.exhausted for solution in solved.values())
         return best.found("machines")
 

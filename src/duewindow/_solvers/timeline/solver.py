@@ -49,7 +49,8 @@ class TimelineSolver(SumSolver[TimelinePlan]):
             j = int(np.where(plan.end > line.jobs["deadline"], plan.end, math.inf).argmin())
             raise DeadlineError(
                 f"in this order, job {job_labels(line.source, [j])[0]!r} ends at "
-                f"{plan.end[j]:.12g} at the soonest, after its deadline of {line.jobs['deadline'][j]:.12g}"
+                f"{plan.end[j]:.12g} at the soonest, after its deadline of "
+                f"{line.jobs['deadline'][j]:.12g}"
             )
         plan.line = line
         return plan

@@ -107,6 +107,9 @@ def _narrow(search: LocalSearch) -> None:
         search.polish()
     if n <= MOST_SUBSET_JOBS and not search.finished():
         _by_subsets(search)
+    if n <= SMALL and search.bound < (1 - WIDE_GAP) * search.cost:  # The plan may be at fault.
+        search.iterate(2e5 * n * min(effort, 100))
+        search.polish()
 
 
 def _by_price_of_time(search: LocalSearch, *, is_start: bool) -> Floats | None:

@@ -12,7 +12,7 @@ from duewindow._types import Floats, Indices
 from duewindow._verify.dates import ON_EDGE, Dates
 from duewindow._verify.require import require
 
-MOST_CELLS = 1e8
+MOST_CELLS = 1.2e8
 
 
 class Cells(NamedTuple):

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from duewindow._jit import kernel
+from duewindow._jit import lean_kernel
 from duewindow._model.result import Certificate
 from duewindow._types import Floats
 from duewindow._verify.dates import ON_EDGE, Dates
@@ -61,7 +61,7 @@ def _rounded_up(dates: Dates, fee: Floats, proof: Certificate, total: float) -> 
     return max(total, float(step[0] * np.ceil(total / step[0] * (1 - 1e-12) - 1e-7)))
 
 
-@kernel
+@lean_kernel
 def _least_costs(jobs: Floats, curve: Floats, least: Floats) -> None:
     """Between its two extreme times, a job starts at its release or where π equals its fee."""
     knots, prices = curve[0], curve[1]
@@ -79,7 +79,7 @@ def _least_costs(jobs: Floats, curve: Floats, least: Floats) -> None:
         least[j] = best
 
 
-@kernel
+@lean_kernel
 def _least_on_line(job: Floats, curve: Floats, start: float, time: float, drag: float) -> float:
     """Move the end on from ``start + time``. The start follows if ``drag`` is 1, and else stays."""
     longest, alpha, beta, gamma, early_job, late_job = (

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._jit import inline, kernel
+from duewindow._jit import inline, kernel, lean_kernel
 from duewindow._model.result import Certificate
 from duewindow._types import Counts, Floats, Indices
 from duewindow._verify.dates import ON_EDGE, Dates
@@ -156,7 +156,7 @@ def _cost(cells: Cells, option: int, change: int, end: int) -> float:
     return np.inf
 
 
-@kernel
+@lean_kernel
 def _join(
     cells: Cells, nodes: tuple[Indices, Indices, Indices], first: Indices, pairs: Counts
 ) -> int:

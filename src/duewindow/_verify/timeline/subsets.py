@@ -6,7 +6,7 @@ The certificate holds nothing.
 
 import numpy as np
 
-from duewindow._jit import kernel, signed
+from duewindow._jit import kernel, lean_kernel, signed
 from duewindow._model.result import Certificate
 from duewindow._types import Floats, Indices
 from duewindow._verify.dates import ON_EDGE, Dates
@@ -82,7 +82,7 @@ def _fill_sets(jobs: Floats, begin: int, stop: int, rows: Floats, first: Indices
     return stop
 
 
-@kernel
+@lean_kernel
 def _list_segments(job: Floats, before: Floats, out: Floats, count: int) -> int:
     """List the job's ends after each row, as (first end, last end, cost, slope).
 

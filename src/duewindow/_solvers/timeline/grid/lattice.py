@@ -19,6 +19,7 @@ from duewindow._solvers.timeline.plan import TimelinePlan
 from duewindow._types import Counts, Floats, Indices
 
 FINEST_STEP = 1e-10  # of the cost, for all jobs together
+SPARSE = 4  # So many cells outside a job's release and deadline weigh as much as one inside.
 DATES = ("release", "opens", "due", "deadline")
 TIMES = ("shortest", "longest", *DATES)
 
@@ -43,7 +44,7 @@ class Lattice(NamedTuple):
     def cost_of(self, plan: TimelinePlan) -> float:
         """Return a cost, in steps, that the grid problem can reach."""
         if self.is_exact:
-            return math.ceil(plan.cost / self.step - 1e-6 - plan.noise() / self.step)
+            return math.ceil(plan.cost / self.step - min(1e-6 + plan.noise() / self.step, 0.3))
         job, length, cost, exit = self.cells
         options = np.searchsorted(job, np.arange(self.ranked.size + 1))
         rank, best, total = self.ranked.argsort(), np.zeros(exit.size), 0.0
@@ -66,8 +67,10 @@ def exact_unit(line: Timeline, most_cells: float) -> float:
         return 0.0
     dates = _anchors(line)
     values = np.concatenate((jobs["longest"], dates, jobs["shortest"]))
-    scales = np.concatenate((jobs["longest"], dates / 8, jobs["longest"]))
-    unit = common_unit(values, scales, work * line.n / most_cells)
+    scales = np.concatenate((jobs["longest"], dates, jobs["longest"]))
+    unit = common_unit(values, scales, work * line.n / (SPARSE * most_cells))
+    if unit and (np.abs(dates / unit - np.rint(dates / unit)) > 2 * FORGIVEN * dates / unit).any():
+        return 0.0  # A timestamp is a multiple of anything, to within the tolerance of a time.
     is_fit = unit and line.horizon / unit < 2**45 and _cell_count(line, unit) <= most_cells
     return unit if is_fit else 0.0
 
@@ -103,8 +106,10 @@ def _stretches(line: Timeline, unit: float) -> tuple[Floats, Floats]:
 
 def _cell_count(line: Timeline, unit: float) -> float:
     first, last = _stretches(line, unit)
-    options = line.n + float((line.jobs["longest"] - line.jobs["shortest"]).sum()) / unit
-    return options * float((last - first + 1).sum())
+    options = 1 + (line.jobs["longest"] - line.jobs["shortest"]) / unit
+    jobs, points = line.jobs, float((last - first + 1).sum())
+    spans = ((jobs["deadline"] - jobs["release"]) / unit + 1).clip(points / SPARSE, points)
+    return float(options @ spans)
 
 
 def lattice_of(line: Timeline, unit: float, cost: float, *, is_exact: bool) -> Lattice:

@@ -157,7 +157,12 @@ class Sublimation:
         return FORGIVEN * self.line.n * (float(np.abs(self.duals).sum()) + self.repair.reachable)
 
     def _proven(self) -> float:
-        return math.ceil(min(self.bound, self.cutoff) - 0.01 - self._noise()) * self.lattice.step
+        bound = math.ceil(min(self.bound, self.cutoff) - 0.01 - self._noise()) * self.lattice.step
+        plan = self.search.plan  # Beside a timestamp, its own cost is not quite a whole step.
+        is_same = self.lattice.is_exact and plan.cost - bound < min(
+            plan.noise(), self.lattice.step / 3
+        )
+        return plan.cost if is_same else bound
 
     def _prove(self) -> None:
         lattice = self.lattice
