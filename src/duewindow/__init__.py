@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from duewindow._errors import InputError, InputWarning, VerificationError
     from duewindow._files.reading import load, read_jobs, read_problem
     from duewindow._files.writing import save
+    from duewindow._model.calendar import Calendar
     from duewindow._model.costs import Costs
     from duewindow._model.generate import generate
     from duewindow._model.goals import Budget, CostLimit, WorstJob, WorstTerm
@@ -28,6 +29,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "Budget",
+    "Calendar",
     "Certificate",
     "CommonWindow",
     "ConvexJobs",
@@ -65,6 +67,7 @@ _HOMES = {
     "_files.formats.detect": ("jobs_from_table",),
     "_files.reading": ("load", "read_jobs", "read_problem"),
     "_files.writing": ("save",),
+    "_model.calendar": ("Calendar",),
     "_model.costs": ("Costs",),
     "_model.generate": ("generate",),
     "_model.goals": ("Budget", "CostLimit", "WorstJob", "WorstTerm"),

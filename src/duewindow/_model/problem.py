@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from duewindow._errors import LARGEST_COST, OVERFLOW, InputError
+from duewindow._model.calendar import Calendar
 from duewindow._model.costs import JOB_PRICES, PRICES, Costs, highest
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs
@@ -30,6 +31,8 @@ class Problem(Record):
         :class:`DueDates`, a :class:`CommonWindow` with start and size, or none.
     machines
         A count of identical machines, or a column with each job's own: names or whole numbers.
+    calendar
+        What the times mean as dates, for reports and tables. It does not change the plan.
     """
 
     jobs: AnyJobs
@@ -40,6 +43,7 @@ class Problem(Record):
     release: Any = None
     deadline: Any = None
     machines: Any = 1
+    calendar: Calendar | None = None
 
     def __post_init__(self) -> None:
         for field, kind, wanted in (
@@ -47,6 +51,7 @@ class Problem(Record):
             ("costs", Costs, "Costs"),
             ("window", Window | None, "a window rule, such as CommonWindow(), or None"),
             ("goal", Goal | None, "a goal, such as Budget(100), or None"),
+            ("calendar", Calendar | None, "a Calendar or None"),
         ):
             if not isinstance(value := getattr(self, field), kind):
                 raise InputError(f"{field} must be {wanted}, not {type(value).__name__}")

@@ -9,6 +9,7 @@ from typing import Any, get_args
 import numpy as np
 
 from duewindow._errors import InputError
+from duewindow._model.calendar import Calendar
 from duewindow._model.costs import Costs
 from duewindow._model.goals import GOALS
 from duewindow._model.jobs import JOB_KINDS
@@ -20,7 +21,7 @@ from duewindow._model.windows import RULES
 VERSION = 3
 PROBLEM, RESULT = "duewindow-problem", "duewindow-result"
 _TAGS = {cls: {"kind": kind} for kind, cls in (*JOB_KINDS.items(), *RULES.items(), *GOALS.items())}
-_OPTIONAL = ("release", "deadline", "machines")  # Written only where they are used.
+_OPTIONAL = ("release", "deadline", "machines", "calendar")  # Written only where they are used.
 # JSON has no infinity. This is what null stands for, in a column or in place of one.
 _NULL = dict.fromkeys(("max_resource", "due", "deadline", "window_end"), math.inf)
 _NULL |= dict.fromkeys(("release", "window_start"), -math.inf)
@@ -42,6 +43,8 @@ def _fields(item: Any) -> dict[str, Any]:
         )
         if not uses_machines(problem.machines):
             del values[key]
+    if isinstance(item, Calendar):
+        values["start"] = str(item.start)
     plain = {k: _fields(v) if dataclasses.is_dataclass(v) else v for k, v in values.items()}
     return _TAGS.get(type(item), {}) | plain
 
@@ -110,6 +113,8 @@ def _problem(data: Any) -> Problem:
         if parts.get(key) is not None:
             chosen, fields = _tagged(kinds, parts[key], key)
             rest[key] = chosen(**fields)
+    if rest.get("calendar") is not None:
+        rest["calendar"] = Calendar(**_keys(Calendar, rest["calendar"], "the calendar"))
     return Problem(cls(**jobs), Costs(**_keys(Costs, parts["costs"], "costs")), **rest)
 
 

@@ -1,0 +1,165 @@
+"""The calendar: between dates, and the working time that solvers see."""
+
+import datetime
+import reprlib
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from duewindow._errors import InputError
+from duewindow._model.hours import DAY, parse_hours
+from duewindow._model.values import Record, as_array, is_column
+from duewindow._types import Indices
+
+Moments: TypeAlias = NDArray[np.datetime64]
+NEVER = np.datetime64("NaT", "s")
+_FIRST, _LAST = np.datetime64("0001-01-01", "s"), np.datetime64("9999-12-31T23:59:59")
+_SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0}
+UNITS = (*_SECONDS, "d", "w")
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar(Record):
+    """When the machines work. Time is working time since ``start``, and dates are local.
+
+    Attributes
+    ----------
+    start
+        The moment of time 0: ISO text, a date or a datetime.
+    hours
+        Shifts by weekday, as in ``"Mon-Fri 08:00-12:00,13:00-17:00; Sat 22:00-06:00"``. A night
+        shift belongs to the day on which it begins. ``None`` is round the clock.
+    holidays
+        The dates on which no shift begins.
+    unit
+        What a time of 1 is: ``"ms"``, ``"s"``, ``"min"``, ``"h"``, a working day ``"d"``, or a
+        working week ``"w"``.
+    """
+
+    start: Any
+    hours: str | None = None
+    holidays: Any = ()
+    unit: str = "h"
+
+    def __post_init__(self) -> None:
+        start, days = moments("start", self.start), moments("holidays", self.holidays)
+        if start.ndim or np.isnat(start):
+            raise InputError(f"start must be one date, not {reprlib.repr(self.start)}")
+        if not isinstance(self.hours, str | None):
+            raise InputError(f"hours must be text or None, not {reprlib.repr(self.hours)}")
+        if self.unit not in UNITS:
+            raise InputError(f"unit must be one of {', '.join(UNITS)}, not {self.unit!r}")
+        unit_seconds(self.unit, self.hours)
+        days = np.unique(days[~np.isnat(days)].astype("M8[D]"))
+        object.__setattr__(self, "start", start[()])
+        object.__setattr__(self, "holidays", tuple(map(str, days)))
+
+    def _values(self) -> tuple[Any, ...]:
+        return self.start, parse_hours(self.hours), self.holidays, self.unit
+
+    def to_time(self, dates: Any) -> Any:
+        """Return the working time from the start to a date, or to each of a column.
+
+        It is negative before the start, and ``inf`` for a missing date. A date alone is its
+        first moment, so add a day to one that is due by the evening.
+        """
+        given = moments("dates", dates)
+        at = np.append(np.where(np.isnat(given), self.start, given), self.start).view(np.int64)
+        begin, end, done = self._shifts(at.min(), at.max())
+        shift = np.maximum(np.searchsorted(begin, at) - 1, 0)
+        work = done[shift] - np.clip(end[shift] - at, 0, end[shift] - begin[shift])
+        times = (work[:-1] - work[-1]).reshape(given.shape) / unit_seconds(self.unit, self.hours)
+        return np.where(np.isnat(given), np.inf, times)[()]
+
+    def to_dates(self, times: ArrayLike, *, starts: bool = False) -> Any:
+        """Return the ``datetime64`` of a time, or of each of a column, to the second.
+
+        A time at which a shift closes is that moment, or with ``starts`` the next opening.
+        Infinity, and any time outside the years 1 to 9999, gives ``NaT``.
+        """
+        try:
+            given = as_array("times", times).astype(np.float64)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"times must be numbers, not {reprlib.repr(times)}") from None
+        week = unit_seconds("w", self.hours)
+        seconds = np.rint(np.clip(given, -1e18, 1e18) * unit_seconds(self.unit, self.hours))
+        is_near = np.abs(seconds) < week * 53 * 10_000
+        work = np.where(is_near, seconds, 0).astype(np.int64)
+        zero, pace = self.start.astype(np.int64), 7 * DAY / week
+        begin, end, done = self._shifts(
+            zero + int(work.min(initial=0) * pace), zero + int(work.max(initial=0) * pace)
+        )
+        done -= np.clip(zero - begin, 0, end - begin).sum()
+        shift = np.searchsorted(done, work, side="right" if starts else "left")
+        at = end[shift] - (done[shift] - work)
+        dates = np.where(work == 0, np.maximum(at, zero), at).astype("M8[s]")
+        return np.where(is_near & (dates >= _FIRST) & (dates <= _LAST), dates, NEVER)[()]
+
+    def _shifts(self, first: int, last: int) -> tuple[Indices, Indices, Indices]:
+        """List the shifts around a span: each one's begin, end, and the work done by its end.
+
+        The list runs on for a week for each holiday, which is the most work that one can delay.
+        """
+        margin = 7 * (len(self.holidays) + 2)
+        days = np.arange(first // DAY - margin, last // DAY + margin)
+        week = parse_hours(self.hours)
+        days = days[np.is_busday(days.view("M8[D]"), list(map(bool, week)), self.holidays)]
+        table = np.zeros((7, max(map(len, week)), 2), np.int64)
+        for weekday, shifts in enumerate(week):
+            table[weekday, : len(shifts)] = np.reshape(shifts, (-1, 2))
+        spans = table[(days + 3) % 7] + DAY * days[:, None, None]  # Day 0 was a Thursday.
+        begin, end = spans[spans[..., 1] > spans[..., 0]].T.copy()
+        return begin, end, np.cumsum(end - begin)
+
+
+def time_off(calendar: Calendar, first: Any, last: Any) -> tuple[Moments, Moments]:
+    """Return the begins and the ends of the stretches without work between two moments."""
+    low, high = moments("first and last", [first, last]).view(np.int64)
+    opens, closes, _ = calendar._shifts(low, high)
+    begin, end = np.maximum(closes[:-1], low), np.minimum(opens[1:], high)
+    return begin[begin < end].view("M8[s]"), end[begin < end].view("M8[s]")
+
+
+def unit_seconds(unit: str, hours: str | None) -> float:
+    """Return the working seconds in a unit of time."""
+    days = [sum(end - begin for begin, end in shifts) for shifts in parse_hours(hours) if shifts]
+    if unit == "d" and len(set(days)) > 1:
+        raise InputError(
+            f"a day has no length, since the working days of {hours!r} differ; count in hours"
+        )
+    return {**_SECONDS, "d": days[0], "w": sum(days)}[unit]
+
+
+def moments(field: str, values: Any) -> Moments:
+    """Turn a date, or a column of them, into local wall-clock seconds."""
+    has_zone = getattr(getattr(values, "dtype", None), "time_zone", None)  # Polars gives UTC.
+    given = np.asarray(values) if hasattr(values, "dtype") and not has_zone else None
+    if given is None or given.dtype.kind != "M":
+        found = [_moment(field, item) for item in (values if is_column(values) else [values])]
+        if len({zone for _, zone in found if zone is not None}) > 1:
+            raise InputError(f"{field} mixes time zones; convert them to local time")
+        given = np.array([moment for moment, _ in found], "M8[s]")
+        given = given if is_column(values) else given.reshape(())
+    seconds: Moments = given.astype("M8[s]")
+    if ((seconds < _FIRST) | (seconds > _LAST)).any():
+        raise InputError(f"{field} must lie in the years 1 to 9999")
+    return seconds
+
+
+def _moment(field: str, item: Any) -> tuple[Any, str | None]:
+    """Return a date's wall-clock time, and its zone."""
+    if item is None or (isinstance(item, float | datetime.date) and item != item):  # noqa: PLR0124
+        return NEVER, None
+    try:
+        value = item
+        if not isinstance(item, datetime.date | np.datetime64):
+            value = datetime.datetime.fromisoformat(item)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{field}: {reprlib.repr(item)} is not a date, such as '2027-01-04 08:00'"
+        ) from None
+    if isinstance(value, datetime.datetime) and value.tzinfo:
+        return value.replace(tzinfo=None), str(value.tzinfo)
+    return value, None
