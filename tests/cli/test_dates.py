@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import duewindow as dw
-from duewindow._cli import commands, sweep
+from duewindow._cli import sweep, verify
 from duewindow._cli.parser import build_parser
 
 ORDERS = "job,time,due,release\na,6,9,0\nb,3,,4\n"
@@ -98,7 +98,7 @@ def test_a_sweeps_mean_passes_over_open_ends():
 )
 def test_verify_takes_dates_only_if_the_result_has_some(saved, flags):
     options = build_parser().parse_args(["verify", "orders.csv", "plan.json", *flags.split()])
-    assert commands._problem_to_verify(saved, options) == saved
+    assert verify._problem_to_verify(saved, options) == saved
 
 
 def test_verify_takes_the_dates_and_weights_from_the_file():
@@ -106,7 +106,7 @@ def test_verify_takes_the_dates_and_weights_from_the_file():
     saved = DATED.replace(costs=dw.Costs(tardiness=[1, 9]))
     options = build_parser().parse_args(["verify", "orders.csv", "plan.json"])
     expected = DATED.replace(costs=dw.Costs(tardiness=[2, 5]), window=dw.DueDates([7, np.inf]))
-    assert commands._problem_to_verify(saved, options) == expected
+    assert verify._problem_to_verify(saved, options) == expected
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])

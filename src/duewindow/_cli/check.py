@@ -4,18 +4,24 @@ import math
 from argparse import Namespace
 from typing import Any
 
+import numpy as np
+
 from duewindow._cli.inputs import read_file, request
 from duewindow._cli.outputs import print_text
 from duewindow._cli.wording import caveat
-from duewindow._files.log import Log
+from duewindow._files.log import Log, quoted
+from duewindow._files.pipeline.calendar import ENDS
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import build_problem, rule_name
+from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.writing import date_columns
 from duewindow._model.costs import highest
 from duewindow._model.jobs import Jobs, job_labels
+from duewindow._model.machines import machine_labels, own_machines, uses_machines
 from duewindow._model.problem import Problem
-from duewindow._model.windows import DueDates
-from duewindow._report.text import align, figure, printable, shorten
+from duewindow._model.windows import CommonWindow, DueDates
+from duewindow._report.summary import calendar_facts, when
+from duewindow._report.text import align, figure, moment, printable, shorten
 
 FIRST_JOBS = 10
 
@@ -37,7 +43,7 @@ def check(options: Namespace) -> int:
 
 
 def _facts(problem: Problem, log: Log) -> list[tuple[str, str]]:
-    jobs, unit = problem.jobs, log.units.get("time")
+    jobs, unit = problem.jobs, log.units.get("time") or (problem.calendar and problem.calendar.unit)
     count = f"{len(jobs):,}, convex"
     if isinstance(jobs, Jobs):
         count = f"{len(jobs):,}, with a total time of {figure(jobs.time.sum())} {unit or ''}"
@@ -52,6 +58,8 @@ def _facts(problem: Problem, log: Log) -> list[tuple[str, str]]:
         ("Time unit", unit or "not stated; times, window and prices must share one"),
         ("Prices", ", ".join(prices) or "none yet"),
         ("Window", _window(problem)),
+        *([("Machines", _machines(problem))] if uses_machines(problem.machines) else []),
+        *calendar_facts(problem.calendar),
         *([("Goal", repr(problem.goal))] if problem.goal is not None else []),
     ]
 
@@ -60,8 +68,19 @@ def _window(problem: Problem) -> str:
     if isinstance(problem.window, DueDates):
         return f"given, a {'due date' if problem.window.window_start is None else 'window'} by job"
     times = vars(problem.window).items() if problem.window else ()
-    parts = (f"{part} {'chosen' if value is None else figure(value)}" for part, value in times)
+    parts = [f"{part} {'chosen' if value is None else figure(value)}" for part, value in times]
+    if problem.calendar and isinstance(rule := problem.window, CommonWindow) and rule.start:
+        parts.append(f"from {when(rule.start, problem.calendar, starts=rule.size != 0)}")
+        parts += [f"to {when(rule.start + rule.size, problem.calendar)}"] if rule.size else []
     return ", ".join([rule_name(problem.window), *parts])
+
+
+def _machines(problem: Problem) -> str:
+    if (own := own_machines(problem.machines)) is None:
+        return f"{problem.machines:,}, identical"
+    used = np.unique(own)
+    names = machine_labels(problem.machines, used)
+    return f"{used.size:,}, each with its own jobs: {printable(quoted(names))}"
 
 
 def _columns(log: Log) -> str:
@@ -89,8 +108,19 @@ def _first_jobs(problem: Problem, content: JobTable | Problem) -> str:
         columns = {"time": jobs.time, "min_time": shortest, "compression_cost": jobs.resource_cost}
     columns |= date_columns(problem)
     columns |= {f"{k}_cost": v for k, v in vars(problem.costs).items() if not isinstance(v, float)}
-    table += [[field, *(_cell(values[j]) for j in shown)] for field, values in columns.items()]
-    sides = "<" + ">" * len(columns)
+    if (own := own_machines(problem.machines)) is not None:
+        table.append(["machine", *map(shorten, machine_labels(problem.machines, own[:FIRST_JOBS]))])
+    sides = "<" * len(table) + ">" * len(columns)
+    read = content.moments if isinstance(content, JobTable) else {}
+    for field, values in columns.items():
+        cells = [_cell(values[j]) for j in shown]
+        if problem.calendar and field in DATE_FIELDS:
+            dates = problem.calendar.to_dates(values[:FIRST_JOBS], starts=field not in ENDS)
+            days = (moment(date, ends=field in ENDS) for date in read.get(field, dates))
+            cells = [
+                f"{day} = {cell}" if day else cell for cell, day in zip(cells, days, strict=False)
+            ]
+        table.append([field, *cells])
     if isinstance(content, JobTable):
         table.insert(0, [content.unit, *(str(content.rows[j]) for j in shown)])
         sides = ">" + sides

@@ -1,4 +1,4 @@
-"""The solve, evaluate, verify and generate commands. Each returns its exit code."""
+"""The solve, evaluate and generate commands. Each returns its exit code."""
 
 from argparse import Namespace
 from collections.abc import Callable
@@ -7,25 +7,23 @@ import numpy as np
 
 import duewindow as dw
 from duewindow._cli.check import check
-from duewindow._cli.inputs import read_file, read_problem, request, solver_options
-from duewindow._cli.outputs import Output, print_text
+from duewindow._cli.inputs import read_problem, solver_options
+from duewindow._cli.outputs import Output
 from duewindow._cli.parser import price_flag
 from duewindow._cli.splits import splits
 from duewindow._cli.sweep import sweep
-from duewindow._cli.terminal import Progress, say, solving
+from duewindow._cli.terminal import say, solving
 from duewindow._cli.trade_off import trade_off
-from duewindow._cli.wording import qualified, with_twins_apart
+from duewindow._cli.verify import verify
+from duewindow._cli.wording import caveat, in_dates, qualified, with_twins_apart
 from duewindow._errors import InputError
 from duewindow._files.formats.document import to_document
 from duewindow._files.formats.json_text import write_json
 from duewindow._files.output.write_tables import check_sheet_size, write_tables
-from duewindow._files.problem import Request, build_problem, rule_name
 from duewindow._files.writing import date_columns, job_columns, price_columns, write
-from duewindow._model.costs import JOB_PRICES
 from duewindow._model.internal import least_resource
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
-from duewindow._model.windows import CommonWindow, DueDates
 from duewindow._report.summary import compare, describe, verdict
 from duewindow._report.text import figure
 
@@ -41,8 +39,10 @@ def solve(options: Namespace) -> int:
             text = describe(with_twins_apart(result), whole=output.path is not None)
             output.write_text(text.replace(verdict(result), news, 1))
             return 0
+        shown = with_twins_apart(result) if output.format == "html" else result
+        doubt = caveat(options.ignored, "But the plan")
         with output.file() as file:
-            write(result, file, output.format, mark=output.path is not None)
+            write(shown, file, output.format, mark=output.path is not None, caveat=doubt)
         if output.path is not None:
             say(f"wrote {output.path}. {news}")
         elif options.ignored or (output.format == "csv" and result.status != "optimal"):
@@ -80,48 +80,6 @@ def evaluate(options: Namespace) -> int:
     return 0
 
 
-def verify(options: Namespace) -> int:
-    with Progress("reading"):
-        result = dw.load(options.result)
-    if not isinstance(result, Result):
-        raise InputError(f"{options.result} holds a problem, not a result")
-    findings = str(dw.verify(_problem_to_verify(result.problem, options), result))
-    print_text(qualified(findings, options.ignored, "The plan"))
-    return 0
-
-
-def _problem_to_verify(saved: Problem, options: Namespace) -> Problem:
-    asked = request(options)
-    if options.file is None:
-        return build_problem(saved, asked)
-    is_dated = bool(date_columns(saved))
-    if asked.prices or asked.rule or asked.times or asked.share:
-        # A result without dates was solved without the file's, whatever the flags would do now.
-        reading = asked if is_dated or asked.rule else asked._replace(rule=rule_name(saved.window))
-        problem = build_problem(read_file(options, reading)[0], asked)
-        # A chosen window at no price changes no cost, so the result may have one.
-        is_free = problem.window is None and not asked.rule and saved.window == CommonWindow()
-        return problem.replace(window=saved.window) if is_free else problem
-    # A flag may have overridden a column, and then the result holds one price in its place.
-    single = [price for price in JOB_PRICES if isinstance(getattr(saved.costs, price), float)]
-    # A lump sum of 0 is not a price that was given, and so leaves a column of weights in use.
-    given = {p: v for p, v in vars(saved.costs).items() if isinstance(v, float)}
-    given = {price: value for price, value in given.items() if value or price != "late_job"}
-    reading = Request(given, rule="given" if is_dated else rule_name(saved.window))
-    unwanted = dict.fromkeys(single, "the result has one price for all jobs")
-    found, _ = read_file(options, reading, unwanted)
-    if not isinstance(found, Problem):
-        other = "other " * bool(found.prices)
-        is_given = isinstance(saved.window, DueDates)  # Then the file's dates are what is checked.
-        say(
-            f"note: the {other}prices{' and the window' * (not is_given)} are taken from the result"
-        )
-        prices, goal = vars(saved.costs) | found.prices, asked.goal or saved.goal
-        window = None if is_given else saved.window
-        asked = Request(prices, window, rule=rule_name(saved.window), goal=goal)
-    return build_problem(found, asked)
-
-
 def generate(options: Namespace) -> int:
     output, problem = Output(options), dw.generate(options.n, options.family, options.seed)
     if output.format != "json" and (dates := date_columns(problem)):
@@ -145,3 +103,11 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     command.__name__.replace("_", "-"): command
     for command in (check, solve, evaluate, sweep, trade_off, splits, verify, generate)
 }
+
+
+def perform(options: Namespace) -> int:
+    """Run the command that the options name."""
+    try:
+        return COMMANDS[options.command](options)
+    except InputError as error:
+        raise InputError(in_dates(str(error), getattr(options, "calendar", None))) from None

@@ -12,6 +12,7 @@ from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import WINDOW_PRICES, Request, build_problem
+from duewindow._files.words.moments import read_moment
 from duewindow._model.costs import PRICES, highest
 from duewindow._model.goals import GOALS, Budget, CostLimit, Goal
 from duewindow._model.problem import Problem
@@ -19,11 +20,15 @@ from duewindow._model.result import PROVEN
 
 
 def read_file(
-    options: Namespace, asked: Request, unwanted: Mapping[str, str] = {}
+    options: Namespace,
+    asked: Request,
+    unwanted: Mapping[str, str] = {},
+    barred: Mapping[str, str] = {},
 ) -> tuple[JobTable | Problem, Log]:
-    """Read the command's file, less the columns that ``asked`` and ``unwanted`` settle.
+    """Read the command's file, less the columns that the other arguments settle.
 
-    The unused columns that might matter are left in ``options.ignored``, for the verdict.
+    The unused columns that might matter are left in ``options.ignored``, for the verdict, and
+    the calendar in ``options.calendar``, for errors.
     """
     columns = {}
     for choice in options.column or ():
@@ -36,15 +41,34 @@ def read_file(
         settled = dict.fromkeys(WINDOW_PRICES, "there is no window") | settled
     named = {name: getattr(options, name) for name in Options._fields if name in options}
     chosen = Options(**named, columns=columns, unwanted={**settled, **unwanted})
-    chosen = chosen._replace(dating=asked.dating, priced=asked.prices)
+    barred = {**_barred(options, asked), **barred}
+    chosen = chosen._replace(
+        dating=asked.dating, priced=asked.prices, barred=barred, machines=asked.machines
+    )
     with Progress("reading"):
         found, log = read_any(options.file, chosen)
     if isinstance(found, Problem):
         for price in given_prices(options):
             if not isinstance(getattr(found.costs, price), float):
                 say(f"note: --{price_flag(price)} overrides the saved price of each job")
-    options.ignored = log.ignored
+        if asked.machines is not None and not isinstance(found.machines, int):
+            say("note: --machines overrides the saved machine of each job")
+    options.ignored, options.calendar = log.ignored, found.calendar
     return found, log
+
+
+def _barred(options: Namespace, asked: Request) -> dict[str, str]:
+    """Leave out the dates and machines that the call cannot take, unless they are insisted on."""
+    method, goal = getattr(options, "method", "auto"), getattr(options, "goal", None)
+    causes = {
+        "splits": options.command == "splits",
+        f"--method {method}": method != "auto",
+        f"--goal {goal}": goal not in (None, "total"),
+    }
+    cause = next((cause for cause, holds in causes.items() if holds), None)
+    if cause is None or asked.dating == "given":
+        return {}
+    return dict.fromkeys(("dates", "machines"), f"{cause} cannot take it")
 
 
 def read_problem(options: Namespace) -> Problem:
@@ -64,12 +88,16 @@ def given_prices(options: Namespace) -> dict[str, float]:
 def request(options: Namespace) -> Request:
     """Return what the flags ask of the problem."""
     times = _given({part: getattr(options, f"window_{part}") for part in ("start", "end", "size")})
+    for part in [part for part, value in times.items() if isinstance(value, str)]:
+        times[part] = read_moment(f"--window-{part}", times[part], options.dates)
     share, rule = options.window_share, options.window
     if share is not None and rule not in (None, "common", "given"):
         raise InputError(f"--window-share cannot apply to --window {rule}")
     if share is not None and times:
         raise InputError("--window-share sets the whole window; drop it, or the window's times")
-    return Request(given_prices(options), None, share, rule, times, _goal(options))
+    return Request(
+        given_prices(options), None, share, rule, times, _goal(options), options.machines
+    )
 
 
 def _goal(options: Namespace) -> Goal | Literal["total"] | None:

@@ -19,12 +19,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Return the exit code of a command."""
     try:
         options = build_parser().parse_args(arguments)
-        from duewindow._cli.commands import COMMANDS
+        from duewindow._cli.commands import perform
 
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = _note
-            return COMMANDS[options.command](options)
+            return perform(options)
     except MemoryError:
         return _say("error: this machine has too little memory for the problem", BAD_INPUT)
     except VerificationError as error:

@@ -33,7 +33,7 @@ SWEEPS = (
     {price_flag(price): f"{price}_cost" for price in (*PRICE_FLAGS, *LUMP_SUM_FLAGS)}
     | {alias: f"{price}_cost" for price, (alias, _) in PRICE_FLAGS.items() if alias}
     | {"window-start": "window_start", "window-size": "window_size"}
-    | {"budget": "budget", "cost-limit": "cost_limit"}
+    | {"budget": "budget", "cost-limit": "cost_limit", "machines": "machines"}
 )
 FILE_HELP = "jobs as text, a workbook, Parquet or JSON, or a saved problem; - for standard input"
 
@@ -51,7 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
     """Describe the whole command line."""
     parser = _Parser(
         prog="duewindow",
-        description="Schedule jobs on one machine around a due window, at least cost.",
+        description="Schedule jobs around due dates or a due window, at least cost.",
         epilog="example: duewindow solve jobs.csv --window-start 60 --alpha 1 --beta 4 --gamma 6",
     )
     parser.add_argument("--version", action="version", version=f"duewindow {__version__}")
@@ -67,7 +67,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     solve = command("solve", "find the cheapest schedule")
     _add_solving(solve)
-    _add_output(solve, ("text", "json", *TABLES), "a Gantt chart")
+    _add_output(solve, ("text", "json", *TABLES, "html"), "a Gantt chart")
 
     evaluate = command("evaluate", "price the file's own order beside the optimum")
     _add_solving(evaluate)
@@ -77,7 +77,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_output(evaluate, ("text", "json"), "a Gantt chart of the file's order")
 
     sweep = command(
-        "sweep", "solve over a range of one price, a cap, or the window's start or size"
+        "sweep", "solve over a range of one price, a cap, the window's start or size, or machines"
     )
     _add_solving(sweep)
     _add_range(sweep)
@@ -123,14 +123,31 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         choices=("common", "slack", "individual", "given", "none"),
         help="default: the file's due dates, unless a window is set or priced; else as needed",
     )
-    window.add_argument("--window-start", type=float, metavar="TIME", help="when it opens")
-    window.add_argument("--window-end", type=float, metavar="TIME", help="when it closes")
+    window.add_argument(
+        "--window-start", type=_time, metavar="TIME", help="when it opens, or a date"
+    )
+    window.add_argument(
+        "--window-end", type=_time, metavar="TIME", help="when it closes, or a date"
+    )
     window.add_argument("--window-size", type=float, metavar="TIME", help="0 for a due date")
     window.add_argument(
         "--window-share",
         type=_shares,
         metavar="H[,H]",
         help="a due date at this share of the total time, or a window between two, as in 0.1,0.3",
+    )
+    shop = parser.add_argument_group("machines and calendar")
+    shop.add_argument(
+        "--machines", type=int, metavar="M", help="so many identical ones, in place of a column"
+    )
+    shop.add_argument(
+        "--start", metavar="DATE", help="of the plan, or today or now (default: the first release)"
+    )
+    shop.add_argument(
+        "--hours", metavar="SHIFTS", help="such as 'Mon-Fri 08:00-12:00,13:00-17:00; Sat 8-12'"
+    )
+    shop.add_argument(
+        "--holidays", action="append", metavar="DAYS", help="dates, ranges as A..B, or a file"
     )
     prices = parser.add_argument_group("prices per time unit (default: the file's column, or 0)")
     for price, (alias, subject) in PRICE_FLAGS.items():
@@ -144,6 +161,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     reading.add_argument("--encoding", metavar="NAME", help="such as cp1252 or gbk")
     reading.add_argument("--delimiter", metavar="CHAR", help="one character, tab or space")
     reading.add_argument("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
+    reading.add_argument("--dates", choices=("dmy", "mdy"), help="day or month first in 1/5/2027")
     reading.add_argument(
         "--column", action="append", metavar="HEADER=FIELD", help="what a column holds, or ignore"
     )
@@ -154,7 +172,14 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         "--header", metavar="NAMES", help="the headers of a file that has none, such as name,time"
     )
     reading.add_argument("--instance", type=int, metavar="K", help="of an OR-Library file, from 1")
-    parser.set_defaults(ignored=())
+    parser.set_defaults(ignored=(), calendar=None)
+
+
+def _time(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text  # A date, which is read once --dates is known.
 
 
 def _shares(text: str) -> list[float]:
@@ -218,7 +243,7 @@ def _add_range(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--from", dest="first", type=float, required=True, metavar="X")
     group.add_argument("--to", dest="last", type=float, required=True, metavar="X")
-    group.add_argument("--steps", type=int, default=11, metavar="N", help="values (default 11)")
+    group.add_argument("--steps", type=int, metavar="N", help="values (default 11, or each count)")
 
 
 def _add_output(

@@ -10,6 +10,7 @@ from duewindow._cli.outputs import Output
 from duewindow._cli.terminal import say, solving
 from duewindow._errors import InputError
 from duewindow._files.writing import date_columns
+from duewindow._model.machines import uses_machines
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
 from duewindow._model.windows import CommonWindow
@@ -20,10 +21,10 @@ SHOWN = 20  # rows on standard output, the cheapest first
 
 def splits(options: Namespace) -> int:
     output, problem = Output(options), read_problem(options)
-    if date_columns(problem):
+    if date_columns(problem) or uses_machines(problem.machines):
         raise InputError(
-            "splits need one window for all jobs, and cannot take dates by job; "
-            "to leave a table's dates out, pass --window common"
+            "splits need one machine and one window, and cannot take dates by job; "
+            "to leave a table's dates and machines out, pass --window common"
         )
     if problem.window is None and options.window is None:  # No price needed one, but splits do.
         problem = problem.replace(window=CommonWindow())

@@ -1,4 +1,4 @@
-"""The sweep command: one problem over a range of one price, or of the window."""
+"""The sweep command: one problem over a range of one price, of the window, or of machines."""
 
 import math
 from argparse import Namespace
@@ -11,6 +11,7 @@ from duewindow._cli.inputs import read_file, request, solver_options
 from duewindow._cli.outputs import Output
 from duewindow._cli.parser import SWEEPS
 from duewindow._cli.terminal import say, solving
+from duewindow._cli.wording import in_dates
 from duewindow._errors import InputError
 from duewindow._files.problem import build_problem
 from duewindow._model.costs import breakdown_terms
@@ -20,6 +21,7 @@ from duewindow._report.summary import timing
 from duewindow._report.text import align, figure
 
 MAX_STEPS = 100_000
+SAVED = "saved_per_machine"  # since the row before
 COUNTS = ("early_jobs", "on_time_jobs", "late_jobs")
 
 
@@ -52,10 +54,14 @@ def sweep(options: Namespace) -> int:
     if len(failures) == values.size:
         raise failures[0][1]
     for value, error in failures:
-        say(f"error at {options.vary} {value:g}: {error}")
+        say(f"error at {options.vary} {value:g}: {in_dates(str(error), found.calendar)}")
     table: dict[str, Any] = {"value": values, "status": statuses}
     for name, column in zip(columns, numbers.T, strict=True):
         table[name] = column.astype(np.int64) if name in COUNTS and not failures else column
+    if options.vary == "machines":
+        table[SAVED] = np.append(math.nan, -np.diff(table["objective"]) / np.diff(values))
+        table["value"] = values.astype(np.int64)
+        columns.insert(1, SAVED)
     with output.drawing(lambda _, ax: _paint(ax, table, terms, options.vary)):
         output.write_table("Sweep", table, lambda: _as_text(table, columns, options.vary))
     return 1 if failures else 0
@@ -71,11 +77,19 @@ def _columns(terms: Sequence[str]) -> list[str]:
 
 
 def _values(options: Namespace) -> Any:
-    if not 2 <= options.steps <= MAX_STEPS:
-        raise InputError(f"--steps must be from 2 to {MAX_STEPS:,}, not {options.steps}")
-    spaced = np.linspace(
-        number("--from", options.first), number("--to", options.last), options.steps
-    )
+    first, last = number("--from", options.first), number("--to", options.last)
+    is_count, steps = options.vary == "machines", options.steps
+    if is_count and not (1 <= first < last <= MAX_STEPS and first % 1 == last % 1 == 0):
+        raise InputError(
+            f"--vary machines needs whole numbers that rise, from 1 to at most {MAX_STEPS:,}"
+        )
+    if steps is None:
+        steps = int(last - first) + 1 if is_count else 11
+    if not 2 <= steps <= MAX_STEPS:
+        raise InputError(f"--steps must be from 2 to {MAX_STEPS:,}, not {steps}")
+    spaced = np.linspace(first, last, steps)
+    if is_count:
+        return np.unique(spaced.round())
     return np.array([float(f"{value:.15g}") for value in spaced])  # 0.3, not 0.30000000000000004
 
 

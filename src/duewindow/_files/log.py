@@ -21,7 +21,7 @@ class Ignored(NamedTuple):
     """A column that is not read, and might change the plan."""
 
     what: str  # such as "due dates"
-    header: str
+    header: str  # empty if the advice says it all
     advice: str = ""  # how to use it, or why there is no way
 
 

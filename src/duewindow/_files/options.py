@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from types import MappingProxyType
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from duewindow._errors import InputError
+from duewindow._model.hours import parse_hours
 
 Totals = Literal["auto", "skip", "keep"]
 # Whether dates by job are read: never, not beside a window that is asked for, if they can be, or
@@ -27,6 +28,18 @@ class Options(NamedTuple):
     unwanted: Mapping[str, str] = MappingProxyType({})
     dating: Dating = "never"
     priced: Collection[str] = ()  # the prices that the caller gives, even as 0
+    # Which of "dates", "machines" and "quantities" the call cannot take, each with the reason.
+    barred: Mapping[str, str] = MappingProxyType({})
+    start: Any = None
+    hours: str | None = None
+    holidays: Any = None
+    dates: str | None = None  # "dmy" or "mdy"
+    machines: int | None = None  # a count, which overrides a column
+
+    def unread(self, what: str) -> str | None:
+        """Say why a file's dates, machines or quantities are not read, or how they would be."""
+        ways = {"window": "to use it, pass --window given", "never": "to use it, call read_problem"}
+        return self.barred.get(what) or ways.get(self.dating)
 
     def check(self) -> None:
         """Refuse values that no file could take."""
@@ -34,6 +47,9 @@ class Options(NamedTuple):
             raise InputError(f"totals must be 'auto', 'skip' or 'keep', not {self.totals!r}")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
+        if self.dates not in (None, "dmy", "mdy"):
+            raise InputError(f"dates must be 'dmy' or 'mdy', not {self.dates!r}")
+        parse_hours(self.hours)
         if not isinstance(self.columns, Mapping | None):
             raise InputError("columns must map headers to fields, as in {'hours': 'time'}")
 

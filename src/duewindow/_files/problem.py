@@ -3,11 +3,14 @@
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
 
 from duewindow._errors import InputError, JobError
 from duewindow._files.pipeline.dates import Dates
 from duewindow._files.pipeline.stages import JobTable
+from duewindow._model.calendar import Calendar
 from duewindow._model.costs import PRICES, Costs, Price, highest
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs, Jobs
@@ -27,8 +30,9 @@ class Request(NamedTuple):
     window: Window | None = None  # a whole window, in place of a saved one
     share: Share | None = None
     rule: str | None = None  # "none", or a key of RULES; a saved window of that rule stays
-    times: Mapping[str, float] = {}  # the window's start, end and size
+    times: Mapping[str, Any] = {}  # the window's start, end and size; an edge may be a date
     goal: Goal | Literal["total"] | None = None
+    machines: int | None = None
 
     @property
     def dating(self) -> Literal["window", "auto", "given"]:
@@ -56,11 +60,12 @@ def build_problem(found: JobTable | Problem, request: Request) -> Problem:
         window = dates.window or (CommonWindow() if needed else None)
     is_given = request.rule in (None, "given") and dates.window and request.window is None
     if request.rule == "given" and dates.window is None:
-        if dates.release is None and dates.deadline is None:
+        if dates.release is None and dates.deadline is None and isinstance(found.machines, int):
             raise InputError(
-                "--window given needs dates by job; point to them with --column 'HEADER=due'"
+                "--window given needs dates by job or machines; point to them with "
+                "--column 'HEADER=due' or --column 'HEADER=machine'"
             )
-        request = request._replace(rule=None)  # Release times go with a common window too.
+        request = request._replace(rule=None)  # Those go with a common window too.
     elif is_given and (request.times or (request.rule and request.share is not None)):
         raise InputError(
             "each job's window is given, so its start and size cannot be set or varied; "
@@ -71,10 +76,19 @@ def build_problem(found: JobTable | Problem, request: Request) -> Problem:
     if request.share is not None:
         window = _shared_window(found.jobs, request.share)
     else:
+        request = request._replace(times=_working_times(request, found.calendar))
         window = _adjusted(window if request.window is None else request.window, request)
     try:
         return Problem(
-            found.jobs, costs, window, goal, release=dates.release, deadline=dates.deadline
+            found.jobs,
+            costs,
+            window,
+            goal,
+            release=dates.release,
+            deadline=dates.deadline,
+            machines=found.machines if request.machines is None else request.machines,
+            calendar=found.calendar,
+            extra=found.extra,
         )
     except JobError as error:
         if isinstance(found, Problem):
@@ -87,6 +101,23 @@ def build_problem(found: JobTable | Problem, request: Request) -> Problem:
 def rule_name(window: Window | None) -> str:
     """Name a window's rule as ``--window`` does."""
     return next((name for name, cls in RULES.items() if isinstance(window, cls)), "none")
+
+
+def _working_times(request: Request, calendar: Calendar | None) -> dict[str, float]:
+    """Restate a window's dates. With no time of day, its end or a due date is the day's end."""
+    times = dict(request.times)
+    for part, date in request.times.items():
+        if not isinstance(date, np.datetime64):
+            continue
+        if calendar is None or request.rule == "slack":
+            raise InputError(
+                f"--window-{part} can be a date only for a common window, with --start"
+            )
+        is_end = (part == "end" or times.get("size") == 0) and date.dtype == "M8[D]"
+        times[part] = float(calendar.to_time(date + int(is_end)))
+        if times[part] < 0:
+            raise InputError(f"--window-{part} {date} is before the plan's start, {calendar.start}")
+    return times
 
 
 def _adjusted(window: Window | None, request: Request) -> Window | None:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from typing import Any, Literal
 
 from duewindow._errors import InputError, InputWarning
 from duewindow._files.formats.detect import read_any, read_saved
@@ -59,11 +60,16 @@ def read_jobs(
 
 
 def read_problem(
-    source: Source,
+    source: Source | Any,
     costs: Costs | None = None,
-    window: Window | None = None,
+    window: Window | Literal["given"] | None = None,
     *,
     window_share: Share | None = None,
+    machines: int | None = None,
+    start: Any = None,
+    hours: str | None = None,
+    holidays: Any = None,
+    dates: Literal["dmy", "mdy"] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -75,7 +81,8 @@ def read_problem(
 ) -> Problem:
     """Read jobs together with their prices and dates, or read a saved problem.
 
-    The options after ``window_share`` are those of :func:`read_jobs`.
+    The source may also be a data frame or a dict of columns. The options after ``dates`` are
+    those of :func:`read_jobs`.
 
     Parameters
     ----------
@@ -84,11 +91,20 @@ def read_problem(
         :class:`InputWarning` if that is a column. To drop a column, map it to ``"ignore"``.
     window
         The window rule. By default a saved problem keeps its own. A table gets its due
-        dates, or ``CommonWindow()`` if some price needs a window, and else none. Its dates are
-        used only if no window is given or priced; with no price, tardiness is then minimised.
+        dates, or ``CommonWindow()`` if some price needs a window, and else none. Its dates,
+        machines and quantities are used only if no window is given or priced, or with
+        ``"given"``; with no price, tardiness is then minimised.
     window_share
         In place of ``window``: a due date at this share of the jobs' total time, or a common
         window between two shares. Where all times are whole, the edges are rounded down.
+    machines
+        A count of identical machines. It overrides a column of machines.
+    start, hours, holidays
+        The :class:`Calendar`. ``start`` may be ``"today"`` or ``"now"``, and is by default the
+        earliest release. ``holidays`` are dates, ranges such as ``"2027-12-24..2027-12-31"``, or
+        files of those.
+    dates
+        Whether the day or the month comes first in ``1/5/2027``, if no date shows it.
     """
     if not isinstance(costs, Costs | None):
         raise InputError(f"costs must be Costs, not {type(costs).__name__}")
@@ -99,7 +115,13 @@ def read_problem(
     options = Options(
         sheet, encoding, delimiter, decimal, columns, totals, header, instance, unwanted
     )
-    request = Request(given, window, window_share)
+    options = options._replace(
+        machines=machines, start=start, hours=hours, holidays=holidays, dates=dates
+    )
+    if isinstance(window, str) and window == "given":
+        request = Request(given, rule=window, machines=machines)
+    else:
+        request = Request(given, window, window_share, machines=machines)
     found, _ = read_any(source, options._replace(dating=request.dating, priced=given))
     if isinstance(found, Problem):
         for price in [p for p in given if not isinstance(getattr(found.costs, p), float)]:

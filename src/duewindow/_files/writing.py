@@ -6,6 +6,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from duewindow import _lookup
 from duewindow._errors import InputError
 from duewindow._files.formats.document import to_document
 from duewindow._files.formats.json_text import write_json
@@ -13,12 +14,14 @@ from duewindow._files.output.atomic import replacing
 from duewindow._files.output.write_tables import Reordered, Table, write_tables
 from duewindow._model.costs import JOB_PRICES, highest
 from duewindow._model.jobs import AnyJobs, job_labels
+from duewindow._model.machines import machine_labels, uses_machines
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._model.windows import DueDates
+from duewindow._report.summary import job_dates
 from duewindow._types import Floats
 
-FORMATS = ("json", "csv", "xlsx", "parquet")
+FORMATS = ("json", "csv", "xlsx", "parquet", "html")
 
 
 def extension(path: str | os.PathLike[str]) -> str:
@@ -31,24 +34,33 @@ def save(item: AnyJobs | Problem | Result, path: str | os.PathLike[str]) -> None
 
     ``.json`` keeps a problem or a result exactly, for :func:`load`. ``.csv``, ``.xlsx``
     and ``.parquet`` hold a result's schedule. Jobs go to any of the four, for :func:`read_jobs`.
+    ``.html`` is a page that shows a result.
     """
     kind = extension(path)
     if not isinstance(item, AnyJobs | Problem | Result):
         raise InputError(f"only jobs, problems and results can be saved, not {type(item).__name__}")
     if kind not in FORMATS:
-        raise InputError(f"{os.fspath(path)}: the name must end in .json, .csv, .xlsx or .parquet")
+        raise InputError(
+            f"{os.fspath(path)}: the name must end in .json, .csv, .xlsx, .parquet or .html"
+        )
+    if kind == "html" and not isinstance(item, Result):
+        raise InputError("a page shows a result; solve first, or use .json")
     if isinstance(item, Problem) and kind != "json":
         raise InputError("a table cannot hold a problem's prices; use .json, or save problem.jobs")
     with replacing(path) as file:
         write(item, file, kind, mark=True)
 
 
-def write(item: AnyJobs | Problem | Result, file: IO[bytes], kind: str, *, mark: bool) -> None:
-    """Write to an open file. A problem is always JSON."""
+def write(
+    item: AnyJobs | Problem | Result, file: IO[bytes], kind: str, *, mark: bool, caveat: str = ""
+) -> None:
+    """Write to an open file. A problem is always JSON, and only a page has room for a caveat."""
     if isinstance(item, Problem) or (isinstance(item, Result) and kind == "json"):
         write_json(to_document(item), file)
+    elif kind == "html":
+        file.write(_lookup("page")(item, caveat).encode(errors="backslashreplace"))
     elif isinstance(item, Result):
-        sheets = {"Schedule": _schedule(item), "Summary": _summary(item)}
+        sheets = {"Schedule": schedule_table(item), "Summary": _summary(item)}
         write_tables(sheets, file, kind, mark=mark)
     else:
         write_tables({"Jobs": job_columns(item)}, file, kind, mark=mark)
@@ -78,13 +90,16 @@ def _finite(value: Any, n: int) -> Floats:
     return np.broadcast_to(np.where(np.isinf(value), np.nan, value), n)
 
 
-def _schedule(result: Result) -> Table:
-    order, jobs = result.sequence, result.problem.jobs
+def schedule_table(result: Result) -> Table:
+    """Return a row for each job in running order. A column is there only if it is used."""
+    order, jobs, machines = result.sequence, result.problem.jobs, result.problem.machines
     table: dict[str, Any] = {
         "position": np.arange(1, order.size + 1),
         "job": order,
         "name": Reordered(jobs.name, order) if jobs.name else job_labels(jobs, order.tolist()),
     }
+    if uses_machines(machines):
+        table["machine"] = machine_labels(machines, result.machine[order])
     for field in ("start", "completion", "time", "resource", "earliness", "tardiness"):
         table[field] = Reordered(getattr(result, field), order)
     for field in ("window_start", "window_end"):
@@ -93,6 +108,12 @@ def _schedule(result: Result) -> Table:
     for field in ("release", "deadline"):
         if (value := getattr(result.problem, field)) is not None:
             table[field] = Reordered(_finite(value, order.size), order)
+    # Polars takes no dates in seconds.
+    table |= {field: dates.astype("M8[ms]") for field, dates in job_dates(result, order).items()}
+    for header, column in (result.problem.extra or {}).items():
+        while header.casefold() in map(str.casefold, table):
+            header += " (file)"
+        table[header] = Reordered(column, order)
     return table
 
 

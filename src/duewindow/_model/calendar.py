@@ -47,8 +47,6 @@ class Calendar(Record):
         start, days = moments("start", self.start), moments("holidays", self.holidays)
         if start.ndim or np.isnat(start):
             raise InputError(f"start must be one date, not {reprlib.repr(self.start)}")
-        if not isinstance(self.hours, str | None):
-            raise InputError(f"hours must be text or None, not {reprlib.repr(self.hours)}")
         if self.unit not in UNITS:
             raise InputError(f"unit must be one of {', '.join(UNITS)}, not {self.unit!r}")
         unit_seconds(self.unit, self.hours)
@@ -150,7 +148,7 @@ def moments(field: str, values: Any) -> Moments:
 
 def _moment(field: str, item: Any) -> tuple[Any, str | None]:
     """Return a date's wall-clock time, and its zone."""
-    if item is None or (isinstance(item, float | datetime.date) and item != item):  # noqa: PLR0124
+    if item is None or (isinstance(item, float | datetime.date) and item != item):
         return NEVER, None
     try:
         value = item

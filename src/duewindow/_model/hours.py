@@ -1,7 +1,6 @@
 """Read working hours, such as ``Mon-Fri 08:00-12:00,13:00-17:00; Sat 22:00-06:00``."""
 
 import re
-from functools import lru_cache
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -16,11 +15,12 @@ _CLOCK = r"(\d\d?)(?::([0-5]\d))?\s*([ap]m)?"
 _PART = re.compile(rf"{_CLOCK}\s*[-–]\s*{_CLOCK}(?!\d)|([a-z]+)(?:\s*[-–]\s*([a-z]+))?:?|[^\s,;]+")
 
 
-@lru_cache(maxsize=16)
 def parse_hours(text: str | None) -> Week:
     """Return the shifts of a week. ``None`` is round the clock."""
     if text is None:
         return (((0, DAY),),) * 7
+    if not isinstance(text, str):
+        raise InputError(f"hours must be text or None, not {type(text).__name__}")
     week: list[list[tuple[int, int]]] = [[] for _ in _NAMES]
     days: list[int] = []
     has_shift = False

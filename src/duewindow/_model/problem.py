@@ -1,6 +1,7 @@
 """A problem: jobs, prices and a window rule that fit together."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Any
@@ -13,7 +14,7 @@ from duewindow._model.costs import JOB_PRICES, PRICES, Costs, highest
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.machines import checked_machines
-from duewindow._model.values import Record, dates, job_error
+from duewindow._model.values import Record, as_names, dates, is_column, job_error
 from duewindow._model.windows import CommonWindow, DueDates, Window
 
 
@@ -33,6 +34,8 @@ class Problem(Record):
         A count of identical machines, or a column with each job's own: names or whole numbers.
     calendar
         What the times mean as dates, for reports and tables. It does not change the plan.
+    extra
+        Columns of text or numbers by header, such as the customer, for written schedules.
     """
 
     jobs: AnyJobs
@@ -44,6 +47,7 @@ class Problem(Record):
     deadline: Any = None
     machines: Any = 1
     calendar: Calendar | None = None
+    extra: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         for field, kind, wanted in (
@@ -74,8 +78,17 @@ class Problem(Record):
             self.goal._check(self.jobs, self.costs)
         if type(self.machines) is not int or self.machines != 1:
             object.__setattr__(self, "machines", checked_machines(self.machines, len(self.jobs)))
+        if self.extra is not None:
+            object.__setattr__(self, "extra", checked_extra(self.extra, len(self.jobs)))
         self._check_dates()
         self._check_range()
+
+    def _values(self) -> tuple[Any, ...]:
+        """Let the empty cells of extra columns, which are NaN, equal each other."""
+        extra = {
+            h: c if isinstance(c, tuple) else c.tobytes() for h, c in (self.extra or {}).items()
+        }
+        return *super()._values()[:-1], extra
 
     def _check_dates(self) -> None:
         n, rule = len(self.jobs), self.window
@@ -106,6 +119,25 @@ class Problem(Record):
             if isinstance(value, float) and value < math.inf and weight * value > LARGEST_COST:
                 raise InputError(f"the window {field} of {value:g} is too large: {OVERFLOW}")
         check_job_costs(jobs, weight)
+
+
+def checked_extra(given: Any, n: int) -> dict[str, Any]:
+    """Copy columns as read-only arrays of numbers, or else as text."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"extra must map headers to columns, not {type(given).__name__}")
+    extra: dict[str, Any] = {}
+    for header, column in given.items():
+        kind = getattr(getattr(column, "dtype", None), "kind", "O")
+        cells = column if kind in "if" else tuple(column) if is_column(column) else ()
+        if np.ndim(cells[:1]) != 1 or len(cells) != n:
+            raise InputError(f"extra[{header!r}] must have one entry for each of {n:,} jobs")
+        kinds = set() if kind in "if" else set(map(type, cells))
+        if kinds <= {int} or kinds <= {float, type(None)}:
+            cells = np.array(cells, np.float64 if kinds - {int} else None)
+            cells.flags.writeable = False
+        is_numeric = isinstance(cells, np.ndarray) and cells.dtype.kind in "if"
+        extra[str(header)] = cells if is_numeric else as_names(cells)
+    return extra
 
 
 def has_given_windows(problem: Problem) -> bool:

@@ -119,6 +119,16 @@ class Result(Record):
         super().__setstate__(state)
         self.__post_init__()
 
+    def to_table(self) -> dict[str, Any]:
+        """Return the schedule as columns in running order, ready for pandas or polars.
+
+        They are the columns of a written table. With a calendar, its moments are dates.
+        """
+        return {header: column[:] for header, column in _lookup("schedule_table")(self).items()}
+
+    def _repr_html_(self) -> str:
+        return str(_lookup("notebook_table")(self))
+
     def __repr__(self) -> str:
         return (
             f"<Result: {self.sequence.size:,} jobs, {self.status}, "

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 
 from duewindow import _lookup
+from duewindow._model.calendar import Calendar, Moments
 from duewindow._model.costs import highest
 from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.internal import in_objective, objective_title
@@ -13,11 +14,12 @@ from duewindow._model.jobs import job_labels
 from duewindow._model.machines import machine_labels, uses_machines
 from duewindow._model.result import PROVEN, Result
 from duewindow._model.windows import DueDates
-from duewindow._report.text import MAX_NAME, align, figure, short_labels
+from duewindow._report.text import MAX_NAME, align, figure, moment, printable, short_labels
 from duewindow._types import Floats, Indices
 
 MAX_ROWS, MAX_LATE = 30, 8
 EARLY, ON_TIME, LATE = 0, 1, 2
+STARTS = ("start", "window_start", "release")  # At a break, these are shown after it.
 TIMING = ("early", "on time", "late")
 LIMITS = {
     "time_limit": " The time limit ended the search.",
@@ -101,24 +103,66 @@ def idle_stretches(result: Result) -> tuple[Indices, Floats, Floats]:
     return idle + 1, pause[idle], resume[idle]
 
 
+def job_dates(result: Result, jobs: Indices) -> dict[str, Moments]:
+    """Return the moments of some jobs as dates, by field, if the problem has a calendar."""
+    if (calendar := result.problem.calendar) is None:
+        return {}
+    fields = {f: getattr(result, f) for f in ("start", "completion", "window_start", "window_end")}
+    fields |= {
+        f: t for f in ("release", "deadline") if (t := getattr(result.problem, f)) is not None
+    }
+    dates = {}
+    for field, value in fields.items():
+        times = np.broadcast_to(math.nan if value is None else value, result.start.shape)
+        dates[field] = calendar.to_dates(times[jobs], starts=field in STARTS)
+    for begin, end in (("start", "completion"), ("window_start", "window_end")):
+        # What has no length must not begin after the break before which it ends.
+        dates[begin] = np.where(dates[end] < dates[begin], dates[end], dates[begin])
+    return dates
+
+
+def when(time: float, calendar: Calendar | None, *, starts: bool = False) -> str:
+    """Format a time, as a date if there is a calendar and it reaches so far."""
+    date = calendar and moment(
+        calendar.to_dates(time, starts=starts), ends=not starts and time != 0
+    )
+    return date or figure(time)
+
+
+def calendar_facts(calendar: Calendar | None) -> list[tuple[str, str]]:
+    """Say what times count."""
+    if calendar is None:
+        return []
+    days = len(calendar.holidays)
+    off = f"; {days:,} holiday{'s' * (days > 1)}" * bool(days)
+    hours = printable(calendar.hours or "round the clock")
+    return [("Calendar", f"from {moment(calendar.start)}; {hours}{off}; times in {calendar.unit}")]
+
+
 def _facts(result: Result, kinds: Indices) -> list[tuple[str, str]]:
-    first, last = result.start.min(), result.completion.max()
+    calendar = result.problem.calendar
+    first = when(result.start.min(), calendar, starts=True)
+    last = when(result.completion.max(), calendar)
     jobs = f"{result.sequence.size:,}"
     _, pause, resume = idle_stretches(result)
     spans = zip(pause[:2], resume[:2], strict=True)
-    idle = " and ".join(f"from {figure(a)} to {figure(b)}" for a, b in spans)
+    idle = " and ".join(
+        f"from {when(a, calendar)} to {when(b, calendar, starts=True)}" for a, b in spans
+    )
     several = uses_machines(machines := result.problem.machines)
-    if pause.size > 2 or (several and idle):
-        idle = f"{pause.size:,} time{'s' * (pause.size > 1)}, "
-        idle += f"for {figure((resume - pause).sum())} in all"
-    runs = f"runs from {figure(first)} to {figure(last)}"
+    if pause.size > 2 or ((several or calendar) and idle):
+        total = figure((resume - pause).sum())
+        idle = f"{pause.size:,} time{'s' * (pause.size > 1)}, for {total} in all"
+    runs = f"runs from {first} to {last}"
     if several:
         used = np.unique(result.machine).size
         spare = f" of {machines:,}" if isinstance(machines, int) and machines > used else ""
-        runs = f"{used:,}{spare} in use, from {figure(first)} to {figure(last)}"
-    facts = [("Machine" + "s" * several, f"{runs}, idle {idle}" if idle else runs)]
+        runs = f"{used:,}{spare} in use, from {first} to {last}"
+    facts = calendar_facts(calendar)
+    facts.append(("Machine" + "s" * several, f"{runs}, idle {idle}" if idle else runs))
     if isinstance(result.window_start, float) and isinstance(result.window_end, float):
-        opens, closes = figure(result.window_start), figure(result.window_end)
+        opens = when(result.window_start, calendar, starts=result.window_start < result.window_end)
+        closes = when(result.window_end, calendar)
         facts.append(("Window", f"{opens} to {closes}" if opens != closes else f"due at {opens}"))
     else:
         facts.append(("Window", "none" if result.window_start is None else "one for each job"))
@@ -168,11 +212,14 @@ def _schedule(result: Result, kinds: Indices, whole: bool) -> str:
             ["machine", *short_labels(machine_labels(machines, result.machine[jobs]), limit)]
         )
     sides = ">" + "<" * (len(table) - 1) + ">" * len(fields)
+    dates = job_dates(result, jobs)
     for field in fields:
         values = getattr(result, field)[jobs]
         if field in ("earliness", "tardiness"):
             values = np.where(kinds[jobs] == ON_TIME, 0.0, values)
-        cells = (figure(value) if value < math.inf else "" for value in values)
+        cells = [figure(value) if abs(value) < math.inf else "" for value in values]
+        for k, date in enumerate(dates.get(field, ())):
+            cells[k] = moment(date, ends=field not in STARTS and values[k] != 0) or cells[k]
         table.append(
             ["due" if is_due and field == "window_end" else field.replace("_", " "), *cells]
         )

@@ -1,12 +1,15 @@
-"""Numbers, names and tables as a terminal shows them."""
+"""Numbers, dates, names and tables as a terminal shows them."""
 
 import math
 import os
 import unicodedata
 from collections.abc import Sequence
 
+import numpy as np
+
 MAX_NAME = 40
 CUT = "..."
+WEEKDAYS = ("Thu", "Fri", "Sat", "Sun", "Mon", "Tue", "Wed")  # from 1 January 1970
 _DIRECTION_MARKS = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A)]))
 
 
@@ -16,6 +19,16 @@ def figure(value: float) -> str:
         return f"{value:.6g}"
     decimals = max(2, 5 - math.floor(math.log10(abs(value)))) if value else 1
     return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def moment(date: np.datetime64, *, ends: bool = False) -> str:
+    """Format a date and a time to the minute. What ``ends`` at midnight does so at 24:00."""
+    if np.isnat(date):
+        return ""
+    minute = (date + np.timedelta64(30, "s")).astype("M8[m]")
+    day = (minute - int(ends)).astype("M8[D]")
+    hours, minutes = divmod(int((minute - day).astype(np.int64)), 60)
+    return f"{WEEKDAYS[day.astype(np.int64) % 7]} {day} {hours:02}:{minutes:02}"
 
 
 def printable(text: str) -> str:

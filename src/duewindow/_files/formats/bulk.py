@@ -15,7 +15,7 @@ from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.pipeline.numbers import proves
 from duewindow._files.sheets.layout import find_layout, leading_count, runs_across
-from duewindow._files.sheets.sheet import TEXT_FIELDS, Row, Sheet, labelling, sort_row
+from duewindow._files.sheets.sheet import Row, Sheet, holds_text, labelling, sort_row
 from duewindow._files.words.cells import is_empty, is_number, unguard
 from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.labels import LONGEST_LABEL, STEMS, SUMMARY
@@ -55,8 +55,7 @@ def read_bulk(
     numeric = [
         column.position
         for field, column in layout.columns.items()
-        if field not in TEXT_FIELDS
-        and not (field in DATE_FIELDS and _is_text(body, column.position))
+        if not holds_text(field) and not (field in DATE_FIELDS and _is_text(body, column.position))
     ]
     marks = {mark for row in body for i in numeric if i < len(row) and (mark := proves(row[i]))}
     mark = options.decimal or min(marks, default="." if usual else None)

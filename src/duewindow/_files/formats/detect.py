@@ -9,7 +9,7 @@ from duewindow._errors import InputError
 from duewindow._files.formats.delimited import read_delimited
 from duewindow._files.formats.document import from_document, is_document
 from duewindow._files.formats.encodings import as_text, as_utf8
-from duewindow._files.formats.frames import read_frame
+from duewindow._files.formats.frames import is_frame, read_frame
 from duewindow._files.formats.json_text import looks_like_json, parse_json
 from duewindow._files.formats.orlib import looks_like_orlib, read_orlib, read_wt, wt_instances
 from duewindow._files.formats.parquet import read_parquet
@@ -17,6 +17,8 @@ from duewindow._files.formats.records import read_records
 from duewindow._files.formats.source import Source, fetch, source_name
 from duewindow._files.log import Log, reporting
 from duewindow._files.options import Options
+from duewindow._files.pipeline.calendar import calendar_from
+from duewindow._files.pipeline.machines import note_job_shop
 from duewindow._files.pipeline.stages import JobTable, jobs_from
 from duewindow._model.costs import JOB_PRICES
 from duewindow._model.jobs import AnyJobs
@@ -71,6 +73,9 @@ def read_saved(source: Source) -> Problem | Result:
 
 
 def _content(source: Source, options: Options, log: Log) -> JobTable | Problem:
+    if is_frame(source) and options.dating != "never":
+        _begin("a data frame", options, log, "sheet", "encoding", "delimiter", "header", "instance")
+        return jobs_from(read_frame(source, options, log), options, log)
     data = fetch(source)
     if isinstance(data, bytes) and data.startswith(WORKBOOKS):
         from duewindow._files.formats.workbook import read_workbook  # It loads calamine.
@@ -104,9 +109,24 @@ def _from_json(data: bytes, options: Options, log: Log) -> JobTable | Problem:
     if is_document(content):
         _begin("a saved problem", options, log, "decimal", "columns")
         saved = from_document(content)
-        return saved.problem if isinstance(saved, Result) else saved
+        problem = saved.problem if isinstance(saved, Result) else saved
+        note_job_shop([problem.jobs.name or ()], problem.machines, log)
+        return _with_calendar(problem, options)
     _begin("JSON", options, log)
     return jobs_from(read_records(content, options, log), options, log)
+
+
+def _with_calendar(saved: Problem, options: Options) -> Problem:
+    """Give a saved problem a calendar. One that it has cannot change, or its dates would move."""
+    if all(part is None for part in (options.start, options.hours, options.holidays)):
+        return saved
+    calendar = calendar_from(options, saved.calendar.unit if saved.calendar else "h")
+    if calendar is None or saved.calendar not in (None, calendar):
+        raise InputError(
+            "a saved problem counts in working time, so its calendar cannot change, and a new one "
+            "needs --start; read the table again for another start, hours or holidays"
+        )
+    return saved.replace(calendar=calendar)
 
 
 def _begin(kind: str, options: Options, log: Log, *refused: str) -> None:
@@ -125,4 +145,5 @@ def _named(source: Source) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{source_name(source)}: {error}") from None
+        name = "the table" if is_frame(source) else source_name(source)
+        raise InputError(f"{name}: {error}") from None

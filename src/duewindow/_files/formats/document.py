@@ -21,7 +21,7 @@ from duewindow._model.windows import RULES
 VERSION = 3
 PROBLEM, RESULT = "duewindow-problem", "duewindow-result"
 _TAGS = {cls: {"kind": kind} for kind, cls in (*JOB_KINDS.items(), *RULES.items(), *GOALS.items())}
-_OPTIONAL = ("release", "deadline", "machines", "calendar")  # Written only where they are used.
+_OPTIONAL = ("release", "deadline", "machines", "calendar", "extra")  # Written only if used.
 # JSON has no infinity. This is what null stands for, in a column or in place of one.
 _NULL = dict.fromkeys(("max_resource", "due", "deadline", "window_end"), math.inf)
 _NULL |= dict.fromkeys(("release", "window_start"), -math.inf)

@@ -11,11 +11,18 @@ import numpy as np
 from duewindow._errors import InputError
 from duewindow._files.log import Log
 from duewindow._files.options import Options
-from duewindow._files.sheets.headers import match_headers, recognised
+from duewindow._files.sheets.headers import EXTRA, match_headers, recognised
 from duewindow._files.sheets.layout import SAMPLE_ROWS, first_texts
 from duewindow._files.sheets.sheet import FRAME_ROW, Sheet, from_columns, labelling
+from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.labels import is_sure_summary, summary_labels
 from duewindow._model import foreign, values
+from duewindow._model.calendar import moments
+
+
+def is_frame(source: Any) -> bool:
+    """Tell a table from a path or an open file."""
+    return isinstance(source, Mapping) or hasattr(type(source), "columns")
 
 
 def read_frame(table: Any, options: Options, log: Log) -> Sheet:
@@ -62,6 +69,11 @@ def _cells(field: str, column: Any) -> Any:
     kind = str(getattr(column, "dtype", "")).lower()
     if field == "name":
         return list(values.columns({}, getattr(column, "to_list", lambda: column)())[1] or ())
+    if field == "machine" or field.startswith(EXTRA):
+        cells = getattr(column, "to_list", getattr(column, "tolist", lambda: column))()
+        return [_present(cell) for cell in cells] if values.is_column(cells) else cells
+    if field in DATE_FIELDS and kind.startswith("date"):
+        return moments(field, column)
     if kind.startswith(("timedelta", "duration")):
         column = np.asarray(column).astype("m8[us]").tolist()
     elif kind.endswith("int128"):  # polars has it, and NumPy does not.
@@ -78,5 +90,9 @@ def _plain(cell: Any) -> Any:
         return cell if set(map(type, cell)) == {str} else list(map(_plain, cell))
     if foreign.is_number(cell):
         return "" if math.isnan(value := foreign.as_float(cell)) else value
+    return _present(cell)
+
+
+def _present(cell: Any) -> Any:
     is_missing = type(cell).__name__ in ("NoneType", "NAType", "NaTType", "MaskedConstant")
-    return "" if is_missing else cell
+    return "" if is_missing or (isinstance(cell, float) and math.isnan(cell)) else cell

@@ -14,7 +14,8 @@ from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.sheets.headers import recognised
 from duewindow._files.sheets.layout import SAMPLE_ROWS
-from duewindow._files.sheets.sheet import RECORD, TEXT_FIELDS, Cells, Sheet, from_columns
+from duewindow._files.sheets.sheet import RECORD, Cells, Sheet, from_columns, holds_text
+from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._model.values import check_count
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ _ANY_ZONE = "POLARS_IGNORE_TIMEZONE_PARSE_ERROR"
 
 
 def read_parquet(data: bytes, options: Options, log: Log) -> Sheet:
-    """Gather the known columns. The others are never unpacked beyond their first rows."""
+    """Gather the columns that are needed. The others are unpacked only in their first rows."""
     polars = require_polars()
     try:
         with _any_time_zone():
@@ -70,10 +71,12 @@ def _range_index(data: bytes, n: int, options: Options) -> "list[pl.Expr]":
 def _cells(field: str, column: "pl.Series") -> Cells:
     import polars as pl
 
-    if field not in TEXT_FIELDS and column.dtype.is_numeric():
+    if not holds_text(field) and column.dtype.is_numeric():
         # By way of text, a single-precision 0.1 stays 0.1.
         exact = column.cast(pl.String) if column.dtype == pl.Float32 else column
         return exact.cast(pl.Float64).to_numpy()
+    if field in DATE_FIELDS and column.dtype in (pl.Date, pl.Datetime):
+        return (column if column.dtype == pl.Date else column.dt.replace_time_zone(None)).to_numpy()
     if column.dtype == pl.Binary:
         return [(cell or b"").decode(errors="backslashreplace") for cell in column.to_list()]
     if column.dtype in (pl.Date, pl.Datetime) and not column.dt.year().is_between(1, 9999).all():

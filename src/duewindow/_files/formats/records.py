@@ -6,7 +6,7 @@ from typing import Any
 from duewindow._errors import InputError
 from duewindow._files.log import Log
 from duewindow._files.options import Options
-from duewindow._files.sheets.headers import Column, match_headers, recognised
+from duewindow._files.sheets.headers import EXTRA, Column, match_headers, recognised
 from duewindow._files.sheets.layout import MAX_COLUMNS, SAMPLE_ROWS, first_texts
 from duewindow._files.sheets.sheet import RECORD, Row, Sheet, from_columns
 from duewindow._files.words.meanings import meaning
@@ -21,7 +21,8 @@ def read_records(data: Any, options: Options, log: Log) -> Sheet:
         keys = list(dict.fromkeys(key for record in data for key in record))
         sample = ([record.get(key) for record in data[:SAMPLE_ROWS]] for key in keys)
         found = match_keys(keys, sample, options, log)
-        absent = "" if len(found) == len(keys) else None  # Another key may be its misspelling.
+        read = sum(not field.startswith(EXTRA) for field in found)
+        absent = "" if read == len(keys) else None  # Another key may be its misspelling.
         cells = {f: [_cell(record, c.header, absent) for record in data] for f, c in found.items()}
     elif isinstance(data, dict):
         # pandas writes a column as an object keyed by row.

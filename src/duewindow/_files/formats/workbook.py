@@ -16,8 +16,9 @@ from duewindow._files.formats.xlsx import WORKBOOK, SheetXml
 from duewindow._files.log import Log, NoJobsError, numbered
 from duewindow._files.options import Options
 from duewindow._files.pipeline.stages import JobTable, jobs_from
+from duewindow._files.sheets.headers import EXTRA
 from duewindow._files.sheets.layout import read_rows
-from duewindow._files.sheets.sheet import TEXT_FIELDS, Sheet, is_blank
+from duewindow._files.sheets.sheet import Sheet, holds_text, is_blank
 from duewindow._files.words.cells import is_empty, is_number
 from duewindow._files.words.units import Unit
 
@@ -142,7 +143,7 @@ def _take_shown_units(sheet: Sheet, shown: Shown) -> None:
             for (position, unit), rows in shown.items()
             if position == column.position and np.isin(rows, sheet.rows).any()
         ]
-        if len(units) > 1 and field not in TEXT_FIELDS:
+        if len(units) > 1 and not holds_text(field):
             raise InputError(
                 f"the cells of column {column.header!r} are formatted with different units or "
                 "currencies; convert them to one, and give them one format"
@@ -158,12 +159,13 @@ def _spread_merged(sheet: Sheet, merged: list[Range], log: Log) -> None:
     """Give each row its share of a cell that is merged down over several."""
     fields = {column.position: field for field, column in sheet.columns.items()}
     filled: list[tuple[str, int, int]] = []
+    read = [cells for field, cells in sheet.cells.items() if not field.startswith(EXTRA)]
     for (top, left), (bottom, _) in merged:
         first = sheet.index(top + 1)
         if left in fields and first < sheet.rows.size and sheet.rows[first] == top + 1:
             for index in range(first + 1, sheet.index(bottom + 2)):
                 # A row with nothing of its own is the lower part of one job.
-                if not all(is_empty(column[index]) for column in sheet.cells.values()):
+                if not all(is_empty(column[index]) for column in read):
                     filled.append((fields[left], first, index))
     for field, first, index in filled:
         sheet.cells[field][index] = sheet.cells[field][first]

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
@@ -63,14 +64,18 @@ def write_tables(sheets: dict[str, Table], file: IO[bytes], kind: str, *, mark: 
 def _write_csv(table: Table, file: IO[bytes], *, mark: bool) -> None:
     """Write UTF-8 with exact floats. ``mark`` adds the byte-order mark where Excel needs it."""
     texts = [text for column in table.values() if (text := _texts(column)) is not None]
-    if mark and not all(all(map(str.isascii, column)) for column in texts):
+    if mark and not all(all(map(str.isascii, column)) for column in (table, *texts)):
         file.write(codecs.BOM_UTF8)
-    file.write((",".join(table) + "\n").encode())
     on_terminal = file.isatty()
+    header = ",".join(_csv_cells(list(table), on_terminal))
+    file.write(f"{header}\n".encode(errors="backslashreplace"))
     if _height(table) >= BULK_ROWS and not on_terminal and can_use_polars():
         for frame in _frames(table, _csv_texts):
             # Polars would restate a failed write, and so hide a closed pipe or a full disk.
-            frame.write_csv(lines := io.BytesIO(), include_header=False, quote_style="never")
+            lines = io.BytesIO()
+            frame.write_csv(
+                lines, include_header=False, quote_style="never", datetime_format="%F %T"
+            )
             file.write(lines.getbuffer())
         return
     for chunk in _chunks(table):
@@ -115,7 +120,7 @@ def _frames(table: Table, spell: "Callable[[pl.Series], pl.Series]") -> "Iterato
                 series[header] = texts[header].gather(column.order[rows])
             else:
                 series[header] = texts[header][rows]
-        yield pl.DataFrame(series)
+        yield pl.DataFrame(dict(zip(_series(list(series)), series.values(), strict=True)))
 
 
 def _series(texts: Sequence[str]) -> "pl.Series":
@@ -138,6 +143,8 @@ def _csv_texts(texts: "pl.Series") -> "pl.Series":
 
 def _csv_cells(column: Any, on_terminal: bool) -> list[str]:
     if isinstance(column, np.ndarray):
+        if column.dtype.kind == "M":
+            return [str(moment or "") for moment in column.tolist()]
         if np.isnan(column).any():
             return ["" if math.isnan(value) else repr(value) for value in column.tolist()]
         if (column == column[0]).all():
@@ -171,9 +178,9 @@ def _write_workbook(sheets: Mapping[str, Table], file: IO[bytes]) -> None:
     for title, table in sheets.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
-        for letter in "ABCDEFGHIJKLMNOPQRST"[: len(table)]:
-            sheet.column_dimensions[letter].width = 16
-        sheet.append(list(table))
+        for number in range(1, len(table) + 1):
+            sheet.column_dimensions[openpyxl.utils.get_column_letter(number)].width = 19
+        sheet.append([_sheet_cell(sheet, header) for header in table])
         for chunk in _chunks(table):
             columns = (c.tolist() if isinstance(c, np.ndarray) else c for c in chunk)
             for row in zip(*columns, strict=True):
@@ -182,6 +189,8 @@ def _write_workbook(sheets: Mapping[str, Table], file: IO[bytes]) -> None:
 
 
 def _sheet_cell(sheet: Any, value: Any) -> Any:
+    if value is None or isinstance(value, datetime):
+        return value
     if not isinstance(value, str):
         return value if math.isfinite(value) else None
     from openpyxl.cell import WriteOnlyCell

@@ -13,7 +13,7 @@ from duewindow._files.sheets.advice import DATES, IGNORE, ignore, mapping, plain
 from duewindow._files.sheets.headers import choices
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words.cells import Uncomputed, is_dash, is_empty, is_number
-from duewindow._files.words.dates import DATE_FIELDS, WEIGHT, date_meaning, is_calendar
+from duewindow._files.words.dates import DATE_FIELDS, WEIGHT, date_meaning, has_clock, is_calendar
 from duewindow._files.words.meanings import PRICE_FIELDS, unclear_prices
 from duewindow._model.values import dates
 from duewindow._model.windows import DueDates
@@ -34,12 +34,14 @@ class Dates(NamedTuple):
 
 
 def choose_dates(sheet: Sheet, options: Options, log: Log) -> dict[str, float]:
-    """Give up the dates that cannot be used. Return the default price, if none is given."""
+    """Give up dates and machines that cannot be used. Return the default price, if one is due."""
     priced = {*options.priced, *(f.removesuffix("_cost") for f in sheet.cells if f in PRICE_FIELDS)}
     for field, why in _unusable(sheet, options, priced).items():
         if options.dating == "given" and field == "due":
             raise InputError(f"column {sheet.columns[field].header!r} cannot be used: {why}")
-        log.relabel(field, ignore(Ignored(DATES[field], sheet.remove(field).header, why), log))
+        unused = Ignored(DATES.get(field, "machines"), sheet.remove(field).header, why)
+        log.relabel(field, ignore(unused, log))
+    sheet.dated = [f for f in DATE_FIELDS if f in sheet.cells and is_calendar(_sample(sheet, f))]
     has_due = "due" in sheet.cells
     if has_due:
         _note_lone_deadline(sheet.columns["due"].header, options, log)
@@ -68,30 +70,36 @@ def choose_dates(sheet: Sheet, options: Options, log: Log) -> dict[str, float]:
 
 
 def _unusable(sheet: Sheet, options: Options, priced: set[str]) -> dict[str, str]:
-    """Return why each column of dates cannot be used, where it cannot."""
+    """Return why each column of dates or machines cannot be used, where it cannot."""
     fields = [field for field in DATE_FIELDS if field in sheet.cells]
     reasons = {field: why for field in fields if (why := _fault(sheet, field))}
     has_due, others = "due" in fields, ""
-    if "due" in reasons:
-        others = "it needs the due dates"
-    elif options.dating != "given" and sheet.main == "workload":
-        others = "convex jobs take no dates"
-    elif options.dating != "given" and not has_due and priced & NEED_A_WINDOW:
+    needs_window = priced & NEED_A_WINDOW and (not has_due or "due" in reasons)
+    if options.dating != "given" and (sheet.main == "workload" or needs_window):
+        fields += {"machine"} & sheet.cells.keys()
         others = "to use it, add due dates, or pass --window given and both ends of the window"
+        others = "convex jobs take no dates or machines" if sheet.main == "workload" else others
+    elif "due" in reasons:
+        others = "it needs the due dates"
     elif not has_due and "window_start" in fields:
         reasons.setdefault("window_start", "it needs a column for the window's end")
     return dict.fromkeys(fields if others else (), others) | reasons
 
 
+def _sample(sheet: Sheet, field: str) -> list[Any]:
+    if isinstance(cells := sheet.cells[field], np.ndarray):
+        filled = cells[~np.isnan(cells)][:SAMPLE]
+        return list(filled.astype(str) if filled.dtype.kind == "M" else filled.tolist())
+    jobs = (c for c, n in zip(cells, sheet.rows, strict=True) if n not in sheet.wordy)
+    return list(islice((c for c in jobs if not (is_empty(c) or is_dash(c))), SAMPLE))
+
+
 def _fault(sheet: Sheet, field: str) -> str | None:
-    cells, unit = sheet.cells[field], sheet.columns[field].unit
-    if isinstance(cells, np.ndarray):
-        sample = cells[~np.isnan(cells)][:SAMPLE].tolist()
-    else:
-        jobs = (c for c, n in zip(cells, sheet.rows, strict=True) if n not in sheet.wordy)
-        sample = list(islice((c for c in jobs if not (is_empty(c) or is_dash(c))), SAMPLE))
-    if is_calendar(sample, clocks=unit.clock or unit.time == "h"):
-        return "calendar dates and times of day are not read, so give times from the plan's start"
+    sample, unit = _sample(sheet, field), sheet.columns[field].unit
+    if is_calendar(sample):
+        return None
+    if has_clock(sample) and not (unit.clock or unit.time == "h"):
+        return "a time of day needs its date; if these are hours from the start, add '(h)' to it"
     has_number = any(is_number(cell) or isinstance(cell, Uncomputed) for cell in sample)
     return None if has_number else "it holds no times"
 
@@ -117,9 +125,10 @@ def take_dates(sheet: Sheet, numbers: dict[str, Floats], log: Log) -> Dates:
     window = None
     if "due" in found:
         window = DueDates(found["due"], window_start=found.get("window_start"))
-        if found["due"].min() > max(FIRST_SERIAL, 10 * np.nansum(numbers[sheet.main])):
+        far = max(FIRST_SERIAL, 10 * np.nansum(numbers[sheet.main]))
+        if "due" not in sheet.dated and found["due"].min() > far:
             log.note(
                 f"column {sheet.columns['due'].header!r} lies far beyond all the work; if it holds "
-                "a calendar's serial numbers, give times from the plan's start"
+                "a calendar's serial numbers, format them as dates"
             )
     return Dates(window, found.get("release"), found.get("deadline"))

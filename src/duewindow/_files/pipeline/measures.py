@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from duewindow._errors import InputError
 from duewindow._files.log import Log, listed, quoted
+from duewindow._files.options import Options
+from duewindow._files.pipeline.calendar import CALENDAR_UNITS
 from duewindow._files.pipeline.numbers import Numbers
 from duewindow._files.pipeline.qualifiers import ON_THE_CLOCK, PER_TIME, TIMES
 from duewindow._files.sheets.advice import IGNORE, mapping
@@ -15,10 +17,10 @@ from duewindow._files.sheets.headers import Column
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words import vocab
 from duewindow._files.words.cells import is_empty
-from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.matching import key
 from duewindow._files.words.meanings import meaning, parts
 from duewindow._files.words.units import Unit, currencies, time_unit
+from duewindow._model.calendar import unit_seconds
 from duewindow._types import Floats
 
 WHOLE_COLUMN = slice(None)
@@ -33,7 +35,9 @@ class Group(NamedTuple):
     place: str
 
 
-def in_one_unit(sheet: Sheet, numbers: Mapping[str, Numbers], log: Log) -> dict[str, Floats]:
+def in_one_unit(
+    sheet: Sheet, numbers: Mapping[str, Numbers], options: Options, log: Log
+) -> dict[str, Floats]:
     """Return each column's values. The time column decides the unit."""
     _check_money(sheet, numbers, log)
     _check_brackets(sheet.columns)
@@ -47,11 +51,14 @@ def in_one_unit(sheet: Sheet, numbers: Mapping[str, Numbers], log: Log) -> dict[
     base = max(stated or own or groups[:1], key=lambda group: vocab.SECONDS.get(group.unit, 0.0))
     _check_bare(sheet, numbers, groups)
     converted = [group for group in groups if group.unit != base.unit]
+    known = {*vocab.SECONDS}
+    if options.hours is not None or options.start is not None or sheet.dated:
+        known |= {*CALENDAR_UNITS}
     for group in converted:
-        if not own or not {group.unit, base.unit} <= vocab.SECONDS.keys():
-            raise _different(base, group)
+        if not own or not {group.unit, base.unit} <= known:
+            raise _different(base, group, is_fixed={group.unit, base.unit} <= known)
         column = values[group.field] = values[group.field].copy()
-        column[group.cells] = _convert(column[group.cells], group, base.unit)
+        column[group.cells] = _convert(column[group.cells], group, base.unit, options.hours)
     for field in values:
         if field in PER_TIME or (own and field in ON_THE_CLOCK):
             money = log.units.get(field, "")
@@ -64,15 +71,16 @@ def in_one_unit(sheet: Sheet, numbers: Mapping[str, Numbers], log: Log) -> dict[
             f"{sheet.columns[g.field].header!r} from {g.unit}" for g in converted
         )
         log.note(f"converted to {base.unit}: {listed(changes)}; {same}")
-    elif not own and base.field in DATE_FIELDS:
+    elif not own and base.field in ON_THE_CLOCK:
+        log.units["time"] = base.unit
         log.note(f"the times name no unit, so they are taken to be in {base.unit}, as {base.place}")
     elif own and base.cells != WHOLE_COLUMN:
         log.note(f"times are read in {'hours (h)' if base.unit == 'h' else base.unit}; {same}")
     return values
 
 
-def _convert(values: Floats, group: Group, unit: str) -> Floats:
-    old, new = vocab.SECONDS[group.unit], vocab.SECONDS[unit]
+def _convert(values: Floats, group: Group, unit: str, hours: str | None) -> Floats:
+    old, new = (unit_seconds(CALENDAR_UNITS.get(u, u), hours) for u in (group.unit, unit))
     with np.errstate(all="ignore"):
         if group.field in PER_TIME:
             return values * new / old
@@ -81,10 +89,11 @@ def _convert(values: Floats, group: Group, unit: str) -> Floats:
         return np.where(np.abs(seconds - whole) <= 1e-15 * abs(whole), whole, seconds) / new
 
 
-def _different(base: Group, other: Group) -> InputError:
-    is_fixed = {base.unit, other.unit} <= vocab.SECONDS.keys()
+def _different(base: Group, other: Group, *, is_fixed: bool) -> InputError:
     cause = "the time column names no unit" if is_fixed else "a working day has no fixed length"
     cure = "name it in the header, as in 'time (h)'" if is_fixed else "convert one to the other"
+    if not is_fixed and "months" not in (base.unit, other.unit):
+        cure += ', or give the working hours, as with --hours "Mon-Fri 08:00-16:00"'
     return InputError(
         f"{base.place} and {other.place} have different units, {base.unit} and {other.unit}, and "
         f"{cause}; {cure}"
@@ -97,7 +106,7 @@ def _groups(
     header = sheet.columns[field]
     if header.unit.whole:
         return
-    is_time = field in TIMES or field in DATE_FIELDS
+    is_time = field in TIMES or field in ON_THE_CLOCK
     marked = np.zeros(column.values.size if column.units or by_row else 0, bool)
     for unit, cells in column.units.items():
         place = sheet.place(field, cells[0])

@@ -1,4 +1,4 @@
-"""Turn the cells of the name column into text."""
+"""Turn the cells of names and other labels into text."""
 
 from collections.abc import Sequence
 from datetime import datetime, time
@@ -15,17 +15,22 @@ from duewindow._files.words.cells import Uncomputed
 
 
 def read_names(sheet: Sheet, log: Log) -> tuple[str, ...]:
-    """Return the names. Only JSON, Parquet and data frames keep the spaces around theirs."""
-    cells: Any = sheet.cells["name"]
-    if set(map(type, cells)) != {str}:
-        cells = [_as_name(cell, sheet, index) for index, cell in enumerate(cells)]
-    names = tuple(cells if sheet.is_typed else map(str.strip, cells))
+    """Return the names, with a note if some repeat."""
+    names = read_texts(sheet, "name")
     if repeated := twins(names):
         log.note(
             f"jobs share a name, such as {quoted([names[repeated[0]]])}, in "
             f"{sheet.places(repeated)}; each is a job of its own"
         )
     return names
+
+
+def read_texts(sheet: Sheet, field: str) -> tuple[str, ...]:
+    """Return a column as text. Only JSON, Parquet and data frames keep the spaces around it."""
+    cells: Any = sheet.cells[field]
+    if set(map(type, cells)) != {str}:
+        cells = [_as_name(cell, sheet, field, index) for index, cell in enumerate(cells)]
+    return tuple(cells if sheet.is_typed else map(str.strip, cells))
 
 
 def twins(names: Sequence[str]) -> list[int]:
@@ -36,12 +41,17 @@ def twins(names: Sequence[str]) -> list[int]:
     return np.flatnonzero(np.isin(hashes, shared)).tolist() if shared.size else []
 
 
-def _as_name(cell: Any, sheet: Sheet, index: int) -> str:
+def _as_name(cell: Any, sheet: Sheet, field: str, index: int) -> str:
     if isinstance(cell, Uncomputed):
         raise InputError(
-            f"{sheet.place('name', index)}: {str(cell)[:80]} {RECALCULATE}; to do without names, "
-            f"pass {mapping(sheet.columns['name'].header, IGNORE)}"
+            f"{sheet.place(field, index)}: {str(cell)[:80]} {RECALCULATE}; to do without "
+            f"{field}s, pass {mapping(sheet.columns[field].header, IGNORE)}"
         )
+    return as_text(cell)
+
+
+def as_text(cell: Any) -> str:
+    """Spell a cell as a spreadsheet shows it."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     if isinstance(cell, datetime) and cell.time() == time():

@@ -8,7 +8,7 @@ import numpy as np
 from duewindow._errors import InputError
 from duewindow._files.log import Log
 from duewindow._files.sheets.advice import IGNORE, mapping
-from duewindow._files.sheets.sheet import TEXT_FIELDS, Cells, Sheet
+from duewindow._files.sheets.sheet import Cells, Sheet, holds_text
 from duewindow._files.words import vocab
 from duewindow._files.words.cells import MARKS, CellValue, Uncomputed, is_dash, is_empty, read_cell
 from duewindow._files.words.dates import DATE_FIELDS
@@ -41,7 +41,7 @@ def parse_numbers(sheet: Sheet, decimal: str | None, log: Log) -> dict[str, Numb
     columns = {
         field: _quickly(cells, decimal or MARKS) or _carefully(sheet, field, decimal or MARKS)
         for field, cells in sheet.cells.items()
-        if field not in TEXT_FIELDS
+        if not holds_text(field) and field not in sheet.dated
     }
     in_file = set().union(*(column.marks for column in columns.values()))
     for field, column in columns.items():

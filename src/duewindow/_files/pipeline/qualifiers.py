@@ -19,13 +19,14 @@ from duewindow._files.words import vocab
 from duewindow._files.words.dates import DATE_FIELDS, date_meaning, is_hard
 from duewindow._files.words.matching import fold, key, keys
 from duewindow._files.words.meanings import KNOWN, PRICE_FIELDS, header_key, meaning, parts
+from duewindow._files.words.orders import pace
 from duewindow._files.words.prices import AS_LUMP_SUM, is_lump_sum, is_plain, is_price_word, words
 from duewindow._files.words.units import divisors, is_unit_word, money_scale, tokens
 from duewindow._types import Floats
 
 TIMES = ("time", "min_time", "max_compression", "rate")
 PER_TIME = ("compression_cost", *PRICE_FIELDS[:3])
-ON_THE_CLOCK = (*TIMES[:3], *DATE_FIELDS)  # These count in the problem's unit of time.
+ON_THE_CLOCK = (*TIMES[:3], "setup", *DATE_FIELDS)  # These count in the problem's unit of time.
 SHARES = TIMES[1:3]  # These may be given in percent of the time.
 _TIME_OF_DAY = keys(vocab.TIME_OF_DAY)
 _EACH_JOB, _OWN_UNITS, _IN_TOTAL = map(keys, (vocab.EACH_JOB, vocab.OWN_UNITS, vocab.IN_TOTAL))
@@ -47,12 +48,13 @@ def apply_qualifiers(sheet: Sheet, numbers: dict[str, Numbers], options: Options
         bracket, values = parts(header)[1], column.values
         is_priced = field.endswith("_cost")
         is_share = "%" in header or sheet.columns[field].unit.whole
-        if is_share and (is_priced or field in ("time", *DATE_FIELDS)):
+        if is_share and (is_priced or field in ("time", "setup", *DATE_FIELDS)):
             raise InputError(
                 f"column {header!r} is a percentage, not a sum of money or a time; work it out, "
                 f"or do without the column by {mapping(header, IGNORE)}"
             )
-        if field in ON_THE_CLOCK:
+        is_pace = field == "time" and "quantity" in numbers and pace(header) is not None
+        if field in ON_THE_CLOCK and not is_pace:
             _check_not_a_rate(sheet.columns[field], log)
         if field in PRICE_FIELDS:
             _check_kind_of_price(sheet.columns[field], field)
@@ -64,9 +66,9 @@ def apply_qualifiers(sheet: Sheet, numbers: dict[str, Numbers], options: Options
                 values = values / length
                 log.note(f"column {header!r} is divided by {length:g}, to price one time unit")
         is_mapped = plain(header) in choices(options.columns)
-        if not is_mapped and field in (*ON_THE_CLOCK, *PER_TIME, *PRICE_FIELDS):
+        if not (is_mapped or is_pace) and field in (*ON_THE_CLOCK, *PER_TIME, *PRICE_FIELDS):
             _check_words(sheet.columns[field], field)
-        if field in (*TIMES, *DATE_FIELDS) and (factor := _FLAT_CLOCKS.get(fold(bracket).strip())):
+        if field in (*TIMES, *ON_THE_CLOCK) and (factor := _FLAT_CLOCKS.get(fold(bracket).strip())):
             values = _from_flat_clock(values / factor, sheet, field)
             log.note(f"column {header!r} is read as hours and minutes, and given in hours")
         numbers[field] = column._replace(values=values)

@@ -1,5 +1,6 @@
 """From a sheet's cells to jobs and their prices, stage by stage."""
 
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,13 +8,17 @@ import numpy as np
 from duewindow._errors import InputError, JobError
 from duewindow._files.log import Log, NoJobsError
 from duewindow._files.options import Options
+from duewindow._files.pipeline.calendar import read_dates, sheet_calendar
 from duewindow._files.pipeline.dates import Dates, choose_dates, take_dates
 from duewindow._files.pipeline.descriptions import check_descriptions
 from duewindow._files.pipeline.empty_cells import MISSING, complete
+from duewindow._files.pipeline.extra import extra_columns
+from duewindow._files.pipeline.machines import note_job_shop, take_machines
 from duewindow._files.pipeline.measures import in_one_unit
 from duewindow._files.pipeline.names import read_names
 from duewindow._files.pipeline.numbers import parse_numbers
 from duewindow._files.pipeline.qualifiers import apply_qualifiers, from_shares
+from duewindow._files.pipeline.quantities import apply_quantities
 from duewindow._files.pipeline.remarks import KEEP, without_remarks
 from duewindow._files.pipeline.totals import blank_labels, total_rows
 from duewindow._files.sheets.advice import IGNORE, mapping
@@ -21,12 +26,15 @@ from duewindow._files.sheets.sheet import FRAME_ROW, Sheet
 from duewindow._files.words.cells import is_empty
 from duewindow._files.words.dates import DATE_FIELDS, WEIGHT
 from duewindow._files.words.meanings import PRICE_FIELDS
+from duewindow._files.words.orders import ORDER_FIELDS, is_order
+from duewindow._model.calendar import Calendar, Moments
 from duewindow._model.costs import Price
 from duewindow._model.jobs import AnyJobs, build_jobs
 from duewindow._model.values import columns
 from duewindow._types import Floats, Indices
 
 AS_JOBS = "rename them if they are jobs"  # from_table has no option for totals.
+OPTIONAL = (*PRICE_FIELDS, *DATE_FIELDS, WEIGHT, "machine", "setup")
 
 
 class JobTable(NamedTuple):
@@ -37,6 +45,10 @@ class JobTable(NamedTuple):
     rows: Indices  # each job's number in the file
     unit: str  # what those numbers count
     dates: Dates
+    machines: tuple[str, ...] | int
+    calendar: Calendar | None
+    moments: dict[str, Moments]  # the calendar dates as they were read, by field
+    extra: dict[str, Any] | None
 
 
 def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
@@ -50,7 +62,7 @@ def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
         blank_labels(sheet)
     parsed = parse_numbers(sheet, options.decimal, log)
     apply_qualifiers(sheet, parsed, options, log)
-    numbers = in_one_unit(sheet, parsed, log)
+    numbers = in_one_unit(sheet, parsed, options, log)
     del parsed
     check_descriptions(sheet, [*sheet.title, *remarks], options, log)
     from_shares(sheet, numbers, log)
@@ -63,7 +75,14 @@ def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
         log.leave_out(sheet.places(found), "totals", AS_JOBS if sheet.unit == FRAME_ROW else KEEP)
         sheet, numbers = _without(sheet, numbers, found)
     names = read_names(sheet, log) if "name" in sheet.cells else None
+    machines, quantity = take_machines(sheet, options, log), numbers.get("quantity")
+    moments = read_dates(sheet, options, log)
+    if calendar := sheet_calendar(sheet, moments, options, log):
+        numbers |= {
+            f: np.where(np.isnat(m), np.nan, calendar.to_time(m)) for f, m in moments.items()
+        }
     try:
+        apply_quantities(sheet, numbers, log)
         dates = take_dates(sheet, numbers, log)
         fields: dict[str, Any] = complete(sheet, numbers, log)
         for field, cells in sheet.cells.items():
@@ -76,7 +95,21 @@ def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
     except JobError as error:
         raise InputError(_restated(error, sheet)) from None
     prices = {f.removesuffix("_cost"): column for f, column in zip(given, checked, strict=True)}
-    return JobTable(jobs, {**default, **prices}, sheet.rows, sheet.unit, dates)
+    is_order_book = calendar or sheet.cells.keys() & {*DATE_FIELDS, *ORDER_FIELDS}
+    extra = extra_columns(sheet, quantity) if is_order_book else {}
+    orders = (list(map(str, cells)) for header, cells in extra.items() if is_order(header))
+    note_job_shop(chain([names or ()], orders), machines, log)
+    return JobTable(
+        jobs,
+        default | prices,
+        sheet.rows,
+        sheet.unit,
+        dates,
+        machines,
+        calendar,
+        moments,
+        extra or None,
+    )
 
 
 def _without(
@@ -94,7 +127,7 @@ def _unfilled(sheet: Sheet, numbers: dict[str, Floats]) -> list[int]:
 
 def _without_empty_columns(sheet: Sheet, log: Log) -> Sheet:
     """Drop the prices and dates of a template that nobody filled in."""
-    for field in [field for field in sheet.cells if field in (*PRICE_FIELDS, *DATE_FIELDS, WEIGHT)]:
+    for field in [field for field in sheet.cells if field in OPTIONAL]:
         cells = sheet.cells[field]
         is_array = isinstance(cells, np.ndarray)
         if np.isnan(cells).all() if is_array else all(map(is_empty, cells)):

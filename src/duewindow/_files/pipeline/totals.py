@@ -10,7 +10,7 @@ import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._files.log import Log
-from duewindow._files.sheets.sheet import FRAME_ROW, TEXT_FIELDS, Sheet
+from duewindow._files.sheets.sheet import FRAME_ROW, Sheet, holds_text
 from duewindow._files.words.cells import is_empty
 from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.labels import is_sure_summary, statistics
@@ -36,7 +36,7 @@ def blank_labels(sheet: Sheet) -> None:
     """Clear the words and dashes that a row of totals has where numbers would be."""
     sure = [sheet.index(n) for n, label in sheet.labels.items() if is_sure_summary(label)]
     for field, column in sheet.cells.items():
-        for index in sure if field not in TEXT_FIELDS else ():
+        for index in sure if not holds_text(field) else ():
             if isinstance(column[index], str) and not any(map(str.isdigit, column[index])):
                 column[index] = ""
 

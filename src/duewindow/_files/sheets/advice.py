@@ -8,6 +8,7 @@ from duewindow._files.options import Options
 from duewindow._files.words.dates import DATE_FIELDS, date_meaning, is_weight
 from duewindow._files.words.matching import mentions
 from duewindow._files.words.meanings import meaning, parts, unclear_prices, unmodelled
+from duewindow._files.words.orders import quantity_rank
 from duewindow._files.words.prices import likely_prices
 
 IGNORE = "ignore"
@@ -34,12 +35,6 @@ def ignore(column: Ignored, log: Log) -> str:
     advice = f"; {column.advice}" * bool(column.advice)
     log.note(f"plans ignore the file's {column.what} in column {column.header!r}{advice}")
     return f"not used: it may hold {column.what}"
-
-
-def unread_date(header: str, field: str, options: Options) -> Ignored:
-    """Word the caveat on dates that were understood, but are not asked for."""
-    way = "pass --window given" if options.dating == "window" else "call read_problem"
-    return Ignored(DATES[field], header, f"to use it, {way}")
 
 
 def unclear_price(header: str, fields: Collection[str]) -> Ignored:
@@ -84,6 +79,14 @@ def _judge(
     field = next((field for field, name in DATES.items() if name == what), None)
     if what is None and "due" not in used and mentions(header, "date"):
         what, field = "dates", "due"
+    if what == "quantities" and "time" in used and "quantity" not in used:
+        way = mapping(used["time"], "unit_time")
+        way += f" {mapping(header, 'quantity')}" * (quantity_rank(header) is None)
+        return Ignored(what, header, f"if {used['time']!r} is for one piece, pass {way}")
+    if what == "setups" and "time" in used and "setup" not in used and not is_worded:
+        return Ignored(what, header, f"to add it to the time, pass {mapping(header, 'setup')}")
+    if what == "machines" and "machine" not in used and options.machines is None:
+        field, is_worded = "machine", False
     if what and field and not is_worded:
         given = " --window given" * (options.dating == "window")
         return Ignored(what, header, f"to use it, pass {mapping(header, field)}{given}")

@@ -5,25 +5,28 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from duewindow._errors import InputError
-from duewindow._files.log import Log, NoJobsError, quoted
+from duewindow._files.log import Ignored, Log, NoJobsError, quoted
 from duewindow._files.options import Options
 from duewindow._files.sheets.advice import (
+    DATES,
     IGNORE,
     explain_spare,
     ignore,
     mapping,
     plain,
-    unread_date,
 )
 from duewindow._files.sheets.price_columns import check_not_outcomes, describing
+from duewindow._files.sheets.quantities import claim_quantities
 from duewindow._files.words import vocab
 from duewindow._files.words.dates import DATE_FIELDS, WEIGHT, date_meaning, is_hard, is_weight
 from duewindow._files.words.matching import keys
 from duewindow._files.words.meanings import (
+    CHOSEN,
     FIELDS,
     KNOWN,
     MAIN_FIELDS,
     PRICE_FIELDS,
+    Claims,
     Meaning,
     header_key,
     header_unit,
@@ -31,6 +34,7 @@ from duewindow._files.words.meanings import (
     meaning,
     meanings,
 )
+from duewindow._files.words.orders import ORDER_FIELDS, is_machine, pace
 from duewindow._files.words.prices import AS_LUMP_SUM, is_rate
 from duewindow._files.words.units import Unit, time_unit
 
@@ -59,10 +63,9 @@ FORMS = (
 )
 JOB_FIELDS = frozenset(field for form in FORMS for part in form for field in part)
 HOW = "--column 'HEADER=FIELD' (columns= in Python)"
-CHOSEN = -1  # The rank of a column that the user mapped.
+EXTRA = "extra "  # With its position, the field of a column that is only carried along.
 SCHEDULE = frozenset({"position", "start", "completion", "earliness", "tardiness"})
 _GREEK, _GAMMA, _VAGUE = keys(vocab.GREEK), keys(vocab.GAMMA), keys(vocab.VAGUE)
-Claims = dict[str, list[tuple[Meaning, int]]]  # For each field: the columns that name it.
 
 
 class Column(NamedTuple):
@@ -76,7 +79,7 @@ class Column(NamedTuple):
 def choices(columns: Mapping[str, str] | None) -> dict[str, str]:
     """Check the user's mapping, and key it as headers are looked up."""
     for header, field in (columns or {}).items():
-        if field not in (known := (*FIELDS, *DATE_FIELDS, IGNORE)):
+        if field not in (known := (*FIELDS, *DATE_FIELDS, *ORDER_FIELDS, IGNORE)):
             options = ", ".join(known)
             raise InputError(f"column {header!r} cannot be {field!r}; the choices are {options}")
     return {plain(str(header)): field for header, field in (columns or {}).items()}
@@ -85,8 +88,17 @@ def choices(columns: Mapping[str, str] | None) -> dict[str, str]:
 def recognised(headers: Sequence[str], columns: Mapping[str, str] | None) -> set[str]:
     """Return the fields of jobs that a row would name if it were the header."""
     chosen = choices(columns)
-    found = (chosen.get(plain(h)) or (meaning(h) or (IGNORE,))[0] for h in headers)
-    return set(found) & {"name", *JOB_FIELDS}
+    return {found.field for header in headers if (found := job_meaning(header, chosen))}
+
+
+def job_meaning(header: str, chosen: Mapping[str, str]) -> Meaning | None:
+    """Return the field of jobs that a header names. A time per piece stands for the time."""
+    found = meaning(header)
+    if chosen and (field := chosen.get(plain(header), IGNORE)) != IGNORE:
+        found = Meaning("time" if field == "unit_time" else field, 0, True)
+    elif pace(header) and not (found and found.field == "time"):
+        found = Meaning("time", 0, False)
+    return found if found and found.field in ("name", *JOB_FIELDS) else None
 
 
 def match_headers(
@@ -105,17 +117,28 @@ def match_headers(
             "was solved from"
         )
     claims = _claims(headers, chosen, texts)
+    claim_quantities(claims, headers, chosen, texts, options)
+    claimed = {headers[index] for rivals in claims.values() for _, index in rivals}
     unclaimed = [h for h in headers if h and not meaning(h) and plain(h) not in chosen]
-    unclaimed = [header for header in unclaimed if not date_meaning(header)]
+    unclaimed = [h for h in unclaimed if h not in claimed and not date_meaning(h)]
     form = _choose_form(claims, headers, unclaimed)
     wanted = {"name", "unit", *form.needs, *form.allows, *PRICE_FIELDS}
+    wanted |= {"quantity", "setup"} if "time" in form.needs else set()
     reasons = _unwanted_prices(claims, headers, options, log)
     found = {f: _settle(f, claims[f], headers) for f in claims if f in wanted}
-    for field, column in _dates(headers, chosen, claims, texts).items():
-        if options.dating in ("auto", "given"):
+    dated = _dates(headers, chosen, claims, texts) | _machine(headers, chosen, claims, texts)
+    for field, column in dated.items():
+        why = options.unread("machines" if field == "machine" else "dates")
+        if field == "machine" and options.machines is not None:
+            reasons[column.position] = "not used: --machines overrides it"
+            log.note(f"column {column.header!r} is not used: --machines overrides it")
+        elif why is None:
             found[field] = column
-        elif field != WEIGHT:
-            reasons[column.position] = ignore(unread_date(column.header, field, options), log)
+        elif field != WEIGHT and (
+            field != "machine" or "machine" in claims or is_familiar(column.header)
+        ):
+            unread = Ignored(DATES.get(field, "machines"), column.header, why)
+            reasons[column.position] = ignore(unread, log)
     spare = [
         index
         for index, header in enumerate(headers)
@@ -146,6 +169,13 @@ def match_headers(
         for index, header in enumerate(headers)
         if header or index in uses
     ]
+    is_order_book = found.keys() & {*DATE_FIELDS, *ORDER_FIELDS} or options.start is not None
+    if is_order_book and options.dating != "never":
+        found |= {
+            f"{EXTRA}{index}": Column(index, header, Unit())
+            for index, header in enumerate(headers)
+            if header and index not in uses and plain(header) not in chosen
+        }
     return dict(sorted(found.items(), key=lambda item: item[1].position))
 
 
@@ -198,6 +228,18 @@ def _dates(
     return found | ({WEIGHT: weights[0]} if weights and "due" in found else {})
 
 
+def _machine(
+    headers: Sequence[str], chosen: Mapping[str, str], claims: Claims, worded: Collection[int]
+) -> dict[str, Column]:
+    """Return the column of machines: the one that is mapped, or else the first."""
+    if "machine" in claims:
+        return {"machine": _settle("machine", claims["machine"], headers)}
+    for index, header in enumerate(headers):
+        if plain(header) not in chosen and is_machine(header, is_worded=index in worded):
+            return {"machine": Column(index, header, Unit())}
+    return {}
+
+
 def _choose_form(claims: Claims, headers: Sequence[str], unclaimed: Sequence[str]) -> Form:
     """Refuse incomplete and mixed forms, and unused headers that look misspelt."""
     named = claims.keys() & JOB_FIELDS
@@ -229,6 +271,8 @@ def _choose_form(claims: Claims, headers: Sequence[str], unclaimed: Sequence[str
 def _incomplete(missing: list[str], claims: Claims, headers: Sequence[str]) -> InputError:
     named = {field: headers[claim[0][1]] for field, claim in claims.items()}
     advice = f"add it, or point to it with {HOW}"
+    if "time" in missing and any(map(pace, headers)):
+        advice = "a time per piece needs a quantity; point to it with --column 'HEADER=quantity'"
     cost = named.get("crash_cost", named.get("normal_cost", "normal"))
     if "compression_cost" in missing and "normal" not in cost.lower():
         advice = (

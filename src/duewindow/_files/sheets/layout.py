@@ -10,9 +10,9 @@ from duewindow._files.options import Options
 from duewindow._files.sheets.advice import IGNORE, plain
 from duewindow._files.sheets.headers import (
     HOW,
-    JOB_FIELDS,
     Column,
     choices,
+    job_meaning,
     match_headers,
 )
 from duewindow._files.sheets.sheet import Row, Sheet, gather, is_blank, is_rule
@@ -141,13 +141,8 @@ def score(row: Row, options: Options) -> Score:
 
 def _named(row: Row, options: Options) -> dict[int, Meaning]:
     """Return the cells that name a field of jobs, by position."""
-    chosen, named = choices(options.columns), {}
-    for position, cell in enumerate(row):
-        if chosen and (field := chosen.get(plain(_text(cell)), IGNORE)) != IGNORE:
-            named[position] = Meaning(field, 0, True)
-        elif isinstance(cell, str) and (found := meaning(cell.strip())):
-            named[position] = found
-    return {i: m for i, m in named.items() if m.field == "name" or m.field in JOB_FIELDS}
+    chosen = choices(options.columns)
+    return {i: found for i, cell in enumerate(row) if (found := job_meaning(_text(cell), chosen))}
 
 
 def _is_symbol(cell: Any, options: Options) -> bool:

@@ -7,22 +7,22 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from duewindow._files.log import numbered, quoted
 from duewindow._files.sheets.advice import plain
-from duewindow._files.sheets.headers import Column
+from duewindow._files.sheets.headers import EXTRA, Column
 from duewindow._files.sheets.price_columns import DESCRIBING
 from duewindow._files.words.cells import is_empty, is_number
 from duewindow._files.words.dates import DATE_FIELDS, WEIGHT
 from duewindow._files.words.labels import summary_labels
 from duewindow._model.values import check_count, common_length
-from duewindow._types import Floats, Indices
+from duewindow._types import Indices
 
 CHUNK = 500  # Few rows alive at once keep the garbage collector idle.
-TEXT_FIELDS = ("name", "unit", *DESCRIBING)
 RECORD, FRAME_ROW = "record", "position"  # What JSON and Parquet, and data frames, call a row.
 Row = Sequence[Any]
-Cells = list[Any] | Floats  # An array holds numbers that are parsed already, NaN where empty.
+Cells = list[Any] | NDArray[Any]  # An array holds numbers or dates, with NaN or NaT where empty.
 _FIGURES = str.maketrans("", "", "0123456789.,")
 
 
@@ -44,6 +44,7 @@ class Sheet:
     blanks: list[int] = field(default_factory=list)
     repeats: list[int] = field(default_factory=list)  # rows that repeat the header
     title: list[str] = field(default_factory=list)  # the lines above the header
+    dated: list[str] = field(default_factory=list)  # the fields that hold calendar dates
     point_is_usual: bool = True  # whether 1.234 is a decimal when nothing shows otherwise
 
     @property
@@ -105,6 +106,11 @@ class Sheet:
         )
 
 
+def holds_text(field: str) -> bool:
+    """Tell whether a field's cells are kept as they are written."""
+    return field in ("name", "unit", "machine", *DESCRIBING) or field.startswith(EXTRA)
+
+
 def is_blank(row: Row) -> bool:
     """Tell whether a row holds nothing."""
     return all(map(is_empty, row))
@@ -118,16 +124,18 @@ def is_rule(row: Row) -> bool:
 
 def labelling(columns: dict[str, Column]) -> list[int]:
     """Return the positions where a summary's label may stand. The name comes last, and wins."""
-    others = (*TEXT_FIELDS, *DATE_FIELDS, WEIGHT)  # These may yet turn out not to be read.
-    first_number = min(c.position for f, c in columns.items() if f not in others)
+    others = (*DATE_FIELDS, WEIGHT, "quantity", "setup")  # A label may stand in these too.
+    first_number = min(
+        c.position for f, c in columns.items() if f not in others and not holds_text(f)
+    )
     return [*range(first_number + 1), *([columns["name"].position] if "name" in columns else [])]
 
 
 def from_columns(columns: dict[str, Column], given: Mapping[str, Any], unit: str) -> Sheet:
     """Wrap columns that come with no title, gap or remark. A single value holds for all jobs."""
     lengths = {f: len(c) for f, c in given.items() if type(c) is list or np.ndim(c) > 0}
-    check_count(n := common_length(lengths))
-    cells = dict(given)
+    check_count(n := common_length({f: k for f, k in lengths.items() if not f.startswith(EXTRA)}))
+    cells = {f: c for f, c in given.items() if lengths.get(f, n) == n}
     for single in given.keys() - lengths.keys():
         value = given[single]
         cells[single] = np.full(n, value) if isinstance(value, np.ndarray) else [value] * n

@@ -1,12 +1,14 @@
 """Headers of dates by job, and cells that hold a date of the calendar."""
 
 import re
-from datetime import date, time
+from datetime import time
 from typing import Any
 
 from duewindow._files.words import vocab
+from duewindow._files.words.cells import is_number
 from duewindow._files.words.matching import key, keys, mentions, split
 from duewindow._files.words.meanings import LONGEST_HEADER, Meaning, parts
+from duewindow._files.words.moments import read_day
 from duewindow._files.words.units import is_unit_word, parse_unit, tokens
 
 DATE_FIELDS = ("due", "window_start", "release", "deadline")
@@ -17,7 +19,9 @@ _KNOWN = {word: Meaning(field, rank, False) for rank, (word, field) in enumerate
 _TRAILING = keys(vocab.FILLERS) | keys(vocab.OWN_UNITS) | {"dj", "rj", "di", "ri", "time"}
 _HARD, _WEIGHTS = keys(vocab.HARD), keys(vocab.WEIGHTS)
 _SYMBOL = re.compile(r"(?i)\b[dr][_ ]?[ji]\b")  # The d of d_j is no day.
-_CALENDAR = re.compile(r"\d+([-/.])\d{1,2}\1(?:\d{2}|\d{4}|\d)\b|\d[年月]|\d[- ][A-Za-z]{3}[- ]\d")
+_CALENDAR = re.compile(
+    r"\d([-/.]) ?\d\d?\1 ?\d|\d[年月]|\d[- ][A-Za-z]{3}[- ]\d|\d, \d{4}|\d{4},? \d\d?:"
+)
 _COMPACT = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\.0)?")
 
 
@@ -48,12 +52,15 @@ def is_weight(header: str) -> bool:
     return key(text) in _WEIGHTS and (not bracket or key(bracket) in _WEIGHTS)
 
 
-def is_calendar(cells: list[Any], *, clocks: bool) -> bool:
-    """Tell whether cells hold dates or times of day. With ``clocks``, 1:30 is a duration."""
+def is_calendar(cells: list[Any]) -> bool:
+    """Tell whether cells hold dates. A spreadsheet keeps long durations as dates in 1900."""
     texts = [str(cell).strip() for cell in cells]
-    has_clock = any(isinstance(c, time) or (isinstance(c, str) and ":" in c) for c in cells)
-    return (
-        any(isinstance(cell, date) or _CALENDAR.search(str(cell)) for cell in cells)
-        or (has_clock and not clocks)
-        or (bool(texts) and all(map(_COMPACT.fullmatch, texts)))
-    )
+    return any(
+        not is_number(cell) and (_CALENDAR.search(text) or read_day(text, ""))
+        for cell, text in zip(cells, texts, strict=True)
+    ) or (bool(texts) and all(map(_COMPACT.fullmatch, texts)))
+
+
+def has_clock(cells: list[Any]) -> bool:
+    """Tell whether some cell is a time of day, or a duration that is written like one."""
+    return any(isinstance(c, time) or (isinstance(c, str) and ":" in c) for c in cells)

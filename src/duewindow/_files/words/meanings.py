@@ -16,6 +16,7 @@ PRICE_FIELDS = tuple(f"{price}_cost" for price in JOB_PRICES)
 MAIN_FIELDS = ("time", "workload")  # Every job has one of these.
 LONGEST_HEADER = 200
 LAST_RANK = 10_000
+CHOSEN = -1  # The rank of a column that the user mapped.
 
 _BRACKET = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _FOOTNOTE = re.compile("[¹²³⁰-⁹]")
@@ -36,6 +37,9 @@ class Meaning(NamedTuple):
     rank: int  # The lower wins, when two headers name one field.
     firm: bool  # See vocab.FIRM_HEADERS.
     unit: Unit = Unit()
+
+
+Claims = dict[str, list[tuple[Meaning, int]]]  # For each field: the columns that name it.
 
 
 def _known() -> dict[str, Meaning]:

@@ -210,6 +210,60 @@ HARD = "hard, strict, firm, must, harte, stricte, estricta, 硬"
 # Beside due dates, these are the price of tardiness.
 WEIGHTS = "weight, weights, job weight, w, wj, wi, Gewicht, Gewichtung, poids, peso, 权重, 權重"
 
+MONTHS = (
+    "Jan, January, Januar, janv, janvier, ene, enero",
+    "Feb, February, Februar, févr, février, febrero",
+    "Mar, March, Mär, Mrz, März, mars, marzo",
+    "Apr, April, avr, avril, abr, abril",
+    "May, Mai, mayo",
+    "Jun, June, Juni, juin, junio",
+    "Jul, July, Juli, juil, juillet, julio",
+    "Aug, August, août, ago, agosto",
+    "Sep, Sept, September, septembre, septiembre",
+    "Oct, October, Okt, Oktober, octobre, octubre",
+    "Nov, November, novembre, noviembre",
+    "Dec, December, Dez, Dezember, décembre, dic, diciembre",
+)
+# Words in a date that add nothing to its figures.
+DATE_FILLERS = (
+    "Mon, Tue, Tues, Wed, Thu, Thur, Thurs, Fri, Sat, Sun, Monday, Tuesday, Wednesday, Thursday, "
+    "Friday, Saturday, Sunday, Mo, Di, Mi, Do, Fr, Sa, So, st, nd, rd, th, of, at, de, 年, 月, 日"
+)
+
+# Each job's machine. The second line counts only above words. Any of the codes may follow.
+MACHINES = (
+    "machine, assigned machine, work centre, work center, workstation, equipment, EQP, Maschine, "
+    "Maschinen, Arbeitsplatz, Anlage, poste de charge, máquina, centro de trabajo, macchina, "
+    "centro trabalho, centro de trabalho, станок, production line, Fertigungslinie, "
+    "ligne de production, línea de producción, 机器, 设备, 机台, 产线, 機器, 設備, 機台, 產線, 工作中心"
+)
+MAYBE_MACHINES = "machines, resource, station, line, Linie, ligne, línea"
+CODES = "id, no, nr, number, Nummer, code, name, 编号, 編號, 名称, 名稱, 号, 號"
+# Of two quantities, the earlier wins.
+QUANTITIES = (
+    "remaining qty, remaining quantity, qty remaining, open qty, open quantity, Restmenge, "
+    "quantity, qty, order quantity, order qty, qty ordered, quantity ordered, planned qty, "
+    "planned quantity, pieces, pcs, number of pieces, order size, batch size, lot size, demand, "
+    "Menge, Auftragsmenge, Stückzahl, Anzahl, Losgröße, quantité, qté, cantidad, quantidade, "
+    "数量, 件数, 批量, 订单数量, 數量, 件數, 訂單數量"
+)
+# Beside a quantity, these are the time for one piece, and the pieces in a unit of time.
+PIECE_TIMES = (
+    "unit time, cycle time, cycle, piece time, takt time, unit processing time, unit run time, "
+    "time each, Stückzeit, Taktzeit, Zykluszeit, temps unitaire, temps de cycle, tiempo unitario, "
+    "tiempo de ciclo, tempo de ciclo, 单件工时, 单件时间, 节拍, 單件工時, 單件時間, 節拍"
+)
+SPEEDS = (
+    "speed, output, throughput, run rate, production rate, qty, quantity, Leistung, Ausbringung, "
+    "cadence, velocidad, 产能, 产量, 產能, 產量"
+)
+MORE_PIECES = "pieces, parts, items, units, pièces, piezas, unidades, Teil, Teile"
+SETUPS = (
+    "setup, setups, setup time, changeover, changeover time, Rüstzeit, Rüsten, réglage, "
+    "temps de réglage, temps de préparation, tiempo de preparación, tempo de setup, 准备时间, "
+    "换模时间, 換模時間, 調整時間, 準備時間"
+)
+
 # A price's header may be any mix of a side, a word for money, a unit and fillers.
 SIDES = (
     ("earliness_cost", "early, earliness, Verfrühung, avance, adelanto, anticipación, anticipo"),

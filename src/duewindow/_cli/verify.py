@@ -1,0 +1,86 @@
+"""The verify command: a saved result, against the problem that a file and the flags state."""
+
+import warnings
+from argparse import Namespace
+from typing import Any
+
+import duewindow as dw
+from duewindow._cli.inputs import read_file, request
+from duewindow._cli.outputs import print_text
+from duewindow._cli.terminal import Progress, say
+from duewindow._cli.wording import qualified
+from duewindow._errors import InputError
+from duewindow._files.pipeline.stages import JobTable
+from duewindow._files.problem import Request, build_problem, rule_name
+from duewindow._files.writing import date_columns
+from duewindow._model.costs import JOB_PRICES
+from duewindow._model.problem import Problem
+from duewindow._model.result import Result
+from duewindow._model.windows import CommonWindow, DueDates
+
+WITHOUT = "the result was solved without it"
+
+
+def verify(options: Namespace) -> int:
+    with Progress("reading"):
+        result = dw.load(options.result)
+    if not isinstance(result, Result):
+        raise InputError(f"{options.result} holds a problem, not a result")
+    findings = str(dw.verify(_problem_to_verify(result.problem, options), result))
+    print_text(qualified(findings, options.ignored, "The plan"))
+    return 0
+
+
+def _problem_to_verify(saved: Problem, options: Namespace) -> Problem:
+    asked = request(options)
+    if options.file is None:
+        return build_problem(saved, asked)
+    for part in ("start", "hours", "holidays") if saved.calendar else ():
+        if getattr(options, part) is None:
+            setattr(options, part, getattr(saved.calendar, part))
+    count = asked.machines
+    if count is None and isinstance(saved.machines, int) and saved.machines > 1:
+        count = saved.machines
+    if asked.prices or asked.rule or asked.times or asked.share:
+        found = _read(saved, options, asked._replace(machines=count), {})
+        problem = build_problem(
+            found, asked._replace(machines=count) if isinstance(found, JobTable) else asked
+        )
+        # A chosen window at no price changes no cost, so the result may have one.
+        is_free = problem.window is None and not asked.rule and saved.window == CommonWindow()
+        return problem.replace(window=saved.window) if is_free else problem
+    # A flag may have overridden a column, and then the result holds one price in its place.
+    single = [price for price in JOB_PRICES if isinstance(getattr(saved.costs, price), float)]
+    # A lump sum of 0 is not a price that was given, and so leaves a column of weights in use.
+    given = {p: v for p, v in vars(saved.costs).items() if isinstance(v, float)}
+    given = {price: value for price, value in given.items() if value or price != "late_job"}
+    unwanted = dict.fromkeys(single, "the result has one price for all jobs")
+    found = _read(saved, options, Request(given, rule="given", machines=count), unwanted)
+    if not isinstance(found, Problem):
+        other = "other " * bool(found.prices)
+        is_given = isinstance(saved.window, DueDates)  # Then the file's dates are what is checked.
+        say(
+            f"note: the {other}prices{' and the window' * (not is_given)} are taken from the result"
+        )
+        prices, goal = vars(saved.costs) | found.prices, asked.goal or saved.goal
+        window = None if is_given else saved.window
+        asked = Request(prices, window, rule=rule_name(saved.window), goal=goal, machines=count)
+    return build_problem(found, asked)
+
+
+def _read(
+    saved: Problem, options: Namespace, asked: Request, unwanted: dict[str, Any]
+) -> JobTable | Problem:
+    """Read only those of the file's dates, machines and quantities that the result has."""
+    uses = {"dates": bool(date_columns(saved)), "machines": not isinstance(saved.machines, int)}
+    barred = {
+        what: WITHOUT for what, used in uses.items() if not used and options.window != "given"
+    }
+    if not any(uses.values()) and options.file != "-":  # Only the times show if quantities count.
+        with warnings.catch_warnings(record=True) as notes:
+            found, log = read_file(options, asked, unwanted, barred | {"quantities": WITHOUT})
+        if found.jobs == saved.jobs or all(column.what != "quantities" for column in log.ignored):
+            for note in notes:
+                say(f"note: {note.message}")
+            return found
+    return read_file(options, asked, unwanted, barred)[0]

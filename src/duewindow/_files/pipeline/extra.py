@@ -1,0 +1,40 @@
+"""Keep the columns that no plan needs, such as the customer, for the written schedule."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from duewindow._files.pipeline.names import as_text
+from duewindow._files.sheets.headers import EXTRA
+from duewindow._files.sheets.sheet import Sheet
+from duewindow._types import Floats
+
+_WHOLE = re.compile(
+    r"0|-?[1-9][0-9]{0,14}"
+)  # 007 stays text, and so does what a float would round.
+
+
+def extra_columns(sheet: Sheet, quantity: Floats | None) -> dict[str, Any]:
+    """Return those columns by header, after the quantities if they are used."""
+    extra: dict[str, Any] = {}
+    if quantity is not None:
+        extra[sheet.columns["quantity"].header] = _kept(quantity.tolist())
+    for field, cells in sheet.cells.items():
+        if field.startswith(EXTRA):
+            header = sheet.columns[field].header
+            while header in extra:
+                header += "'"
+            extra[header] = _kept(list(cells))
+    return extra
+
+
+def _kept(cells: list[Any]) -> Any:
+    """Return an array if all cells are numbers, and else text."""
+    kinds = set(map(type, cells))
+    texts = cells if kinds == {str} else list(map(as_text, cells))
+    if all(map(_WHOLE.fullmatch, texts)):
+        return np.fromiter(map(int, texts), np.int64, len(texts))
+    if float in kinds and all(type(cell) is float or cell in ("", None) for cell in cells):
+        return np.array([text or "nan" for text in texts], np.float64)
+    return tuple(texts)

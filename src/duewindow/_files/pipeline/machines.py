@@ -1,0 +1,43 @@
+"""Read each job's machine, and spot a job shop."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from duewindow._errors import InputError
+from duewindow._files.log import Ignored, Log
+from duewindow._files.options import Options
+from duewindow._files.pipeline.names import read_texts, twins
+from duewindow._files.sheets.advice import ignore
+from duewindow._files.sheets.sheet import Sheet
+from duewindow._files.words.cells import is_dash
+
+
+def take_machines(sheet: Sheet, options: Options, log: Log) -> tuple[str, ...] | int:
+    """Return each job's machine, or 1. Names that differ only in case or spaces are one."""
+    if "machine" not in sheet.cells:
+        return 1
+    texts, first = read_texts(sheet, "machine"), dict[str, str]()
+    names = {t: first.setdefault("".join(t.casefold().split()), t) for t in dict.fromkeys(texts)}
+    if (gap := next((text for text in names if not text.strip() or is_dash(text)), None)) is None:
+        return tuple(map(names.__getitem__, texts))
+    place = sheet.place("machine", texts.index(gap))
+    if options.dating == "given":
+        raise InputError(f"{place}: the machine is missing; every job needs one")
+    column = Ignored("machines", sheet.remove("machine").header, f"to use it, fill in {place}")
+    log.relabel("machine", ignore(column, log))
+    return 1
+
+
+def note_job_shop(orders: Iterable[Sequence[str]], machines: Any, log: Log) -> None:
+    """Say so if, by any of some columns, one order has rows on several machines."""
+    for names in orders if not isinstance(machines, int) else ():
+        seen: dict[str, Any] = {}
+        for index in twins(names):
+            if seen.setdefault(names[index], machines[index]) != machines[index]:
+                why = (
+                    f"{names[index][:40]!r} has rows on several machines, as in a job shop, but "
+                    "each row is planned as a job of its own, so they may overlap or swap"
+                )
+                log.ignored.append(Ignored("sequence of operations", "", why))
+                log.note(why)
+                return
