@@ -1,9 +1,12 @@
 """Reading and writing large files, against native libraries."""
 
 import tempfile
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 import duewindow as dw
 from benchmarks.measure import Row, best_times, python, ratio
@@ -40,6 +43,7 @@ def files(n: int = 10**6) -> Iterator[Row]:
         folder = Path(name)
         for family in ("uniform", "integer"):
             yield from _csv(_named(n, family), f"{n:,} rows, {family}", folder)
+        yield from _dates(n, folder)
         yield from _workbook(_named(n // 10, "uniform"), folder)
         yield from _json(_named(n, "uniform"), folder)
 
@@ -68,6 +72,28 @@ def _csv(problem: dw.Problem, what: str, folder: Path) -> Iterator[Row]:
     peak, size = 1024 * int(python("-c", PEAK, *command)), jobs.stat().st_size
     detail = f"{peak / 1e6:,.0f} MB / {size / 1e6:,.3g} MB"
     yield Row(f"peak memory of CSV to CSV / the file, {what}", peak / size, detail, most=8)
+
+
+def _dates(n: int, folder: Path) -> Iterator[Row]:
+    """Set due dates against the same file with plain numbers, in process time."""
+    import polars as pl
+
+    minutes, path = np.random.default_rng(0).integers(0, 10**7, n), folder / "orders.csv"
+    dates = pl.Series((np.datetime64("2027-01-04") + minutes.astype("m8[m]")).astype("M8[ms]"))
+    jobs = pl.DataFrame({"order": [f"job {j}" for j in range(n)], "hours": minutes % 9 + 1})
+
+    def reading(due: pl.Series, **options: str) -> float:
+        jobs.with_columns(due=due).write_csv(path)
+        began = time.process_time()
+        dw.read_problem(path, dw.Costs(tardiness=1), **options)
+        return time.process_time() - began
+
+    plain = min(reading(pl.Series(minutes)) for _ in range(2))
+    for form, most in (("%d.%m.%Y", 3), ("%F %R", 6), ("%m/%d/%Y %I:%M %p", 6)):
+        dated = reading(dates.dt.to_string(form), start="2027-01-04", hours="Mon-Fri 8-12,13-17")
+        yield ratio(
+            f"reading due dates as {form} / as numbers, {n:,} rows", dated, plain, most=most
+        )
 
 
 def _workbook(problem: dw.Problem, folder: Path) -> Iterator[Row]:

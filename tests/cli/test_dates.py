@@ -56,14 +56,14 @@ def test_a_saved_problem_keeps_its_dates(run):
     ("line", "message"),
     [
         ("check jobs.csv --window given", "needs dates by job"),
-        ("check calendar.csv --window given", "cannot be used: calendar dates"),
-        ("splits orders.csv", "pass --window common"),
+        ("check calendar.csv --window given", "cannot be used: a time of day"),
+        ("splits orders.csv --window given", "pass --window common"),
         ("sweep orders.csv --window given --vary window-start --from 0 --to 9", "set or varied"),
         ("sweep saved.json --vary window-start --from 0 --to 9", "set or varied"),
     ],
 )
 def test_refusals(run, line, message):
-    Path("calendar.csv").write_text("time,due\n3,2027-01-05\n")
+    Path("calendar.csv").write_text("time,due\n3,14:00\n")
     dw.save(DATED, "saved.json")
     assert message in run(line, 2).err
 

@@ -4,7 +4,6 @@ import io
 import json
 import math
 import warnings
-from datetime import date
 from unittest import mock
 
 import numpy as np
@@ -130,21 +129,13 @@ def test_dates_give_way(content, options, window):
     assert "plans ignore the file's" in notes
 
 
-@pytest.mark.parametrize("cell", ["2027-01-05", "5.1.27", "1/5/2027", "20270105", "14:00", "soon"])
+@pytest.mark.parametrize("cell", ["14:00", "soon"])
 @pytest.mark.parametrize("bulk_bytes", [0, INF])
-def test_calendar_dates_are_left_with_a_caveat(cell, bulk_bytes):
+def test_other_cells_are_left_with_a_caveat(cell, bulk_bytes):
     with mock.patch.object(delimited, "BULK_BYTES", bulk_bytes):
         found, notes = problem(f"time,due,release\n3,{cell},0\n4,{cell},1\n")
     assert found == dw.Problem(dw.Jobs([3, 4]), dw.Costs())
     assert "plans ignore the file's due dates in column 'due'" in notes
-
-
-def test_date_cells_are_left_too():
-    for content in (
-        book(a=[["time", "due"], [3, date(2027, 1, 5)]]),
-        parquet({"time": [3], "due": [date(2027, 1, 5)]}),
-    ):
-        assert problem(content)[0].window is None
 
 
 def test_read_jobs_reads_no_dates_and_warns_at_its_caller():

@@ -91,7 +91,7 @@ def test_words_that_change_nothing(content, columns):
         ("Tardiness", "--column 'Tardiness=tardiness_cost'"),
         ("Customer due", "--column 'Customer due=due'"),
         ("Wish date", "--column 'Wish date=due'"),
-        ("Work centre", "machines in column 'Work centre'"),
+        ("Second machine", "--column 'Second machine=machine'"),
     ],
 )
 def test_an_unused_column_that_may_matter_is_named(header, named):

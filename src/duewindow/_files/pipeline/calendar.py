@@ -17,12 +17,13 @@ from duewindow._files.pipeline.qualifiers import PER_TIME
 from duewindow._files.sheets.advice import IGNORE, mapping
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words.moments import ORDERS, moments_of, read_moment, settle_order, written
-from duewindow._model.calendar import Calendar, Moments, moments
+from duewindow._model.calendar import NEVER, Calendar, Moments, moments
 from duewindow._model.hours import DAY
 from duewindow._model.values import is_column
 
 ENDS = ("due", "deadline")  # With no time of day, these are the day's end.
 CALENDAR_UNITS = {"days": "d", "weeks": "w"}
+OPEN_END = np.datetime64("9999-12-30")  # Order systems write the last days of all for "never".
 LONGEST_BREAK = 3660  # days
 _RANGE = re.compile(r"\.\.+|\s(?:to|-|–)\s|(?<=-\d\d)[/:](?=\d{4}-)")
 _CAPTION = re.compile(r"(?<=\d)\s\D*$")
@@ -39,28 +40,24 @@ def read_dates(sheet: Sheet, options: Options, log: Log) -> dict[str, Moments]:
     for field, cells in given.items():
         header = sheet.columns[field].header
         if field in typed:
-            at, is_bare = moments(f"column {header!r}", cells), np.False_
+            at = moments(f"column {header!r}", cells)
+            seconds = at.view(np.int64) % DAY
         else:
-            at, is_bare = moments_of(texts[field], order)
+            at, seconds = moments_of(texts[field], order), texts[field].seconds
             if order and any(isinstance(cell, date) for cell in cells):
                 log.note(
                     f"column {header!r} mixes date cells with text; check that the spreadsheet "
                     "did not swap day and month in the cells"
                 )
-        is_midnight = (at.view(np.int64) % DAY == 0) & ~np.isnat(at)
-        if (is_midnight | np.isnat(at)).all():
-            is_bare = np.True_
-        elif field in ENDS and (rows := np.flatnonzero(is_midnight & ~is_bare)).size:
+        seconds = np.where(np.isnat(at), -1, seconds)
+        is_bare = (seconds < 0) | (seconds.max() == 0)  # All at midnight is no time of day.
+        if field in ENDS and (rows := np.flatnonzero((seconds == 0) & ~is_bare)).size:
             log.note(
                 f"column {header!r} has times of day, so 00:00 is the start of the day in "
                 f"{sheet.places(rows.tolist())}"
             )
-        found[field] = at + DAY * (is_bare & (field in ENDS))
-    # Systems write 9999-12-31 for "never".
-    return {
-        f: np.where(at < np.datetime64("9999-12-31"), at, at.dtype.type("NaT"))
-        for f, at in found.items()
-    }
+        found[field] = np.where(at < OPEN_END, at + DAY * (is_bare & (field in ENDS)), NEVER)
+    return found
 
 
 def sheet_calendar(
@@ -118,7 +115,7 @@ def _holidays(given: Any, order: str | None) -> list[Any]:
             places += [place, place]
             spans += [first, *(last or [first])]
     column = written(spans, places.__getitem__)
-    edges = moments_of(column, settle_order([column], order))[0].astype("M8[D]").reshape(-1, 2)
+    edges = moments_of(column, settle_order([column], order)).astype("M8[D]").reshape(-1, 2)
     for place, (begin, end) in zip(places[::2], edges, strict=True):
         if not begin <= end < begin + LONGEST_BREAK or (column.seconds > 0).any():
             raise InputError(

@@ -36,12 +36,13 @@ class Dates(NamedTuple):
 def choose_dates(sheet: Sheet, options: Options, log: Log) -> dict[str, float]:
     """Give up dates and machines that cannot be used. Return the default price, if one is due."""
     priced = {*options.priced, *(f.removesuffix("_cost") for f in sheet.cells if f in PRICE_FIELDS)}
+    sheet.dated = [f for f in DATE_FIELDS if f in sheet.cells and is_calendar(_sample(sheet, f))]
     for field, why in _unusable(sheet, options, priced).items():
         if options.dating == "given" and field == "due":
             raise InputError(f"column {sheet.columns[field].header!r} cannot be used: {why}")
         unused = Ignored(DATES.get(field, "machines"), sheet.remove(field).header, why)
         log.relabel(field, ignore(unused, log))
-    sheet.dated = [f for f in DATE_FIELDS if f in sheet.cells and is_calendar(_sample(sheet, f))]
+    sheet.dated = [field for field in sheet.dated if field in sheet.cells]
     has_due = "due" in sheet.cells
     if has_due:
         _note_lone_deadline(sheet.columns["due"].header, options, log)
@@ -81,9 +82,17 @@ def _unusable(sheet: Sheet, options: Options, priced: set[str]) -> dict[str, str
         others = "convex jobs take no dates or machines" if sheet.main == "workload" else others
     elif "due" in reasons:
         others = "it needs the due dates"
+    elif sheet.dated and "release" not in sheet.dated and _can_do_without(options, priced):
+        others = "to use it, pass --start"
     elif not has_due and "window_start" in fields:
         reasons.setdefault("window_start", "it needs a column for the window's end")
     return dict.fromkeys(fields if others else (), others) | reasons
+
+
+def _can_do_without(options: Options, priced: set[str]) -> bool:
+    """Tell whether no price depends on due dates, and no option asks for a calendar."""
+    is_asked = options.dating == "given" or options.start is not None or options.hours is not None
+    return bool(priced) and not priced & NEED_A_WINDOW and not is_asked
 
 
 def _sample(sheet: Sheet, field: str) -> list[Any]:

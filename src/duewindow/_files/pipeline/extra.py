@@ -5,17 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from duewindow._files.log import Log
 from duewindow._files.pipeline.names import as_text
 from duewindow._files.sheets.headers import EXTRA
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._types import Floats
 
+KEPT = "kept for tables"
 _WHOLE = re.compile(
     r"0|-?[1-9][0-9]{0,14}"
 )  # 007 stays text, and so does what a float would round.
 
 
-def extra_columns(sheet: Sheet, quantity: Floats | None) -> dict[str, Any]:
+def extra_columns(sheet: Sheet, quantity: Floats | None, log: Log) -> dict[str, Any]:
     """Return those columns by header, after the quantities if they are used."""
     extra: dict[str, Any] = {}
     if quantity is not None:
@@ -26,6 +28,7 @@ def extra_columns(sheet: Sheet, quantity: Floats | None) -> dict[str, Any]:
             while header in extra:
                 header += "'"
             extra[header] = _kept(list(cells))
+    log.columns = [(h, KEPT if h in extra and use == "not used" else use) for h, use in log.columns]
     return extra
 
 

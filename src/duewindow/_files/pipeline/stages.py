@@ -96,7 +96,7 @@ def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
         raise InputError(_restated(error, sheet)) from None
     prices = {f.removesuffix("_cost"): column for f, column in zip(given, checked, strict=True)}
     is_order_book = calendar or sheet.cells.keys() & {*DATE_FIELDS, *ORDER_FIELDS}
-    extra = extra_columns(sheet, quantity) if is_order_book else {}
+    extra = extra_columns(sheet, quantity, log) if is_order_book else {}
     orders = (list(map(str, cells)) for header, cells in extra.items() if is_order(header))
     note_job_shop(chain([names or ()], orders), machines, log)
     return JobTable(

@@ -29,7 +29,12 @@ def claim_quantities(
                 f"a time is a quantity times a time per piece, but there is no column for {field}; "
                 f"point to it with --column 'HEADER={field}'"
             )
-    elif not (counts and paces) or _has_whole_times(claims, headers, paces, options):
+    elif not (counts and paces) or "workload" in claims:
+        return
+    elif wholes := [claim for claim in claims.get("time", ()) if claim[1] not in paces]:
+        claims["time"] = claims["time"] if options.unread("quantities") else wholes
+        return
+    elif _is_whole_time(claims, headers, options):
         return
     if len(paces) > 1:
         raise InputError(
@@ -49,17 +54,13 @@ def claim_quantities(
         claims.setdefault("setup", [(Meaning("setup", CHOSEN, True, unit), index)])
 
 
-def _has_whole_times(
-    claims: Claims, headers: Sequence[str], paces: list[int], options: Options
-) -> bool:
-    """Tell whether some column is to be read as the whole job's time.
+def _is_whole_time(claims: Claims, headers: Sequence[str], options: Options) -> bool:
+    """Tell whether a "Cycle time" is read as the whole job's.
 
-    A "Cycle time" is so where quantities are not asked for, or where other columns say how far
+    It is where quantities are not asked for, or where other columns say how far
     it can be cut.
     """
     times = [index for _, index in claims.get("time", ())]
-    if "workload" in claims or any(index not in paces for index in times):
-        return True
     is_readable = any((pace(headers[index]) or Pace(None))[1:] == (1, False) for index in times)
     has_limits = bool(claims.keys() & {"min_time", "max_compression", "max_resource"})
     return is_readable and (has_limits or options.unread("quantities") is not None)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, timezone
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from duewindow._files.words.cells import is_dash
 from duewindow._files.words.matching import fold, split
 from duewindow._model.calendar import NEVER, Moments
 from duewindow._model.hours import DAY
-from duewindow._types import Indices, Mask
+from duewindow._types import Indices
 
 ORDERS = {"dmy": "day first", "mdy": "month first"}
 Place = Callable[[int], str]  # names a cell, by its index
@@ -67,7 +67,8 @@ def _as_text(cell: Any) -> str:
     if cell is None or cell != cell:
         return ""
     if isinstance(cell, date):  # A spreadsheet does not tell a day from its midnight.
-        return f"{cell.year:04}-{cell:%m-%d %H:%M:%S}.{getattr(cell, 'microsecond', 0):06}"
+        is_offset = isinstance(getattr(cell, "tzinfo", None), timezone)  # A named zone is local.
+        return f"{cell.year:04}-{cell:%m-%d %H:%M:%S.%f}" + f"{cell:%z}" * is_offset
     return str(cell).removesuffix(".0")
 
 
@@ -141,16 +142,16 @@ def _span(days: list[date | None]) -> float:
     return np.inf if None in days else float(np.ptp(np.array(days, "M8[D]").view(np.int64)))
 
 
-def moments_of(column: Written, order: str) -> tuple[Moments, Mask]:
-    """Return each cell's moment, or ``NaT``, and mark those that have no time of day."""
+def moments_of(column: Written, order: str) -> Moments:
+    """Return each cell's moment, or ``NaT``."""
     days = np.array([read_day(text, order) or NEVER for text in column.days], "M8[s]")
-    return days[column.day] + np.maximum(column.seconds, 0), column.seconds < 0
+    return days[column.day] + np.maximum(column.seconds, 0)
 
 
 def read_moment(flag: str, text: str, order: str | None) -> np.datetime64:
     """Read one date. It is in days if it has no time of day, and else in seconds."""
     column = written([text], lambda _: flag)
-    (moment,), (is_bare,) = moments_of(column, settle_order([column], order))
+    (moment,) = moments_of(column, settle_order([column], order))
     if np.isnat(moment):
         raise InputError(f"{flag}: {text!r} is not a date, such as 2027-05-21")
-    return np.datetime64(moment, "D" if is_bare else "s")
+    return np.datetime64(moment, "D" if column.seconds[0] < 0 else "s")

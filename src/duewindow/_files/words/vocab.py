@@ -235,7 +235,8 @@ MACHINES = (
     "machine, assigned machine, work centre, work center, workstation, equipment, EQP, Maschine, "
     "Maschinen, Arbeitsplatz, Anlage, poste de charge, máquina, centro de trabajo, macchina, "
     "centro trabalho, centro de trabalho, станок, production line, Fertigungslinie, "
-    "ligne de production, línea de producción, 机器, 设备, 机台, 产线, 機器, 設備, 機台, 產線, 工作中心"
+    "ligne de production, línea de producción, "
+    "机器, 设备, 机台, 产线, 機器, 設備, 機台, 產線, 工作中心"
 )
 MAYBE_MACHINES = "machines, resource, station, line, Linie, ligne, línea"
 CODES = "id, no, nr, number, Nummer, code, name, 编号, 編號, 名称, 名稱, 号, 號"
