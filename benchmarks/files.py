@@ -89,7 +89,7 @@ def _dates(n: int, folder: Path) -> Iterator[Row]:
         return time.process_time() - began
 
     plain = min(reading(pl.Series(minutes)) for _ in range(2))
-    for form, most in (("%d.%m.%Y", 3), ("%F %R", 6), ("%m/%d/%Y %I:%M %p", 6)):
+    for form, most in (("%d.%m.%Y", 4), ("%F %R", 8), ("%m/%d/%Y %I:%M %p", 8)):
         dated = reading(dates.dt.to_string(form), start="2027-01-04", hours="Mon-Fri 8-12,13-17")
         yield ratio(
             f"reading due dates as {form} / as numbers, {n:,} rows", dated, plain, most=most

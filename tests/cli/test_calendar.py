@@ -111,6 +111,7 @@ def test_the_papers_model_gets_a_calendar(run):
         ("--window-start 2027-01-11", "with --start"),
         (f"{WEEK} --window slack --window-start 2027-01-11", "only for a common window"),
         (f"{WEEK} --window-start 2027-01-05", "before the plan's start"),
+        ("--start tomorrow", "--start: 'tomorrow' is not a date"),
         (f"{WEEK} --window-start soon", "--window-start: 'soon' is not a date"),
     ],
 )

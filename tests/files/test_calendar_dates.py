@@ -6,6 +6,7 @@ import math
 from datetime import date, datetime, timedelta, timezone
 from unittest import mock
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -41,6 +42,8 @@ def due(content, **options):
         *[(cell, 38.5) for cell in ("21.05.2027, 14:30 Uhr", "2027年5月21日14:30")],
         ("21 May 2027 12:30 am", 24.5),
         ("2027-05-18", -24),
+        ("46528", 48),
+        ("46528.25", 30),
     ],
 )
 @pytest.mark.parametrize("bulk_bytes", [0, math.inf])
@@ -84,6 +87,12 @@ def test_date_cells(cells, hours):
     assert due(parquet(columns)) == due(json.dumps(columns, default=str)) == hours
     for frame in (columns, pd.DataFrame(columns), pl.DataFrame(columns), pl.LazyFrame(columns)):
         assert dw.read_problem(frame, start=START).window.due.tolist() == hours
+
+
+def test_numpy_dates():
+    days = np.array(["2027-05-21"], "M8[ns]")
+    found = dw.read_problem({"hours": [1], "due": list(days), "made": days}, start=START)
+    assert (found.window.due.tolist(), found.extra) == ([48], {"made": ("2027-05-21",)})
 
 
 def test_dates_with_a_zone_keep_their_wall_clock():
@@ -168,6 +177,10 @@ def test_holidays(tmp_path):
         path.write_text(text)
         with pytest.raises(dw.InputError, match=message):
             problem(table(3), holidays=path)
+
+
+def test_a_unit_shows_that_numbers_are_no_serial_dates():
+    assert due("hours,due (h)\n1,46528") == [46528]
 
 
 def test_today():

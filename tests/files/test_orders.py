@@ -46,8 +46,9 @@ def test_paces(header, time):
         ("qty,cycle time,hours\n2,3,7", {}, [7], "quantities"),
         ("qty,cycle time,min time,compression cost\n2,3,1,1", {}, [3], "quantities"),
         ("order qty,open qty,pcs/h\n8,6,2", {"window_share": 1}, [3], "'order qty'"),
+        ("qty,unit,cycle time,due (h)\n2,m,3,1", {}, [6], "taken to be in h"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_what_makes_the_time(content, options, times, note):
     found, notes = problem(content, **options)
@@ -83,7 +84,7 @@ def test_bad_quantities(content, columns, message):
 
 @pytest.mark.parametrize("header", ["Work centre", "EQP Code", "產線", "Centro trabalho", "Line"])
 def test_machine_headers(header):
-    found, _ = problem(f"time,{header}\n1,Saw A\n2,Mill\n3,saw  a")
+    found, _ = problem(f"time,{header}\n1,Saw A\n2,Mill\n3,ｓaw  a.")
     assert found.machines == ("Saw A", "Mill", "Saw A")
 
 

@@ -70,9 +70,12 @@ def _cells(field: str, column: Any) -> Any:
     if field == "name":
         return list(values.columns({}, getattr(column, "to_list", lambda: column)())[1] or ())
     if field == "machine" or field.startswith(EXTRA):
+        if isinstance(column, np.ndarray) and column.dtype.kind == "M":
+            column = column.astype("M8[us]")  # Finer dates would be listed as numbers.
         cells = getattr(column, "to_list", getattr(column, "tolist", lambda: column))()
         return [_present(cell) for cell in cells] if values.is_column(cells) else cells
-    if field in DATE_FIELDS and kind.startswith("date"):
+    is_listed = isinstance(column, list) and np.datetime64 in map(type, column)
+    if field in DATE_FIELDS and (kind.startswith("date") or is_listed):
         return moments(field, column)
     if kind.startswith(("timedelta", "duration")):
         column = np.asarray(column).astype("m8[us]").tolist()

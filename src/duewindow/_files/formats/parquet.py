@@ -75,7 +75,8 @@ def _cells(field: str, column: "pl.Series") -> Cells:
         # By way of text, a single-precision 0.1 stays 0.1.
         exact = column.cast(pl.String) if column.dtype == pl.Float32 else column
         return exact.cast(pl.Float64).to_numpy()
-    if field in DATE_FIELDS and column.dtype in (pl.Date, pl.Datetime):
+    is_offset = str(getattr(column.dtype, "time_zone", ""))[:1] in ("+", "-")
+    if field in DATE_FIELDS and column.dtype in (pl.Date, pl.Datetime) and not is_offset:
         return (column if column.dtype == pl.Date else column.dt.replace_time_zone(None)).to_numpy()
     if column.dtype == pl.Binary:
         return [(cell or b"").decode(errors="backslashreplace") for cell in column.to_list()]

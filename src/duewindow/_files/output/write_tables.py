@@ -167,6 +167,7 @@ def check_sheet_size(rows: int) -> None:
 def _write_workbook(sheets: Mapping[str, Table], file: IO[bytes]) -> None:
     """Write one sheet for each table."""
     import openpyxl
+    from openpyxl.utils import get_column_letter
 
     for table in sheets.values():
         for header, column in table.items():
@@ -179,7 +180,7 @@ def _write_workbook(sheets: Mapping[str, Table], file: IO[bytes]) -> None:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for number in range(1, len(table) + 1):
-            sheet.column_dimensions[openpyxl.utils.get_column_letter(number)].width = 19
+            sheet.column_dimensions[get_column_letter(number)].width = 19
         sheet.append([_sheet_cell(sheet, header) for header in table])
         for chunk in _chunks(table):
             columns = (c.tolist() if isinstance(c, np.ndarray) else c for c in chunk)

@@ -16,15 +16,18 @@ from duewindow._files.options import Options
 from duewindow._files.pipeline.qualifiers import PER_TIME
 from duewindow._files.sheets.advice import IGNORE, mapping
 from duewindow._files.sheets.sheet import Sheet
+from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.moments import ORDERS, moments_of, read_moment, settle_order, written
 from duewindow._model.calendar import NEVER, Calendar, Moments, moments
 from duewindow._model.hours import DAY
 from duewindow._model.values import is_column
+from duewindow._types import Floats
 
 ENDS = ("due", "deadline")  # With no time of day, these are the day's end.
 CALENDAR_UNITS = {"days": "d", "weeks": "w"}
 OPEN_END = np.datetime64("9999-12-30")  # Order systems write the last days of all for "never".
-LONGEST_BREAK = 3660  # days
+SERIAL_EPOCH = np.datetime64("1899-12-30")
+DECADE = 3660  # days
 _RANGE = re.compile(r"\.\.+|\s(?:to|-|–)\s|(?<=-\d\d)[/:](?=\d{4}-)")
 _CAPTION = re.compile(r"(?<=\d)\s\D*$")
 
@@ -89,6 +92,24 @@ def sheet_calendar(
     return calendar_from(options, CALENDAR_UNITS.get(unit or "", unit or "h"))
 
 
+def serial_dates(
+    sheet: Sheet, numbers: Mapping[str, Floats], calendar: Calendar, log: Log
+) -> dict[str, Moments]:
+    """Find dates that lost their format: numbers with no unit, all near the start's own serial."""
+    found, today = {}, (calendar.start - SERIAL_EPOCH) / np.timedelta64(1, "D")
+    for field in [f for f in DATE_FIELDS if f in numbers and not sheet.columns[f].unit.time]:
+        days, is_empty = np.nan_to_num(numbers[field]), np.isnan(numbers[field])
+        if ((abs(days - today) < DECADE) | is_empty).all():
+            days = days + (field in ENDS and not (days % 1).any())
+            at = SERIAL_EPOCH + np.rint(days * DAY).astype("m8[s]")
+            found[field] = np.where(is_empty, NEVER, at)
+            log.note(
+                f"column {sheet.columns[field].header!r} is read as a spreadsheet's serial numbers "
+                "of dates; if it holds times from the start, name their unit in the header"
+            )
+    return found
+
+
 def calendar_from(options: Options, unit: str) -> Calendar | None:
     """Return the calendar that the options describe, if they give a start."""
     start = options.start
@@ -117,7 +138,7 @@ def _holidays(given: Any, order: str | None) -> list[Any]:
     column = written(spans, places.__getitem__)
     edges = moments_of(column, settle_order([column], order)).astype("M8[D]").reshape(-1, 2)
     for place, (begin, end) in zip(places[::2], edges, strict=True):
-        if not begin <= end < begin + LONGEST_BREAK or (column.seconds > 0).any():
+        if not begin <= end < begin + DECADE or (column.seconds > 0).any():
             raise InputError(
                 f"{place}: give whole days, or ranges of under ten years, as in "
                 "2027-12-24..2027-12-31"

@@ -138,6 +138,6 @@ def take_dates(sheet: Sheet, numbers: dict[str, Floats], log: Log) -> Dates:
         if "due" not in sheet.dated and found["due"].min() > far:
             log.note(
                 f"column {sheet.columns['due'].header!r} lies far beyond all the work; if it holds "
-                "a calendar's serial numbers, format them as dates"
+                "a calendar's serial numbers, format them as dates, or pass --start"
             )
     return Dates(window, found.get("release"), found.get("deadline"))

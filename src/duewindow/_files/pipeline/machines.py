@@ -1,5 +1,6 @@
 """Read each job's machine, and spot a job shop."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -17,7 +18,7 @@ def take_machines(sheet: Sheet, options: Options, log: Log) -> tuple[str, ...] |
     if "machine" not in sheet.cells:
         return 1
     texts, first = read_texts(sheet, "machine"), dict[str, str]()
-    names = {t: first.setdefault("".join(t.casefold().split()), t) for t in dict.fromkeys(texts)}
+    names = {t: first.setdefault(_spelling(t), t) for t in dict.fromkeys(texts)}
     if (gap := next((text for text in names if not text.strip() or is_dash(text)), None)) is None:
         return tuple(map(names.__getitem__, texts))
     place = sheet.place("machine", texts.index(gap))
@@ -26,6 +27,10 @@ def take_machines(sheet: Sheet, options: Options, log: Log) -> tuple[str, ...] |
     column = Ignored("machines", sheet.remove("machine").header, f"to use it, fill in {place}")
     log.relabel("machine", ignore(column, log))
     return 1
+
+
+def _spelling(name: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def note_job_shop(orders: Iterable[Sequence[str]], machines: Any, log: Log) -> None:

@@ -173,7 +173,8 @@ def _unit_column(sheet: Sheet, log: Log) -> dict[str, list[int]]:
             f"{sheet.place('unit', by_word[unknown[0]][0])}: {unknown[0]!r} is no unit of time; "
             f"correct it, or pass {mapping(header, IGNORE)} if all times have the same unit"
         )
-    if unknown or not by_word or sheet.columns[sheet.main].unit.time:
+    is_of_pieces = "quantity" in sheet.cells and not is_time
+    if unknown or is_of_pieces or not by_word or sheet.columns[sheet.main].unit.time:
         log.note(f"column {header!r} is not used, since it does not give the times' units")
         log.relabel("unit", "not used")
         return {}

@@ -13,7 +13,7 @@ from duewindow._types import Floats
 
 def apply_quantities(sheet: Sheet, numbers: dict[str, Floats], log: Log) -> None:
     """Replace the parts in ``numbers`` by the whole time. An empty setup is none."""
-    parts = {field: numbers.pop(field) for field in ("quantity", "setup") if field in numbers}
+    parts = {field: numbers.pop(field) for field in [*numbers] if field in ("quantity", "setup")}
     if not parts:
         return
     parts["time"], column = numbers["time"], sheet.columns["time"]

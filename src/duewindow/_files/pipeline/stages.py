@@ -8,7 +8,7 @@ import numpy as np
 from duewindow._errors import InputError, JobError
 from duewindow._files.log import Log, NoJobsError
 from duewindow._files.options import Options
-from duewindow._files.pipeline.calendar import read_dates, sheet_calendar
+from duewindow._files.pipeline.calendar import read_dates, serial_dates, sheet_calendar
 from duewindow._files.pipeline.dates import Dates, choose_dates, take_dates
 from duewindow._files.pipeline.descriptions import check_descriptions
 from duewindow._files.pipeline.empty_cells import MISSING, complete
@@ -78,6 +78,7 @@ def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
     machines, quantity = take_machines(sheet, options, log), numbers.get("quantity")
     moments = read_dates(sheet, options, log)
     if calendar := sheet_calendar(sheet, moments, options, log):
+        moments |= serial_dates(sheet, numbers, calendar, log)
         numbers |= {
             f: np.where(np.isnat(m), np.nan, calendar.to_time(m)) for f, m in moments.items()
         }

@@ -21,10 +21,16 @@ ORDERS = {"dmy": "day first", "mdy": "month first"}
 Place = Callable[[int], str]  # names a cell, by its index
 _MONTHS = {fold(w): f"m{k}" for k, line in enumerate(vocab.MONTHS, 1) for w in split(line)}
 _FILLERS = frozenset(map(fold, split(vocab.DATE_FILLERS)))
-# A month's name becomes m1 to m12, so that strptime does not depend on the locale.
-_SURE = ("%Y %m %d", "%d m%m %Y", "%d m%m %y", "m%m %d %Y", "m%m %d %y", "%Y m%m %d")
-_BY_ORDER = {"dmy": ("%d %m %Y", "%d %m %y"), "mdy": ("%m %d %Y", "%m %d %y"), "ymd": ("%y %m %d",)}
-_CLOCK_START = re.compile(r"[\sT](?=\d\d?:\d\d|\d\d? ?[AaPp]\.?[Mm]\.?$)|(?<=日)(?=\d)")
+# The pattern for each shape of date: Y is four figures, n one or two, and m a month's name. That
+# becomes m1 to m12, so that strptime does not depend on the locale.
+_SURE = {"Ynn": "%Y %m %d", "Ymn": "%Y m%m %d", "nmY": "%d m%m %Y", "nmn": "%d m%m %y"}
+_SURE |= {"mnY": "m%m %d %Y", "mnn": "m%m %d %y"}
+_BY_ORDER = {
+    "dmy": {"nnY": "%d %m %Y", "nnn": "%d %m %y"},
+    "mdy": {"nnY": "%m %d %Y", "nnn": "%m %d %y"},
+    "ymd": {"nnn": "%y %m %d"},
+}
+_CLOCK_START = re.compile(r"[\sT日](?=\d\d?:\d\d|\d\d? ?[AaPp]\.?[Mm]\.?$)")
 _CLOCK = re.compile(
     r"(\d\d?)(?::([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?|h|uhr)? ?"
     r"(z|utc|[+-]\d\d(?::?\d\d)?)?"
@@ -45,9 +51,12 @@ def written(cells: Sequence[Any], place: Place) -> Written:
     if set(map(type, cells)) != {str}:
         cells = list(map(_as_text, cells))
     texts, text = _distinct(cells)
-    halves = [_CLOCK_START.split(cell.strip(), 1) for cell in texts]
-    days, day = _distinct([half[0] for half in halves])
-    clocks, clock = _distinct([half[1] if len(half) > 1 else "" for half in halves])
+    texts = list(map(str.strip, texts))
+    cuts = [found.start() if found else None for found in map(_CLOCK_START.search, texts)]
+    days, day = _distinct([t[:cut] for t, cut in zip(texts, cuts, strict=True)])
+    clocks, clock = _distinct(
+        [t[cut + 1 :] if cut else "" for t, cut in zip(texts, cuts, strict=True)]
+    )
     read, clock = list(map(_clock, clocks)), clock[text]
     if None in read:
         index = int((clock == read.index(None)).argmax())
@@ -89,12 +98,13 @@ def _clock(text: str) -> tuple[int, str] | None:
     return (seconds, zone) if seconds <= DAY else None
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=1 << 16)
 def read_day(text: str, order: str) -> date | None:
     """Return the day that text names under an order, or under any if that is ``""``."""
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", fold(text[:80]))
     words = [_MONTHS.get(w, w) for w in re.findall(r"\d+|[^\W\d]+", text) if w not in _FILLERS]
-    for pattern in (*_SURE, *_BY_ORDER.get("" if "年" in text else order, ())):
+    shape = "".join("nY"[len(word) == 4] if word.isdecimal() else "m" for word in words)
+    if pattern := _SURE.get(shape) or _BY_ORDER.get("" if "年" in text else order, {}).get(shape):
         with suppress(ValueError):
             return datetime.strptime(" ".join(words), pattern).date()
     return None
@@ -144,8 +154,8 @@ def _span(days: list[date | None]) -> float:
 
 def moments_of(column: Written, order: str) -> Moments:
     """Return each cell's moment, or ``NaT``."""
-    days = np.array([read_day(text, order) or NEVER for text in column.days], "M8[s]")
-    return days[column.day] + np.maximum(column.seconds, 0)
+    days: Moments = np.array([read_day(text, order) or NEVER for text in column.days], "M8[s]")
+    return days[column.day] + np.maximum(column.seconds, 0).astype("m8[s]")
 
 
 def read_moment(flag: str, text: str, order: str | None) -> np.datetime64:
