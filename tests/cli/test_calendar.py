@@ -78,7 +78,7 @@ def test_verify_takes_the_calendar_from_the_result(run):
     assert "calendar cannot change" in run("check plan.json --start 2027-01-11", 2).err
 
 
-@pytest.mark.parametrize("flags", ["", "--window none"])
+@pytest.mark.parametrize("flags", ["", "--window none", "--method flow"])
 def test_verify_takes_quantities_only_if_the_result_did(run, flags):
     Path("book.csv").write_text("qty,cycle time\n5,2\n1,3\n")
     run(f"solve book.csv --alpha 1 {flags} -o plan.json")
@@ -123,6 +123,16 @@ def test_a_clash_of_deadlines_is_told_in_dates(run):
     Path("book.csv").write_text("job,hours,hard deadline\na,5,2027-01-08\nb,6,2027-01-08\n")
     span = "between Fri 2027-01-08 08:00 and Fri 2027-01-08 17:00 (8 h of working time)"
     assert span in run(f"solve book.csv {WEEK}", 2).err
+
+
+def test_a_name_that_implies_no_format_is_refused(run):
+    with pytest.raises(dw.InputError, match="must end in .*html"):
+        dw.save(dw.Jobs([1]), "plan.htm")
+
+
+def test_verify_needs_a_result(run):
+    dw.save(dw.read_problem("book.csv", start="today"), "saved.json")
+    assert "holds a problem" in run("verify saved.json", 2).err
 
 
 def test_the_page_gets_the_result_and_the_caveat(run, monkeypatch):

@@ -88,4 +88,5 @@ def test_a_sweep_shows_what_each_machine_saves(run):
     assert (table["value"], table["objective"]) == ([1, 2, 3], [11, 1, 1])
     assert table["saved_per_machine"] == [None, 10, 0]
     assert "saved per" in run(f"{sweep} --from 1 --to 2 --steps 5").out
+    assert "--steps must" in run(f"{sweep} --from 1 --to 2 --steps 1", 2).err
     assert "whole numbers" in run(f"{sweep} --from 1 --to 2.5", 2).err

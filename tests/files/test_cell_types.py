@@ -138,7 +138,8 @@ def test_an_offset_in_a_parquet_column(capfd):
     data = parquet({"time": [3], "made": pl.Series([0]).cast(pl.Datetime("us", "Israel"))})
     schema = pl.read_parquet_metadata(io.BytesIO(data))["ARROW:schema"].encode()
     offset = base64.b64encode(base64.b64decode(schema).replace(b"Israel", b"+05:30"))
-    assert read(data := data.replace(schema, offset)) == dw.Jobs([3])
+    data = data.replace(schema, offset)
+    assert read(data) == dw.Jobs([3])
     dated = dw.read_problem(io.BytesIO(data), start="1970-01-01", columns={"made": "due"})
     assert dated.window.due.tolist() == [5.5]
     assert not capfd.readouterr().err

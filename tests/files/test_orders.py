@@ -138,6 +138,16 @@ def test_other_columns_are_kept(bulk_bytes, tmp_path):
     assert dw.load(tmp_path / "saved.json") == weighed != expected
 
 
+def test_other_columns_do_not_change_what_is_read():
+    rows = [["time", "due", "note"], [1, 2, "a"], [None, None, "more"], [3, 4, "b"]]
+    merged = book(lambda sheet: [sheet.merge_cells(span) for span in ("A2:A3", "B2:B3")], a=rows)
+    with pytest.raises(dw.InputError, match="row 3.*missing"):  # It is no second job.
+        problem(merged)
+    records = [{"time": 1, "due": 2, "late_job_cost": 5}, {"time": 1, "due": 2, "lte": 5}]
+    with pytest.raises(dw.InputError, match="record 2.*missing"):
+        problem(json.dumps(records))
+
+
 def test_only_an_order_book_keeps_other_columns():
     assert problem("time,note\n1,a")[0].extra is None
     assert problem("time,due,note\n1,soon,a")[0].extra is None

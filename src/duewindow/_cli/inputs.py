@@ -58,7 +58,7 @@ def read_file(
 
 
 def _barred(options: Namespace, asked: Request) -> dict[str, str]:
-    """Leave out the dates and machines that the call cannot take, unless they are insisted on."""
+    """Read only plain jobs for a call that takes no dates or machines, unless it insists."""
     method, goal = getattr(options, "method", "auto"), getattr(options, "goal", None)
     causes = {
         "splits": options.command == "splits",
@@ -68,7 +68,7 @@ def _barred(options: Namespace, asked: Request) -> dict[str, str]:
     cause = next((cause for cause, holds in causes.items() if holds), None)
     if cause is None or asked.dating == "given":
         return {}
-    return dict.fromkeys(("dates", "machines"), f"{cause} cannot take it")
+    return dict.fromkeys(("dates", "machines", "quantities"), f"{cause} cannot take it")
 
 
 def read_problem(options: Namespace) -> Problem:

@@ -154,8 +154,9 @@ def _span(days: list[date | None]) -> float:
 
 def moments_of(column: Written, order: str) -> Moments:
     """Return each cell's moment, or ``NaT``."""
-    days: Moments = np.array([read_day(text, order) or NEVER for text in column.days], "M8[s]")
-    return days[column.day] + np.maximum(column.seconds, 0).astype("m8[s]")
+    days = np.array([read_day(text, order) or NEVER for text in column.days], "M8[s]")
+    found: Moments = days[column.day] + np.maximum(column.seconds, 0)
+    return found
 
 
 def read_moment(flag: str, text: str, order: str | None) -> np.datetime64:
