@@ -1,0 +1,1 @@
+"""Results as HTML: a page to share, and a table for notebooks."""

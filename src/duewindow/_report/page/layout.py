@@ -1,0 +1,92 @@
+"""Where a Gantt chart puts things, in working time. The page and the picture share this."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from duewindow._model.costs import highest
+from duewindow._model.machines import machine_labels, uses_machines
+from duewindow._model.result import Result
+from duewindow._model.windows import DueDates
+from duewindow._report.summary import ON_TIME, TIMING, timing
+from duewindow._report.text import short_labels
+from duewindow._types import Floats, Indices
+
+MAX_LANES, SLICES = 40, 120
+
+
+class Bars(NamedTuple):
+    """Rectangles, with their kind of timing. Lane i reaches from i down to i + 1."""
+
+    left: Floats
+    right: Floats
+    top: Floats
+    bottom: Floats
+    kind: Indices
+
+    def squeezed(self, top: float, bottom: float) -> "Bars":
+        """Keep to this part of each lane."""
+        lane = np.floor((self.top + self.bottom) / 2)
+        upper, lower = (lane + top + (bottom - top) * (y - lane) for y in (self.top, self.bottom))
+        return self._replace(top=upper, bottom=lower)
+
+
+def shown_timing(result: Result) -> Indices:
+    """Class each job. One that beats a given due date is on time, unless that has a price."""
+    costs = result.problem.costs
+    is_priced = highest(costs, "earliness") or highest(costs, "early_job")
+    is_welcome = isinstance(result.problem.window, DueDates) and not is_priced
+    return np.maximum(timing(result), ON_TIME) if is_welcome else timing(result)
+
+
+def timing_labels(result: Result) -> dict[int, str]:
+    """Name and count each kind of timing that occurs."""
+    words = ["jobs"] * len(TIMING) if result.window_start is None else TIMING
+    counts = np.bincount(shown_timing(result))
+    return {kind: f"{words[kind]} ({count:,})" for kind, count in enumerate(counts) if count}
+
+
+def job_marks(result: Result) -> dict[str, Floats]:
+    """Return each job's given dates, with NaN for none."""
+    problem = result.problem
+    due = result.window_end if isinstance(problem.window, DueDates) else None
+    given = {"release": problem.release, "due": due, "deadline": problem.deadline}
+    marks = {k: np.where(np.isfinite(v), v, np.nan) for k, v in given.items() if v is not None}
+    return {name: times for name, times in marks.items() if not np.isnan(times).all()}
+
+
+def lanes(result: Result, most: int) -> tuple[Indices, list[str]]:
+    """Return each job's lane, and the lanes' names. Beyond ``most``, machines share lanes."""
+    if not uses_machines(machines := result.problem.machines):
+        return result.machine, [""]
+    used, index = np.unique(result.machine, return_inverse=True)
+    size = -(-used.size // most)
+    last = np.minimum(np.arange(0, used.size, size) + size, used.size) - 1
+    names = short_labels(machine_labels(machines, np.append(used[::size], used[last])), 28)
+    pairs = zip(names[: last.size], names[last.size :], strict=True)
+    return index // size, [a if a == b else f"{a} to {b}" for a, b in pairs]
+
+
+def job_bars(result: Result, lane: Indices) -> Bars:
+    """Give each job a bar, in the order of the input."""
+    top = lane.astype(np.float64)
+    return Bars(result.start, result.completion, top, top + 1, shown_timing(result))
+
+
+def load_bars(result: Result, lane: Indices) -> Bars:
+    """Slice the time, and stack the shares of each lane's capacity that each kind of job takes."""
+    first, last = result.start.min(), result.completion.max()
+    width = (last - first) / SLICES or 1.0
+    shape = (lane.max() + 1, len(TIMING), SLICES + 1)
+    row = (lane * len(TIMING) + shown_timing(result)) * (SLICES + 1)
+    busy = np.zeros(shape)
+    for times, sign in ((result.start, 1), (result.completion, -1)):
+        # A start fills the rest of its slice and all later ones. A completion takes that back.
+        part, whole = np.modf((times - first) / width)
+        cell = row + whole.astype(np.int64)
+        busy += sign * np.bincount(cell, minlength=busy.size).reshape(shape).cumsum(axis=2)
+        busy -= sign * np.bincount(cell, part, busy.size).reshape(shape)
+    busy /= np.bincount(lane[np.unique(result.machine, return_index=True)[1]])[:, None, None]
+    at, kind, column = cells = np.nonzero(busy > 1e-6)
+    top, left = at + 1 - busy.cumsum(axis=1)[cells], first + column * width
+    return Bars(left, np.minimum(left + width, last), top, top + busy[cells], kind)
