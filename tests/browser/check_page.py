@@ -46,6 +46,12 @@ def test_columns_sort_as_numbers_or_as_words_with_empty_cells_last(browser, show
     assert column(browser, "due") == ["3", "20", "1,000", ""]
 
 
+def test_dates_sort_by_date_and_not_by_weekday(browser, show):
+    show(plan([1, 1, 1], [44, 36, 4], calendar=SHIFTS))
+    click(browser, "due")
+    assert column(browser, "name") == ["J3", "J2", "J1"]
+
+
 def test_a_search_keeps_the_rows_with_every_word(browser, show):
     show(SHOP)
     find(browser, "#search").send_keys("BOLT")

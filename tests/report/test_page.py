@@ -93,10 +93,23 @@ def test_the_caveat_stays_text_and_a_huge_name_is_cut():
 
 def test_a_calendar_gives_dates():
     parsed = Parsed(page(plan([8, 36], [8, np.inf], calendar=SHIFTS)))
-    assert parsed.column("start") == ["2027-05-17 08:00", "2027-05-18 08:00"]
-    assert parsed.column("completion") == ["2027-05-17 16:00", "2027-05-24 12:00"]
-    assert parsed.column("due") == ["2027-05-17 16:00", ""]
+    assert parsed.column("start") == ["Mon 2027-05-17 08:00", "Tue 2027-05-18 08:00"]
+    assert parsed.column("completion") == ["Mon 2027-05-17 16:00", "Mon 2027-05-24 12:00"]
+    assert parsed.column("due") == ["Mon 2027-05-17 16:00", ""]
     assert "time off" in parsed.texts
+
+
+def test_the_users_columns_follow_as_they_were_and_unused_ones_are_left_out():
+    extra = {"order_no": [41000123.0, None], HOSTILE[1]: HOSTILE[:2]}
+    parsed = Parsed(page(plan([1, 2], 5, extra=extra)))
+    ours = ["position", "name", "start", "completion", "time", "earliness", "tardiness", "due"]
+    assert parsed.rows[0] == [*ours, *extra]
+    assert parsed.column("order_no") == ["41000123", ""]
+    assert parsed.column(HOSTILE[1]) == HOSTILE[:2]
+
+
+def test_rounding_is_not_shown_as_tardiness():
+    assert Parsed(page(plan([0.1, 0.2], 0.3))).column("tardiness") == ["0", "0"]
 
 
 def test_a_huge_plan_gives_a_small_page_with_its_worst_job():

@@ -17,8 +17,8 @@ from duewindow._report.page.layout import (
     timing_labels,
 )
 from duewindow._report.page.markup import text
-from duewindow._report.summary import TIMING
-from duewindow._report.text import MAX_NAME, figure
+from duewindow._report.summary import TIMING, when
+from duewindow._report.text import MAX_NAME
 from duewindow._types import Floats, Indices
 
 MAX_JOBS, MAX_MARKED, MAX_BREAKS = 5000, 200, 5000
@@ -42,12 +42,13 @@ def chart(result: Result) -> str:
     if (breaks := axis.breaks(MAX_BREAKS)).size:
         legend["off"] = "time off"
     first, last = (edge * (86_400_000 if axis.calendar else 1) for edge in axis.limits())
+    ends = when(axis.first, axis.calendar, starts=True), when(axis.last, axis.calendar)
     keys = (f'<span><i class="{name}"></i>{label}</span>' for name, label in legend.items())
     note = "<p>Each column shows the share of its time that such jobs take.</p>" * (n > MAX_JOBS)
     return f"""<div id="legend">{" ".join(keys)}</div>{note}
 <div id="view"><div id="plot" data-first="{first}" data-last="{last}" data-breaks="{len(breaks)}"
 data-busiest="{np.bincount(lane).max()}" {"data-dated" if axis.calendar else ""}>
-<div id="axis">{"".join(f"<span>{end}</span>" for end in _ends(axis))}</div>{window}
+<div id="axis">{"".join(f"<span>{end}</span>" for end in ends)}</div>{window}
 {"".join(f'<div class="lane"><b>{text(name)}</b></div>' for name in names)}
 <div id="bars">{"".join(bars)}</div>{_bands("off", breaks[:, 0], breaks[:, 1], axis)}
 <div id="marks">{"".join(ticks)}</div><div id="guides"></div></div></div>"""
@@ -103,11 +104,3 @@ def _across(left: Floats, right: Floats, axis: TimeAxis) -> list[str]:
 def _percent(places: Floats, axis: TimeAxis) -> Floats:
     left, right = axis.limits()
     return 100 * (places - left) / (right - left)
-
-
-def _ends(axis: TimeAxis) -> list[str]:
-    """Label the axis for a reader with no script."""
-    if axis.calendar is None:
-        return [figure(axis.first), figure(axis.last)]
-    dates = axis.calendar.to_dates(axis.first, starts=True), axis.calendar.to_dates(axis.last)
-    return [str(date)[:16].replace("T", " ") for date in dates]

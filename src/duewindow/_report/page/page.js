@@ -28,7 +28,8 @@ function list() {
 function sort(header, column) {
   const sign = header.ariaSort === "ascending" ? -1 : 1;
   const isNumber = header.classList.contains("number");
-  const keys = cells.map(row => (isNumber ? Number(row[column].replaceAll(",", "")) : row[column]));
+  const weekday = header.classList.contains("date") ? "Mon ".length : 0;
+  const keys = cells.map(row => (isNumber ? Number(row[column].replaceAll(",", "")) : row[column].slice(weekday)));
   const compare = isNumber ? (a, b) => a - b : new Intl.Collator("en", { numeric: true }).compare;
   // Empty cells come last either way.
   order.sort((i, j) => !cells[i][column] - !cells[j][column] || sign * compare(keys[i], keys[j]));

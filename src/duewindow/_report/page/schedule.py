@@ -4,55 +4,72 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from duewindow._model.result import Result
+from duewindow._model.windows import DueDates
 from duewindow._report.page.markup import text
-from duewindow._report.summary import LATE, timing
-from duewindow._report.text import figure
+from duewindow._report.summary import LATE, ON_TIME, STARTS, timing
+from duewindow._report.text import figure, moment
 from duewindow._types import Indices
+
+STYLES = {"i": ' class="number"', "f": ' class="number"', "M": ' class="date"'}
 
 
 class Column(NamedTuple):
-    """A header and its cells, as HTML."""
+    """A header and its cells, as HTML, and the attribute that says how they sort."""
 
     header: str
     cells: list[str]
-    is_number: bool
+    style: str
 
 
 def table(result: Result, positions: Indices) -> tuple[str, list[str]]:
     """Return the row of headers, and a row for each of these positions."""
-    columns = list(_columns(result, positions))
-    styles = [' class="number"' * column.is_number for column in columns]
-    head = "".join(f"<th{s}>{c.header}</th>" for s, c in zip(styles, columns, strict=True))
-    is_late = timing(result)[result.sequence[positions]] == LATE
+    kinds = timing(result)[result.sequence[positions]]
+    columns = [column for column in _columns(result, positions, kinds) if any(column.cells)]
+    head = "".join(f"<th{column.style}>{column.header}</th>" for column in columns)
     rows = [
-        ('<tr class="is-late">' if late else "<tr>")
-        + "".join(f"<td{s}>{c.cells[i]}</td>" for s, c in zip(styles, columns, strict=True))
+        ('<tr class="is-late">' if kind == LATE else "<tr>")
+        + "".join(f"<td{column.style}>{column.cells[i]}</td>" for column in columns)
         + "</tr>"
-        for i, late in enumerate(is_late)
+        for i, kind in enumerate(kinds)
     ]
     return f"<tr>{head}</tr>", rows
 
 
-def _columns(result: Result, positions: Indices) -> Iterator[Column]:
-    """Take the columns of the written schedule, less the index and those that say nothing."""
-    for header, values in result.to_table().items():
-        shown = values[positions] if isinstance(values, np.ndarray) else _pick(values, positions)
-        cells = _cells(shown)
-        is_unused = header == "resource" and not result.resource.any()
-        if header != "job" and any(cells) and not is_unused:
-            yield Column(text(header.replace("_", " ")), cells, shown.dtype.kind in "iuf")
+def _columns(result: Result, positions: Indices, kinds: Indices) -> Iterator[Column]:
+    """Take the columns of the written schedule. The user's own come last, and are not rounded."""
+    written, rule = result.to_table(), result.problem.window
+    is_due = isinstance(rule, DueDates) and rule.window_start is None
+    is_shared = not isinstance(result.window_end, np.ndarray)
+    unused = {
+        "job": True,
+        "resource": not result.resource.any(),
+        "window_start": is_shared or is_due,
+        "window_end": is_shared,
+        **dict.fromkeys(("earliness", "tardiness"), rule is None),
+    }
+    own = list(written)[len(written) - len(result.problem.extra or ()) :]
+    for field, column in written.items():
+        values = np.array([column[k] for k in positions], getattr(column, "dtype", object))
+        style = STYLES.get(values.dtype.kind, "")
+        if field in ("earliness", "tardiness"):
+            values = np.where(kinds == ON_TIME, 0.0, values)
+        if field in own:
+            cells = [
+                "" if v != v else text(f"{v:.15g}" if isinstance(v, float) else str(v))
+                for v in values
+            ]
+            yield Column(text(field), cells, style)
+        elif not unused.get(field):
+            header = "due" if is_due and field == "window_end" else field.replace("_", " ")
+            yield Column(header, _cells(values, ends=field not in STARTS), style)
 
 
-def _pick(values: Any, positions: Indices) -> Any:
-    return np.array([values[k] for k in positions.tolist()], dtype=object)
-
-
-def _cells(values: Any) -> list[str]:
+def _cells(values: NDArray[Any], *, ends: bool) -> list[str]:
     if values.dtype.kind == "M":
-        dates = np.datetime_as_string(values, "m").tolist()
-        return ["" if date == "NaT" else date.replace("T", " ") for date in dates]
+        return [moment(date, ends=ends) for date in values]
     if values.dtype.kind == "f":
-        return [figure(value) if np.isfinite(value) else "" for value in values.tolist()]
-    return ["" if value is None else text(str(value)) for value in values.tolist()]
+        return ["" if np.isnan(value) else figure(value) for value in values]
+    return [text(str(value)) for value in values]
