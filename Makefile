@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BASE ?= HEAD
 
-.PHONY: run test test-quick test-lowest lint bench bench-smoke targets peers orlib compare wheel
+.PHONY: run test test-quick test-lowest browser lint bench bench-smoke targets peers orlib compare wheel
 
 run: .venv-run/ready
 	.venv-run/bin/duewindow solve examples/workshop.csv --window-start 100 \
@@ -16,6 +16,9 @@ test-quick: .venv-test/ready
 
 test-lowest: .venv-lowest/ready
 	.venv-lowest/bin/python -m pytest -n auto -m quick
+
+browser: .venv-test/ready
+	.ci/browser .venv-test/bin/python
 
 lint: .venv-lint/ready
 	.venv-lint/bin/ruff check .

@@ -107,9 +107,13 @@ def _narrow(search: LocalSearch) -> None:
         search.polish()
     if n <= MOST_SUBSET_JOBS and not search.finished():
         _by_subsets(search)
-    if n <= SMALL and search.bound < (1 - WIDE_GAP) * search.cost:  # The plan may be at fault.
-        search.iterate(2e5 * n * min(effort, 100))
-        search.polish()
+    for _ in range(math.ceil(8 * min(effort, 100)) if n <= MEDIUM else 0):
+        cost, gap = search.cost, search.cost - search.bound
+        if gap > WIDE_GAP * cost:  # The plan may be at fault.
+            search.iterate(min(2e5 * n, 2e7))
+            search.polish()
+        if cost - search.cost < gap / (50 * effort):
+            break
 
 
 def _by_price_of_time(search: LocalSearch, *, is_start: bool) -> Floats | None:
