@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import duewindow as dw
-from duewindow import _cache
+from duewindow._jit import cache as _cache
 
 FIELDS = "from typing import NamedTuple\nclass Pair(NamedTuple):\n    a: float\n    b: float\n"
 KERNEL = """

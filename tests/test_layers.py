@@ -20,8 +20,7 @@ SOLVERS = {
 }
 # What each part may import, besides itself.
 ALLOWED = {
-    **dict.fromkeys(("_errors", "_types", "_threads", "_cache", "_moved"), frozenset()),
-    "_jit": {"_cache"},
+    **dict.fromkeys(("_errors", "_types", "_threads", "_jit", "_moved"), frozenset()),
     "_model": BASE,
     "_verify": MODEL | {"_jit"},
     "_report": MODEL,

@@ -1,4 +1,4 @@
-"""Exact single-machine scheduling with due windows and controllable processing times."""
+"""Exact scheduling with due windows and controllable processing times."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -1,5 +1,6 @@
 """The solve, evaluate and generate commands. Each returns its exit code."""
 
+import threading
 from argparse import Namespace
 from collections.abc import Callable
 
@@ -12,7 +13,7 @@ from duewindow._cli.outputs import Output
 from duewindow._cli.parser import price_flag
 from duewindow._cli.splits import splits
 from duewindow._cli.sweep import sweep
-from duewindow._cli.terminal import say, solving
+from duewindow._cli.terminal import ctrl_c_sets, say, solving
 from duewindow._cli.trade_off import trade_off
 from duewindow._cli.verify import verify
 from duewindow._cli.wording import caveat, in_dates, qualified, with_twins_apart
@@ -51,17 +52,22 @@ def solve(options: Namespace) -> int:
 
 
 def _solve(problem: Problem, options: Namespace) -> Result:
-    stage = f"solving {len(problem.jobs):,} jobs"
-    with solving(stage) as progress:
+    """After Ctrl-C, return the best plan so far, and leave that in ``options.interrupted``."""
+    stage, stop = f"solving {len(problem.jobs):,} jobs", threading.Event()
+    has_plan = threading.Event()
+    with solving(stage) as progress, ctrl_c_sets(stop, once=has_plan):
         from duewindow._solvers.shared.limits import make_limits
         from duewindow._solvers.solve import solve_within
 
         def report(cost: float, bound: float) -> None:
             progress.rename(f"{stage}, cost {figure(cost)}, gap {1 - bound / (cost or 1):.2%}")
+            has_plan.set()
 
         chosen = solver_options(options)
         limits = make_limits(chosen["time_limit"], chosen["gap_tolerance"], chosen["effort"])
-        return solve_within(problem, options.method, limits, report)
+        result = solve_within(problem, options.method, limits._replace(stops=(stop,)), report)
+    options.interrupted = stop.is_set()
+    return result.replace(limit=None) if stop.is_set() else result
 
 
 def evaluate(options: Namespace) -> int:
@@ -108,6 +114,9 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
 def perform(options: Namespace) -> int:
     """Run the command that the options name."""
     try:
-        return COMMANDS[options.command](options)
+        code = COMMANDS[options.command](options)
     except InputError as error:
         raise InputError(in_dates(str(error), getattr(options, "calendar", None))) from None
+    if getattr(options, "interrupted", False):
+        raise KeyboardInterrupt
+    return code

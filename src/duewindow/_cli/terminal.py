@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import signal
 import sys
 import threading
 from collections.abc import Iterator
@@ -89,6 +90,26 @@ def solving(stage: str, total: int | None = None) -> Iterator[Progress]:
     compiles = event.install_listener("numba:compile", Announcer())
     with compiles, _muted_stdout(), Progress(stage, total) as progress:
         yield progress
+
+
+@contextmanager
+def ctrl_c_sets(stop: threading.Event, *, once: threading.Event) -> Iterator[None]:
+    """Turn the first Ctrl-C into a request to stop, once there is something to save."""
+
+    def handle(*_: object) -> None:
+        if stop.is_set() or not once.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    is_ours = threading.current_thread() is threading.main_thread()
+    is_ours &= signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if is_ours:
+        signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @contextmanager

@@ -31,9 +31,9 @@ LIMITS = {
 def describe(result: Result, *, whole: bool = False) -> str:
     """Return the verdict, the cost by term, the window, and the schedule, cut unless ``whole``."""
     title = objective_title(result.problem.goal)
-    costs = [(title, figure(result.objective)), *_terms(result), *_cap(result)]
+    costs = [(title, figure(result.objective)), *cost_rows(result), *cap_rows(result)]
     kinds = timing(result)
-    facts = _facts(result, kinds) + _lateness(result, kinds)
+    facts = fact_rows(result, shown_timing(result)) + lateness_rows(result, kinds)
     parts = verdict(result), align(costs, "<>"), align(facts, "<<")
     return "\n\n".join((*parts, _schedule(result, kinds, whole)))
 
@@ -51,10 +51,10 @@ def compare(own: Result, best: Result) -> str:
     else:
         news = f"The file's order is as good as the {title}: the saving is 0."
     doubt = "" if best.status == "optimal" else f"\n{verdict(best)}"
-    return f"{align([*rows, *_terms(own, best), *_cap(own, best)], '<>>')}\n\n{news}{doubt}"
+    return f"{align([*rows, *cost_rows(own, best), *cap_rows(own, best)], '<>>')}\n\n{news}{doubt}"
 
 
-def _terms(*results: Result) -> list[tuple[str, ...]]:
+def cost_rows(*results: Result) -> list[tuple[str, ...]]:
     return [
         ("  " + term.replace("_", " "), *(figure(result.breakdown[term]) for result in results))
         for term in results[0].breakdown
@@ -63,7 +63,7 @@ def _terms(*results: Result) -> list[tuple[str, ...]]:
     ]
 
 
-def _cap(*results: Result) -> list[tuple[str, ...]]:
+def cap_rows(*results: Result) -> list[tuple[str, ...]]:
     """Show the part of the cost that the goal caps instead of counting."""
     goal = results[0].problem.goal
     if not isinstance(goal, Budget | CostLimit):
@@ -77,7 +77,7 @@ def verdict(result: Result) -> str:
     """Say how far from the best the plan can be."""
     if result.status == "optimal":
         leans = result.certificate is not None and result.certificate.highs_bound is not None
-        rivals = "plan within the cap" if _cap(result) else "plan"
+        rivals = "plan within the cap" if cap_rows(result) else "plan"
         return f"This plan is optimal: no {rivals} costs less{' (proved by HiGHS)' * leans}."
     # The share is rounded up, so that "at most" stays true.
     decimals = max(0, 1 - math.floor(math.log10(100 * result.gap))) if result.gap > 0 else 0
@@ -93,6 +93,14 @@ def timing(result: Result) -> Indices:
     """Class each job as early, on time or late, overlooking rounding in its completion."""
     noise: Floats = 1e-13 * np.minimum(result.completion, result.time.sum())
     return ON_TIME + (result.tardiness > noise).astype(np.int64) - (result.earliness > noise)
+
+
+def shown_timing(result: Result) -> Indices:
+    """Class each job. One that beats a given due date is on time, unless that has a price."""
+    costs = result.problem.costs
+    is_priced = highest(costs, "earliness") or highest(costs, "early_job")
+    is_welcome = isinstance(result.problem.window, DueDates) and not is_priced
+    return np.maximum(timing(result), ON_TIME) if is_welcome else timing(result)
 
 
 def idle_stretches(result: Result) -> tuple[Indices, Floats, Floats]:
@@ -139,7 +147,7 @@ def calendar_facts(calendar: Calendar | None) -> list[tuple[str, str]]:
     return [("Calendar", f"from {moment(calendar.start)}; {hours}{off}; times in {calendar.unit}")]
 
 
-def _facts(result: Result, kinds: Indices) -> list[tuple[str, str]]:
+def fact_rows(result: Result, kinds: Indices) -> list[tuple[str, str]]:
     calendar = result.problem.calendar
     first = when(result.start.min(), calendar, starts=True)
     last = when(result.completion.max(), calendar)
@@ -172,7 +180,7 @@ def _facts(result: Result, kinds: Indices) -> list[tuple[str, str]]:
     return [*facts, ("Jobs", f"{jobs}; {np.count_nonzero(result.resource):,} given resource")]
 
 
-def _lateness(result: Result, kinds: Indices) -> list[tuple[str, str]]:
+def lateness_rows(result: Result, kinds: Indices) -> list[tuple[str, str]]:
     """Under given due dates, name the late jobs, and price the order that most shops would run."""
     if not isinstance(result.problem.window, DueDates):
         return []

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from duewindow._errors import InputError
+from duewindow._jit.interpreter import for_jobs
 from duewindow._model.internal import least_resource, times_with
 from duewindow._model.jobs import AnyJobs
 from duewindow._model.machines import own_machines
@@ -56,7 +57,8 @@ def evaluate(
     fixed = None if resource is None else _checked_resource(resource, jobs)
     if fixed is None:
         check_resource_has_a_limit(jobs)
-    return make_result(problem, pick_solver(problem).evaluate(problem, order, fixed), Limits())
+    with for_jobs(len(jobs)):
+        return make_result(problem, pick_solver(problem).evaluate(problem, order, fixed), Limits())
 
 
 def _route(problem: Problem, order: Indices, machine: ArrayLike) -> Indices:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Literal, get_args
 
 from duewindow._errors import InputError
+from duewindow._jit.interpreter import for_jobs
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
 from duewindow._solvers.outcome import make_result
@@ -67,11 +68,20 @@ def solve_within(
     check_problem(problem)
     check_method(method)
     solver = pick_solver(problem, method)
-    if progress is None:
-        return make_result(problem, solver.solve(problem, method, limits), limits)
+    if progress is not None:
+        limits = limits._replace(report=_improvements(progress, solver.unavoidable(problem)))
+    with for_jobs(len(problem.jobs)):
+        result = make_result(problem, solver.solve(problem, method, limits), limits)
+    if progress is not None:
+        progress(result.objective, result.lower_bound)
+    return result
+
+
+def _improvements(progress: Progress, unavoidable: float) -> Progress:
+    """Restate a solver's net figures, and pass on those that are better than the last."""
     if not callable(progress):
         raise InputError(f"progress must be a function, not {type(progress).__name__}")
-    best, unavoidable = [math.inf, 0.0], solver.unavoidable(problem)
+    best = [math.inf, 0.0]
 
     def report(cost: float, bound: float) -> None:
         # Leave room for rounding, so that the result's own figures are the best of all.
@@ -81,10 +91,7 @@ def solve_within(
             best[:] = cost, bound
             progress(cost, bound)
 
-    solution = solver.solve(problem, method, limits._replace(report=report))
-    result = make_result(problem, solution, limits)
-    progress(result.objective, result.lower_bound)
-    return result
+    return report
 
 
 def check_method(method: str) -> None:

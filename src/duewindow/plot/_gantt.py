@@ -22,10 +22,9 @@ from duewindow._report.page.layout import (
     job_marks,
     lanes,
     load_bars,
-    shown_timing,
     timing_labels,
 )
-from duewindow._report.summary import TIMING, idle_stretches
+from duewindow._report.summary import TIMING, idle_stretches, shown_timing
 from duewindow._report.text import display_width, figure, short_labels
 from duewindow._types import Floats, Indices
 from duewindow.plot._dates import WINDOW, date_origin, draw_marks, draw_time_axis, draw_window

@@ -9,10 +9,18 @@ import numpy as np
 from duewindow._model.internal import objective_title
 from duewindow._model.result import Result
 from duewindow._report.page.chart import MAX_JOBS, chart
-from duewindow._report.page.layout import shown_timing
 from duewindow._report.page.markup import pairs, text
 from duewindow._report.page.schedule import table
-from duewindow._report.summary import LATE, _cap, _facts, _lateness, _terms, timing, verdict
+from duewindow._report.summary import (
+    LATE,
+    cap_rows,
+    cost_rows,
+    fact_rows,
+    lateness_rows,
+    shown_timing,
+    timing,
+    verdict,
+)
 from duewindow._report.text import figure
 from duewindow._types import Indices
 
@@ -32,8 +40,8 @@ def page(result: Result, caveat: str = "") -> str:
     )
     n, kinds = result.sequence.size, shown_timing(result)
     title = f"Plan for {n:,} job{'s' * (n > 1)}"
-    costs = [_objective(result), *_terms(result), *_cap(result)]
-    facts = _facts(result, kinds) + _lateness(result, kinds)
+    costs = [_objective(result), *cost_rows(result), *cap_rows(result)]
+    facts = fact_rows(result, kinds) + lateness_rows(result, kinds)
     positions, note = _listed(result)
     head, rows = table(result, positions)
     body = "\n".join(rows)

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._model.costs import highest
 from duewindow._model.machines import machine_labels, uses_machines
 from duewindow._model.result import Result
 from duewindow._model.windows import DueDates
-from duewindow._report.summary import ON_TIME, TIMING, timing
+from duewindow._report.summary import TIMING, shown_timing
 from duewindow._report.text import short_labels
 from duewindow._types import Floats, Indices
 
@@ -29,14 +28,6 @@ class Bars(NamedTuple):
         lane = np.floor((self.top + self.bottom) / 2)
         upper, lower = (lane + top + (bottom - top) * (y - lane) for y in (self.top, self.bottom))
         return self._replace(top=upper, bottom=lower)
-
-
-def shown_timing(result: Result) -> Indices:
-    """Class each job. One that beats a given due date is on time, unless that has a price."""
-    costs = result.problem.costs
-    is_priced = highest(costs, "earliness") or highest(costs, "early_job")
-    is_welcome = isinstance(result.problem.window, DueDates) and not is_priced
-    return np.maximum(timing(result), ON_TIME) if is_welcome else timing(result)
 
 
 def timing_labels(result: Result) -> dict[int, str]:

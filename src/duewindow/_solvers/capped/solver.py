@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from duewindow._errors import InputError
+from duewindow._model.costs import job_independent
 from duewindow._model.goals import Budget
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
@@ -19,6 +20,8 @@ from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.total import Found, SumSolver
 from duewindow._types import Floats, Indices
+
+ENUMERATED_JOBS = 12
 
 
 class Capped(NamedTuple):
@@ -57,6 +60,8 @@ class Capped(NamedTuple):
 
     def _run(self, search: CapSearch) -> None:
         aim, limits, linear = search.aim, search.limits, isinstance(search.jobs, Jobs)
+        if search.n <= ENUMERATED_JOBS and limits.effort and self._enumerate_first(search):
+            return
         precision = limits.gap / 100
         if linear and search.n >= 100:  # Whole jobs leave a gap of about 1/n² anyway.
             precision = max(limits.gap / 8, 0.01 / search.n**2)
@@ -67,6 +72,18 @@ class Capped(NamedTuple):
             search.fill(within, beyond)
         if not search.finished() and limits.effort:
             self._narrow_gap(search)
+
+    def _enumerate_first(self, search: CapSearch) -> bool:
+        """With prices by job, each point of the curve takes longer than the exact step does."""
+        if not self.exact_step or job_independent(search.problem.costs) is not None:
+            return False
+        search.offer(search.reach(np.arange(search.n)))
+        if search.cost == math.inf:
+            self._seek_any_plan(search)
+        found = self.exact_step(search.problem, search.found("zones"), search.limits, search.aim)
+        search.offer(found.plan)
+        _, search.bound, search.certificate, search.name, _ = found
+        return search.certificate is not None and search.finished()
 
     def _seek_any_plan(self, search: CapSearch) -> None:
         """Search for the least F with the full effort, and refuse a cap that this misses too."""

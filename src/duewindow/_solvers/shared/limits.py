@@ -19,7 +19,7 @@ class Limits(NamedTuple):
     deadline: float = math.inf  # on `solver_clock`, which does not count compiling
     gap: float = PROVEN
     effort: float = 1.0  # scales each fixed amount of work
-    report: Callable[[float, float], None] | None = None  # gets the net cost and bound
+    report: Callable[[float, float], object] | None = None  # gets the net cost and bound
     stops: tuple[Event, ...] = ()  # Once one is set, the time is up.
 
     def seconds_left(self) -> float:

@@ -1,5 +1,6 @@
 """What the earliest-due-date order would cost, for reports to compare with."""
 
+from duewindow._jit.interpreter import for_jobs
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._solvers.timeline.model import timeline_of
@@ -19,5 +20,6 @@ def due_date_order_cost(problem: Problem) -> float | None:
     due = line.jobs["due"]
     if due.min() == due.max():
         return None
-    route = dispatched(line, due.argsort(kind="stable"), line.jobs["longest"])
-    return best_for_route(line, route, WORK).cost + line.unavoidable
+    with for_jobs(line.n):
+        route = dispatched(line, due.argsort(kind="stable"), line.jobs["longest"])
+        return best_for_route(line, route, WORK).cost + line.unavoidable

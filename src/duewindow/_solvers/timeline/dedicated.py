@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from duewindow._jit import solver_clock
+from duewindow._jit.interpreter import for_jobs
 from duewindow._model.jobs import job_labels
 from duewindow._model.problem import Problem
 from duewindow._model.subsets import some_jobs
@@ -67,14 +68,15 @@ class Dedicated(TimelineSolver):
         """Give each part its share of the time that is left, the largest first."""
         solved, stop = {}, threading.Event()
         sizes = {k: len(part.jobs) for k, part in enumerate(parts)}
-        jobs_left = [sum(sizes.values())]
+        jobs_left = [total := sum(sizes.values())]
 
         def solve(k: int) -> None:
             share = min(1.0, cores() * sizes[k] / jobs_left[0])
             deadline = solver_clock() + share * limits.seconds_left()
             own = limits._replace(deadline=deadline, report=None, stops=(*limits.stops, stop))
             solver = self.pick(parts[k])
-            solved[k] = solver.solve(parts[k], "auto", own)
+            with for_jobs(total):
+                solved[k] = solver.solve(parts[k], "auto", own)
             if (proof := solved[k].certificate) and proof.highs_bound is not None:
                 plain = solver.solve(parts[k], "auto", own._replace(effort=0))
                 solved[k] = solved[k]._replace(bound=plain.bound, certificate=plain.certificate)

@@ -15,7 +15,7 @@ from typing import Any
 
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 # Only imports at the top of a module can reach a kernel. `tests/test_layers.py` keeps this form.
 IMPORT = re.compile(rb"^from duewindow([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
@@ -61,6 +61,9 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
     """Treats every failure as a miss. Creating one raises if no folder is writable."""
 
     _impl_class = _KeyedNames
+
+    def has_files(self) -> bool:
+        return Path(self._cache_file._index_path).exists()  # noqa: SLF001
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         """A caller may pass a ``NamedTuple`` that the kernel's module does not import."""

@@ -20,7 +20,8 @@ import numba.core.cpu
 import numpy as np
 from numba.core import event
 
-from duewindow._cache import KernelCache
+from duewindow._jit.cache import KernelCache
+from duewindow._jit.interpreter import interpret_first, seconds_spent
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -39,8 +40,11 @@ def kernel(function: F, **options: bool) -> F:
     jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     compiled = jit(function)
     if compiled is not function:  # NUMBA_DISABLE_JIT leaves it alone.
+        is_cached: Callable[[], bool] = bool
         with suppress(RuntimeError, OSError):
-            compiled._cache = KernelCache(function)  # noqa: SLF001 - Numba has no public way
+            compiled._cache = cache = KernelCache(function)  # noqa: SLF001 - there is no public way
+            is_cached = cache.has_files
+        interpret_first(compiled, is_cached)
     return cast(F, compiled)
 
 
@@ -92,5 +96,5 @@ event.register("numba:compiler_lock", _COMPILER)
 
 
 def solver_clock() -> float:
-    """Read a monotonic clock that gives back the time spent compiling."""
-    return time.monotonic() - _COMPILER.seconds
+    """Read a monotonic clock that gives back the time spent compiling or interpreting."""
+    return time.monotonic() - _COMPILER.seconds - seconds_spent()
