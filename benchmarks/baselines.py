@@ -87,3 +87,22 @@ def highs_milp(problem: dw.Problem) -> float:
         integrality=np.arange(prices.size) < n * n,
         options={"mip_rel_gap": 0},
     ).fun
+
+
+def cp_sat_with_dates(problem: dw.Problem, seconds: float) -> float:
+    """Return the weighted tardiness that CP-SAT reaches with intervals, on whole numbers."""
+    from ortools.sat.python import cp_model
+
+    columns = np.array([problem.jobs.time, problem.costs.tardiness, problem.window.due], dtype=int)
+    model, intervals, terms, total = cp_model.CpModel(), [], [], int(columns[0].sum())
+    for time, weight, due in columns.T.tolist():
+        start, late = (model.new_int_var(0, total, "") for _ in range(2))
+        intervals.append(model.new_fixed_size_interval_var(start, time, ""))
+        model.add(late >= start + time - due)
+        terms.append(weight * late)
+    model.add_cumulative(intervals, [1] * len(intervals), problem.machines)
+    model.minimize(sum(terms))
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = float(seconds), 8
+    found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    return solver.objective_value if found else np.inf

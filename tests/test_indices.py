@@ -82,6 +82,19 @@ def tour(force=False):
         lumps = dw.Costs(earliness=[1, 2, 3, 1, 2], tardiness=[3, 1, 2, 2, 5], late_job=20)
         for time in ([2, 3, 4, 5, 7], [2**0.5, 3**0.5, 5**0.5, 6**0.5, 7**0.5]):
             yield cost(dw.Problem(dw.Jobs(time), lumps, dw.CommonWindow(4, 2)), effort=0.3)
+    yield from timeline_tour(cost)
+
+
+def timeline_tour(cost):
+    from duewindow._solvers.timeline import steps
+    from tests.solvers.timeline.reference import problem_for, recipe
+
+    yield cost(dw.generate(40).replace(machines=3))
+    yield cost(problem_for(1, 5, deadlines=False).replace(machines=2))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(steps, "FEW_JOBS", 0)
+        for seed in range(6):
+            yield cost(problem_for(seed, 5, deadlines=False).replace(machines=1 + seed % 2))
 
 
 def test_kernels_stay_inside_their_arrays():

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -20,6 +21,7 @@ def python(*arguments, code=0, **environment):
         [sys.executable, *arguments],
         input="name,time\n车削,5\nmill,2\n",
         env=os.environ | environment,
+        cwd=Path(__file__).parents[1],
         capture_output=True,
         encoding="utf-8",
         timeout=600,
@@ -43,10 +45,12 @@ def test_verify_imports_no_engine():
 
 
 def test_only_the_first_run_says_that_it_compiles(tmp_path):
-    first, second = (python(*SOLVE, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
+    (sheet := tmp_path / "jobs.csv").write_text("time\n" + "1\n" * 13)
+    solve = [sheet if word == "-" else word for word in SOLVE]
+    first, second = (python(*solve, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
     assert first.stderr.count("compiling") == 1
     assert (second.stderr, second.stdout) == ("", first.stdout)
-    assert json.loads(first.stdout)["objective"] == 9
+    assert json.loads(first.stdout)["objective"] == 91
 
 
 def test_no_writable_cache_folder():
@@ -55,7 +59,7 @@ import tempfile, duewindow as dw
 def refuse(*args, **options):
     raise PermissionError
 tempfile.TemporaryFile = refuse  # This is how Numba tries a folder.
-print(dw.solve(dw.generate(5)).status)
+print(dw.solve(dw.generate(13)).status)
 from duewindow._solvers.frames.plan import net_cost
 print(net_cost.stats.cache_path)
 """
@@ -153,6 +157,27 @@ run()
 """
     done = python("-c", script, "solve", "-", "--method", "hungarian", code=130)
     assert done.stderr.endswith("duewindow: interrupted\n")
+
+
+@posix
+def test_ctrl_c_prints_the_best_plan_so_far():
+    script = """
+import signal, duewindow as dw
+from duewindow._cli import commands, main, terminal
+commands.read_problem = lambda options: dw.generate(90, "releases")
+heard = []
+def rename(self, stage):
+    heard.append(stage)
+    if len(heard) == 2:
+        terminal.say(stage)
+        signal.raise_signal(signal.SIGINT)
+terminal.Progress.rename = rename
+signal.signal(signal.SIGINT, signal.default_int_handler)
+main.run()
+"""
+    done = python("-c", script, "solve", "-", "--format", "json", code=130)
+    assert re.search(r"solving 90 jobs, cost [\d,]+, gap [\d.]+%", done.stderr)
+    assert json.loads(done.stdout)["status"] == "feasible"
 
 
 @posix

@@ -19,6 +19,7 @@ import duewindow as dw
 ORDINARY = ("uniform", "integer", "heavy-tailed")
 HARD = ("one-price", "identical", "break-even", "two-clusters", "half-rigid")
 RULES = ("flat-fee", "falling-price", "skewed-fee", "rounded-fee", "mixed-fees")
+DATED = ("tardiness", "early-tardy", "releases", "compressible-due")
 SIZES_USED = {"smoke": 1, "medium": 3, "large": None}[os.environ.get("DUEWINDOW_BENCH", "large")]
 
 Work = Callable[[], object]
@@ -104,6 +105,13 @@ def within_budget(problem: dw.Problem) -> Work:
     return partial(dw.solve, problem.replace(goal=budget))
 
 
+def on_machines(problem: dw.Problem, machines: int = 5) -> Work:
+    """Spread the jobs over machines, and bring any due dates forward to match."""
+    if isinstance(problem.window, dw.DueDates):
+        problem = problem.replace(window=dw.DueDates(problem.window.due // machines))
+    return partial(dw.solve, problem.replace(machines=machines))
+
+
 def cold_start(problem: dw.Problem) -> Work:
     """Run the whole command in a new process, with Numba's cache warm."""
     folder = tempfile.TemporaryDirectory()
@@ -141,5 +149,8 @@ CASES = {
     "early_window": Case(early_window, (100, 1000, 10**5, 10**6)),
     "min_max": Case(worst_job, (20, 2000, 10**5, 10**6)),
     "assign": Case(own_weights, (20, 2000, 10**5, 10**6)),
+    "timeline": Case(solver("auto"), (20, 50, 1000, 10**5), DATED, warm_up=50),
+    "timeline_machines": Case(on_machines, (20, 100, 10_000), ("tardiness",), warm_up=100),
+    "machines": Case(on_machines, (1000, 10**5, 10**6), ("uniform", "flat-fee")),
     "cold_start": Case(cold_start, (20,)),
 }

@@ -69,6 +69,17 @@ class MinMax(_Tracked, case="min_max"): ...
 class Assign(_Tracked, case="assign"): ...
 
 
+class Timeline(_Tracked, case="timeline"):
+    timeout = 600
+
+
+class TimelineMachines(_Tracked, case="timeline_machines"):
+    timeout = 600
+
+
+class Machines(_Tracked, case="machines"): ...
+
+
 class ColdStart(_Tracked, case="cold_start"):
     peakmem_run = None  # The work is in a child process, which asv's own gauge misses.
 

@@ -1,0 +1,59 @@
+"""Tiny problems run uncompiled on a first run, and get the same digits."""
+
+import pickle
+
+import duewindow as dw
+from tests import instances, pairs
+from tests.solvers.timeline.reference import problem_for
+from tests.test_process import python
+
+SCRIPT = """
+import pickle, sys, duewindow as dw
+from numba.core import event
+from duewindow._jit import interpreter
+from tests.test_interpreter import PROBLEMS
+interpreter.KERNEL_SECONDS = interpreter.TOTAL_SECONDS = float(sys.argv[1])
+with event.install_recorder("numba:compile") as compiled:
+    results = [dw.solve(problem, time_limit=None) for problem in PROBLEMS[: int(sys.argv[2])]]
+print(pickle.dumps((results, bool(compiled.buffer))).hex())
+"""
+PROBLEMS = [
+    dw.generate(9),
+    instances.problem_for("chosen", 1, 6, "bounded"),
+    instances.problem_for("paper", 2, 5).replace(goal=dw.Budget(9)),
+    dw.generate(9).replace(machines=2),
+    *(pairs.problem_for(rule, 1, 5) for rule in ("both ends", "chosen")),
+    *(problem_for(s, 5, s % 2, deadlines=False).replace(machines=1 + s % 3) for s in range(4)),
+]
+
+
+def first_run(folder, seconds, count):
+    done = python("-c", SCRIPT, str(seconds), str(count), NUMBA_CACHE_DIR=str(folder))
+    results, has_compiled = pickle.loads(bytes.fromhex(done.stdout))
+    assert results == [dw.solve(problem, time_limit=None) for problem in PROBLEMS[:count]]
+    return has_compiled
+
+
+def test_a_first_run_compiles_nothing(tmp_path):
+    assert not first_run(tmp_path, 1e9, len(PROBLEMS))
+
+
+def test_a_kernel_past_its_allowance_is_compiled(tmp_path):
+    assert first_run(tmp_path, 1e-7, 1)
+
+
+def test_a_call_that_fails_is_undone():
+    import numpy as np
+    from numba import njit
+
+    from duewindow._jit import interpreter
+
+    @njit(error_model="numpy")
+    def add_and_divide(counts, divisor):
+        counts[0] += 1
+        return 1.0 / divisor
+
+    interpreter.interpret_first(add_and_divide, lambda: False)
+    with interpreter.for_jobs(1):
+        assert add_and_divide(counts := np.zeros(1), 0.0) == np.inf
+    assert counts[0] == 1
