@@ -194,8 +194,8 @@ def test_a_repeated_key_is_refused(text):
 
 
 def test_a_large_document_is_parsed_once(monkeypatch, tmp_path):
-    problem = dw.generate(20_000)
-    problem = problem.replace(jobs=problem.jobs.replace(name=['at 9:00 "a"'] * 20_000))
+    problem = dw.generate(50_000)
+    problem = problem.replace(jobs=problem.jobs.replace(name=['at 9:00 "a"'] * 50_000))
     dw.save(problem, tmp_path / "problem.json")
     monkeypatch.setattr(json_text, "_parse_strictly", None)
     assert dw.load(tmp_path / "problem.json") == problem

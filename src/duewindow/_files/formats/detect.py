@@ -7,10 +7,10 @@ from typing import Any
 
 from duewindow._errors import InputError
 from duewindow._files.formats.delimited import read_delimited
-from duewindow._files.formats.document import from_document, is_document
+from duewindow._files.formats.document import from_document, is_document, takes_array
 from duewindow._files.formats.encodings import as_text, as_utf8
 from duewindow._files.formats.frames import is_frame, read_frame
-from duewindow._files.formats.json_text import looks_like_json, parse_json
+from duewindow._files.formats.json_text import looks_like_json, parse_with_arrays
 from duewindow._files.formats.orlib import looks_like_orlib, read_orlib, read_wt, wt_instances
 from duewindow._files.formats.parquet import read_parquet
 from duewindow._files.formats.records import read_records
@@ -67,7 +67,7 @@ def read_saved(source: Source) -> Problem | Result:
                 f"this is {what}, and only a result saved as JSON holds the problem and the "
                 "proof; solve again with -o plan.json"
             )
-        content = parse_json(data)
+        content = parse_with_arrays(data, takes_array)
         del data
         return from_document(content)
 
@@ -105,7 +105,7 @@ def _content(source: Source, options: Options, log: Log) -> JobTable | Problem:
 
 def _from_json(data: bytes, options: Options, log: Log) -> JobTable | Problem:
     options.refuse("JSON", "sheet", "delimiter", "header", "instance")
-    content = parse_json(data)
+    content = parse_with_arrays(data, takes_array)
     if is_document(content):
         _begin("a saved problem", options, log, "decimal", "columns")
         saved = from_document(content)

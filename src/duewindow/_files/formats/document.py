@@ -10,7 +10,7 @@ import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._model.calendar import Calendar
-from duewindow._model.costs import Costs
+from duewindow._model.costs import JOB_PRICES, Costs
 from duewindow._model.goals import GOALS
 from duewindow._model.jobs import JOB_KINDS
 from duewindow._model.machines import uses_machines
@@ -52,6 +52,20 @@ def _fields(item: Any) -> dict[str, Any]:
 def is_document(data: Any) -> bool:
     """Tell a saved problem or result from other JSON."""
     return isinstance(data, dict) and str(data.get("format")).startswith("duewindow-")
+
+
+def takes_array(data: Any, keys: tuple[str, ...]) -> bool:
+    """Tell whether an array at these keys reads just as the list of its numbers does."""
+    match keys[keys[:1] == ("problem",) :] if is_document(data) else ():
+        case [key]:
+            return key in (*_BY_JOB, "sequence", "machine", *_NULL)
+        case ["certificate", key, *_] | ["jobs", key]:
+            return key not in ("kind", "name")
+        case ["costs", key]:
+            return key in JOB_PRICES
+        case ["window", "due" | "window_start"]:
+            return True
+    return False
 
 
 def from_document(data: Any) -> Problem | Result:
@@ -132,7 +146,7 @@ def _result(data: Any) -> Result:
         parts["machine"] = _numbers(parts["machine"], "machine", 1, whole=True)
     for key in ("window_start", "window_end"):
         if parts[key] is not None:
-            parts[key] = _numbers(parts[key], key, int(isinstance(parts[key], list)))
+            parts[key] = _numbers(parts[key], key, int(isinstance(parts[key], list | np.ndarray)))
     if not isinstance(parts["breakdown"], dict):
         raise InputError("breakdown must be a JSON object")
     parts["breakdown"] = {k: _numbers(v, k, 0) for k, v in parts["breakdown"].items()}
@@ -153,6 +167,8 @@ def _certificate(saved: Any) -> Certificate:
 
 
 def _numbers(value: Any, key: str, dimensions: int, *, whole: bool = False) -> Any:
+    if isinstance(value, np.ndarray) and dimensions and (value.dtype.kind == "i" or not whole):
+        return value.astype(np.int64 if whole else np.float64, copy=False)
     items = value if isinstance(value, list) else [value]
     allowed = {int} if whole else {int, float}
     if isinstance(value, list) == bool(dimensions) and set(map(type, items)) <= allowed:

@@ -2,13 +2,16 @@
 
 import json
 import math
+import os
 import re
+import struct
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from duewindow._errors import InputError
 from duewindow._files.formats.encodings import as_text
@@ -16,6 +19,8 @@ from duewindow._files.formats.encodings import as_text
 MAX_DEPTH = 32
 BULK_BYTES = 1 << 19  # Text of this size is parsed by orjson.
 BULK_ITEMS = 5000  # A list of this length is written by orjson.
+PIECE_BYTES = 1 << 16  # Of a long list, only so much is Python objects at any time.
+_LONG_LIST = re.compile(rb"\[[-+.,\deE\s]{2000}")
 _START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[\]{"\d-])')
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'":[]{}'))
 # orjson rounds an integer that needs over 64 bits. Here digits become 0, and all that may precede
@@ -32,11 +37,62 @@ def looks_like_json(data: bytes) -> bool:
     return _START.match(data) is not None
 
 
-def parse_json(data: bytes) -> Any:
-    """Parse one JSON value in UTF-8, or JSON Lines as a list."""
+def parse_with_arrays(data: bytes, is_array: Callable[[Any, tuple[str, ...]], bool]) -> Any:
+    """Parse as :func:`parse_json` does, but give arrays for long lists of numbers.
+
+    ``is_array`` gets the content and the keys that lead to a list, and tells if it may be one.
+    """
+    lists: dict[str, tuple[int, int]] = {}
+    outline, stop = [], 0
+    while len(data) >= BULK_BYTES and (found := _LONG_LIST.search(data, stop)):
+        end = data.find(b"]", found.end()) + 1 or len(data)
+        lists[label := f"list {os.urandom(16).hex()}"] = found.start(), end
+        # Within a string, the label makes a syntax error.
+        outline += [data[stop : found.start()], f'["{label}"]'.encode()]
+        stop = end
+
+    def fill(value: Any, keys: tuple[str, ...]) -> Any:
+        if type(value) is dict:
+            return {key: fill(item, (*keys, key)) for key, item in value.items()}
+        if type(value) is not list or len(value) != 1 or str(value[0]) not in lists:
+            return value
+        start, stop = lists.pop(value[0])
+        array = _numbers(data, start, stop) if is_array(content, keys) else None
+        return parse_json(data[start:stop], len(keys)) if array is None else array
+
+    if lists:
+        with suppress(InputError):  # Only the whole text gives an error its line and column.
+            content = parse_json(b"".join([*outline, data[stop:]]))
+            filled = fill(content, ())
+            if not lists:
+                return filled
+    return parse_json(data)
+
+
+def _numbers(data: bytes, start: int, stop: int) -> NDArray[Any] | None:
+    """Parse a list piece by piece, if it holds only numbers. Whole ones stay whole."""
+    import orjson
+
+    pieces, last = [], stop - 1
+    while start < last:
+        end = data.find(b",", start + PIECE_BYTES, last)
+        text = data[start + 1 : (start := last if end < 0 else end)]
+        try:
+            items = orjson.loads(b"[%b]" % text)
+            if not items or b"t" in text or b"f" in text:  # True and False pack as numbers.
+                return None
+            code = "d" if b"." in text or b"e" in text or b"E" in text else "q"
+            pieces.append(np.frombuffer(struct.Struct(f"{len(items)}{code}").pack(*items), code))
+        except (orjson.JSONDecodeError, struct.error):
+            return None
+    return np.concatenate(pieces)
+
+
+def parse_json(data: bytes, depth: int = 0) -> Any:
+    """Parse one JSON value in UTF-8, or JSON Lines as a list. It lies ``depth`` levels deep."""
     structure = _structure(data)
     steps = np.frombuffer(structure.translate(bytes.maketrans(b"[{]}:", b"\2\2\0\0\1")), np.int8)
-    if (steps - 1).cumsum().max(initial=0) > MAX_DEPTH:
+    if (steps - 1).cumsum().max(initial=0) > MAX_DEPTH - depth:
         raise InputError(f"the JSON is nested past the limit of {MAX_DEPTH} levels")
     if len(data) >= BULK_BYTES and _LONG_INTEGER not in data.translate(_DIGITS):
         import orjson
