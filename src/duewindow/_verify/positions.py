@@ -110,8 +110,10 @@ def _line_bound(
     order = np.argsort(-time)
     least = np.full(n, np.inf)
     for length, price in options:
-        rank = np.searchsorted(-thresholds, -length[order])
-        value = weights[rank] * length[order] + price[order] + (potentials - potentials[rank])
+        ordered, rank = length[order], np.empty(n, np.int64)
+        descending = np.argsort(-ordered)  # Searches in order stay in the processor's cache.
+        rank[descending] = np.searchsorted(-thresholds, -ordered[descending])
+        value = weights[rank] * ordered + price[order] + (potentials - potentials[rank])
         least = np.minimum(least, value)
     return float(least.sum()), float(np.abs(least).sum())
 
