@@ -1,5 +1,6 @@
 """Quantities, setups, machines, and the columns that are only carried along."""
 
+import csv
 import json
 import math
 from datetime import date
@@ -37,7 +38,7 @@ def test_paces(header, time):
         (CYCLE, {}, [60, 8], "'Qty' x 'Cycle time (min)' + 'Setup (h)'"),
         (CYCLE + "Total,14,,0.5", {}, [60, 8], "left out as totals"),
         (CYCLE.replace("(h)", ""), {}, [30.5, 8], "taken to be in min too"),
-        (CYCLE.replace("(h)", "($)"), {}, [30, 8], "not used: 'Setup ($)'"),
+        (CYCLE.replace("(h)", "($)"), {}, [30, 8], "schedule: 'Setup ($)'"),
         (CYCLE, {"window_share": 1}, [3, 2], "--column 'Cycle time (min)=unit_time'"),
         (CYCLE, {"window_share": 1, "columns": {"Cycle time (min)": "unit_time"}}, [60, 8], ""),
         (CYCLE.replace("Qty", "Qty (kg)"), {}, [3, 2], "--column 'Qty (kg)=quantity'"),
@@ -159,3 +160,24 @@ def test_only_an_order_book_keeps_other_columns():
 def test_bad_extra_columns(extra, message):
     with pytest.raises(dw.InputError, match=message):
         dw.Problem(dw.Jobs([1]), dw.Costs(), extra=extra)
+
+
+def test_the_note_tells_copied_columns_from_unused_ones():
+    notes = problem("time,due,customer\n1,2,Acme")[1]
+    assert "columns only copied into the written schedule: 'customer'" in notes
+    assert "not used" not in notes
+    assert "columns not used: 'customer'" in problem("time,due,customer\n1,soon,Acme")[1]
+    notes = problem('{"time": [1], "due": [2], "customer": ["Acme"], "tags": [1, 2]}')[1]
+    assert "written schedule: 'customer'" in notes
+    assert "columns not used: 'tags'" in notes
+
+
+@pytest.mark.parametrize("calendar", [None, dw.Calendar("2027-01-04")])
+@pytest.mark.parametrize("opens", [None, [1, -math.inf, 3]])
+def test_a_job_with_no_window_has_empty_cells(opens, calendar, tmp_path):
+    window = dw.DueDates([2, math.inf, math.inf], window_start=opens)
+    given = dw.Problem(dw.Jobs([1, 2, 3]), dw.Costs(tardiness=1), window, calendar=calendar)
+    dw.save(dw.evaluate(given, [1, 2, 0]), tmp_path / "plan.csv")
+    rows = csv.DictReader((tmp_path / "plan.csv").read_text().splitlines())
+    filled = {row["job"]: (bool(row["window_start"]), bool(row["window_end"])) for row in rows}
+    assert filled == {"0": (True, True), "1": (False, False), "2": (bool(opens), False)}

@@ -32,6 +32,7 @@ class Log:
     notes: list[str] = field(default_factory=list)
     source: list[str] = field(default_factory=list)  # the format, encoding, sheet and so on
     columns: list[tuple[str, str]] = field(default_factory=list)  # a header, and its use
+    spare: list[str] = field(default_factory=list)  # the headers that mean nothing here
     units: dict[str, str] = field(default_factory=dict)  # by field
     left_out: list[tuple[str, str]] = field(default_factory=list)  # which rows, and why
     ignored: list[Ignored] = field(default_factory=list)  # for the verdict
@@ -54,6 +55,7 @@ class Log:
         self.notes += other.notes
         self.source += other.source
         self.columns += other.columns
+        self.spare = other.spare
         self.units |= other.units
         self.left_out += other.left_out
         self.ignored += other.ignored

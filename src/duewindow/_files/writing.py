@@ -110,6 +110,11 @@ def schedule_table(result: Result) -> Table:
             table[field] = Reordered(_finite(value, order.size), order)
     # Polars takes no dates in seconds.
     table |= {field: dates.astype("M8[ms]") for field, dates in job_dates(result, order).items()}
+    if isinstance(rule := result.problem.window, DueDates):
+        opens = rule.due if rule.window_start is None else rule.window_start
+        if (is_free := np.broadcast_to(np.isinf(opens) & np.isinf(rule.due), order.size)).any():
+            starts = table["window_start"] = table["window_start"][:]
+            starts[is_free[order]] = None  # This is NaN among numbers, and NaT among dates.
     for header, column in (result.problem.extra or {}).items():
         while header.casefold() in map(str.casefold, table):
             header += " (file)"

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from duewindow._files.log import Log
+from duewindow._files.log import Log, quoted
 from duewindow._files.pipeline.names import as_text
+from duewindow._files.sheets.advice import UNUSED
 from duewindow._files.sheets.headers import EXTRA
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._types import Floats
 
 KEPT = "kept for tables"
+COPIED = "columns only copied into the written schedule"
 _WHOLE = re.compile(
     r"0|-?[1-9][0-9]{0,14}"
 )  # 007 stays text, and so does what a float would round.
@@ -29,6 +31,14 @@ def extra_columns(sheet: Sheet, quantity: Floats | None, log: Log) -> dict[str, 
                 header += "'"
             extra[header] = _kept(list(cells))
     log.columns = [(h, KEPT if h in extra and use == "not used" else use) for h, use in log.columns]
+    if kept := [header for header in log.spare if header in extra]:
+        lost = [header for header in log.spare if header not in extra]
+        at = log.notes.index(f"{UNUSED}: {quoted(log.spare)}")
+        log.notes[at : at + 1] = [
+            f"{what}: {quoted(headers)}"
+            for what, headers in ((COPIED, kept), (UNUSED, lost))
+            if headers
+        ]
     return extra
 
 

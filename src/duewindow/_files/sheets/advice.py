@@ -11,6 +11,7 @@ from duewindow._files.words.meanings import meaning, parts, unclear_prices, unmo
 from duewindow._files.words.orders import quantity_rank
 from duewindow._files.words.prices import likely_prices
 
+UNUSED = "columns not used"
 IGNORE = "ignore"
 DATES = dict(
     zip(DATE_FIELDS, ("due dates", "window starts", "release dates", "deadlines"), strict=True)
@@ -52,7 +53,8 @@ def explain_spare(
 ) -> dict[int, str]:
     """Note the unused columns, and return what more can be said of each."""
     if spare:
-        log.note(f"columns not used: {quoted(spare.values())}")
+        log.spare = list(spare.values())
+        log.note(f"{UNUSED}: {quoted(spare.values())}")
     found = {i: _judge(header, used, i in worded, options) for i, header in spare.items()}
     return {index: ignore(column, log) for index, column in found.items() if column}
 
