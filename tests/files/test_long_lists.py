@@ -27,9 +27,12 @@ def saved(tmp_path_factory):
     times, path = np.arange(1.0, N + 1), tmp_path_factory.mktemp("saved") / "plan.json"
     jobs, window = dw.Jobs(times / 7), dw.DueDates(times * 9, window_start=times)
     problem = dw.Problem(jobs, dw.Costs(tardiness=times), window, release=times, extra={"a": times})
-    result = dw.evaluate(problem, np.arange(N))
+    fields = dict.fromkeys(("objective", "lower_bound", "gap"), 0.0)
+    fields |= dict.fromkeys(("resource", "time", "start", "completion"), times / 3)
+    fields |= dict.fromkeys(("earliness", "tardiness", "window_start", "window_end"), times)
+    fields |= {"status": "feasible", "method": "flow", "breakdown": {}, "sequence": np.arange(N)}
     proof = dw.Certificate(thresholds=times, data={"a": times})
-    dw.save(result.replace(certificate=proof), path)
+    dw.save(dw.Result(**fields, certificate=proof, problem=problem), path)
     return path.read_text()
 
 
