@@ -169,9 +169,13 @@ def _note_doubts(sheet: Sheet, log: Log) -> None:
         )
     if not repeats and (footer := _possible_footer(sheet)):
         log.note(sheet.kept(footer, "though they stand apart from the others"))
-    names = list(map(str, sheet.cells.get("name", ())))
-    if re.search(r"\n(?:#|//)", "\n".join(["", *names])):
-        marked = [i for i, name in enumerate(names) if _COMMENTED.match(name)]
+    names = sheet.cells.get("name", ())
+    try:
+        text = "\n".join(names)
+    except TypeError:
+        text = "\n".join(map(str, names))
+    if re.search(r"\n(?:#|//)", f"\n{text}"):
+        marked = [i for i, name in enumerate(names) if _COMMENTED.match(str(name))]
         if 0 < len(marked) < len(names):
             log.note(sheet.kept(marked, "though they look commented out"))
 
