@@ -2,9 +2,14 @@
 
 import os
 import sys
+from collections.abc import Callable, Iterable, Iterator
 from types import ModuleType
+from typing import TypeVar
 
 from duewindow._errors import InputError
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 
 def _is_forked_worker() -> bool:
@@ -43,3 +48,16 @@ def require_polars() -> ModuleType:
     import polars
 
     return polars
+
+
+def one_ahead(task: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    """Map a brief task of polars on another thread, while this one works on the item before."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as pool:
+        begun = []
+        for item in items:
+            begun.append(pool.submit(task, item))
+            if len(begun) > 1:
+                yield begun.pop(0).result()
+        yield from (future.result() for future in begun)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from duewindow._files.load_polars import can_use_polars
+from duewindow._files.load_polars import can_use_polars, one_ahead
 from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.pipeline.numbers import proves
@@ -67,8 +67,7 @@ def read_bulk(
     )
     pieces: dict[str, list[Any]] = {field: [] for field in layout.columns}
     numbers, first = [sheet.rows], layout.body + 1
-    for batch in _batches(data, layout.body):
-        frame = _parse(batch, dialect)
+    for frame in one_ahead(lambda lines: _parse(lines, dialect), _batches(data, layout.body)):
         if frame is None or (rows := _job_rows(frame, first, layout.header, sheet)) is None:
             return None
         numbers.append(rows + first)
@@ -78,8 +77,8 @@ def read_bulk(
         for field, column in layout.columns.items():
             pieces[field] += _cells(field, frame[:, column.position])
     sheet.rows = np.concatenate(numbers)
-    for field, cells in pieces.items():
-        is_numeric = layout.columns[field].position in numeric
+    for field, column in layout.columns.items():
+        cells, is_numeric = pieces.pop(field), column.position in numeric
         sheet.cells[field] = np.concatenate([[], *cells]) if is_numeric else cells
     return sheet
 
@@ -121,7 +120,7 @@ def _parse(lines: bytes, dialect: Dialect) -> "pl.DataFrame | None":
     header = f"{dialect.delimiter.join(schema)}\n".encode()
     try:
         frame = pl.read_csv(header + lines, separator=dialect.delimiter, schema=schema)
-        frame = frame.with_columns(numbers.cast(pl.Float64))
+        frame = frame if dialect.mark == "." else frame.with_columns(numbers.cast(pl.Float64))
     except pl.exceptions.PolarsError:
         return None
     has_nan = any(frame[:, position].is_nan().any() for position in dialect.numeric)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from duewindow._errors import InputError
 from duewindow._files.formats.json_text import write_json
-from duewindow._files.load_polars import can_use_polars, require_polars
+from duewindow._files.load_polars import can_use_polars, one_ahead, require_polars
 from duewindow._files.words.cells import FORMULA
 from duewindow._report.text import printable
 from duewindow._types import Indices
@@ -70,18 +70,19 @@ def _write_csv(table: Table, file: IO[bytes], *, mark: bool) -> None:
     header = ",".join(_csv_cells(list(table), on_terminal))
     file.write(f"{header}\n".encode(errors="backslashreplace"))
     if _height(table) >= BULK_ROWS and not on_terminal and can_use_polars():
-        for frame in _frames(table, _csv_texts):
-            # Polars would restate a failed write, and so hide a closed pipe or a full disk.
-            lines = io.BytesIO()
-            frame.write_csv(
-                lines, include_header=False, quote_style="never", datetime_format="%F %T"
-            )
-            file.write(lines.getbuffer())
+        file.writelines(one_ahead(_csv_lines, _frames(table, _csv_texts)))
         return
     for chunk in _chunks(table):
         cells = [_csv_cells(column, on_terminal) for column in chunk]
         text = "\n".join(map(",".join, zip(*cells, strict=True))) + "\n"
         file.write(text.encode(errors="backslashreplace"))
+
+
+def _csv_lines(frame: "pl.DataFrame") -> memoryview:
+    # Given the file, polars would restate a failed write, and hide a closed pipe or a full disk.
+    lines = io.BytesIO()
+    frame.write_csv(lines, include_header=False, quote_style="never", datetime_format="%F %T")
+    return lines.getbuffer()
 
 
 def _write_parquet(table: Table, file: IO[bytes]) -> None:
