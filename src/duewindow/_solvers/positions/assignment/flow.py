@@ -12,12 +12,20 @@ import numpy as np
 from duewindow._model.result import PROVEN
 from duewindow._solvers.positions.assignment.degenerate.bound import fill_potential, rough_cost
 from duewindow._solvers.positions.assignment.degenerate.levels import solve_core
+from duewindow._solvers.positions.assignment.degenerate.steps import has_wide_steps, solve_steps
+from duewindow._solvers.positions.assignment.degenerate.tail import joined, tail_of
 from duewindow._solvers.positions.assignment.descent import descend
 from duewindow._solvers.positions.assignment.line import Line, fill_counts
 from duewindow._solvers.positions.assignment.proof import Proof, Slopes, price_choices, prove
 from duewindow._solvers.positions.assignment.refine import refine, trade
 from duewindow._solvers.positions.assignment.repair import Repair
-from duewindow._solvers.positions.assignment.unfixed import MARGIN, Graph, contract, find_unfixed
+from duewindow._solvers.positions.assignment.unfixed import (
+    MARGIN,
+    Graph,
+    Unfixed,
+    contract,
+    find_unfixed,
+)
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.tolerances import LEAST_GAP, NEGLIGIBLE_REGRET
 from duewindow._types import Flags, Floats, Ids
@@ -30,6 +38,7 @@ MAX_REFINEMENTS = 16
 # Refining and repair are not even tried on more unfixed jobs than this, unless they have few times.
 MOST_UNFIXED, FEW_NODES = 6000, 64
 CORE_ROUNDS = 4
+TAIL = 4000
 CORE_RADIUS = 1 / 512  # of the jobs; the descent leaves the counts nearer than this
 ROUNDING_LOSS = 2.0  # Over n², the least gap at which rounding a core is likely to succeed.
 AIM = 0.5  # The share of the gap asked for at which the engine stops.
@@ -147,22 +156,43 @@ class _Solver:
         attainable = short.size**2 * self.limits.gap >= ROUNDING_LOSS
         gap = CORE_AIM * (self.limits.gap if attainable else PROVEN)
         radius, last_excess = 4 * RADIUS + int(CORE_RADIUS * short.size), np.inf
+        solve = solve_steps if has_wide_steps(weights) else solve_core
         for turn in range(CORE_ROUNDS if attainable else 1):
             graph, _ = self.unfixed_within(radius << turn)
             if graph.job.size == 0:
                 break
             allowance = gap * min(self.cost, rough_cost(line, weights, short, counts)) / 2**turn
-            thresholds = solve_core(line, weights, short, counts, graph, allowance, self.limits)
-            proof, weighted_time = self.rank(ALL_CENTRAL)
-            line_part = fill_potential(line.time, counts, weights, thresholds, proof.potential)
-            jobs_part, regret, _ = price_choices(line, short, proof.potential)
-            cost = weighted_time + jobs_part + regret
-            if self.keep(proof.order, cost, thresholds, line_part + jobs_part):
+            thresholds = solve(line, weights, short, counts, graph, allowance, self.limits)
+            if self.offer(thresholds) or (attainable and self.offer(self.settle_tail(thresholds))):
                 return self.best()
             if 2 * (excess := self.cost - self.bound) > last_excess:
                 break
             last_excess = excess
         return None
+
+    def offer(self, thresholds: Floats) -> bool:
+        """Price the choices and the thresholds, and tell whether the limits say to stop."""
+        line = self.line
+        proof, weighted_time = self.rank(ALL_CENTRAL)
+        line_part = fill_potential(line.time, self.counts, self.weights, thresholds, self.potential)
+        jobs_part, regret, _ = price_choices(line, self.short, self.potential)
+        cost = weighted_time + jobs_part + regret
+        return self.keep(proof.order, cost, thresholds, line_part + jobs_part)
+
+    def settle_tail(self, thresholds: Floats) -> Floats:
+        """Make the longest jobs' choices exact, and return the thresholds with theirs exact too.
+
+        The first holds all other choices, and the second the potential below those jobs.
+        """
+        line, weights, short = self.line, self.weights, self.short
+        tail = tail_of(line, self.potential, TAIL)
+        inner = _Solver(tail.line, weights[: tail.job.size], short[tail.job], EXACT)
+        alone = inner.repair(RADIUS, patient=True) or inner.best()
+        unfixed, _ = find_unfixed(line, weights, short, self.counts, RADIUS, self.central)
+        in_tail = line.ends[2 * unfixed.job + 1] > tail.foot
+        graph = contract(line, Unfixed(unfixed.job[in_tail], unfixed.reduced_cost[in_tail]))
+        Repair(line, weights, short, self.counts, graph, self.central).advance()
+        return joined(tail, thresholds, alone.thresholds)
 
     def unfixed_within(self, radius: int) -> tuple[Graph, float]:
         """Return the graph of the unfixed jobs, and the worst regret in units of its margin."""

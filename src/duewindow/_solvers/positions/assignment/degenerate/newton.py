@@ -61,12 +61,12 @@ def balance(
             break
         step = np.zeros(rise.size)
         leave = max(FORCING * now.imbalance, goal / 2)
-        _solve_network(cells, sums, now.surplus.copy(), leave, step)
-        now = _search_along(step, now, answer)
+        solve_network(cells, sums, now.surplus.copy(), leave, step)
+        now = search_along(step, now, answer)
     return now
 
 
-def _search_along(step: Floats, origin: Balance, answer: Callable[[Floats], Balance]) -> Balance:
+def search_along(step: Floats, origin: Balance, answer: Callable[[Floats], Balance]) -> Balance:
     """Take the whole step, or else close in on where the dual's slope has at least halved."""
     ascent = float((origin.surplus * step).sum())
     before, slope_before, past, slope_past = 0.0, ascent, 1.0, 0.0
@@ -169,7 +169,7 @@ class Preconditioner(NamedTuple):
 
 
 @kernel
-def _solve_network(cells: Cells, sums: Floats, residual: Floats, leave: float, step: Floats) -> int:
+def solve_network(cells: Cells, sums: Floats, residual: Floats, leave: float, step: Floats) -> int:
     """Run conjugate gradients until the imbalance is down to ``leave``. Count the iterations."""
     size, resistance = step.size, cells.resistance
     direction, image, guess = np.zeros(size), np.zeros(size), np.zeros(size)
