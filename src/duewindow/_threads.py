@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from functools import partial
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -11,6 +12,8 @@ T = TypeVar("T")
 POLL_SECONDS = 0.1
 """No wait is longer. An endless one misses a Ctrl-C that comes just before it, or that the
 system hands to another thread, and on Windows it misses all."""
+
+LARGE = 200_000  # A pass over fewer items is done before a thread has paid for its start.
 
 
 def cores() -> int:
@@ -50,11 +53,41 @@ def on_all_cores(
             ended.set()
 
 
+def is_large(size: int) -> bool:
+    return size >= LARGE
+
+
+def side_by_side(first: Callable[[], T], second: Callable[[], T]) -> list[T]:
+    """Run two short tasks, at once if there is a second core. Neither may need the other."""
+    if cores() == 1:
+        return [first(), second()]
+    try:
+        other = _start(second)
+    except RuntimeError:  # The system has no thread to give, or Python is shutting down.
+        return [first(), second()]
+    return [first(), _outcome(other)]
+
+
+def in_halves(task: Callable[..., T], size: int, *arguments: object) -> list[T]:
+    """Call ``task(*arguments, begin, end)`` on a range, or on each half of a large one.
+
+    The cut depends on the size alone, so that results do not depend on the cores.
+    """
+    if not is_large(size):
+        return [task(*arguments, 0, size)]
+    half = partial(task, *arguments)
+    return side_by_side(partial(half, 0, size // 2), partial(half, size // 2, size))
+
+
 def interruptibly(task: Callable[[], T]) -> T:
     """Run compiled code that never checks for signals, and still answer Ctrl-C.
 
     After an interrupt the task runs to its end on a daemon thread, and is discarded.
     """
+    return _outcome(_start(task))
+
+
+def _start(task: Callable[[], T]) -> Future[T]:
     future: Future[T] = Future()
 
     def run() -> None:
@@ -64,6 +97,10 @@ def interruptibly(task: Callable[[], T]) -> T:
             future.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
+    return future
+
+
+def _outcome(future: Future[T]) -> T:
     while not wait([future], POLL_SECONDS).done:
         pass
     return future.result()

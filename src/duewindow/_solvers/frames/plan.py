@@ -13,6 +13,7 @@ from duewindow._solvers.frames.rules import with_own_windows
 from duewindow._solvers.shared.solver import Schedule
 from duewindow._solvers.shared.tolerances import LAST_DIGITS, SUM_NOISE
 from duewindow._solvers.shared.total import Candidate
+from duewindow._threads import in_halves
 from duewindow._types import Floats, Ids, Indices
 
 BLOCK = 1024  # Summing in blocks limits rounding.
@@ -47,7 +48,8 @@ class Plan(Candidate):
         """Lay the plan out in real time, against the frame's window."""
         n, prices, placement = self.sequence.size, self.prices, self.placement
         out, position = (np.empty(n), np.empty(n), np.empty(n), np.empty(n)), np.empty(n, np.uint32)
-        idle, size = _spread(prices, self.sequence, self.clock, placement, position, out)
+        position[self.sequence] = np.arange(n, dtype=np.uint32)
+        idle, size = in_halves(_spread, n, prices, self.clock, placement, position, out)[0]
         opens = prices.start if prices.start_given else sum(placement.opens)
         if prices.size_given or size == 0:
             size, closes = prices.size, opens + prices.size
@@ -140,26 +142,26 @@ def spend_on(resource: Floats, resource_cost: Floats) -> float:
 @lean_kernel
 def _spread(
     prices: Prices,
-    sequence: Indices,
     clock: Floats,
     placement: Placement,
     position: Ids,
     out: tuple[Floats, Floats, Floats, Floats],
+    begin: int,
+    end: int,
 ) -> tuple[float, float]:
     """Fill in the columns by job, and return the idle time and the window's size."""
     start, completion, earliness, tardiness = out
     opens, closes, prompt = placement
     idle, point_error = _idle_time(prices, placement), tardiness  # Lent until it is filled.
-    for i in range(sequence.size):
-        position[unsigned(sequence[i])] = i
-    for j in range(sequence.size):  # A loop of its own lets the cache misses overlap.
+    jobs = range(unsigned(begin), unsigned(end))
+    for j in jobs:  # A loop of its own lets the cache misses overlap.
         start[j], completion[j] = clock[position[j], 0], clock[position[j] + 1, 0]
         point_error[j] = clock[unsigned(position[j] + 1 - prices.lag), 1]
-    for j in range(sequence.size):
+    for j in jobs:
         point = (start[j] if prices.lag else completion[j]), point_error[j]
         waits = position[j] >= prompt
         edge = opens if waits else (prices.start, 0.0)
-        row = j if len(prices.by_job) > 1 else 0
+        row = unsigned(j if len(prices.by_job) > 1 else 0)
         earliness[j], tardiness[j] = _misses(prices, row, point, edge, closes)
         start[j] += idle * waits
         completion[j] += idle * waits

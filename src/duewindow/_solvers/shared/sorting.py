@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from duewindow._jit import kernel
+from duewindow._jit import kernel, unsigned
+from duewindow._threads import in_halves, is_large
 from duewindow._types import Floats, Ids, Indices
 
 Keys = NDArray[np.uint64]
@@ -24,11 +25,13 @@ def sort_with_order(values: Floats) -> tuple[Floats, Ids]:
     width = size.bit_length()
     bits = values.view(np.uint64)
     keys = np.empty(size, np.uint64)
-    _pack(bits, width, keys)
-    keys.sort()
+    in_halves(_pack, size, bits, width, keys)
+    if is_large(size):
+        keys.partition(size // 2)
+    in_halves(lambda begin, end: keys[begin:end].sort(), size)
     order = np.empty(size, np.uint32)
     ordered = keys.view(np.float64)
-    _unpack(keys, width, values, order, ordered)
+    in_halves(_unpack, size, keys, width, values, order, ordered)
     if not _insert(ordered, order):
         order = _sort_by_halves(bits)
         ordered = values[order]
@@ -52,19 +55,21 @@ def scatter(values: Floats | Ids, order: Ids, out: Floats | Indices) -> None:
 
 
 @kernel
-def _pack(bits: Keys, width: int, keys: Keys) -> None:
+def _pack(bits: Keys, width: int, keys: Keys, begin: int, end: int) -> None:
     shift = np.uint64(width)
-    for i in range(bits.size):
+    for i in range(unsigned(begin), unsigned(end)):
         # The sign bit is dropped, so -0.0 sorts as 0.0.
         keys[i] = (bits[i] << np.uint64(1)) >> shift << shift | np.uint64(i)
 
 
 @kernel
-def _unpack(keys: Keys, width: int, values: Floats, order: Ids, ordered: Floats) -> None:
+def _unpack(
+    keys: Keys, width: int, values: Floats, order: Ids, ordered: Floats, begin: int, end: int
+) -> None:
     mask = np.uint64((1 << width) - 1)
-    for i in range(keys.size):
+    for i in range(unsigned(begin), unsigned(end)):
         order[i] = keys[i] & mask
-    for i in range(keys.size):
+    for i in range(unsigned(begin), unsigned(end)):
         ordered[i] = values[order[i]]
 
 

@@ -6,6 +6,8 @@ break-even, and jobs that the remaining movement cannot tempt drop out. Only spe
 on this file: the repair step is exact from any start.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,7 @@ from duewindow._jit import inline, kernel, unsigned
 from duewindow._solvers.positions.assignment.line import Line, regret_of
 from duewindow._solvers.shared.tolerances import FLIP_MARGIN, TINY
 from duewindow._solvers.shared.visiting import stride
+from duewindow._threads import in_halves, is_large, side_by_side
 from duewindow._types import Counts, Flags, Floats, Ids, Indices
 
 MAX_CELLS = 1024
@@ -60,13 +63,27 @@ def descend(
     for turn in range(MAX_PASSES):
         before, earlier = grid.counts.copy(), flips
         batch = 1 + int(max(radius / 64, flips / 2048))
-        flips = _sweep(grid, pool, live, weights, short, batch, stride(turn, BLOCKS))
+        sweep = partial(_sweep, pool, live, weights, short, batch, stride(turn, BLOCKS))
+        flips = _sweep_by_halves(sweep, grid) if is_large(live) else sweep(grid, 0, 1)
         if flips < 4 or (turn > 1 and flips > 0.7 * earlier):
             return  # Done, or tied jobs flip to and fro in batches.
         moved = float(np.abs(grid.counts - before)[grid.width > 0].max())
         radius = max(moved, radius / 16) + 2 * batch
         _reprice(grid, weights, radius + 2)
-        live = _shrink(grid.potential, pool, live, short)
+        middle = live // 2
+        live, *second = in_halves(_shrink, live, grid.potential, pool, short)
+        for stop in second:  # The second half's jobs begin in the middle.
+            for column in pool:
+                column[live : live + stop - middle] = column[middle:stop]
+            live += stop - middle
+
+
+def _sweep_by_halves(sweep: Callable[[Grid, int, int], int], grid: Grid) -> int:
+    """Give every other block to a copy of the grid. Each side expects the other to flip alike."""
+    twin = Grid(*(column.copy() for column in grid))
+    flips = side_by_side(partial(sweep, grid, 0, 2), partial(sweep, twin, 1, 2))
+    grid.counts[:] = (grid.counts + twin.counts) / 2
+    return sum(flips)
 
 
 @kernel
@@ -136,27 +153,35 @@ def _shift_counts(pending: Floats, place: float, change: float) -> None:
 
 @kernel
 def _sweep(
-    grid: Grid, pool: Pool, live: int, weights: Floats, short: Flags, batch: int, step: int
+    pool: Pool,
+    live: int,
+    weights: Floats,
+    short: Flags,
+    batch: int,
+    step: int,
+    grid: Grid,
+    side: int,
+    sides: int,
 ) -> int:
     """Offer each job a flip, repricing after every ``batch`` flips. Return their number."""
     job, low, high, cost = pool
     potential, pending = grid.potential, grid.pending
     _reprice(grid, weights, 0.0)
     flips = unpriced = 0
-    for turn in range(BLOCKS):
+    for turn in range(side, BLOCKS, sides):
         block = turn * step % BLOCKS
-        for i in range(block * live // BLOCKS, (block + 1) * live // BLOCKS):
+        for i in range(unsigned(block * live // BLOCKS), unsigned((block + 1) * live // BLOCKS)):
             is_short = short[job[i]]
             top = _interpolate(potential, is_short, high[i])
             reduced_cost = cost[i] - top + _interpolate(potential, is_short, low[i])
             if regret_of(reduced_cost, is_short) > FLIP_MARGIN * abs(top):
-                change = 2.0 * is_short - 1.0
+                change = sides * (2.0 * is_short - 1.0)
                 short[job[i]] = 1 - is_short
                 _shift_counts(pending, low[i], change)
                 _shift_counts(pending, high[i], -change)
                 flips += 1
-                unpriced += 1
-                if unpriced == batch:
+                unpriced += sides
+                if unpriced >= batch:
                     _reprice(grid, weights, 0.0)
                     unpriced = 0
     _reprice(grid, weights, 0.0)
@@ -164,11 +189,11 @@ def _sweep(
 
 
 @kernel
-def _shrink(potential: Floats, pool: Pool, live: int, short: Flags) -> int:
+def _shrink(potential: Floats, pool: Pool, short: Flags, begin: int, end: int) -> int:
     """Keep the jobs that would flip if the counts moved against them by the priced radius."""
     job, low, high, cost = pool
-    kept = 0
-    for i in range(live):
+    kept = begin
+    for i in range(unsigned(begin), unsigned(end)):
         is_short = short[job[i]]
         rise = _interpolate(potential, 1 - is_short, high[i]) - _interpolate(
             potential, 1 - is_short, low[i]

@@ -27,6 +27,7 @@ from duewindow._jit import inline, kernel, signed, subroutine, unsigned
 from duewindow._model.internal import times_with
 from duewindow._model.jobs import Jobs
 from duewindow._solvers.shared.sorting import FEW, sort_with_order
+from duewindow._threads import in_halves
 from duewindow._types import Counts, Flags, Floats, Ids
 
 BLOCK = 512
@@ -102,16 +103,20 @@ def build_line(ends: Floats, cost: Floats) -> Line:
     if ends.size <= FEW:
         return Line(ends, cost, time, owner, time.searchsorted(ends).astype(np.uint32))
     node = np.empty_like(owner)
-    _number_nodes(time, owner, node)
+
+    def number(begin: int, end: int) -> None:
+        _number_nodes(time, owner, node, int(time.searchsorted(time[begin])), begin, end)
+
+    in_halves(number, time.size)
     return Line(ends, cost, time, owner, node)
 
 
 @kernel
-def _number_nodes(time: Floats, owner: Ids, node: Ids) -> None:
-    first = 0
-    for k in range(time.size):
-        if time[k] != time[first]:
-            first = k
+def _number_nodes(time: Floats, owner: Ids, node: Ids, first: int, begin: int, end: int) -> None:
+    now = time[first]
+    for k in range(unsigned(begin), unsigned(end)):
+        if time[k] != now:
+            first, now = signed(k), time[k]
         node[owner[k]] = first
 
 

@@ -8,6 +8,7 @@ from duewindow._jit import kernel, signed
 from duewindow._solvers.positions.assignment.line import BLOCK, Line, job_of, weight_at
 from duewindow._solvers.shared.sums import add
 from duewindow._solvers.shared.tolerances import REGRET_NOISE
+from duewindow._threads import in_halves
 from duewindow._types import Counts, Flags, Floats, Ids
 
 CENTRAL = -1.0
@@ -66,19 +67,26 @@ def prove(line: Line, counts: Counts, weights: Floats, slopes: Slopes, out: Proo
     return total + total_error
 
 
-@kernel
 def price_choices(line: Line, short: Flags, potential: Floats) -> tuple[float, float, int]:
     """Return the jobs' part of the dual value, their regret, and how many have any.
 
     Each job adds ``min(π(longest), π(shortest) + cost)``, measured from the potential of
     its chosen end so that nothing large cancels.
     """
-    node, cost = line.node, line.cost
+    halves = in_halves(_price_choices, short.size, line.node, line.cost, short, potential)
+    total, regrets, regretful = map(sum, zip(*halves, strict=True)) if halves[1:] else halves[0]
+    return total, regrets, int(regretful)
+
+
+@kernel
+def _price_choices(
+    node: Ids, cost: Floats, short: Flags, potential: Floats, first: int, stop: int
+) -> tuple[float, float, int]:
     total = error = regrets = 0.0
     regretful = 0
     potentials = np.empty(2 * BLOCK)
-    for begin in range(0, short.size, BLOCK):
-        nodes = node[2 * begin : 2 * (begin + BLOCK)]
+    for begin in range(first, stop, BLOCK):
+        nodes = node[2 * begin : 2 * min(begin + BLOCK, stop)]
         for end in range(nodes.size):
             potentials[end] = potential[nodes[end]]
         for i in range(nodes.size // 2):

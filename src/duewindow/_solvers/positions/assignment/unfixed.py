@@ -16,6 +16,7 @@ from duewindow._solvers.positions.assignment.line import (
 )
 from duewindow._solvers.shared.sums import add
 from duewindow._solvers.shared.tolerances import SUM_NOISE
+from duewindow._threads import in_halves
 from duewindow._types import Counts, Flags, Floats, Ids
 
 # The columns of ``central``, which has a row for each sorted end. Side by side, they cost one
@@ -48,9 +49,15 @@ def find_unfixed(
 ) -> tuple[Unfixed, float]:
     """Fill in ``central``. Return the unfixed jobs, and the worst regret in units of its margin."""
     _fill_central(line.time, counts, weights, radius, central)
-    room = Unfixed(np.empty(short.size, np.uint32), np.empty(short.size))
-    found, worst = _list_unfixed(line, short, central, room)
-    return Unfixed(room.job[:found], room.reduced_cost[:found]), worst
+    n = short.size
+    job, reduced = np.empty(n, np.uint32), np.empty(n)
+    halves = in_halves(_list_unfixed, n, line.node, line.cost, short, central, job, reduced)
+    found, worst = halves[0]
+    for stop, other_worst in halves[1:]:  # The second half's list begins in the middle.
+        closed_up, listed = slice(found, found + stop - n // 2), slice(n // 2, stop)
+        job[closed_up], reduced[closed_up] = job[listed], reduced[listed]
+        found, worst = closed_up.stop, max(worst, other_worst)
+    return Unfixed(job[:found], reduced[:found]), worst
 
 
 @kernel
@@ -68,13 +75,20 @@ def _fill_central(
 
 
 @kernel
-def _list_unfixed(line: Line, short: Flags, central: Floats, out: Unfixed) -> tuple[int, float]:
-    node, cost = line.node, line.cost
-    jobs, reduced_costs = out.job, out.reduced_cost
+def _list_unfixed(
+    node: Ids,
+    cost: Floats,
+    short: Flags,
+    central: Floats,
+    jobs: Ids,
+    reduced_costs: Floats,
+    first: int,
+    stop: int,
+) -> tuple[int, float]:
     potentials, margins = np.empty(2 * BLOCK), np.empty(2 * BLOCK)
-    found, worst = 0, 0.0
-    for begin in range(0, short.size, BLOCK):
-        nodes = node[2 * begin : 2 * (begin + BLOCK)]
+    found, worst = first, 0.0
+    for begin in range(first, stop, BLOCK):
+        nodes = node[2 * begin : 2 * min(begin + BLOCK, stop)]
         for end in range(nodes.size):
             potentials[end] = central[nodes[end], POTENTIAL]
             margins[end] = central[nodes[end], MARGIN]

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._jit import inline, kernel, lean_kernel
+from duewindow._jit import inline, kernel, lean_kernel, unsigned
 from duewindow._solvers.positions.assignment.degenerate.cells import Cells, DegenerateCore
+from duewindow._threads import in_halves
 from duewindow._types import Floats
 
 MAX_STEPS = 12
@@ -48,9 +49,10 @@ def balance(
     pace = 1 / penalty
 
     def answer(rise: Floats) -> Balance:
-        moved = np.empty(rise.size)
+        moved = np.zeros(rise.size)
         sums.fill(0.0)
-        regret = _answer(core, cells, rise, start, pace, shares, sums, moved)
+        regret = sum(in_halves(_answer, shares.size, core, cells, rise, start, pace, shares, sums))
+        _move_counts(cells, sums, moved)
         surplus = moved - rise / cells.resistance
         return Balance(rise, surplus, 0.5 * float((cells.resistance * surplus**2).sum()), regret)
 
@@ -120,16 +122,17 @@ def _answer(
     pace: Floats,
     shares: Floats,
     sums: Floats,
-    moved: Floats,
+    begin: int,
+    end: int,
 ) -> float:
-    """Fill in the jobs' shares, their sums and the move of each count. Return their regret."""
+    """Fill in the shares and sums of a range of jobs. Return their regret."""
     reduced_costs, was_short = core.reduced_cost, core.was_short
     bundles, lower_part, upper_part = cells.bundle, cells.lower_part, cells.upper_part
     lower_cell, upper_cell = cells.lower_cell, cells.upper_cell
-    potential, jumps = np.empty(rise.size), np.zeros(rise.size)
+    potential = np.empty(rise.size)
     _accumulate(rise, potential)
     regret = 0.0
-    for i in range(shares.size):
+    for i in range(_next_cell(cells, begin), _next_cell(cells, end)):
         bundle, low, up = bundles[i], lower_part[i], upper_part[i]
         a, b = lower_cell[bundle], upper_cell[bundle]
         reduced = reduced_costs[i] - (potential[b] - potential[a] + up * rise[b] - low * rise[a])
@@ -146,13 +149,26 @@ def _answer(
         sums[bundle, GAIN] += gain
         sums[bundle, GAIN_LOW] += gain * low
         sums[bundle, GAIN_UP] += gain * up
-    for c in range(moved.size):
-        moved[c] = 0.0
+    return regret
+
+
+@inline
+def _next_cell(cells: Cells, i: int) -> int:
+    """Move on to the first job of an upper cell, so that two ranges share no bundle."""
+    bundle, upper_cell = cells.bundle, cells.upper_cell
+    while 0 < i < bundle.size and upper_cell[bundle[i]] == upper_cell[bundle[i - 1]]:
+        i += 1
+    return unsigned(i)
+
+
+@kernel
+def _move_counts(cells: Cells, sums: Floats, moved: Floats) -> None:
+    """Add up how far the shares have moved each cell's mean count."""
+    lower_cell, upper_cell, jumps = cells.lower_cell, cells.upper_cell, np.zeros(moved.size)
     for i in range(lower_cell.size):
         whole, low, up = -sums[i, GAIN], -sums[i, GAIN_LOW], -sums[i, GAIN_UP]
         _cover(jumps, moved, lower_cell[i], upper_cell[i], whole, low, up)
     _add_jumps(jumps, moved)
-    return regret
 
 
 class Preconditioner(NamedTuple):
