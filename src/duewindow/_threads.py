@@ -73,7 +73,7 @@ def in_halves(task: Callable[..., T], size: int, *arguments: object) -> list[T]:
 
     The cut depends on the size alone, so that results do not depend on the cores.
     """
-    if not is_large(size):
+    if size < LARGE:
         return [task(*arguments, 0, size)]
     half = partial(task, *arguments)
     return side_by_side(partial(half, 0, size // 2), partial(half, size // 2, size))

@@ -99,9 +99,11 @@ def breakdown_terms(costs: Costs) -> tuple[str, ...]:
 
 def job_independent(costs: Costs) -> Costs | None:
     """Return the prices as plain numbers, unless jobs differ or there is a lump sum."""
+    if set(map(type, vars(costs).values())) == {float}:
+        return None if costs.early_job or costs.late_job else costs
     if highest(costs, "early_job") or highest(costs, "late_job"):
         return None
     by_job = {k: v for k, v in vars(costs).items() if not isinstance(v, float)}
     if any(column.min() != column.max() for column in by_job.values()):
         return None
-    return costs.replace(**{k: float(v[0]) for k, v in by_job.items()}) if by_job else costs
+    return costs.replace(**{k: float(v[0]) for k, v in by_job.items()})

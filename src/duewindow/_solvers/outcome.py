@@ -12,14 +12,17 @@ from duewindow._model.result import PROVEN, Limit, Result
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Schedule, Solution
 
-SHOWN = [field for field in Schedule._fields if field in Result.__dataclass_fields__]
+ZERO = bytes(8)  # With a stride of 0, it puts any number of jobs on machine 0.
 
 
 def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
     """Price the schedule term by term, and measure it against the bound."""
     schedule, goal = solution.schedule, problem.goal
     breakdown = solution.breakdown or _breakdown(problem.costs, schedule)
-    objective = math.fsum(v for term, v in breakdown.items() if in_objective(goal, term))
+    counted = (
+        breakdown if goal is None else {k: v for k, v in breakdown.items() if in_objective(goal, k)}
+    )
+    objective = math.fsum(counted.values())
     unavoidable = min(solution.unavoidable, objective)
     optimal = solution.cost - solution.bound <= PROVEN * solution.cost
     if solution.certificate is None:  # Nothing is proven but that no cost is negative.
@@ -27,6 +30,9 @@ def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
     # A gap too small for the objective's last digit must still show.
     most = objective if optimal else math.nextafter(objective, 0.0)
     bound = min(unavoidable + solution.bound, most) if solution.certificate else 0.0
+    machine = schedule.machine
+    if machine is None:
+        machine = np.ndarray(schedule.time.size, np.int64, ZERO, 0, (0,))
     return Result(
         objective=objective,
         lower_bound=bound,
@@ -34,7 +40,16 @@ def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
         status="optimal" if optimal else "feasible",
         method=solution.method,
         breakdown=breakdown,
-        **{field: getattr(schedule, field) for field in SHOWN},
+        sequence=schedule.sequence,
+        resource=schedule.resource,
+        time=schedule.time,
+        start=schedule.start,
+        completion=schedule.completion,
+        earliness=schedule.earliness,
+        tardiness=schedule.tardiness,
+        window_start=schedule.window_start,
+        window_end=schedule.window_end,
+        machine=machine,
         certificate=solution.certificate,
         problem=problem,
         unavoidable=unavoidable,
@@ -59,7 +74,8 @@ def _breakdown(costs: Costs, schedule: Schedule) -> dict[str, float]:
     for lump, misses in (("early_job", schedule.earliness), ("late_job", schedule.tardiness)):
         if highest(costs, lump):
             terms[lump] = _paid(getattr(costs, lump), misses > 0)
-    return terms | {"resource": schedule.spend}
+    terms["resource"] = schedule.spend
+    return terms
 
 
 def _paid(price: Price, amounts: Any) -> float:

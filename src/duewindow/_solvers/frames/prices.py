@@ -1,5 +1,6 @@
 """A problem's prices and frame, in the form that kernels take."""
 
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from duewindow._types import Floats
 
 # The columns of `Prices.by_job`.
 ALPHA, BETA, GAMMA, EARLY_LUMP, LATE_LUMP = range(len(JOB_PRICES))
+_job_prices = attrgetter(*JOB_PRICES)
 
 
 class Prices(NamedTuple):
@@ -53,7 +55,7 @@ def prices_of(costs: Costs, frame: Frame, n: int) -> Prices:
     Up to a given start d1, a job pays α until it ends and β from then on: at least the smaller.
     The makespan price is paid up to d1 as well, unless ending all jobs sooner costs less.
     """
-    values = [getattr(costs, price) for price in JOB_PRICES]
+    values = _job_prices(costs)
     if set(map(type, values)) == {float}:
         by_job = np.array([values])
         alpha, beta = values[ALPHA], values[BETA]

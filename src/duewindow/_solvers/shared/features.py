@@ -29,17 +29,24 @@ ONE_WINDOW = {Feature.ASSIGNED_WINDOW, Feature.MAKESPAN}
 
 
 def features_of(problem: Problem, method: str) -> set[Feature]:
-    capped = isinstance(problem.goal, Budget | CostLimit)
-    present = {
-        Feature.METHOD: method != "auto",
-        Feature.CONVEX: not isinstance(problem.jobs, Jobs),
-        Feature.OWN_PRICES: job_independent(problem.costs) is None,
-        Feature.DATES: isinstance(problem.window, DueDates) or has_hard_dates(problem),
-        Feature.MACHINES: isinstance(problem.machines, int) and problem.machines > 1,
-        Feature.OWN_MACHINES: not isinstance(problem.machines, int),
-        Feature.ASSIGNED_WINDOW: not has_given_windows(problem),
-        Feature.MAKESPAN: problem.costs.makespan > 0,
-        Feature.CAP: capped,
-        Feature.MIN_MAX: problem.goal is not None and not capped,
-    }
-    return {feature for feature, has in present.items() if has}
+    features = set()
+    if method != "auto":
+        features.add(Feature.METHOD)
+    if not isinstance(problem.jobs, Jobs):
+        features.add(Feature.CONVEX)
+    if job_independent(problem.costs) is None:
+        features.add(Feature.OWN_PRICES)
+    if isinstance(problem.window, DueDates) or has_hard_dates(problem):
+        features.add(Feature.DATES)
+    if not isinstance(problem.machines, int):
+        features.add(Feature.OWN_MACHINES)
+    elif problem.machines > 1:
+        features.add(Feature.MACHINES)
+    if not has_given_windows(problem):
+        features.add(Feature.ASSIGNED_WINDOW)
+    if problem.costs.makespan > 0:
+        features.add(Feature.MAKESPAN)
+    if problem.goal is not None:
+        is_capped = isinstance(problem.goal, Budget | CostLimit)
+        features.add(Feature.CAP if is_capped else Feature.MIN_MAX)
+    return features

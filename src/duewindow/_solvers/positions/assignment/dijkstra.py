@@ -35,9 +35,9 @@ class Labels(NamedTuple):
 def new_search(nodes: int) -> Labels:
     distance = np.empty(nodes)
     distance.fill(np.inf)
-    parent, via, reached, queue, slot = np.empty((5, nodes), np.int64)
-    heap = Heap(queue, np.empty(nodes), slot)
-    return Labels(np.zeros(nodes), distance, parent, via, reached, heap)
+    room = np.empty((5, nodes), np.int64)
+    heap = Heap(room[0], np.empty(nodes), room[1])
+    return Labels(np.zeros(nodes), distance, room[2], room[3], room[4], heap)
 
 
 @inline

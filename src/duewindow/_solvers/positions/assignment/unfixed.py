@@ -107,10 +107,10 @@ def _list_unfixed(
 def contract(line: Line, unfixed: Unfixed) -> Graph:
     """Number the unfixed jobs' ends along the line, and list the ends at each node."""
     ends = 2 * unfixed.job.size
-    line_index, node, first, incident = np.empty((4, ends + 1), np.uint32)
-    graph = Graph(line_index, node[:ends], first, incident, *unfixed)
+    room = np.empty((4, ends + 1), np.uint32)
+    graph = Graph(room[0], room[1, :ends], room[2], room[3], *unfixed)
     nodes = _contract(line.node, graph, np.zeros(line.node.size, np.uint32))
-    return Graph(line_index[:nodes], graph.node, first, incident, *unfixed)
+    return Graph(room[0, :nodes], *graph[1:])
 
 
 @kernel
