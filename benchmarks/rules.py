@@ -24,6 +24,8 @@ from benchmarks.tracked.cases import RULES
 
 MILLION = 10**6
 MOST_ARGSORTS = 15
+MOST_FOR_A_TAIL = 25
+MOST_FOR_STEPS = 15
 
 
 def solving_optimally(problem: dw.Problem) -> partial:
@@ -33,11 +35,11 @@ def solving_optimally(problem: dw.Problem) -> partial:
     return work
 
 
-def in_argsorts(name: str, problem: dw.Problem) -> Row:
+def in_argsorts(name: str, problem: dw.Problem, most: float = MOST_ARGSORTS) -> Row:
     n = len(problem.jobs)
     unit = np.random.default_rng(0).random(2 * n).argsort
     times = best_times(solving_optimally(problem), unit, rounds=3)
-    return ratio(f"flow / argsort, n = {n:,}, {name}", *times, most=MOST_ARGSORTS)
+    return ratio(f"flow / argsort, n = {n:,}, {name}", *times, most=most)
 
 
 def rules(n: int = MILLION) -> Iterator[Row]:
@@ -63,6 +65,30 @@ def cores(n: int = MILLION) -> Iterator[Row]:
         "priced exactly at own rank": dw.Jobs.from_times(spread, spread - 1, own),
     }.items():
         yield in_argsorts(name, dw.Problem(jobs, dw.Costs(completion=1)))
+
+
+def heavy_tails(n: int = MILLION) -> Iterator[Row]:
+    """Time a flat fee that puts most of a Pareto tail of index 1 at break-even."""
+    for seed in range(2):
+        time = 1 / (1 - np.random.default_rng(seed).random(n))
+        jobs = dw.Jobs.from_times(time, 0.6 * time, n / time)
+        problem = dw.Problem(jobs, dw.Costs(completion=1))
+        yield in_argsorts(f"flat fee on Pareto times, seed {seed}", problem, MOST_FOR_A_TAIL)
+
+
+def wide_steps(n: int = MILLION) -> Iterator[Row]:
+    """Time ``assign`` on each rule-based family, and report its slowest number of steps."""
+    unit = np.random.default_rng(0).random(2 * n).argsort
+    for family in RULES:
+        jobs, rows = dw.generate(n, family).jobs, []
+        for steps in (10, 100, 1000):
+            weights = (np.arange(n) * steps // n + 0.5) * 1.5 * n / steps
+            work = partial(dw.assign, jobs, weights)
+            if (found := work()).lower_bound < found.objective * (1 - 1e-9):
+                raise AssertionError(f"{family} is not proven optimal under {steps} steps")
+            what = f"assign / argsort, n = {n:,}, {family}, {steps:,} steps"
+            rows.append(ratio(what, *best_times(work, unit, rounds=3), most=MOST_FOR_STEPS))
+        yield max(rows, key=lambda row: row.value)
 
 
 def smaller_rules(n: int = MILLION) -> Iterator[Row]:
@@ -105,4 +131,4 @@ def first_run(rounds: int = 3) -> Iterator[Row]:
     yield ratio("first run of the README's example, in sorts", seconds, one_sort(), most=150)
 
 
-GROUPS = (rules, cores, smaller_rules, splits, first_run)
+GROUPS = (rules, cores, heavy_tails, wide_steps, smaller_rules, splits, first_run)

@@ -62,6 +62,7 @@ def tour(force=False):
             patch.setattr(flow, "MOST_UNFIXED", 0)
             patch.setattr(flow, "ROUNDING_LOSS", 0)
         yield cost(dw.generate(300, "flat-fee"), gap_tolerance=1e-7)
+        yield dw.assign(dw.generate(300, "flat-fee").jobs, [90] * 100 + [400] * 200).objective
     for method in ("auto", "hungarian"):
         yield dw.split_costs(dw.generate(4), method)[1, 1]
     yield cost(instances.problem_for("chosen", 1, 30, "bounded"))

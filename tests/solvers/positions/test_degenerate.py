@@ -100,7 +100,36 @@ def test_a_core_is_proven_optimal_with_little_work(name, work):
     assert work["arcs"] < 2 * repair.WORK_PER_CALL
 
 
-def test_a_core_that_rounding_cannot_settle_is_handed_to_the_repair_step(work):
+@pytest.mark.parametrize("seed", range(3))
+def test_a_heavy_tail_is_settled_apart_from_its_core(seed, work):
+    problem = flat_fee(1 / (1 - np.random.default_rng(seed).random(250_000)), 0.5)
+    assert proven_gap(problem, dw.solve(problem)) <= 5e-10
+    assert work["arcs"] < 3 * repair.WORK_PER_CALL
+
+
+@pytest.mark.parametrize("family", ["flat-fee", "skewed-fee", "rounded-fee"])
+@pytest.mark.parametrize("steps", [4, 100])
+def test_weights_in_wide_steps_are_proven_with_little_work(family, steps, work):
+    n = 200_000
+    jobs, levels = dw.generate(n, family).jobs, (np.arange(steps) + 0.5) * 1.5 * n / steps
+    weights = levels.repeat(n // steps)
+    found = Flow(jobs).assign(weights, Limits())
+    assert work["arcs"] < 3 * repair.WORK_PER_CALL
+
+    time = jobs.time - jobs.rate * found.resource
+    cost = weights @ time[found.order] + jobs.resource_cost @ found.resource
+    assert np.array_equal(np.sort(found.order), np.arange(n))
+    # Any price for each level proves a bound on this transportation problem.
+    prices = np.append(0.0, np.cumsum(np.diff(weights) * found.thresholds))[:: n // steps]
+    least = np.full(n, np.inf)
+    for level, price in zip(levels, prices, strict=True):
+        gain = np.maximum(level * jobs.rate - jobs.resource_cost, 0) * jobs.max_resource
+        least = np.minimum(least, level * jobs.time - gain - price)
+    assert least.sum() + prices.sum() * (n // steps) == pytest.approx(cost, rel=6e-10)
+
+
+def test_a_core_that_rounding_cannot_settle_is_handed_to_the_repair_step(work, monkeypatch):
+    monkeypatch.setattr(flow._Solver, "settle_tail", lambda _, thresholds: thresholds)
     problem = flat_fee(1 / (1 - np.random.default_rng(0).random(46_000)), 0.5)
     assert proven_gap(problem, dw.solve(problem)) <= 5e-10
     assert work["levels"] < 42
@@ -190,6 +219,7 @@ def test_the_repair_step_stops_at_the_gap_too(work, monkeypatch):
     problem = dw.generate(N, "skewed-fee")
     monkeypatch.setattr(flow, "CORE_AIM", 1000)
     monkeypatch.setattr(flow, "CORE_ROUNDS", 1)
+    monkeypatch.setattr(flow._Solver, "settle_tail", lambda _, thresholds: thresholds)
     assert 1e-13 < proven_gap(problem, dw.solve(problem, gap_tolerance=1e-7)) <= 5e-8
     assert work["arcs"] > 0
 
@@ -214,8 +244,11 @@ def test_a_restrictive_window():
 
 @pytest.mark.parametrize("seed", range(60))
 @pytest.mark.parametrize("limits", [Limits(gap=1e-3), Limits(deadline=0), Limits(gap=1e-7)])
-def test_the_optimum_lies_between_bound_and_cost(seed, limits, always_a_core):
+@pytest.mark.parametrize("width", [1, 41])
+def test_the_optimum_lies_between_bound_and_cost(seed, limits, width, always_a_core, monkeypatch):
+    monkeypatch.setattr(flow, "TAIL", 1 + 7 * seed)
     ends, cost, weights = awkward(seed, 150)
+    weights = weights[np.arange(150) // width * width]
     short = np.random.default_rng(seed).integers(0, 2, 150).astype(np.uint8)
     found = flow.solve_line(build_line(ends, cost), weights, short, limits)
     total = weights @ np.where(short, ends[::2], ends[1::2])[found.order] + cost @ short
