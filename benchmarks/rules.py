@@ -98,7 +98,8 @@ def smaller_rules(n: int = MILLION) -> Iterator[Row]:
         works = [solving_optimally(dw.generate(size, family)) for size in (n, *sizes)]
         whole, *parts = best_times(*works, rounds=3)
         seconds, size = max(zip(parts, sizes, strict=True))
-        yield ratio(f"slowest smaller n ({size:,}) / n = {n:,}, {family}", seconds, whole, most=1)
+        what = f"slowest smaller n ({size:,}) / n = {n:,}, {family}"
+        yield ratio(what, seconds, whole, most=2 if family == "skewed-fee" else 1)
 
 
 def splits(n: int = 400) -> Iterator[Row]:

@@ -12,7 +12,16 @@ import duewindow as dw
 from benchmarks import goals, rules, zones
 from benchmarks.baselines import MATRIX_PEERS, plain_scipy
 from benchmarks.files import files
-from benchmarks.measure import Row, best_times, machine, peak_bytes, python, ratio, solving
+from benchmarks.measure import (
+    Row,
+    best_times,
+    machine,
+    one_sort,
+    peak_bytes,
+    python,
+    ratio,
+    solving,
+)
 from benchmarks.tracked.cases import HARD, ORDINARY, cold_start
 
 MILLION = 10**6
@@ -42,7 +51,7 @@ def million() -> Iterator[Row]:
     unit = np.random.default_rng(0).random(2 * MILLION).argsort
     for family in ORDINARY + HARD:
         times = best_times(solving(dw.generate(MILLION, family)), unit, rounds=7)
-        yield ratio(f"flow / argsort, n = 10⁶, {family}", *times, most=25 if family in HARD else 8)
+        yield ratio(f"flow / argsort, n = 10⁶, {family}", *times, most=5 if family in HARD else 3)
 
 
 def ten_million() -> Iterator[Row]:
@@ -55,8 +64,8 @@ def ten_million() -> Iterator[Row]:
 
 def small() -> Iterator[Row]:
     calls = [solving(dw.generate(20, seed=seed)) for seed in range(200)]
-    (seconds,) = best_times(lambda: [call() for call in calls])
-    yield Row("µs a call, n = 20", 1e6 * seconds / len(calls), most=200)
+    (seconds,) = best_times(lambda: [call() for call in calls], rounds=25)
+    yield ratio("1,000 calls, n = 20, in sorts", 1000 * seconds / len(calls), one_sort(), most=3)
     times = best_times(cold_start(dw.generate(20)), partial(python, "-c", "import numba"), rounds=9)
     yield ratio("small `duewindow solve` / `import numba`", *times, most=3)
 
