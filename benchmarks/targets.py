@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 import duewindow as dw
-from benchmarks import goals, rules, zones
+from benchmarks import goals, rules, timeline, zones
 from benchmarks.baselines import MATRIX_PEERS, plain_scipy
 from benchmarks.files import files
 from benchmarks.measure import (
@@ -138,7 +138,7 @@ def restrictive() -> Iterator[Row]:
 
 GROUPS = (
     *(hungarian, peers, million, ten_million, small, models, convex, restrictive),
-    *(*rules.GROUPS, *zones.GROUPS, *goals.GROUPS, files),
+    *(*rules.GROUPS, *zones.GROUPS, *timeline.GROUPS, *goals.GROUPS, files),
 )
 
 

@@ -88,7 +88,7 @@ def tour(force=False):
 
 def timeline_tour(cost):
     from duewindow._solvers.timeline import steps
-    from tests.solvers.timeline.reference import problem_for, recipe
+    from tests.solvers.timeline.reference import problem_for
 
     yield cost(dw.generate(40).replace(machines=3))
     yield cost(problem_for(1, 5, deadlines=False).replace(machines=2))
