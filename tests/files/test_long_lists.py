@@ -10,7 +10,7 @@ import pytest
 
 import duewindow as dw
 from duewindow._files.formats import json_text
-from duewindow._files.formats.document import from_document
+from duewindow._files.formats.document import from_document, takes_array
 
 N = 1100
 ONES = ",".join("1" * N)
@@ -117,6 +117,8 @@ def test_a_long_list_anywhere(saved, place, form):
 
 
 def test_a_table_keeps_its_lists():
+    table = json_text.parse_with_arrays(f'{{"time": [{ONES}]}}'.encode(), takes_array)
+    assert type(table["time"]) is list
     jobs = dw.read_jobs(io.StringIO(f'{{"time": [{ONES}], "name": [{ONES[:-1]}2.5]}}'))
     assert jobs == dw.Jobs(np.ones(N), name=["1"] * (N - 1) + ["2.5"])
 
