@@ -38,7 +38,7 @@ class Steps(NamedTuple):
 
     run: Ids  # which run of ranks it is
     height: Floats
-    count: Floats  # how many jobs must be longer than the threshold
+    longer: Floats  # how many jobs must be longer than the threshold
 
 
 class Members(NamedTuple):
@@ -69,7 +69,7 @@ def solve_steps(
     """Choose anew for the unfixed jobs. Return thresholds that aim at a gap of ``allowance``."""
     steps, core = _steps_of(weights), gather(graph, short)
     dual = _Dual(line, float(weights[-1]), counts, graph, core, steps)
-    rise = steps.height * dual.times_at(steps.count[:, None])[:, 0]
+    rise = steps.height * dual.times_at(steps.longer[:, None])[:, 0]
     penalty = (
         max(float(np.abs(core.reduced_cost).mean()), allowance / core.member.size, TINY) / EASING
     )
@@ -152,12 +152,12 @@ class _Dual:
         )
         arc = self.time.searchsorted(at, "right") - 1
         counts = np.where(arc < 0, self.time.size // 2, self.counts[arc]) + moved.cumsum()[:-1]
-        return Balance(self.steps.height * at, counts - self.steps.count, np.inf, regret)
+        return Balance(self.steps.height * at, counts - self.steps.longer, np.inf, regret)
 
     def measure(self, now: Balance) -> tuple[Floats, float]:
         """Return each threshold's resistance, as a secant up to its goal, and the imbalance."""
         height, at = self.steps.height, self.thresholds(now.rise)
-        before, goal, after = self.times_at(self.steps.count[:, None] + [SPAN, 0.0, -SPAN]).T
+        before, goal, after = self.times_at(self.steps.longer[:, None] + [SPAN, 0.0, -SPAN]).T
         width = np.maximum(after, at) - np.minimum(before, at)
         resistance = np.append(height * width / (np.abs(now.surplus) + 2 * SPAN), 0.0)
         resistance = np.maximum(resistance, LEAST_RESISTANCE * resistance.mean() + TINY)

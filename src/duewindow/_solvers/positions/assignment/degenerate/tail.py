@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._solvers.positions.assignment.line import Line, build_line, is_upper_end, job_of
+from duewindow._solvers.positions.assignment.line import Line, build_line
 from duewindow._types import Floats, Ids
 
 
@@ -20,7 +20,7 @@ def tail_of(line: Line, potential: Floats, ends: int) -> Tail:
     """Cut off this many ends. Time saved below the foot is refunded at the given potential."""
     first = max(line.time.size - ends, 0)
     owner, foot = line.owner[first:], float(line.time[first])
-    job = job_of(owner[is_upper_end(owner) == 1])
+    job = owner[owner % 2 == 1] // 2  # the jobs of the upper ends
     refund = np.maximum(potential[first] - potential[line.node[2 * job]], 0.0)
     above = np.maximum(line.ends.reshape(-1, 2)[job] - foot, 0.0)
     return Tail(job, foot, build_line(above.ravel(), line.cost[job] - refund))
