@@ -1,6 +1,7 @@
 """The machines of a problem: a count of identical ones, or each job's own."""
 
 import reprlib
+from collections.abc import Mapping, Set
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -17,7 +18,7 @@ MOST_MACHINES = 1_000_000
 
 def checked_machines(given: Any, n: int) -> Machines:
     """Check a count, or a column of whole numbers or of names."""
-    if not is_column(given):
+    if not is_column(given) or isinstance(given, Mapping | Set):
         is_whole = is_number(given) and not isinstance(given, bool) and given % 1 == 0
         if not is_whole or not 1 <= given <= MOST_MACHINES:
             raise InputError(

@@ -85,6 +85,5 @@ def dedicated_bound(
         bounds += [its_terms.unavoidable, 0.0 if bound < 0 else bound]
         size += own_size
     assert terms.dates is not None
-    return float(
-        np.sum(bounds, dtype=np.longdouble)
-    ), size + 4 * terms.steepest * terms.dates.horizon
+    total = float(np.sum(bounds, dtype=np.longdouble))
+    return total, max(size, 4 * terms.steepest * terms.dates.horizon)

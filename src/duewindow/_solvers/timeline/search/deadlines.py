@@ -13,7 +13,7 @@ from duewindow._solvers.timeline.model import Timeline
 from duewindow._types import Indices
 
 NODES = 20_000  # of the search, for each unit of effort, at a few jobs
-NAMED = 8
+NAMED = 30
 
 
 class UndecidedError(Exception):
@@ -139,7 +139,7 @@ def _clash_error(line: Timeline, clash: Indices) -> DeadlineError:
     own = ", each within its own dates" * bool(np.ptp(jobs["release"]) + np.ptp(jobs["deadline"]))
     return DeadlineError(
         f"{who} at least {jobs['shortest'].sum():.12g}, and must run between "
-        f"{jobs['release'].min():.12g} and {jobs['deadline'].max():.12g}{where}"
+        f"{jobs['release'].min():.15g} and {jobs['deadline'].max():.15g}{where}"
         f"{own}; "
         "move a deadline, or make it a due date"
     )
