@@ -38,7 +38,8 @@ MAX_REFINEMENTS = 16
 # Refining and repair are not even tried on more unfixed jobs than this, unless they have few times.
 MOST_UNFIXED, FEW_NODES = 6000, 64
 CORE_ROUNDS = 4
-TAIL = 4000
+NEAR_MISS = 4.0  # Within this many allowances, another round may have better luck in rounding.
+TAIL = 4000  # The ends at the top of the line that are settled exactly.
 CORE_RADIUS = 1 / 512  # of the jobs; the descent leaves the counts nearer than this
 ROUNDING_LOSS = 2.0  # Over n², the least gap at which rounding a core is likely to succeed.
 AIM = 0.5  # The share of the gap asked for at which the engine stops.
@@ -165,7 +166,8 @@ class _Solver:
             thresholds = solve(line, weights, short, counts, graph, allowance, self.limits)
             if self.offer(thresholds) or (attainable and self.offer(self.settle_tail(thresholds))):
                 return self.best()
-            if 2 * (excess := self.cost - self.bound) > last_excess:
+            excess = self.cost - self.bound
+            if 2 * excess > last_excess and excess > NEAR_MISS * self.allowance():
                 break
             last_excess = excess
         return None
