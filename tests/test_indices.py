@@ -90,12 +90,16 @@ def timeline_tour(cost):
     from duewindow._solvers.timeline import steps
     from tests.solvers.timeline.reference import problem_for
 
-    yield cost(dw.generate(40).replace(machines=3))
+    yield cost(problem := dw.generate(40).replace(machines=3))
+    yield dw.evaluate(problem, range(40)).objective
     yield cost(problem_for(1, 5, deadlines=False).replace(machines=2))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(steps, "FEW_JOBS", 0)
         for seed in range(6):
             yield cost(problem_for(seed, 5, deadlines=False).replace(machines=1 + seed % 2))
+        yield cost(dw.Problem(dw.Jobs([3, 3, 2, 2, 2]), dw.Costs(makespan=1), None, machines=2))
+        for seed in (42, 53):  # These need a split.
+            yield cost(problem_for(seed, 8, deadlines=False))
 
 
 def test_kernels_stay_inside_their_arrays():

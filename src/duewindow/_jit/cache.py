@@ -13,8 +13,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from numba import version_info
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.runtime import rtsys
 
+LAST_TRIED_NUMBA = (0, 68)  # Raise it once the tests pass twice, the second time from the cache.
 PACKAGE = Path(__file__).parents[1]
 # Only imports at the top of a module can reach a kernel. `tests/test_layers.py` keeps this form.
 IMPORT = re.compile(rb"^from duewindow([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
@@ -71,7 +74,12 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            if version_info.short > LAST_TRIED_NUMBA:
+                return super().load_overload(sig, target_context)
+            # Numba would first import all that it needs to compile, which takes a third of a
+            # small command's time. Machine code needs only the runtime.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # Unpickling a damaged file can raise anything.
             with suppress(OSError):
                 self.flush()  # An empty index lets the new compilation be saved.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from duewindow._errors import InputError
+from duewindow._model.costs import Costs
 from duewindow._model.goals import Budget
 from duewindow._model.internal import can_last_forever, least_resource
 from duewindow._model.problem import Problem, check_problem
@@ -58,22 +59,40 @@ def along_curve(problem: Problem, steps: int, options: dict[str, Any]) -> Iterat
     if not isinstance(steps, Integral) or not 2 <= steps <= MOST_STEPS:
         raise InputError(f"steps must be a whole number from 2 to {MOST_STEPS:,}, not {steps!r}")
     cheapest = solve(problem, **options)
-    known = [cheapest]
-    for amount in _budgets(problem, cheapest.breakdown["resource"], steps, options):
-        capped = problem.replace(goal=Budget(amount))
-        result = solve(capped, **options)
-        # A search can miss a plan that is already known, and the curve must not rise.
-        for rival in known if result.status != "optimal" else ():
-            spend, total = rival.breakdown["resource"], math.fsum(rival.breakdown.values())
-            if spend <= amount and total - spend < result.objective * (1 - PROVEN):
-                result = evaluate(capped, rival.sequence, rival.resource)
-        known = [cheapest, result]
-        yield result
-
-
-def _budgets(problem: Problem, best: float, steps: int, options: dict[str, Any]) -> list[float]:
-    jobs = problem.jobs
+    known, jobs = [cheapest], problem.jobs
     least = float((jobs.resource_cost * least_resource(jobs)).sum())
+    if problem.deadline is not None:  # Deadlines can force some spending.
+        known.append(solve(problem.replace(costs=Costs()), **options))
+        least = min(plan.breakdown["resource"] for plan in known)
+    for amount in _budgets(problem, least, cheapest.breakdown["resource"], steps, options):
+        rivals = [plan for plan in known if plan.breakdown["resource"] <= amount]
+        known = [cheapest, _best_within(problem.replace(goal=Budget(amount)), rivals, options)]
+        yield known[-1]
+
+
+def _best_within(capped: Problem, rivals: list[Result], options: dict[str, Any]) -> Result:
+    """A search can miss a plan that is already known, and the curve must not rise."""
+
+    def again(rival: Result) -> Result:
+        return evaluate(capped, rival.sequence, rival.resource, machine=rival.machine)
+
+    try:
+        result = solve(capped, **options)
+    except InputError:
+        if not rivals:
+            raise
+        result = again(rivals[-1])
+    for rival in rivals if result.status != "optimal" else ():
+        cost = math.fsum(rival.breakdown.values()) - rival.breakdown["resource"]
+        if cost < result.objective * (1 - PROVEN):
+            result = min(result, again(rival), key=lambda plan: plan.objective)
+    return result
+
+
+def _budgets(
+    problem: Problem, least: float, best: float, steps: int, options: dict[str, Any]
+) -> list[float]:
+    jobs = problem.jobs
     if jobs.max_resource.max() == math.inf:
         most = least + OPEN_RANGE * (best - least)
     else:

@@ -114,3 +114,12 @@ def test_own_machines_add_up(tmp_path):
     saved = dw.load(tmp_path / "plan.json")
     assert saved == result
     assert dw.verify(saved.problem, saved).lower_bound == pytest.approx(total)
+
+
+@pytest.mark.parametrize("stamp", [1e6, 1.8e9])
+def test_own_machines_verify_beside_a_timestamp(stamp):
+    jobs = dw.Jobs.from_times([0.3, 0.2], [0, 0.1], 0.4)
+    costs = dw.Costs(earliness=[0.3, 0.4], tardiness=[0.4, 0.7])
+    dates = dw.DueDates([np.inf, stamp - 0.2], window_start=[stamp + 0.2, -np.inf])
+    problem = dw.Problem(jobs, costs, dates, release=stamp, machines=[0, 0])
+    assert dw.verify(problem, dw.solve(problem)).objective == pytest.approx(0.25, abs=1e-5)

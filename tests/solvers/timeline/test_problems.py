@@ -23,6 +23,8 @@ CONVEX = dw.ConvexJobs([3, 4, 5], 1, 1, 1, 2)
         ({"machines": 0}, "machines"),
         ({"machines": 1.5}, "machines"),
         ({"machines": ["x", "y"]}, "machines"),
+        ({"machines": {"a": 0, "b": 1, "c": 0}}, "machines"),
+        ({"machines": {1, 2, 3}}, "machines"),
         ({"costs": dw.Costs(window_size=1)}, "window_size"),
         ({"jobs": CONVEX}, "(?i)convex"),
         ({"goal": dw.WorstJob()}, "(?i)worst|min-max"),
@@ -67,6 +69,14 @@ def test_the_experiment_functions():
     ends = dw.trade_off(BOOK)
     assert all(dw.verify(point.problem, point) for point in ends)
     assert ends[0].breakdown["resource"] != ends[-1].breakdown["resource"]
+
+
+@pytest.mark.parametrize("machines", [1, 2, [0, 0, 1]])
+def test_a_trade_off_starts_at_what_the_deadlines_force(machines):
+    curve = dw.trade_off(BOOK.replace(deadline=[5, 40, 40], machines=machines), 3)
+    assert curve[0].problem.goal == dw.Budget(1)
+    costs = [dw.verify(point.problem, point).objective for point in curve]
+    assert costs == sorted(costs, reverse=True)
 
 
 def test_a_result_is_saved_and_pickled_whole(tmp_path):
