@@ -82,8 +82,11 @@ class Capped(NamedTuple):
             self._seek_any_plan(search)
         found = self.exact_step(search.problem, search.found("zones"), search.limits, search.aim)
         search.offer(found.plan)
-        _, search.bound, search.certificate, search.name, _ = found
-        return search.certificate is not None and search.finished()
+        if found.certificate is None:  # Even a net cost of 0 needs one, for the unavoidable part.
+            search.plan_at(1.0)
+        else:
+            _, search.bound, search.certificate, search.name, _ = found
+        return search.finished()
 
     def _seek_any_plan(self, search: CapSearch) -> None:
         """Search for the least F with the full effort, and refuse a cap that this misses too."""
