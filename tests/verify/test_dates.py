@@ -118,3 +118,33 @@ def test_two_jobs_at_once_on_one_machine():
     problem = dw.Problem(dw.Jobs([3, 4]), dw.Costs(completion=1), None, machines=2)
     with pytest.raises(dw.VerificationError, match="before the one ahead"):
         dw.verify(problem, dw.solve(problem).replace(machine=np.zeros(2, int)))
+
+
+@pytest.mark.parametrize(
+    ("kind", "key", "forge", "reason"),
+    [
+        ("curve", "prices", lambda prices: prices[1:], "one price for each knot"),
+        ("curve", "prices", lambda prices: -prices, "no curve"),
+        ("curve", "knots", lambda knots: knots[::-1], "no curve"),
+        ("curve", "step", lambda _: np.zeros(1), "one step above 0"),
+        ("grid", "grid", lambda grid: -grid, "a unit and a step"),
+        ("grid", "grid", lambda grid: grid * [1, 1, 1, 2**50], "step is too fine"),
+        ("grid", "grid", lambda grid: grid * [2**-20, 1, 1, 1], "grid is too fine"),
+        ("grid", "ranks", lambda ranks: ranks // 2, "each job once"),
+        ("grid", "duals", lambda duals: duals[30:], "one row of duals"),
+        ("grid", "steps", lambda steps: np.append(0, steps), "splits where"),
+        ("grid", "steps", lambda steps: np.insert(steps, -1, [-2, -2]), "twice"),
+        ("machines", "1/other/at", lambda _: np.zeros(2), "needs one certificate"),
+    ],
+)
+def test_a_malformed_certificate_is_named(kind, key, forge, reason):
+    best = dw.solve(PROBLEMS[kind])
+    with pytest.raises(dw.VerificationError, match=reason):
+        dw.verify(best.problem, with_data(best, **{key: forge(best.certificate.data.get(key))}))
+
+
+def test_negative_multipliers_on_machines():
+    best = dw.solve(PROBLEMS["parallel"])
+    forged = best.replace(certificate=best.certificate.replace(start_multiplier=-1.0))
+    with pytest.raises(dw.VerificationError, match="negative"):
+        dw.verify(best.problem, forged)
