@@ -120,3 +120,20 @@ def test_other_things_are_no_calendars_or_times():
         dw.Problem(dw.Jobs([1]), dw.Costs(), calendar="Mon-Fri")
     with pytest.raises(dw.InputError, match="times must be numbers"):
         dw.Calendar("2027-01-04").to_dates(["soon"])
+
+
+@pytest.mark.parametrize("hours", ["9-5", "8:30-4:30", "9am-5", "8-12,1-5", "1-5pm", "Sat 2-6"])
+def test_a_twelve_hour_clock_is_refused(hours):
+    with pytest.raises(dw.InputError, match="12-hour clock"):
+        dw.Calendar("2027-01-11", hours)
+
+
+@pytest.mark.parametrize(("hours", "day"), [("09:00-05:00", 20), ("9-5pm", 8), ("22-2,3-6", 7)])
+def test_clear_hours_are_taken(hours, day):
+    assert dw.Calendar("2027-01-11", f"Mon {hours}").to_time("2027-01-13") == day
+
+
+def test_a_night_goes_on_after_its_break():
+    calendar = dw.Calendar("2027-01-11", "Mon-Fri 22:00-02:00,02:30-06:00", ["2027-01-12"])
+    noons = [f"2027-01-{day} 12:00" for day in range(11, 17)]
+    assert calendar.to_time(noons).tolist() == [0, 7.5, 7.5, 15, 22.5, 30]

@@ -108,7 +108,7 @@ class Calendar(Record):
         for weekday, shifts in enumerate(week):
             table[weekday, : len(shifts)] = np.reshape(shifts, (-1, 2))
         spans = table[(days + 3) % 7] + DAY * days[:, None, None]  # Day 0 was a Thursday.
-        begin, end = spans[spans[..., 1] > spans[..., 0]].T.copy()
+        begin, end = np.sort(spans[spans[..., 1] > spans[..., 0]].T.copy())
         return begin, end, np.cumsum(end - begin)
 
 

@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 from duewindow._errors import InputError
 
-DAY = 86_400
+DAY, NOON = 86_400, 43_200
 Week: TypeAlias = tuple[tuple[tuple[int, int], ...], ...]
-"""Each weekday's shifts, from Monday, in seconds after the midnight before they begin."""
+"""Each weekday's shifts, from Monday, in seconds after the midnight that begins that weekday."""
 
 _NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _CLOCK = r"(\d\d?)(?::([0-5]\d))?\s*([ap]m)?"
@@ -23,23 +23,41 @@ def parse_hours(text: str | None) -> Week:
         raise InputError(f"hours must be text or None, not {type(text).__name__}")
     week: list[list[tuple[int, int]]] = [[] for _ in _NAMES]
     days: list[int] = []
-    has_shift = False
+    last_shift: tuple[int, int] | None = None  # of the days last named
     for part in _PART.finditer(text.lower()):
         if part[7]:
             first, last = _weekday(part[7]), _weekday(part[8] or part[7])
             named = [(first + k) % 7 for k in range((last - first) % 7 + 1)]
-            days, has_shift = named if has_shift else days + named, False
+            days, last_shift = named if last_shift else days + named, None
         elif part[1]:
-            begin, end = _seconds(*part.group(1, 2, 3)) % DAY, _seconds(*part.group(4, 5, 6))
+            last_shift = _shift(part, last_shift)
             for day in set(days or range(7)):
-                week[day].append((begin, end if end > begin else end + DAY))
-            has_shift = True
+                week[day].append(last_shift)
         else:
             raise _refusal(f"{part[0]!r} is no weekday or shift")
-    if not has_shift:
+    if not last_shift:
         raise _refusal(f"{text!r} does not end in a shift")
     _check_overlaps(week)
     return tuple(tuple(sorted(shifts)) for shifts in week)
+
+
+def _shift(part: re.Match[str], before: tuple[int, int] | None) -> tuple[int, int]:
+    """Read a shift. Morning hours that follow a shift up to or over midnight go on that night."""
+    begin, end = _seconds(*part.group(1, 2, 3)) % DAY, _seconds(*part.group(4, 5, 6))
+    if before and DAY <= before[1] <= begin + DAY and begin < end <= NOON:
+        return begin + DAY, end + DAY
+    # An hour with no leading 0 and no am or pm may be from a 12-hour clock.
+    bare_begin, bare_end = (part[k][0] != "0" and not part[k + 2] for k in (1, 4))
+    one_pm = NOON + 3600
+    is_backward = before is not None and begin < before[0] < one_pm
+    is_afternoon = end < one_pm and (is_backward or begin < 4 * 3600)  # 8-12,1-5
+    shares_pm = part[6] == "pm" and begin + NOON < end  # 1-5pm
+    if (bare_end and end <= begin < one_pm) or (bare_begin and (is_afternoon or shares_pm)):
+        raise InputError(
+            f"hours: {part[0]!r} looks like a 12-hour clock; write 9-17 or 9am-5pm for a day "
+            "shift, and two figures, as in 09:00-05:00, for hours that are really in the night"
+        )
+    return begin, end if end > begin else end + DAY
 
 
 def _weekday(word: str) -> int:
