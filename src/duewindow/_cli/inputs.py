@@ -45,6 +45,8 @@ def read_file(
     chosen = chosen._replace(
         dating=asked.dating, priced=asked.prices, barred=barred, machines=asked.machines
     )
+    placed = [*asked.times, *["share"] * (asked.share is not None)]
+    chosen = chosen._replace(window_flags=[f"--window-{part}" for part in placed])
     with Progress("reading"):
         found, log = read_any(options.file, chosen)
     if isinstance(found, Problem):

@@ -241,8 +241,8 @@ def _add_range(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--vary", required=True, choices=SWEEPS, metavar="FLAG", help=f"one of {', '.join(SWEEPS)}"
     )
-    group.add_argument("--from", dest="first", type=float, required=True, metavar="X")
-    group.add_argument("--to", dest="last", type=float, required=True, metavar="X")
+    group.add_argument("--from", dest="first", type=_time, required=True, metavar="X")
+    group.add_argument("--to", dest="last", type=_time, required=True, metavar="X")
     group.add_argument("--steps", type=int, metavar="N", help="values (default 11, or each count)")
 
 

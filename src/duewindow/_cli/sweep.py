@@ -13,15 +13,20 @@ from duewindow._cli.parser import SWEEPS
 from duewindow._cli.terminal import say, solving
 from duewindow._cli.wording import in_dates
 from duewindow._errors import InputError
+from duewindow._files.pipeline.calendar import compact_day
 from duewindow._files.problem import build_problem
 from duewindow._model.costs import breakdown_terms
 from duewindow._model.result import Result
 from duewindow._model.values import number
-from duewindow._report.summary import timing
+from duewindow._report.summary import shown_timing
 from duewindow._report.text import align, figure
 
 MAX_STEPS = 100_000
 SAVED = "saved_per_machine"  # since the row before
+NO_DATES = (
+    "--from and --to take numbers, not dates; give a window's start as working time from "
+    "--start, in the unit of the file's times, as in --from 0 --to 40"
+)
 COUNTS = ("early_jobs", "on_time_jobs", "late_jobs")
 
 
@@ -33,6 +38,8 @@ def sweep(options: Namespace) -> int:
     varied = {argument.removesuffix("_cost"): f"--vary {options.vary} overrides it"}
     requests = [request(Namespace(**vars(options) | {argument: value})) for value in values]
     found, _ = read_file(options, requests[0], varied)  # The varied price is given, even as 0.
+    if argument == "window_start" and any(compact_day(v, found.calendar) for v in values):
+        raise InputError(NO_DATES)
     problems = [build_problem(found, asked) for asked in requests]
     if window := problems[0].window or problems[-1].window:  # A price of 0 alone needs none.
         problems = [p if p.window else p.replace(window=window) for p in problems]
@@ -59,7 +66,7 @@ def sweep(options: Namespace) -> int:
     for name, column in zip(columns, numbers.T, strict=True):
         table[name] = column.astype(np.int64) if name in COUNTS and not failures else column
     if options.vary == "machines":
-        table[SAVED] = np.append(math.nan, -np.diff(table["objective"]) / np.diff(values))
+        table[SAVED] = np.append(math.nan, -np.diff(table["objective"]) / np.diff(values)) + 0.0
         table["value"] = values.astype(np.int64)
         columns.insert(1, SAVED)
     with output.drawing(lambda _, ax: _paint(ax, table, terms, options.vary)):
@@ -77,6 +84,8 @@ def _columns(terms: Sequence[str]) -> list[str]:
 
 
 def _values(options: Namespace) -> Any:
+    if isinstance(options.first, str) or isinstance(options.last, str):
+        raise InputError(NO_DATES)
     first, last = number("--from", options.first), number("--to", options.last)
     is_count, steps = options.vary == "machines", options.steps
     if is_count and not (1 <= first < last <= MAX_STEPS and first % 1 == last % 1 == 0):
@@ -100,7 +109,7 @@ def _row(result: Result, terms: Sequence[str]) -> list[float]:
         *(result.breakdown.get(term, 0.0) for term in terms),
         *map(_mean_edge, edges),
         float(result.resource.sum()),
-        *np.bincount(timing(result), minlength=3).tolist(),
+        *np.bincount(shown_timing(result), minlength=3).tolist(),
     ]
 
 

@@ -9,7 +9,8 @@ from duewindow._cli.inputs import read_file, request
 from duewindow._cli.outputs import print_text
 from duewindow._cli.terminal import Progress, say
 from duewindow._cli.wording import qualified
-from duewindow._errors import InputError
+from duewindow._errors import InputError, VerificationError
+from duewindow._files.log import listed
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import Request, build_problem, rule_name
 from duewindow._files.writing import date_columns
@@ -19,6 +20,8 @@ from duewindow._model.result import Result
 from duewindow._model.windows import CommonWindow, DueDates
 
 WITHOUT = "the result was solved without it"
+# The reader's notes that are untrue once the result supplies prices by job.
+UNPRICED = ("being late has no price", "plans ignore the file's prices")
 
 
 def verify(options: Namespace) -> int:
@@ -26,7 +29,23 @@ def verify(options: Namespace) -> int:
         result = dw.load(options.result)
     if not isinstance(result, Result):
         raise InputError(f"{options.result} holds a problem, not a result")
-    findings = str(dw.verify(_problem_to_verify(result.problem, options), result))
+    options.borrowed = []
+    problem = _problem_to_verify(result.problem, options)
+    try:
+        findings = str(dw.verify(problem, result))
+    except VerificationError as error:
+        if problem.jobs == result.problem.jobs:
+            raise
+        say(
+            f"the file's jobs differ from those that the result was solved for: {error}. If the "
+            "file is the same, repeat the solve's flags, such as --column"
+        )
+        return 1
+    if options.borrowed:
+        findings += (
+            f" Each job's {listed(options.borrowed)} is taken from the result, not from the file; "
+            "to check the file's, repeat the solve's --column flags."
+        )
     print_text(qualified(findings, options.ignored, "The plan"))
     return 0
 
@@ -55,7 +74,18 @@ def _problem_to_verify(saved: Problem, options: Namespace) -> Problem:
     given = {p: v for p, v in vars(saved.costs).items() if isinstance(v, float)}
     given = {price: value for price, value in given.items() if value or price != "late_job"}
     unwanted = dict.fromkeys(single, "the result has one price for all jobs")
-    found = _read(saved, options, Request(given, rule="given", machines=count), unwanted)
+    with warnings.catch_warnings(record=True) as notes:
+        try:
+            found = _read(saved, options, Request(given, rule="given", machines=count), unwanted)
+            if not isinstance(found, Problem):
+                lacking = [p for p in JOB_PRICES if p not in (*single, *found.prices)]
+                options.borrowed = [f"{price}_cost" for price in lacking]
+        finally:
+            for message in (str(note.message) for note in notes):
+                if not (options.borrowed and message.startswith(UNPRICED)):
+                    say(f"note: {message}")
+    if options.borrowed:
+        options.ignored = [column for column in options.ignored if column.what != "prices"]
     if not isinstance(found, Problem):
         other = "other " * bool(found.prices)
         is_given = isinstance(saved.window, DueDates)  # Then the file's dates are what is checked.
@@ -81,6 +111,6 @@ def _read(
             found, log = read_file(options, asked, unwanted, barred | {"quantities": WITHOUT})
         if found.jobs == saved.jobs or all(column.what != "quantities" for column in log.ignored):
             for note in notes:
-                say(f"note: {note.message}")
+                warnings.warn(note.message, stacklevel=1)
             return found
     return read_file(options, asked, unwanted, barred)[0]

@@ -18,7 +18,8 @@ def caveat(ignored: Sequence[Ignored], subject: str) -> str:
     """Say which of the file's columns a plan may break, and how to use them."""
     if not ignored:
         return ""
-    kinds = dict.fromkeys(column.what for column in ignored)
+    kinds = dict.fromkeys(column.subject for column in ignored[:SHOWN_COLUMNS])
+    kinds |= dict.fromkeys(column.what for column in ignored if not column.is_second)
     meant = "; early and late refer to the window only" * ("due dates" in kinds)
     lines = [f"{subject} ignores the file's {listed(kinds)}{meant}."]
     for column in ignored[:SHOWN_COLUMNS]:

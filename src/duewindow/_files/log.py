@@ -23,6 +23,12 @@ class Ignored(NamedTuple):
     what: str  # such as "due dates"
     header: str  # empty if the advice says it all
     advice: str = ""  # how to use it, or why there is no way
+    is_second: bool = False  # whether another column of its kind is used
+
+    @property
+    def subject(self) -> str:
+        """What of the file's a plan ignores."""
+        return f"column {self.header!r}" if self.is_second else self.what
 
 
 @dataclass

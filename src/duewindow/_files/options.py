@@ -35,6 +35,7 @@ class Options(NamedTuple):
     holidays: Any = None
     dates: str | None = None  # "dmy" or "mdy"
     machines: int | None = None  # a count, which overrides a column
+    window_flags: Sequence[str] = ()  # those that place a window, which due dates would replace
 
     def unread(self, what: str) -> str | None:
         """Say why a file's dates, machines or quantities are not read, or how they would be."""

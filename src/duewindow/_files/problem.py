@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from duewindow._errors import InputError, JobError
+from duewindow._files.pipeline.calendar import compact_day
 from duewindow._files.pipeline.dates import Dates
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._model.calendar import Calendar
@@ -106,7 +107,8 @@ def rule_name(window: Window | None) -> str:
 def _working_times(request: Request, calendar: Calendar | None) -> dict[str, float]:
     """Restate a window's dates. With no time of day, its end or a due date is the day's end."""
     times = dict(request.times)
-    for part, date in request.times.items():
+    for part, value in request.times.items():
+        date = value if part == "size" else compact_day(value, calendar) or value
         if not isinstance(date, np.datetime64):
             continue
         if calendar is None or request.rule == "slack":

@@ -12,7 +12,7 @@ from duewindow._errors import InputError
 from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.sheets.headers import EXTRA, match_headers, recognised
-from duewindow._files.sheets.layout import SAMPLE_ROWS, first_texts
+from duewindow._files.sheets.layout import SAMPLE_ROWS
 from duewindow._files.sheets.sheet import FRAME_ROW, Sheet, from_columns, labelling
 from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.labels import is_sure_summary, summary_labels
@@ -41,7 +41,7 @@ def read_frame(table: Any, options: Options, log: Log) -> Sheet:
         if header not in headers and recognised([header], options.columns) == {"name"}:
             headers, given = [*headers, header], [*given, index.get_level_values(level)]
     sample = [list(islice(column, SAMPLE_ROWS)) if _may_be_text(column) else [] for column in given]
-    found = match_headers(headers, options, log, first_texts(map(_plain, sample)))
+    found = match_headers(headers, options, log, map(_plain, sample))
     used = {f: column for f, c in found.items() if (column := given[c.position]) is not None}
     foreign.warn_if_misaligned({f: column for f, column in used.items() if hasattr(column, "iloc")})
     found = {field: column for field, column in found.items() if field in used or field != "name"}

@@ -34,7 +34,11 @@ def read_parquet(data: bytes, options: Options, log: Log) -> Sheet:
             table = table.with_columns(_range_index(data, n, options))
             sample = table.head(SAMPLE_ROWS).collect()
             is_text = (polars.String, polars.Binary, polars.Categorical, polars.Enum)
-            firsts = (list(_cells("name", c)) if c.dtype in is_text else [None] for c in sample)
+            sample = sample.cast({polars.Datetime: polars.Date})
+            firsts = (
+                list(_cells("name", c)) if c.dtype in (*is_text, polars.Date) else [None]
+                for c in sample
+            )
             found = match_keys(sample.columns, firsts, options, log)
             frame = table.select(polars.nth([c.position for c in found.values()])).collect()
             cells = {f: _cells(f, column) for f, column in zip(found, frame, strict=True)}

@@ -7,7 +7,7 @@ from duewindow._errors import InputError
 from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.sheets.headers import EXTRA, Column, match_headers, recognised
-from duewindow._files.sheets.layout import MAX_COLUMNS, SAMPLE_ROWS, first_texts
+from duewindow._files.sheets.layout import MAX_COLUMNS, SAMPLE_ROWS
 from duewindow._files.sheets.sheet import RECORD, Row, Sheet, from_columns
 from duewindow._files.words.meanings import meaning
 from duewindow._model.values import check_count
@@ -41,7 +41,7 @@ def match_keys(
     """Match the names of columns, given the first cells of each."""
     if len(keys) > MAX_COLUMNS:
         raise InputError(f"there are more keys than the limit of {MAX_COLUMNS:,}")
-    return match_headers(keys, options, log, first_texts(sample))
+    return match_headers(keys, options, log, sample)
 
 
 def _cell(record: dict[str, Any], key: str, absent: str | None) -> Any:

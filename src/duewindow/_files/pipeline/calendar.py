@@ -17,7 +17,14 @@ from duewindow._files.pipeline.qualifiers import PER_TIME
 from duewindow._files.sheets.advice import IGNORE, mapping
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words.dates import DATE_FIELDS
-from duewindow._files.words.moments import ORDERS, moments_of, read_moment, settle_order, written
+from duewindow._files.words.moments import (
+    ORDERS,
+    moments_of,
+    read_day,
+    read_moment,
+    settle_order,
+    written,
+)
 from duewindow._model.calendar import NEVER, Calendar, Moments, moments
 from duewindow._model.hours import DAY
 from duewindow._model.values import is_column
@@ -108,6 +115,30 @@ def serial_dates(
                 "of dates; if it holds times from the start, name their unit in the header"
             )
     return found
+
+
+def note_plain_numbers(sheet: Sheet, numbers: Mapping[str, Floats], log: Log) -> None:
+    """Say how numbers are read on a calendar, where they may be meant as dates or its weeks."""
+    for field in [f for f in DATE_FIELDS if f in numbers and f not in sheet.dated]:
+        _, header, unit = sheet.columns[field]
+        if unit.time == "weeks":
+            log.note(
+                f"column {header!r} is read as working weeks from the start, not as calendar "
+                "weeks; for those, give dates, such as each week's Friday"
+            )
+        elif not unit.time:
+            log.note(
+                f"column {header!r} holds no dates, so it is read as working time from the start; "
+                "if dates are meant, write them with their year, as in 2027-01-12"
+            )
+
+
+def compact_day(value: Any, calendar: Calendar | None) -> np.datetime64 | None:
+    """Return the day that a number such as 20270112 spells, if it is near the plan's start."""
+    if calendar and isinstance(value, float) and (day := read_day(f"{value:.15g}", "")):
+        is_near = abs(np.datetime64(day) - calendar.start) < np.timedelta64(DECADE, "D")
+        return np.datetime64(day) if is_near else None
+    return None
 
 
 def calendar_from(options: Options, unit: str) -> Calendar | None:

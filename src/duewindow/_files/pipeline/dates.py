@@ -13,13 +13,21 @@ from duewindow._files.sheets.advice import DATES, IGNORE, ignore, mapping, plain
 from duewindow._files.sheets.headers import choices
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words.cells import Uncomputed, is_dash, is_empty, is_number
-from duewindow._files.words.dates import DATE_FIELDS, WEIGHT, date_meaning, has_clock, is_calendar
+from duewindow._files.words.dates import (
+    DATE_FIELDS,
+    WEIGHT,
+    date_meaning,
+    has_clock,
+    is_calendar,
+    lacks_year,
+)
 from duewindow._files.words.meanings import PRICE_FIELDS, unclear_prices
 from duewindow._model.values import dates
 from duewindow._model.windows import DueDates
 from duewindow._types import Floats
 
 SAMPLE = 100  # So many filled cells show whether a column holds numbers.
+NO_YEAR = "the year is missing from its dates; write them as in 2027-01-12"
 LATENESS = {"tardiness", "late_job"}
 NEED_A_WINDOW = LATENESS | {"earliness", "early_job"}
 FIRST_SERIAL = 36_526  # 1 January 2000, as a spreadsheet counts days
@@ -38,7 +46,8 @@ def choose_dates(sheet: Sheet, options: Options, log: Log) -> dict[str, float]:
     priced = {*options.priced, *(f.removesuffix("_cost") for f in sheet.cells if f in PRICE_FIELDS)}
     sheet.dated = [f for f in DATE_FIELDS if f in sheet.cells and is_calendar(_sample(sheet, f))]
     for field, why in _unusable(sheet, options, priced).items():
-        if options.dating == "given" and field == "due":
+        is_needed = options.dating == "given" and field == "due"
+        if is_needed or (why == NO_YEAR and options.start is not None):
             raise InputError(f"column {sheet.columns[field].header!r} cannot be used: {why}")
         unused = Ignored(DATES.get(field, "machines"), sheet.remove(field).header, why)
         log.relabel(field, ignore(unused, log))
@@ -110,6 +119,8 @@ def _fault(sheet: Sheet, field: str) -> str | None:
     if has_clock(sample) and not (unit.clock or unit.time == "h"):
         return "a time of day needs its date; if these are hours from the start, add '(h)' to it"
     has_number = any(is_number(cell) or isinstance(cell, Uncomputed) for cell in sample)
+    if not has_number and any(map(lacks_year, sample)):
+        return NO_YEAR
     return None if has_number else "it holds no times"
 
 
@@ -122,7 +133,7 @@ def _note_lone_deadline(header: str, options: Options, log: Log) -> None:
         )
 
 
-def take_dates(sheet: Sheet, numbers: dict[str, Floats], log: Log) -> Dates:
+def take_dates(sheet: Sheet, numbers: dict[str, Floats], log: Log, *, has_start: bool) -> Dates:
     """Move the dates out of ``numbers``. An empty cell is no date."""
     found: dict[str, Any] = {}
     for field, none in zip(DATE_FIELDS, (math.inf, -math.inf, 0.0, math.inf), strict=True):
@@ -136,8 +147,15 @@ def take_dates(sheet: Sheet, numbers: dict[str, Floats], log: Log) -> Dates:
         window = DueDates(found["due"], window_start=found.get("window_start"))
         far = max(FIRST_SERIAL, 10 * np.nansum(numbers[sheet.main]))
         if "due" not in sheet.dated and found["due"].min() > far:
-            log.note(
-                f"column {sheet.columns['due'].header!r} lies far beyond all the work; if it holds "
-                "a calendar's serial numbers, format them as dates, or pass --start"
-            )
+            _, header, unit = sheet.columns["due"]
+            cause = f"column {header!r} lies far beyond all the work; if it holds"
+            if not has_start:
+                log.note(
+                    f"{cause} a calendar's serial numbers, format them as dates, or pass --start"
+                )
+            elif not unit.time:
+                raise InputError(
+                    f"{cause} dates, write them in full, as in 2027-01-12; if it holds times from "
+                    "the start, name their unit in the header"
+                )
     return Dates(window, found.get("release"), found.get("deadline"))

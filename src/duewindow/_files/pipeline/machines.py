@@ -7,10 +7,12 @@ from typing import Any
 from duewindow._errors import InputError
 from duewindow._files.log import Ignored, Log
 from duewindow._files.options import Options
-from duewindow._files.pipeline.names import read_texts, twins
+from duewindow._files.pipeline.names import as_text, read_texts, twins
 from duewindow._files.sheets.advice import ignore
+from duewindow._files.sheets.headers import EXTRA
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words.cells import is_dash
+from duewindow._files.words.orders import is_machine, is_operation, is_order
 
 
 def take_machines(sheet: Sheet, options: Options, log: Log) -> tuple[str, ...] | int:
@@ -33,16 +35,37 @@ def _spelling(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
-def note_job_shop(orders: Iterable[Sequence[str]], machines: Any, log: Log) -> None:
+def note_operations(sheet: Sheet, names: Sequence[str], machines: Any, log: Log) -> None:
+    """Look for a job shop by the machines in use, or else by a column that tells steps apart."""
+    headers = {f: c.header for f, c in sheet.columns.items() if f.startswith(("name", EXTRA))}
+    headers = {field: header for field, header in headers.items() if field in sheet.cells}
+    orders = [names]
+    orders += [
+        list(map(as_text, sheet.cells[field]))
+        for field, header in headers.items()
+        if field != "name" and is_order(header)
+    ]
+    if note_job_shop(orders, machines, log):
+        return
+    for field, header in headers.items():
+        is_step = is_operation(header) or is_machine(header, is_worded=False)
+        if is_step and note_job_shop(orders, sheet.cells[field], log, f"that differ in {header!r}"):
+            return
+
+
+def note_job_shop(
+    orders: Iterable[Sequence[str]], machines: Any, log: Log, how: str = "on several machines"
+) -> bool:
     """Say so if, by any of some columns, one order has rows on several machines."""
     for names in orders if not isinstance(machines, int) else ():
         seen: dict[str, Any] = {}
         for index in twins(names):
             if seen.setdefault(names[index], machines[index]) != machines[index]:
                 why = (
-                    f"{names[index][:40]!r} has rows on several machines, as in a job shop, but "
+                    f"{names[index][:40]!r} has rows {how}, as in a job shop, but "
                     "each row is planned as a job of its own, so they may overlap or swap"
                 )
                 log.ignored.append(Ignored("sequence of operations", "", why))
                 log.note(why)
-                return
+                return True
+    return False

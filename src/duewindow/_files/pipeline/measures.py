@@ -58,7 +58,14 @@ def in_one_unit(
         if not own or not {group.unit, base.unit} <= known:
             raise _different(base, group, is_fixed={group.unit, base.unit} <= known)
         column = values[group.field] = values[group.field].copy()
-        column[group.cells] = _convert(column[group.cells], group, base.unit, options.hours)
+        try:
+            column[group.cells] = _convert(column[group.cells], group, base.unit, options.hours)
+        except InputError:
+            place = (group if group.unit == "days" else base).place
+            raise InputError(
+                f"{place} counts in days, but a day has no length, since the working days of "
+                f"{options.hours!r} differ; restate it in hours, or give --hours with equal days"
+            ) from None
     for field in values:
         if field in PER_TIME or (own and field in ON_THE_CLOCK):
             money = log.units.get(field, "")

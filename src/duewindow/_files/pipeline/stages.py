@@ -1,6 +1,5 @@
 """From a sheet's cells to jobs and their prices, stage by stage."""
 
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,12 +7,17 @@ import numpy as np
 from duewindow._errors import InputError, JobError
 from duewindow._files.log import Log, NoJobsError
 from duewindow._files.options import Options
-from duewindow._files.pipeline.calendar import read_dates, serial_dates, sheet_calendar
+from duewindow._files.pipeline.calendar import (
+    note_plain_numbers,
+    read_dates,
+    serial_dates,
+    sheet_calendar,
+)
 from duewindow._files.pipeline.dates import Dates, choose_dates, take_dates
 from duewindow._files.pipeline.descriptions import check_descriptions
 from duewindow._files.pipeline.empty_cells import MISSING, complete
 from duewindow._files.pipeline.extra import extra_columns
-from duewindow._files.pipeline.machines import note_job_shop, take_machines
+from duewindow._files.pipeline.machines import note_operations, take_machines
 from duewindow._files.pipeline.measures import in_one_unit
 from duewindow._files.pipeline.names import read_names
 from duewindow._files.pipeline.numbers import parse_numbers
@@ -26,7 +30,7 @@ from duewindow._files.sheets.sheet import FRAME_ROW, Sheet
 from duewindow._files.words.cells import is_empty
 from duewindow._files.words.dates import DATE_FIELDS, WEIGHT
 from duewindow._files.words.meanings import PRICE_FIELDS
-from duewindow._files.words.orders import ORDER_FIELDS, is_order
+from duewindow._files.words.orders import ORDER_FIELDS
 from duewindow._model.calendar import Calendar, Moments
 from duewindow._model.costs import Price
 from duewindow._model.jobs import AnyJobs, build_jobs
@@ -79,12 +83,14 @@ def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
     moments = read_dates(sheet, options, log)
     if calendar := sheet_calendar(sheet, moments, options, log):
         moments |= serial_dates(sheet, numbers, calendar, log)
+        sheet.dated = list(moments)
+        note_plain_numbers(sheet, numbers, log)
         numbers |= {
             f: np.where(np.isnat(m), np.nan, calendar.to_time(m)) for f, m in moments.items()
         }
     try:
         apply_quantities(sheet, numbers, log)
-        dates = take_dates(sheet, numbers, log)
+        dates = take_dates(sheet, numbers, log, has_start=calendar is not None)
         fields: dict[str, Any] = complete(sheet, numbers, log)
         for field, cells in sheet.cells.items():
             # The model allows for the rounding of single precision, if it sees that type.
@@ -98,8 +104,7 @@ def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
     prices = {f.removesuffix("_cost"): column for f, column in zip(given, checked, strict=True)}
     is_order_book = calendar or sheet.cells.keys() & {*DATE_FIELDS, *ORDER_FIELDS}
     extra = extra_columns(sheet, quantity, log) if is_order_book else {}
-    orders = (list(map(str, cells)) for header, cells in extra.items() if is_order(header))
-    note_job_shop(chain([names or ()], orders), machines, log)
+    note_operations(sheet, names or (), machines, log)
     return JobTable(
         jobs,
         default | prices,

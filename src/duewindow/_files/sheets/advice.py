@@ -1,11 +1,18 @@
 """Spell the flag that maps a header, and say which unused columns might change the plan."""
 
 import shlex
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
-from duewindow._files.log import Ignored, Log, quoted
+from duewindow._files.log import Ignored, Log, listed, quoted
 from duewindow._files.options import Options
-from duewindow._files.words.dates import DATE_FIELDS, date_meaning, is_weight
+from duewindow._files.words.dates import (
+    DATE_FIELDS,
+    date_meaning,
+    has_clock,
+    holds_dates,
+    is_weight,
+)
 from duewindow._files.words.matching import mentions
 from duewindow._files.words.meanings import meaning, parts, unclear_prices, unmodelled
 from duewindow._files.words.orders import quantity_rank
@@ -16,6 +23,8 @@ IGNORE = "ignore"
 DATES = dict(
     zip(DATE_FIELDS, ("due dates", "window starts", "release dates", "deadlines"), strict=True)
 )
+# What a caveat calls the kind of column that a field takes.
+KINDS = DATES | {"quantity": "quantities", "setup": "setups", "machine": "machines"}
 
 
 def plain(header: str) -> str:
@@ -34,7 +43,8 @@ def ignore(column: Ignored, log: Log) -> str:
     """Record a column for the verdict, and return its use as ``check`` shows it."""
     log.ignored.append(column)
     advice = f"; {column.advice}" * bool(column.advice)
-    log.note(f"plans ignore the file's {column.what} in column {column.header!r}{advice}")
+    place = f" in column {column.header!r}" * (not column.is_second)
+    log.note(f"plans ignore the file's {column.subject}{place}{advice}")
     return f"not used: it may hold {column.what}"
 
 
@@ -48,6 +58,7 @@ def explain_spare(
     spare: Mapping[int, str],
     used: Mapping[str, str],
     worded: Collection[int],
+    sample: Mapping[int, Sequence[Any]],
     options: Options,
     log: Log,
 ) -> dict[int, str]:
@@ -55,8 +66,37 @@ def explain_spare(
     if spare:
         log.spare = list(spare.values())
         log.note(f"{UNUSED}: {quoted(spare.values())}")
-    found = {i: _judge(header, used, i in worded, options) for i, header in spare.items()}
+    found = {
+        index: _judge_dates(header, sample.get(index, ()), used, options)
+        or _judge(header, used, index in worded, options)
+        for index, header in spare.items()
+    }
+    taken = {what for field, what in KINDS.items() if field in used}
+    taken |= {"dates"} if used.keys() & DATES else set()
+    found = {i: c._replace(is_second=c.what in taken) for i, c in found.items() if c}
     return {index: ignore(column, log) for index, column in found.items() if column}
+
+
+def _judge_dates(
+    header: str, cells: Sequence[Any], used: Mapping[str, str], options: Options
+) -> Ignored | None:
+    """Judge a column by its cells: dates under any header, or the times of day of a used date."""
+    named = date_meaning(header)
+    what = DATES[named.field] if named else unmodelled(header)
+    fields = [field for field in DATES if DATES[field] == what]
+    if holds_dates(cells):
+        free = [field for field in ("due", "release", "deadline") if field not in used]
+        ways = " or ".join(mapping(header, field) for field in fields or free[:2] or ["due"])
+        given = " --window given" * (options.dating == "window")
+        given += (
+            f" in place of {listed(options.window_flags)}" if given and options.window_flags else ""
+        )
+        advice = f"to use it, pass {ways}{given}"
+        return Ignored(DATES[fields[0]] if fields else "dates", header, advice)
+    if fields and fields[0] in used and has_clock(list(cells)):
+        advice = f"to use it, join it to {used[fields[0]]!r} in one column, as in 2027-01-12 10:00"
+        return Ignored(DATES[fields[0]], header, advice)
+    return None
 
 
 def _judge(

@@ -1,11 +1,12 @@
 """Work out which column of a table holds which field."""
 
 import difflib
-from collections.abc import Collection, Mapping, Sequence
-from typing import NamedTuple
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from duewindow._errors import InputError
-from duewindow._files.log import Ignored, Log, NoJobsError, quoted
+from duewindow._files.log import Ignored, Log, NoJobsError, listed, quoted
 from duewindow._files.options import Options
 from duewindow._files.sheets.advice import (
     DATES,
@@ -18,6 +19,7 @@ from duewindow._files.sheets.advice import (
 from duewindow._files.sheets.price_columns import check_not_outcomes, describing
 from duewindow._files.sheets.quantities import claim_quantities
 from duewindow._files.words import vocab
+from duewindow._files.words.cells import is_empty, is_number
 from duewindow._files.words.dates import DATE_FIELDS, WEIGHT, date_meaning, is_hard, is_weight
 from duewindow._files.words.matching import keys
 from duewindow._files.words.meanings import (
@@ -36,7 +38,7 @@ from duewindow._files.words.meanings import (
 )
 from duewindow._files.words.orders import ORDER_FIELDS, is_machine, pace
 from duewindow._files.words.prices import AS_LUMP_SUM, is_rate
-from duewindow._files.words.units import Unit, time_unit
+from duewindow._files.words.units import Unit, parse_unit, time_unit
 
 
 class Form(NamedTuple):
@@ -65,6 +67,7 @@ JOB_FIELDS = frozenset(field for form in FORMS for part in form for field in par
 HOW = "--column 'HEADER=FIELD' (columns= in Python)"
 EXTRA = "extra "  # With its position, the field of a column that is only carried along.
 SCHEDULE = frozenset({"position", "start", "completion", "earliness", "tardiness"})
+_EXTENT = re.compile(r"(?i)[ _]?(?:total|remaining)[ _]?")
 _GREEK, _GAMMA, _VAGUE = keys(vocab.GREEK), keys(vocab.GAMMA), keys(vocab.VAGUE)
 
 
@@ -102,12 +105,14 @@ def job_meaning(header: str, chosen: Mapping[str, str]) -> Meaning | None:
 
 
 def match_headers(
-    headers: Sequence[str], options: Options, log: Log, texts: Mapping[int, list[str]] = {}
+    headers: Sequence[str], options: Options, log: Log, columns: Iterable[Sequence[Any]] = ()
 ) -> dict[str, Column]:
     """Return the column of each field, or explain why the headers are not enough.
 
-    ``texts`` has the first cells of each column that begins with words, not numbers.
+    ``columns`` has the first cells of each column.
     """
+    sample = dict(enumerate(columns))
+    texts = first_texts(sample.values())
     chosen = choices(options.columns)
     if absent := [header for header in chosen if header not in map(plain, headers)]:
         raise InputError(f"there is no column {absent[0]!r}; the columns are {quoted(headers)}")
@@ -129,6 +134,8 @@ def match_headers(
     dated = _dates(headers, chosen, claims, texts) | _machine(headers, chosen, claims, texts)
     for field, column in dated.items():
         why = options.unread("machines" if field == "machine" else "dates")
+        if why and why not in options.barred.values() and "due" in dated and options.window_flags:
+            why += f" in place of {listed(options.window_flags)}"
         if field == "machine" and options.machines is not None:
             reasons[column.position] = "not used: --machines overrides it"
             log.note(f"column {column.header!r} is not used: --machines overrides it")
@@ -162,7 +169,7 @@ def match_headers(
     check_not_outcomes(used, others.values(), chosen)
     for field, index in describing(used, others, texts).items():
         found[field] = Column(index, others.pop(index), Unit())
-    reasons |= explain_spare(others, used, texts, options, log)
+    reasons |= explain_spare(others, used, texts, sample, options, log)
     uses = {column.position: field for field, column in found.items()}
     log.columns += [
         (header, uses.get(index) or reasons.get(index, "not used"))
@@ -170,13 +177,29 @@ def match_headers(
         if header or index in uses
     ]
     is_order_book = found.keys() & {*DATE_FIELDS, *ORDER_FIELDS} or options.start is not None
-    if is_order_book and options.dating != "never":
+    has_steps = options.machines is not None and "machine" in dated  # as a job shop may
+    if (is_order_book or has_steps) and options.dating != "never":
         found |= {
             f"{EXTRA}{index}": Column(index, header, Unit())
             for index, header in enumerate(headers)
             if header and index not in uses and plain(header) not in chosen
         }
     return dict(sorted(found.items(), key=lambda item: item[1].position))
+
+
+def first_texts(columns: Iterable[Sequence[Any]]) -> dict[int, list[str]]:
+    """Given the first cells of each column, return those that hold words, and no number."""
+    texts = {}
+    for position, cells in enumerate(columns):
+        filled = [cell for cell in cells if not is_empty(cell)]
+        is_worded = all(isinstance(c, str) and _is_worded(c) for c in filled)
+        if filled and is_worded and not any(map(is_number, filled)):
+            texts[position] = [cell.strip() for cell in filled]
+    return texts
+
+
+def _is_worded(text: str) -> bool:
+    return any(map(str.isalpha, text)) or parse_unit(text).money is not None
 
 
 def _claims(
@@ -199,6 +222,11 @@ def _claims(
         for index in [index for index, claim in found.items() if claim.rank != CHOSEN]:
             others = (other for other in meanings(headers[index]) if other.field == "time")
             found[index] = next(others, found[index])
+    if all(c.field not in MAIN_FIELDS for c in found.values()) and not any(map(pace, headers)):
+        # Only then is "Total time" or "Remaining hours" the time.
+        for index in sorted({*range(len(headers))} - found.keys()):
+            if (rest := meaning(_EXTENT.sub("", headers[index]).strip())) and rest.field == "time":
+                found[index] = rest._replace(firm=False)
     rates = {claim.field for index, claim in found.items() if is_rate(headers[index])}
     for index, claim in found.items():
         # Beside "Late penalty ($/h)", "Late penalty ($)" is paid once.

@@ -93,7 +93,7 @@ def find_layout(head: Sequence[Row], options: Options, log: Log) -> Layout:
     if (given := options.given_header) is not None:
         log.source.append("headers as given")
         _check_no_header(head, given)
-        return Layout(match_headers(given, options, log, _first_texts_under(head)), given, 0, [])
+        return Layout(match_headers(given, options, log, _first_cells_under(head)), given, 0, [])
     best, top = find_header(head, options)
     is_job = not best.fields and not has_times_under(head, top, options)  # Such as "a, 3".
     if is_job or not best.fields_with_symbols:
@@ -103,7 +103,7 @@ def find_layout(head: Sequence[Row], options: Options, log: Log) -> Layout:
     first, last, headers = _with_second_row(head, top, options)
     rows = numbered("row", range(first + 1, last + 2))
     log.source.append(f"header in {rows}")
-    columns = match_headers(headers, options, log, _first_texts_under(head[last + 1 :]))
+    columns = match_headers(headers, options, log, _first_cells_under(head[last + 1 :]))
     if not all(is_blank(row) or is_rule(row) for row in head[:first]):
         log.left_out.append((f"above row {first + 1}", "a title"))
         log.note(f"row {first + 1} is the header; what stands above it was not read")
@@ -259,24 +259,9 @@ def _stack(upper: list[str], lower: list[str]) -> list[str]:
     return headers
 
 
-def _first_texts_under(rows: Sequence[Row]) -> dict[int, list[str]]:
+def _first_cells_under(rows: Sequence[Row]) -> Iterable[Row]:
     sample = islice((row for row in rows if not is_blank(row) and not is_rule(row)), SAMPLE_ROWS)
-    return first_texts(islice(zip_longest(*sample), MAX_COLUMNS))
-
-
-def first_texts(columns: Iterable[Row]) -> dict[int, list[str]]:
-    """Given the first cells of each column, return those that hold words, and no number."""
-    texts = {}
-    for position, cells in enumerate(columns):
-        filled = [cell for cell in cells if not is_empty(cell)]
-        is_worded = all(isinstance(c, str) and _is_worded(c) for c in filled)
-        if filled and is_worded and not any(map(is_number, filled)):
-            texts[position] = [cell.strip() for cell in filled]
-    return texts
-
-
-def _is_worded(text: str) -> bool:
-    return any(map(str.isalpha, text)) or parse_unit(text).money is not None
+    return islice(zip_longest(*sample), MAX_COLUMNS)
 
 
 def _check_no_header(head: Sequence[Row], given: list[str]) -> None:

@@ -1,14 +1,15 @@
 """Headers of dates by job, and cells that hold a date of the calendar."""
 
 import re
+from collections.abc import Sequence
 from datetime import time
 from typing import Any
 
 from duewindow._files.words import vocab
-from duewindow._files.words.cells import is_number
+from duewindow._files.words.cells import is_dash, is_empty, is_number
 from duewindow._files.words.matching import key, keys, mentions, split
 from duewindow._files.words.meanings import LONGEST_HEADER, Meaning, parts
-from duewindow._files.words.moments import read_day
+from duewindow._files.words.moments import ORDERS, read_day
 from duewindow._files.words.units import is_unit_word, parse_unit, tokens
 
 DATE_FIELDS = ("due", "window_start", "release", "deadline")
@@ -22,6 +23,7 @@ _SYMBOL = re.compile(r"(?i)\b[dr][_ ]?[ji]\b")  # The d of d_j is no day.
 _CALENDAR = re.compile(
     r"\d([-/.]) ?\d\d?\1 ?\d|\d[年月]|\d[- ][A-Za-z]{3}[- ]\d|\d, \d{4}|\d{4},? \d\d?:"
 )
+_TIME_OF_DAY = re.compile(r"[\sT]\d\d?:\d\d.*|\.0$")
 _COMPACT = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\.0)?")
 
 
@@ -59,6 +61,20 @@ def is_calendar(cells: list[Any]) -> bool:
         not is_number(cell) and (_CALENDAR.search(text) or read_day(text, ""))
         for cell, text in zip(cells, texts, strict=True)
     ) or (bool(texts) and all(map(_COMPACT.fullmatch, texts)))
+
+
+def holds_dates(cells: Sequence[Any]) -> bool:
+    """Tell whether most filled cells are real dates, and not codes that look like them."""
+    filled = [cell for cell in cells if not (is_empty(cell) or is_dash(cell))]
+    days = [_TIME_OF_DAY.sub("", str(cell)) for cell in filled if is_calendar([cell])]
+    count = sum(any(read_day(day, order) for order in ORDERS) for day in days)
+    return 2 * count > len(filled)
+
+
+def lacks_year(cell: Any) -> bool:
+    """Tell whether a cell is a day and a month, such as ``12-Jan``. 2000 was a leap year."""
+    texts = f"{cell} 2000", f"2000 {cell}"
+    return not is_number(cell) and any(read_day(text, "dmy") for text in texts)
 
 
 def has_clock(cells: list[Any]) -> bool:

@@ -77,6 +77,11 @@ def is_machine(header: str, *, is_worded: bool) -> bool:
     return bool(is_named) and not any(parse_unit(parts(header)[1]))
 
 
+def is_operation(header: str) -> bool:
+    """Tell whether a header names a step of an order."""
+    return bool({header_key(header), _CODE.sub("", header_key(header))} & keys(vocab.OPERATIONS))
+
+
 def is_order(header: str) -> bool:
     """Tell whether a header names the order or job to which a row belongs."""
     return _CODE.sub("", header_key(header)).removeprefix("work") in _EACH_JOB - {"task"}

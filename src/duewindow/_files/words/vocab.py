@@ -207,6 +207,8 @@ DATES = (
 )
 # Without one of these, a deadline is hard only beside a due date.
 HARD = "hard, strict, firm, must, harte, stricte, estricta, 硬"
+# The steps of one order.
+OPERATIONS = "operation, op, step, Vorgang, Arbeitsgang, opération, operación, 工序"
 # Beside due dates, these are the price of tardiness.
 WEIGHTS = "weight, weights, job weight, w, wj, wi, Gewicht, Gewichtung, poids, peso, 权重, 權重"
 
@@ -404,6 +406,7 @@ MONEY_SCALES = (
 POINT_CURRENCIES = frozenset({"USD", "GBP", "CNY", "JPY", "TWD", "HKD", "INR", "KRW"})
 # A cell that says "this does not apply".
 DASHES = "-, --, ---, –, —, ——, −, /, n/a, na, n.a., none, entfällt, 无, 無"
+DASHES += ", 00.00.0000, 00/00/0000, 0000-00-00"  # what order systems write for no date
 
 # Words in the label of a row that sums up others, by what the row would hold.
 SUMMARIES = (
