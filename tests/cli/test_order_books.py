@@ -4,6 +4,7 @@ import json
 from datetime import datetime
 from pathlib import Path
 
+import openpyxl
 import polars as pl
 import pytest
 
@@ -63,6 +64,16 @@ def test_steps_of_one_order_get_a_caveat(solve, header, flags):
 @pytest.mark.parametrize("cell", ["2027-01-12", "12-Jan-27", "1/12/2027 10:00"])
 def test_unused_dates_are_named_under_any_header(solve, cell, flags):
     assert "--column 'ETD=due'" in solve(f"Order,Hours,ETD\na,6,{cell}\n", flags).out
+
+
+def test_a_sheet_of_totals_gives_way_to_the_jobs(run):
+    book = openpyxl.Workbook()
+    for sheet, header in ((book.active, "Total hours"), (book.create_sheet("Open"), "Hours")):
+        sheet.append(["Order", header])
+        sheet.append(["a", 4])
+    book.save("book.xlsx")
+    assert "read sheet 'Open'" in run("solve book.xlsx --alpha 1").err
+    run("solve book.xlsx --alpha 1 --sheet Sheet")
 
 
 def test_unused_dates_are_named_in_parquet(run):

@@ -36,6 +36,7 @@ class Options(NamedTuple):
     dates: str | None = None  # "dmy" or "mdy"
     machines: int | None = None  # a count, which overrides a column
     window_flags: Sequence[str] = ()  # those that place a window, which due dates would replace
+    has_rivals: bool = False  # whether another sheet is tried if this one holds no jobs
 
     def unread(self, what: str) -> str | None:
         """Say why a file's dates, machines or quantities are not read, or how they would be."""

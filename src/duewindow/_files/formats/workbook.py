@@ -38,9 +38,10 @@ def read_workbook(data: bytes, options: Options, log: Log) -> JobTable:
     visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible] or titles
     others = f" (choose among the sheets {titles} with --sheet)" if len(titles) > 1 else ""
     failures: list[str] = []
+    options = options._replace(has_rivals=options.sheet is None and len(visible) > 1)
     for title in visible if options.sheet is None else [_named(options.sheet, titles)]:
         attempt = Log(source=[f"sheet {title!r}"])
-        if options.sheet is None and len(visible) > 1:
+        if options.has_rivals:
             attempt.note(f"read sheet {title!r}, the first that holds jobs{others}")
         try:
             with _readable(data):

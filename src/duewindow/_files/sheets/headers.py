@@ -121,7 +121,7 @@ def match_headers(
             "this is a schedule that duewindow wrote, not a table of jobs; give the file that it "
             "was solved from"
         )
-    claims = _claims(headers, chosen, texts)
+    claims = _claims(headers, chosen, texts, options)
     claim_quantities(claims, headers, chosen, texts, options)
     claimed = {headers[index] for rivals in claims.values() for _, index in rivals}
     unclaimed = [h for h in headers if h and not meaning(h) and plain(h) not in chosen]
@@ -203,7 +203,10 @@ def _is_worded(text: str) -> bool:
 
 
 def _claims(
-    headers: Sequence[str], chosen: Mapping[str, str], texts: Mapping[int, list[str]]
+    headers: Sequence[str],
+    chosen: Mapping[str, str],
+    texts: Mapping[int, list[str]],
+    options: Options,
 ) -> Claims:
     found: dict[int, Meaning] = {}
     has_gamma = any(header_key(header) in _GAMMA for header in headers)
@@ -222,8 +225,9 @@ def _claims(
         for index in [index for index, claim in found.items() if claim.rank != CHOSEN]:
             others = (other for other in meanings(headers[index]) if other.field == "time")
             found[index] = next(others, found[index])
-    if all(c.field not in MAIN_FIELDS for c in found.values()) and not any(map(pace, headers)):
-        # Only then is "Total time" or "Remaining hours" the time.
+    has_time = any(c.field in MAIN_FIELDS for c in found.values()) or any(map(pace, headers))
+    if not (has_time or options.has_rivals):
+        # Only then is "Total time" or "Remaining hours" the time: a summary sheet has them too.
         for index in sorted({*range(len(headers))} - found.keys()):
             if (rest := meaning(_EXTENT.sub("", headers[index]).strip())) and rest.field == "time":
                 found[index] = rest._replace(firm=False)
