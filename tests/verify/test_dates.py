@@ -105,7 +105,7 @@ def test_the_makespan_is_paid_only_once():
         ({"release": [1, 0, 0]}, "release"),
         ({"deadline": [9, 9, 4]}, "deadline"),
         ({"machines": 2}, "machine"),
-        ({"machines": [0, 0, 0]}, "machine"),
+        ({"machines": [0, 0, 0]}, "its own machine"),
     ],
 )
 def test_a_plan_that_breaks_a_constraint(stricter, reason):

@@ -19,6 +19,8 @@ from duewindow._verify.timeline.cells import Cells, cells_of
 PRUNE, LINK = -1, -2  # Any other step is the job to split on.
 NONE, IDLE = -1, -2  # in place of a job: an edge that bars nothing, or one that waits a unit
 MOST_EDGES = 200_000_000
+# By edge: the least that a path has cost after it, and what it must stay below before it.
+Slack = tuple[Floats, Floats]
 
 
 class Edges(NamedTuple):
@@ -52,15 +54,16 @@ def bound(dates: Dates, fee: Floats, proof: Certificate) -> float:
     require(len(duals) == (steps == PRUNE).sum(), "each pruning needs one row of duals")
     cells = cells_of(dates, fee, ranks.astype(np.int64), unit, step, bool(exact))
     (edges, options), best = _node_edges(cells), 0.0
+    slack = np.zeros(options.size), np.full(options.size, np.inf)
     for action in steps.tolist():
         if action == PRUNE:
-            value, kept = _prune(edges, duals.pop(), dates.machines, cutoff)
+            value, kept, slack = _prune(edges, duals.pop(), dates.machines, cutoff)
             if (best := max(best, value)) >= cutoff:
                 break
             edges, options = edges.only(kept), options[kept] if options.size else options
         elif action == LINK:
             require(options.size, "the certificate links its nodes twice")
-            edges, options = _arc_edges(cells, edges, options), options[:0]
+            edges, options = _arc_edges(cells, edges, options, slack), options[:0]
         else:
             sound = action in range(n) and not options.size and dates.machines == 1
             require(sound, "the certificate splits where it may not")
@@ -68,10 +71,13 @@ def bound(dates: Dates, fee: Floats, proof: Certificate) -> float:
     return float(np.ceil(min(best, cutoff)) * step)
 
 
-def _prune(edges: Edges, duals: Floats, machines: int, cutoff: float) -> tuple[float, Indices]:
+def _prune(
+    edges: Edges, duals: Floats, machines: int, cutoff: float
+) -> tuple[float, Indices, Slack]:
     """Return the bound, and the edges that some plan below the cutoff could use."""
     tail, head, before, job, cost = edges
-    reduced, size = cost - np.append(duals, (0.0, 0.0))[job], edges.vertices
+    reduced, size = np.append(-duals, (0.0, 0.0))[job], edges.vertices
+    reduced += cost
     ahead, behind = np.empty(cost.size), np.empty(cost.size)
     path = _sweep((tail, head, before, job), reduced, size, 1, ahead)
     _sweep((head, tail, job, before), reduced, size, -1, behind)
@@ -80,7 +86,10 @@ def _prune(edges: Edges, duals: Floats, machines: int, cutoff: float) -> tuple[f
     rest += (machines - 1) * path if machines > 1 else 0.0
     value = rest + path
     require(not np.isnan(value), "the recomputed bound is missing or not finite")
-    return float(value), np.flatnonzero(ahead + reduced + behind < cutoff - rest)
+    behind += reduced
+    room = np.subtract(cutoff - rest, behind, out=behind)
+    kept = np.flatnonzero(ahead < room)
+    return float(value), kept, (ahead[kept] + reduced[kept], room[kept])
 
 
 @kernel
@@ -123,7 +132,7 @@ def _node_edges(cells: Cells) -> tuple[Edges, Indices]:
     return edges, np.concatenate(([NONE], options, [NONE]))[column]
 
 
-def _arc_edges(cells: Cells, old: Edges, options: Indices) -> Edges:
+def _arc_edges(cells: Cells, old: Edges, options: Indices, slack: Slack) -> Edges:
     """Make a vertex of each edge, after one for the start, and join possible neighbours."""
     kept, cells = old.head >= 0, cells._replace(cost=np.asfortranarray(cells.cost))
     start, end, job, option = (
@@ -131,20 +140,19 @@ def _arc_edges(cells: Cells, old: Edges, options: Indices) -> Edges:
         for a, b in ((0, old.tail), (0, old.head), (NONE, old.job), (NONE, options))
     )
     job, cost = job.clip(min=NONE).astype(np.int32), np.append(0.0, old.cost[kept])
-    first, pairs = (
-        np.searchsorted(end, np.arange(cells.leaving.size + 1)),
-        np.empty((2, 0), np.int32),
-    )
-    count = _join(cells, (start, end, option), first, pairs)
-    require(count <= MOST_EDGES, "the certificate's network is too large")
-    _join(cells, (start, end, option), first, pairs := np.empty((2, count), np.int32))
+    first = np.searchsorted(end, np.arange(cells.leaving.size + 1))
     # A path stops after a job, or at once.
-    last = np.flatnonzero(((job >= 0) | (end == 0)) & (cells.leaving[end] < np.inf)).astype(
-        np.int32
-    )
-    tail, head, nobody = np.append(pairs[0], last), pairs[1], np.full(last.size, NONE, np.int32)
-    costs = np.append(cost[head], cells.leaving[end[last]])
-    return Edges(tail, np.append(head, nobody), job[tail], np.append(job[head], nobody), costs)
+    last = np.flatnonzero(((job >= 0) | (end == 0)) & (cells.leaving[end] < np.inf))
+    room = min(int(np.diff(first)[start].sum()), MOST_EDGES)  # Only what is filled takes memory.
+    pairs = np.empty((2, room + last.size), np.int32)
+    spent, allowed = (np.append(0.0, part[kept]) for part in slack)
+    count = _join(cells, (start, end, option), (spent, allowed), first, pairs)
+    require(count <= room, "the certificate's network is too large")
+    tail, head = pairs[:, : count + last.size]
+    tail[count:], head[count:] = last, -1
+    edges = Edges(tail, head, job[tail], job[head], cost[head])
+    edges.job[count:], edges.cost[count:] = NONE, cells.leaving[end[last]]
+    return edges
 
 
 @inline
@@ -158,17 +166,23 @@ def _cost(cells: Cells, option: int, change: int, end: int) -> float:
 
 @lean_kernel
 def _join(
-    cells: Cells, nodes: tuple[Indices, Indices, Indices], first: Indices, pairs: Counts
+    cells: Cells,
+    nodes: tuple[Indices, Indices, Indices],
+    slack: Slack,
+    first: Indices,
+    pairs: Counts,
 ) -> int:
-    """Count the arcs, and list them if there is room.
+    """Count the arcs, and list as many as there is room for.
 
     Of the cheapest plans, take one with the fewest pairs of jobs out of rank, and then with the
     least sum of ends. No change of two neighbours improves on it, so other arcs are left out.
     """
     (start, end, option), cost, count = nodes, cells.cost, 0
     for v in range(1, start.size):
-        b, s, e = option[v], start[v], end[v]
+        b, s, e, before = option[v], start[v], end[v], count
         for u in range(first[s], min(first[s + 1], v)):
+            if slack[0][u] >= slack[1][v]:
+                continue
             a = option[u]
             if a == NONE:
                 stays = (
@@ -188,6 +202,8 @@ def _join(
             if stays and count < pairs.shape[1]:
                 pairs[0, count], pairs[1, count] = u, v
             count += stays
+        if count == before:  # No path comes here, so none goes on.
+            slack[0][v] = np.inf
     return count
 
 
