@@ -41,8 +41,9 @@ def run(problem: dw.Problem) -> Run:
 
 @cache
 def load_kernels() -> None:
-    for n, family in itertools.product((10, 40, 200), DATED):
+    for n, family in itertools.product((10, 40), DATED):
         run(dw.generate(n, family))
+    run(dw.generate(400, "early-tardy"))
     run(on_machines(dw.generate(40, "tardiness"), 2))
 
 

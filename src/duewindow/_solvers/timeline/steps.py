@@ -27,7 +27,7 @@ MOST_SUBSET_JOBS = 15  # Subsets come first for a few jobs, and up to this many 
 SMALL = 150  # Up to this many jobs, a grid is the main means of proof.
 MEDIUM = 3000  # Up to this many, work that grows as n² is cheap.
 MOST_CELLS, ROUNDED_CELLS = 1.2e7, 2e6
-GRID_WORK, ROUNDED_WORK = 2e10, 1e9  # nodes and arcs visited
+PROOF_WORK, BOUND_WORK = 2e10, 1e9  # nodes and arcs visited, where a proof is likely and where not
 MOST_KNOTS = 1024
 WIDE_GAP = 0.02  # from which more knots are worth a try
 
@@ -103,7 +103,8 @@ def _narrow(search: LocalSearch) -> None:
         lattice = lattice_of(
             line, unit or rounding_unit(line, cells), search.cost, is_exact=bool(unit)
         )
-        Sublimation(search, lattice, duals, effort * (GRID_WORK if unit else ROUNDED_WORK)).run()
+        work = PROOF_WORK if unit and n <= SMALL else BOUND_WORK
+        Sublimation(search, lattice, duals, effort * work).run()
         search.polish()
     if n <= MOST_SUBSET_JOBS and not search.finished():
         _by_subsets(search)
