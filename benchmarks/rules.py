@@ -130,7 +130,7 @@ def first_run(rounds: int = 3) -> Iterator[Row]:
             subprocess.run(command, env=environment, check=True, capture_output=True)
 
     (seconds,) = best_times(run, rounds=rounds)
-    yield ratio("first run of the README's example, in sorts", seconds, one_sort(), most=150)
+    yield ratio("first run of the README's example, in sorts", seconds, one_sort(), most=30)
 
 
 GROUPS = (rules, cores, heavy_tails, wide_steps, smaller_rules, splits, first_run)

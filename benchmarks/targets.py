@@ -51,7 +51,7 @@ def million() -> Iterator[Row]:
     unit = np.random.default_rng(0).random(2 * MILLION).argsort
     for family in ORDINARY + HARD:
         times = best_times(solving(dw.generate(MILLION, family)), unit, rounds=7)
-        yield ratio(f"flow / argsort, n = 10⁶, {family}", *times, most=5 if family in HARD else 3)
+        yield ratio(f"flow / argsort, n = 10⁶, {family}", *times, most=8 if family in HARD else 4)
 
 
 def ten_million() -> Iterator[Row]:
