@@ -7,6 +7,8 @@ import pytest
 
 import duewindow as dw
 
+pytestmark = pytest.mark.quick
+
 JOBS = dw.Jobs.from_times([6, 3, 9], [4, 3, 5], [1, 1, 2], name=["a", "b", "c"])
 BOOK = dw.Problem(JOBS, dw.Costs(tardiness=[2, 5, 3]), dw.DueDates([7, 4, 12]))
 CONVEX = dw.ConvexJobs([3, 4, 5], 1, 1, 1, 2)
