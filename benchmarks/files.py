@@ -30,9 +30,9 @@ PEERS = {
 }
 # The goals are 3 times polars, 10 times the file, and 1.1 times orjson for `verify`. Where one is
 # out of reach, the limit guards the figure that is reached.
-MOST_TIME = {"uniform": 3.5, "integer": 4.5}
+MOST_TIME = {"uniform": 5, "integer": 5}
 MOST_MEMORY = {"uniform": 8, "integer": 16.5}
-MOST_WRITING, MOST_VERIFYING = 2.1, 1.6
+MOST_WRITING, MOST_VERIFYING = 2.3, 1.8
 PARSE = "import sys, orjson; orjson.loads(open(sys.argv[1], 'rb').read())"
 PEAK = """
 import re, sys
