@@ -15,6 +15,7 @@ from duewindow._jit import solver_clock
 from duewindow._jit.interpreter import for_jobs
 from duewindow._model.jobs import job_labels
 from duewindow._model.problem import Problem
+from duewindow._model.result import PROVEN
 from duewindow._model.subsets import some_jobs
 from duewindow._solvers.shared.incumbent import Incumbent
 from duewindow._solvers.shared.limits import Limits
@@ -108,7 +109,7 @@ def _take(
     best.offer(plan := make_plan(line, np.concatenate(queues), time, end))
     # Beside a timestamp, the sums above have lost the digits that each part's proof has kept.
     is_proven = all(
-        solution.cost - solution.bound <= 1e-9 * solution.cost for solution in solutions
+        solution.cost - solution.bound <= PROVEN * solution.cost for solution in solutions
     )
     best.prove(
         plan.cost if is_proven and plan.cost - bound <= plan.noise() else bound, "machines", data
