@@ -4,10 +4,11 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
-from functools import partial
+from functools import cache, partial
 from typing import TypeVar
 
 T = TypeVar("T")
+U = TypeVar("U")
 
 POLL_SECONDS = 0.1
 """No wait is longer. An endless one misses a Ctrl-C that comes just before it, or that the
@@ -57,26 +58,34 @@ def is_large(size: int) -> bool:
     return size >= LARGE
 
 
-def side_by_side(first: Callable[[], T], second: Callable[[], T]) -> list[T]:
-    """Run two short tasks, at once if there is a second core. Neither may need the other."""
-    if cores() == 1:
-        return [first(), second()]
+def side_by_side(size: int, first: Callable[[], T], second: Callable[[], U]) -> tuple[T, U]:
+    """Run two passes over ``size`` items, at once if that pays. Neither may need the other."""
+    if size < LARGE or cores() == 1:
+        return first(), second()
     try:
-        other = _start(second)
+        other = _second_core(os.getpid()).submit(second)
     except RuntimeError:  # The system has no thread to give, or Python is shutting down.
-        return [first(), second()]
-    return [first(), _outcome(other)]
+        _second_core.cache_clear()  # The task may be in its queue, and must not run twice.
+        return first(), second()
+    done = first()
+    return done, second() if other.cancel() else _outcome(other)  # It may serve other callers.
 
 
-def in_halves(task: Callable[..., T], size: int, *arguments: object) -> list[T]:
+@cache
+def _second_core(process: int) -> ThreadPoolExecutor:
+    """Keep one thread, which a fork does not inherit. A new one often begins on the busy core."""
+    return ThreadPoolExecutor(1, "duewindow")
+
+
+def in_halves(task: Callable[..., T], size: int, *arguments: object) -> tuple[T, ...]:
     """Call ``task(*arguments, begin, end)`` on a range, or on each half of a large one.
 
     The cut depends on the size alone, so that results do not depend on the cores.
     """
     if size < LARGE:
-        return [task(*arguments, 0, size)]
+        return (task(*arguments, 0, size),)
     half = partial(task, *arguments)
-    return side_by_side(partial(half, 0, size // 2), partial(half, size // 2, size))
+    return side_by_side(size, partial(half, 0, size // 2), partial(half, size // 2, size))
 
 
 def interruptibly(task: Callable[[], T]) -> T:

@@ -53,7 +53,7 @@ def test_both_halves_run_when_no_thread_can_start(monkeypatch):
         raise RuntimeError("can't start new thread")
 
     monkeypatch.setattr(threading.Thread, "start", refuse)
-    assert _threads.in_halves(range, 9) == [range(4), range(4, 9)]
+    assert _threads.in_halves(range, 9) == (range(4), range(4, 9))
 
 
 def test_an_error_in_the_second_half_reaches_the_caller():

@@ -22,6 +22,7 @@ from duewindow._types import Counts, Flags, Floats, Ids, Indices
 MAX_CELLS = 1024
 MAX_PASSES = 60
 BLOCKS = 4096
+COOLING, COLD = 0.75, 0.1  # A last sweep shrinks its batch by this factor, down to this size.
 
 
 class Grid(NamedTuple):
@@ -33,6 +34,13 @@ class Grid(NamedTuple):
     # [border, is_short]: the potential at the least slope, which a long job saves by a flip,
     # and at the greatest, which a short job pays
     potential: Floats
+
+
+class Weights(NamedTuple):
+    """The weights of evenly spaced ranks. Pricing from all of them would miss the cache."""
+
+    sample: Floats
+    per_rank: float  # entries of the sample
 
 
 class Pool(NamedTuple):
@@ -56,20 +64,26 @@ def descend(
     borders = np.append(np.arange(0, 2 * n, 1 << shift), 2 * n - 1)
     cells = borders.size + 1  # Empty cells at the top give the last border a place.
     grid = Grid(np.zeros(cells), np.zeros(cells), np.zeros(cells + 1), np.zeros((cells + 1, 2)))
-    _average(line.time, count, borders, grid)
     pool = Pool(job=room[0].view(np.uint32), low=room[1], high=room[2], cost=room[3])
-    live = _place_all(line, line.time[borders], shift, pool)
+    place = partial(_place_all, line, line.time[borders], shift, pool)
+    live, _ = side_by_side(n, place, partial(_average, line.time, count, borders, grid))
     flips = 0
     for turn in range(MAX_PASSES):
         before, earlier = grid.counts.copy(), flips
         batch = 1 + int(max(radius / 64, flips / 2048))
-        sweep = partial(_sweep, pool, live, weights, short, batch, stride(turn, BLOCKS))
-        flips = _sweep_by_halves(sweep, grid) if is_large(live) else sweep(grid, 0, 1)
-        if flips < 4 or (turn > 1 and flips > 0.7 * earlier):
-            return  # Done, or tied jobs flip to and fro in batches.
+        apart = batch // 2 if batch > 64 else 1
+        sampled = Weights(np.ascontiguousarray(weights[::apart]), 1 / apart)
+        sweep = partial(_sweep, pool, live, sampled, short, float(batch), stride(turn, BLOCKS))
+        flips = _sweep_by_halves(sweep, live, grid) if is_large(live) else sweep(grid, 0, 1, 1.0)
+        if flips < 4:
+            return
+        if turn > 1 and flips > 0.7 * earlier:  # Tied jobs flip to and fro in batches.
+            exact = Weights(weights, 1.0)
+            _sweep(pool, live, exact, short, 2.0 * batch, stride(0, BLOCKS), grid, 0, 1, COOLING)
+            return
         moved = float(np.abs(grid.counts - before)[grid.width > 0].max())
         radius = max(moved, radius / 16) + 2 * batch
-        _reprice(grid, weights, radius + 2)
+        _reprice(grid, Weights(weights, 1.0), radius + 2)
         middle = live // 2
         live, *second = in_halves(_shrink, live, grid.potential, pool, short)
         for stop in second:  # The second half's jobs begin in the middle.
@@ -78,10 +92,10 @@ def descend(
             live += stop - middle
 
 
-def _sweep_by_halves(sweep: Callable[[Grid, int, int], int], grid: Grid) -> int:
+def _sweep_by_halves(sweep: Callable[[Grid, int, int, float], int], live: int, grid: Grid) -> int:
     """Give every other block to a copy of the grid. Each side expects the other to flip alike."""
     twin = Grid(*(column.copy() for column in grid))
-    flips = side_by_side(partial(sweep, grid, 0, 2), partial(sweep, twin, 1, 2))
+    flips = side_by_side(live, partial(sweep, grid, 0, 2, 1.0), partial(sweep, twin, 1, 2, 1.0))
     grid.counts[:] = (grid.counts + twin.counts) / 2
     return sum(flips)
 
@@ -90,7 +104,7 @@ def _sweep_by_halves(sweep: Callable[[Grid, int, int], int], grid: Grid) -> int:
 def _average(time: Floats, count: Counts, borders: Indices, grid: Grid) -> None:
     for c in range(borders.size - 1):
         area = 0.0
-        for k in range(borders[c], borders[c + 1]):
+        for k in range(unsigned(borders[c]), unsigned(borders[c + 1])):
             area += (time[k + 1] - time[k]) * count[k]
         grid.width[c] = time[borders[c + 1]] - time[borders[c]]
         grid.counts[c] = area / grid.width[c] if grid.width[c] > 0.0 else 0.0
@@ -115,24 +129,25 @@ def _place_all(line: Line, border: Floats, shift: int, pool: Pool) -> int:
 
 
 @inline
-def _weight(weights: Floats, rank: float) -> float:
-    rank = min(max(rank, 0.0), weights.size - 1.0)
-    below = unsigned(rank)
-    above = min(below + 1, weights.size - 1)
-    return float(weights[below] + (rank - below) * (weights[above] - weights[below]))
+def _weight(sample: Floats, place: float) -> float:
+    place = min(max(place, 0.0), sample.size - 1.0)
+    below = unsigned(place)
+    above = unsigned(min(below + 1, sample.size - 1))
+    return float(sample[below] + (place - below) * (sample[above] - sample[below]))
 
 
 @kernel
-def _reprice(grid: Grid, weights: Floats, radius: float) -> None:
+def _reprice(grid: Grid, weights: Weights, radius: float) -> None:
     """Apply pending flips, and price the cells ``radius`` ranks below and above."""
     width, count, pending, potential = grid
+    sample, per_rank = weights
     change = lower = upper = 0.0
     for c in range(width.size):
         change += pending[c]
         pending[c] = 0.0
         count[c] += change
-        lower += width[c] * _weight(weights, count[c] - 1.0 - radius)
-        upper += width[c] * _weight(weights, count[c] + radius)
+        lower += width[c] * _weight(sample, (count[c] - 1.0 - radius) * per_rank)
+        upper += width[c] * _weight(sample, (count[c] + radius) * per_rank)
         potential[c + 1, 0], potential[c + 1, 1] = lower, upper
 
 
@@ -155,13 +170,14 @@ def _shift_counts(pending: Floats, place: float, change: float) -> None:
 def _sweep(
     pool: Pool,
     live: int,
-    weights: Floats,
+    weights: Weights,
     short: Flags,
-    batch: int,
+    batch: float,
     step: int,
     grid: Grid,
     side: int,
     sides: int,
+    cooling: float,
 ) -> int:
     """Offer each job a flip, repricing after every ``batch`` flips. Return their number."""
     job, low, high, cost = pool
@@ -183,7 +199,9 @@ def _sweep(
                 unpriced += sides
                 if unpriced >= batch:
                     _reprice(grid, weights, 0.0)
-                    unpriced = 0
+                    unpriced, batch = 0, batch * cooling
+                    if batch < COLD:
+                        return flips
     _reprice(grid, weights, 0.0)
     return flips
 

@@ -18,7 +18,7 @@ from duewindow._solvers.positions.assignment.descent import descend
 from duewindow._solvers.positions.assignment.line import Line, fill_counts
 from duewindow._solvers.positions.assignment.proof import Proof, Slopes, price_choices, prove
 from duewindow._solvers.positions.assignment.refine import refine, trade
-from duewindow._solvers.positions.assignment.repair import Repair
+from duewindow._solvers.positions.assignment.repair import FEW_NODES, Repair
 from duewindow._solvers.positions.assignment.unfixed import (
     MARGIN,
     Graph,
@@ -36,7 +36,7 @@ RADIUS = 3
 MAX_REFINEMENTS = 16
 
 # Refining and repair are not even tried on more unfixed jobs than this, unless they have few times.
-MOST_UNFIXED, FEW_NODES = 6000, 64
+MOST_UNFIXED = 6000
 CORE_ROUNDS = 4
 NEAR_MISS = 4.0  # Within this many allowances, another round may have better luck in rounding.
 TAIL = 4000  # The ends at the top of the line that are settled exactly.
@@ -141,6 +141,8 @@ class _Solver:
                 return graph
             else:
                 trades = trade(graph, self.short, rise_per_rank)
+                if trades == 0 and radius == least_radius:
+                    return graph
                 if trades == 0 or 2 * trades > last_trades:
                     break  # Trades that do not dwindle are going round in circles.
                 radius, last_trades = least_radius, trades

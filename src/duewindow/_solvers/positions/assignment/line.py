@@ -122,15 +122,24 @@ def _number_nodes(time: Floats, owner: Ids, node: Ids, first: int, begin: int, e
 
 def fill_counts(line: Line, short: Flags, counts: Counts) -> None:
     """Fill in the count of each arc. As bits, even 1e7 choices stay in the cache."""
-    _fill_counts(line.owner, np.packbits(short, bitorder="little"), counts)
+    in_halves(_fill_counts, counts.size, line.owner, np.packbits(short, bitorder="little"), counts)
+
+
+@inline
+def _is_chosen(end: int, short_bits: Flags) -> int:
+    job = job_of(end)
+    return is_upper_end(end) ^ ((signed(short_bits[unsigned(job >> 3)]) >> (job & 7)) & 1)
 
 
 @kernel
-def _fill_counts(owner: Ids, short_bits: Flags, counts: Counts) -> None:
-    longer = owner.size // 2
-    for k in range(owner.size):
-        end = signed(owner[k])
-        job = job_of(end)
-        is_short = (signed(short_bits[job >> 3]) >> (job & 7)) & 1
-        longer -= is_upper_end(end) ^ is_short  # 1 at the chosen end
-        counts[k] = longer
+def _fill_counts(owner: Ids, short_bits: Flags, counts: Counts, begin: int, end: int) -> None:
+    """Count from the end of the line that the range touches: all jobs are above the first."""
+    longer = owner.size // 2 if begin == 0 else 0
+    if begin == 0:
+        for k in range(end):
+            longer -= _is_chosen(signed(owner[k]), short_bits)
+            counts[k] = longer
+    else:
+        for k in range(end - 1, begin - 1, -1):
+            counts[unsigned(k)] = longer
+            longer += _is_chosen(signed(owner[unsigned(k)]), short_bits)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._jit import kernel, signed
+from duewindow._jit import inline, kernel, signed, unsigned
 from duewindow._solvers.positions.assignment.line import BLOCK, Line, job_of, weight_at
 from duewindow._solvers.shared.sums import add
 from duewindow._solvers.shared.tolerances import REGRET_NOISE
@@ -30,22 +30,43 @@ class Proof(NamedTuple):
     potential: Floats  # by sorted end
 
 
-@kernel
 def prove(line: Line, counts: Counts, weights: Floats, slopes: Slopes, out: Proof) -> float:
-    """Walk up the line to fill in the proof, and return the sum of weight times time.
+    """Fill in the proof, and return the sum of weight times time."""
+    (total, cut), *upper = in_halves(_prove, counts.size, line, counts, weights, slopes, out)
+    for more, _ in upper:
+        out.potential[cut:] += out.potential[cut - 1]
+        total += more
+    return total
+
+
+@inline
+def _after_a_chosen_end(counts: Counts, k: int) -> int:
+    """Move on to where the walk can start afresh, since a threshold has just been set."""
+    while 1 < k < counts.size and counts[k - 1] == counts[k - 2]:
+        k += 1
+    return k
+
+
+@kernel
+def _prove(
+    line: Line, counts: Counts, weights: Floats, slopes: Slopes, out: Proof, begin: int, end: int
+) -> tuple[float, int]:
+    """Walk up a part of the line, from a potential of 0. Return its sum, and where it ended.
 
     Between two neighbouring chosen ends the slope may mix two weights. The threshold is where
     a switch from the greater to the lesser would give the same rise.
     """
     time, owner = line.time, line.owner
     order, thresholds, potentials = out.order, out.thresholds, out.potential
-    count, begin = weights.size, 0
-    potential = potential_error = total = total_error = threshold = now = 0.0
+    begin, end = _after_a_chosen_end(counts, begin), _after_a_chosen_end(counts, end)
+    count = signed(counts[begin - 1]) if begin else weights.size
+    threshold = now = time[begin - 1] if begin else 0.0
+    potential = potential_error = total = total_error = 0.0
     for run in range(slopes.up_to.size + 1):
         is_last = run == slopes.up_to.size
-        stop = time.size if is_last else signed(slopes.up_to[run]) + 1
+        stop = end if is_last else min(signed(slopes.up_to[run]) + 1, end)
         run_share = CENTRAL if is_last else slopes.share[run]
-        for k in range(begin, stop):
+        for k in range(unsigned(begin), unsigned(stop)):
             # Cross the arc below end k.
             length, now = time[k] - now, time[k]
             share = 0.5 * (count > 1) if run_share == CENTRAL else run_share
@@ -59,12 +80,13 @@ def prove(line: Line, counts: Counts, weights: Floats, slopes: Slopes, out: Proo
             # predicted, every end writes to that rank, and the chosen one writes last.
             is_chosen, rank = count - counts[k], count - 1
             if rank >= 0:
-                order[rank], thresholds[rank] = job_of(owner[k]), min(threshold, now)
+                order[unsigned(rank)] = job_of(owner[k])
+                thresholds[unsigned(rank)] = min(threshold, now)
             total, total_error = add(total, total_error, is_chosen * least * now)
             threshold = max(threshold, is_chosen * now)
             count = counts[k]
-        begin = stop
-    return total + total_error
+        begin = max(begin, stop)
+    return total + total_error, end
 
 
 def price_choices(line: Line, short: Flags, potential: Floats) -> tuple[float, float, int]:

@@ -36,8 +36,9 @@ def refine(graph: Graph, short: Flags, rise_per_rank: Floats, turn: int) -> floa
         if flips <= size // 2000:
             break
     change = short[graph.job] - before.astype(np.float64)
-    at_nodes = np.bincount(graph.node, np.outer(change, [1.0, -1.0]).ravel())
-    return float(np.abs(at_nodes.cumsum()).max())
+    nodes = graph.line_index.size
+    lower, upper = (np.bincount(graph.node[side::2], change, nodes) for side in (0, 1))
+    return float(np.abs((lower - upper).cumsum()).max())
 
 
 def trade(graph: Graph, short: Flags, rise_per_rank: Floats) -> int:

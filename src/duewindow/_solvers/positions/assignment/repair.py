@@ -46,6 +46,7 @@ from duewindow._solvers.shared.visiting import stride
 from duewindow._types import Counts, Flags, Floats, Ids
 
 WORK_PER_CALL = 5_000_000  # Arcs scanned. Python sees Ctrl-C and the clock between calls.
+FEW_NODES = 64
 MEMO = 8  # Costs remembered for each segment; a power of two.
 NO_OFFSET = 2**31 - 1
 NEXT_UNIT, LAST_UNIT = signed(0), signed(-1)
@@ -82,7 +83,9 @@ class Repair:
         self.segments = _new_segments(line, weights, counts, graph)
         self.search = new_search(graph.line_index.size)
         # In sorted order, each search would only push the next job's regret along the line.
-        self.turn, self.step = 0, stride(0, graph.job.size or 1)
+        # That cannot go far among few nodes, and then the cache matters more.
+        has_few_nodes = graph.line_index.size <= FEW_NODES
+        self.turn, self.step = 0, 1 if has_few_nodes else stride(0, graph.job.size)
 
     def advance(self) -> bool:
         """Do a batch of work, and tell whether that was the last."""

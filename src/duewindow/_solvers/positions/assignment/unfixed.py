@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._jit import kernel
+from duewindow._jit import kernel, unsigned
 from duewindow._solvers.positions.assignment.line import (
     BLOCK,
     Line,
@@ -48,8 +48,10 @@ def find_unfixed(
     line: Line, weights: Floats, short: Flags, counts: Counts, radius: int, central: Floats
 ) -> tuple[Unfixed, float]:
     """Fill in ``central``. Return the unfixed jobs, and the worst regret in units of its margin."""
-    _fill_central(line.time, counts, weights, radius, central)
     n = short.size
+    below, *above = in_halves(_fill_central, 2 * n, line.time, counts, weights, radius, central)
+    if above:  # As complex numbers, the rows are added five times as fast.
+        central[n:].view(complex)[:] += complex(*below)
     job, reduced = np.empty(n, np.uint32), np.empty(n)
     halves = in_halves(_list_unfixed, n, line.node, line.cost, short, central, job, reduced)
     found, worst = halves[0]
@@ -62,16 +64,18 @@ def find_unfixed(
 
 @kernel
 def _fill_central(
-    time: Floats, counts: Counts, weights: Floats, radius: int, central: Floats
-) -> None:
+    time: Floats, counts: Counts, weights: Floats, radius: int, central: Floats, begin: int, end: int
+) -> tuple[float, float]:
+    """Fill in some rows, counting from 0. Return what the next row would hold."""
     potential = error = margin = 0.0
-    for k in range(time.size):
+    for k in range(unsigned(begin), unsigned(end)):
         central[k, POTENTIAL], central[k, MARGIN] = potential + error, margin
-        length, count = time[min(k + 1, time.size - 1)] - time[k], counts[k]
+        length, count = time[unsigned(min(k + 1, time.size - 1))] - time[k], counts[k]
         slope = central_slope(weights, count)
         potential, error = add(potential, error, length * slope)
         most, least = weight_at(weights, count + radius), weight_at(weights, count - 1 - radius)
         margin += length * max(most - slope, slope - least)
+    return potential + error, margin
 
 
 @kernel

@@ -106,17 +106,20 @@ def find_borders(graph: Graph, below: Floats, cell_error: float) -> Ids:
 
 @lean_kernel
 def _find_borders(graph: Graph, below: Floats, cell_error: float, nodes: Ids) -> int:
-    last = below.size - 1
+    last = width = below.size - 1
     cells = bottom = nodes[0] = 0
     while bottom < last:
-        top, too_far = bottom + 1, last + 1
+        # The next cell is about as wide as the last, which spares most of the bisection.
+        top, too_far = bottom + 1, min(bottom + 2 * width, last + 1)
+        if too_far <= last and _cell_error(graph, below, bottom, too_far) <= cell_error:
+            top, too_far = too_far, last + 1
         while top + 1 < too_far:
             middle = (top + too_far) >> 1
             if _cell_error(graph, below, bottom, middle) <= cell_error:
                 top = middle
             else:
                 too_far = middle
-        cells += 1
+        cells, width = cells + 1, top - bottom
         nodes[cells] = bottom = top
     return cells
 

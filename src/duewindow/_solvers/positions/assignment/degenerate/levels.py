@@ -18,9 +18,9 @@ from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.tolerances import TINY
 from duewindow._types import Counts, Flags, Floats, Ids
 
-FIRST_CELLS = 16
-MAX_LEVELS = 20
-LEAST_GROWTH, MOST_GROWTH = 1.5, 4.0  # of the number of cells, from one level to the next
+FIRST_CELLS = 64
+MAX_LEVELS = 24
+LEAST_GROWTH, MOST_GROWTH = 1.5, 2.0  # of the number of cells, from one level to the next
 SPARE = 1.5  # The last level aims this many times under the allowance.
 LEAST_PROGRESS = 1.2  # Fine cells that divide the gap by less have nothing more to give.
 

@@ -17,7 +17,7 @@ from duewindow._solvers.positions.assignment.degenerate.cells import Cells, Dege
 from duewindow._threads import in_halves
 from duewindow._types import Floats
 
-MAX_STEPS = 12
+MAX_STEPS = 24
 MAX_TRIALS = 8  # lengths of one step
 MAX_ITERATIONS = 300  # of conjugate gradients, in one step
 FORCING = 0.01  # Each linear solve aims to leave this share of the imbalance.
@@ -63,7 +63,11 @@ def balance(
             break
         step = np.zeros(rise.size)
         leave = max(FORCING * now.imbalance, goal / 2)
-        solve_network(cells, sums, now.surplus.copy(), leave, step)
+        split = np.flatnonzero(sums[:, SPLIT])  # Among fine cells, few bundles conduct.
+        network = cells._replace(
+            lower_cell=cells.lower_cell[split], upper_cell=cells.upper_cell[split]
+        )
+        solve_network(network, sums[split], now.surplus.copy(), leave, step)
         now = search_along(step, now, answer)
     return now
 
@@ -139,13 +143,15 @@ def _answer(
         wish = start[i] - pace[bundle] * reduced
         shares[i] = share = min(max(wish, 0.0), 1.0)
         regret += share * reduced - min(reduced, 0.0)
-        split, gain = pace[bundle] * (share == wish), share - was_short[i]
-        sums[bundle, SPLIT] += split
-        sums[bundle, LOW] += split * low
-        sums[bundle, UP] += split * up
-        sums[bundle, LOW_LOW] += split * low * low
-        sums[bundle, LOW_UP] += split * low * up
-        sums[bundle, UP_UP] += split * up * up
+        if share == wish:
+            split = pace[bundle]
+            sums[bundle, SPLIT] += split
+            sums[bundle, LOW] += split * low
+            sums[bundle, UP] += split * up
+            sums[bundle, LOW_LOW] += split * low * low
+            sums[bundle, LOW_UP] += split * low * up
+            sums[bundle, UP_UP] += split * up * up
+        gain = share - was_short[i]
         sums[bundle, GAIN] += gain
         sums[bundle, GAIN_LOW] += gain * low
         sums[bundle, GAIN_UP] += gain * up
