@@ -7,7 +7,7 @@ that fails or overruns is undone, and compiled after all. Both ways give the sam
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache, partial
 from types import FunctionType
@@ -24,10 +24,15 @@ _DEADLINE = ContextVar("deadline", default=0.0)
 _spent: dict[Any, float] = {}  # by kernel
 
 
-@contextmanager
-def for_jobs(n: int) -> Iterator[None]:
+def for_jobs(n: int) -> AbstractContextManager[None]:
     """Let kernels be interpreted on this thread, if the jobs are few."""
-    token = _IS_TINY.set(n <= FEW_JOBS)
+    is_tiny = n <= FEW_JOBS
+    return nullcontext() if is_tiny == _IS_TINY.get() else _switched_to(is_tiny)
+
+
+@contextmanager
+def _switched_to(is_tiny: bool) -> Iterator[None]:
+    token = _IS_TINY.set(is_tiny)
     try:
         yield
     finally:
@@ -35,7 +40,7 @@ def for_jobs(n: int) -> Iterator[None]:
 
 
 def seconds_spent() -> float:
-    return sum(list(_spent.values()))
+    return sum(list(_spent.values())) if _spent else 0.0
 
 
 def interpret_first(kernel: Any, is_cached: Callable[[], bool]) -> None:

@@ -13,6 +13,7 @@ from duewindow._solvers.pick import pick_solver
 from duewindow._solvers.shared.limits import TIME_LIMIT, Limits, make_limits
 
 Method = Literal["auto", "hungarian", "flow", "paper"]
+METHODS = get_args(Method)
 Progress = Callable[[float, float], object]
 ROUNDING = 1e-13
 
@@ -96,6 +97,6 @@ def _improvements(progress: Progress, unavoidable: float) -> Progress:
 
 def check_method(method: str) -> None:
     """Refuse an unknown engine name."""
-    if not isinstance(method, str) or method not in get_args(Method):
-        choices = ", ".join(map(repr, get_args(Method)))
+    if not isinstance(method, str) or method not in METHODS:
+        choices = ", ".join(map(repr, METHODS))
         raise InputError(f"method must be one of {choices}, not {method!r}")

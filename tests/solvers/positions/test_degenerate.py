@@ -26,7 +26,7 @@ N = 80_000
 @pytest.fixture
 def work(monkeypatch):
     """Count the arcs that the repair step scans, and the calls of other costly steps."""
-    counts, remove_regrets = Counter(), repair._remove_regrets
+    counts, remove_regrets = Counter(), repair.remove_regrets
 
     def counted_repair(*arguments):
         turn, arcs = remove_regrets(*arguments)
@@ -37,7 +37,7 @@ def work(monkeypatch):
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *given: counts.update([label]) or real(*given))
 
-    monkeypatch.setattr(repair, "_remove_regrets", counted_repair)
+    monkeypatch.setattr(repair, "remove_regrets", counted_repair)
     count_calls(newton, "_answer", "passes")
     count_calls(levels, "balance", "levels")
     count_calls(flow, "find_unfixed", "searches for unfixed")

@@ -41,8 +41,10 @@ FRAMES: dict[type, Callable[[Any, Costs], Frame]] = {
 
 
 def frame_of(problem: Problem) -> Frame:
-    rule = next(kind for kind in FRAMES if isinstance(problem.window, kind))
-    return FRAMES[rule](problem.window, problem.costs)
+    for kind, frame in FRAMES.items():
+        if isinstance(problem.window, kind):
+            return frame(problem.window, problem.costs)
+    raise AssertionError(f"{problem.window!r} has no frame")
 
 
 def with_own_windows(problem: Problem, framed: Schedule) -> Schedule:

@@ -19,6 +19,7 @@ from duewindow._solvers.positions.assignment.line import Line, fill_counts
 from duewindow._solvers.positions.assignment.proof import Proof, Slopes, price_choices, prove
 from duewindow._solvers.positions.assignment.refine import refine, trade
 from duewindow._solvers.positions.assignment.repair import FEW_NODES, Repair
+from duewindow._solvers.positions.assignment.small import solve_small
 from duewindow._solvers.positions.assignment.unfixed import (
     MARGIN,
     Graph,
@@ -65,6 +66,11 @@ def solve_line(
 
     ``warm`` says that they were optimal for similar weights.
     """
+    if (n := short.size) <= SMALL:
+        proof = Proof(np.empty(n, np.uint32), np.empty(n), np.empty(2 * n))
+        bound, regretful = solve_small(line, weights, short, proof)
+        if not regretful:  # Else rounding calls for another round.
+            return LineSolution(proof.order, proof.thresholds[:-1], bound)
     return _Solver(line, weights, short, limits).solve(warm)
 
 

@@ -24,7 +24,6 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import inline, kernel, signed, subroutine, unsigned
-from duewindow._model.internal import times_with
 from duewindow._model.jobs import Jobs
 from duewindow._solvers.shared.sorting import FEW, sort_with_order
 from duewindow._threads import in_halves
@@ -84,10 +83,7 @@ def central_slope(weights: Floats, count: int) -> float:
 def line_of(jobs: Jobs) -> Line:
     """Lay out each job's shortest and longest time, and the price of the shortest."""
     ends, cost = np.empty(2 * len(jobs)), jobs.resource_cost * jobs.max_resource
-    if ends.size <= FEW:
-        ends[::2], ends[1::2] = times_with(jobs, jobs.max_resource), jobs.time
-    else:
-        _fill_ends(jobs.time, jobs.rate, jobs.max_resource, ends)
+    _fill_ends(jobs.time, jobs.rate, jobs.max_resource, ends)
     return build_line(ends, cost)
 
 

@@ -32,7 +32,7 @@ class Proof(NamedTuple):
 
 def prove(line: Line, counts: Counts, weights: Floats, slopes: Slopes, out: Proof) -> float:
     """Fill in the proof, and return the sum of weight times time."""
-    (total, cut), *upper = in_halves(_prove, counts.size, line, counts, weights, slopes, out)
+    (total, cut), *upper = in_halves(prove_part, counts.size, line, counts, weights, slopes, out)
     for more, _ in upper:
         out.potential[cut:] += out.potential[cut - 1]
         total += more
@@ -48,7 +48,7 @@ def _after_a_chosen_end(counts: Counts, k: int) -> int:
 
 
 @kernel
-def _prove(
+def prove_part(
     line: Line, counts: Counts, weights: Floats, slopes: Slopes, out: Proof, begin: int, end: int
 ) -> tuple[float, int]:
     """Walk up a part of the line, from a potential of 0. Return its sum, and where it ended.
@@ -95,13 +95,13 @@ def price_choices(line: Line, short: Flags, potential: Floats) -> tuple[float, f
     Each job adds ``min(π(longest), π(shortest) + cost)``, measured from the potential of
     its chosen end so that nothing large cancels.
     """
-    halves = in_halves(_price_choices, short.size, line.node, line.cost, short, potential)
+    halves = in_halves(price_part, short.size, line.node, line.cost, short, potential)
     total, regrets, regretful = map(sum, zip(*halves, strict=True)) if halves[1:] else halves[0]
     return total, regrets, int(regretful)
 
 
 @kernel
-def _price_choices(
+def price_part(
     node: Ids, cost: Floats, short: Flags, potential: Floats, first: int, stop: int
 ) -> tuple[float, float, int]:
     total = error = regrets = 0.0

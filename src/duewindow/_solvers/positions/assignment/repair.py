@@ -89,7 +89,7 @@ class Repair:
 
     def advance(self) -> bool:
         """Do a batch of work, and tell whether that was the last."""
-        self.turn, _ = _remove_regrets(
+        self.turn, _ = remove_regrets(
             self.graph, self.segments, self.search, self.short, self.central, self.step, self.turn
         )
         return self.turn == self.graph.job.size
@@ -103,7 +103,7 @@ class Repair:
 
     def slopes(self) -> Slopes:
         shares = np.empty(self.graph.line_index.size)
-        _fill_shares(self.segments, self.search.potential, shares)
+        fill_shares(self.segments, self.search.potential, shares)
         return Slopes(self.graph.line_index, shares)
 
 
@@ -116,7 +116,7 @@ def _new_segments(line: Line, weights: Floats, counts: Counts, graph: Graph) -> 
 
 
 @lean_kernel
-def _remove_regrets(
+def remove_regrets(
     graph: Graph,
     segments: Segments,
     search: Labels,
@@ -230,7 +230,7 @@ def _sum_arcs(segments: Segments, s: int, offset: int) -> float:
 
 
 @lean_kernel
-def _fill_shares(segments: Segments, potential: Floats, shares: Floats) -> None:
+def fill_shares(segments: Segments, potential: Floats, shares: Floats) -> None:
     """Express the rise of the potential up to each node as a share of its range."""
     for v in range(shares.size):
         shares[v], s = CENTRAL, v - 1

@@ -49,11 +49,11 @@ def find_unfixed(
 ) -> tuple[Unfixed, float]:
     """Fill in ``central``. Return the unfixed jobs, and the worst regret in units of its margin."""
     n = short.size
-    below, *above = in_halves(_fill_central, 2 * n, line.time, counts, weights, radius, central)
+    below, *above = in_halves(fill_central, 2 * n, line.time, counts, weights, radius, central)
     if above:  # As complex numbers, the rows are added five times as fast.
         central[n:].view(complex)[:] += complex(*below)
     job, reduced = np.empty(n, np.uint32), np.empty(n)
-    halves = in_halves(_list_unfixed, n, line.node, line.cost, short, central, job, reduced)
+    halves = in_halves(list_unfixed, n, line.node, line.cost, short, central, job, reduced)
     found, worst = halves[0]
     for stop, other_worst in halves[1:]:  # The second half's list begins in the middle.
         closed_up, listed = slice(found, found + stop - n // 2), slice(n // 2, stop)
@@ -63,8 +63,14 @@ def find_unfixed(
 
 
 @kernel
-def _fill_central(
-    time: Floats, counts: Counts, weights: Floats, radius: int, central: Floats, begin: int, end: int
+def fill_central(
+    time: Floats,
+    counts: Counts,
+    weights: Floats,
+    radius: int,
+    central: Floats,
+    begin: int,
+    end: int,
 ) -> tuple[float, float]:
     """Fill in some rows, counting from 0. Return what the next row would hold."""
     potential = error = margin = 0.0
@@ -79,7 +85,7 @@ def _fill_central(
 
 
 @kernel
-def _list_unfixed(
+def list_unfixed(
     node: Ids,
     cost: Floats,
     short: Flags,
@@ -113,12 +119,12 @@ def contract(line: Line, unfixed: Unfixed) -> Graph:
     ends = 2 * unfixed.job.size
     room = np.empty((4, ends + 1), np.uint32)
     graph = Graph(room[0], room[1, :ends], room[2], room[3], *unfixed)
-    nodes = _contract(line.node, graph, np.zeros(line.node.size, np.uint32))
+    nodes = fill_graph(line.node, graph, np.zeros(line.node.size, np.uint32))
     return Graph(room[0, :nodes], *graph[1:])
 
 
 @kernel
-def _contract(line_node: Ids, out: Graph, tally: Ids) -> int:
+def fill_graph(line_node: Ids, out: Graph, tally: Ids) -> int:
     """Sort the ends by counting, and return the number of nodes."""
     node, first = out.node, out.first
     for end in range(node.size):
