@@ -1,10 +1,12 @@
 """Measure the project's targets for speed, memory and gaps, and fail if one is missed."""
 
 import argparse
+import compileall
 import math
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -150,6 +152,8 @@ def main() -> int:
     chosen = parser.parse_args().groups or list(groups)
     if unknown := set(chosen) - set(groups):
         parser.error(f"unknown group {min(unknown)}")
+    # pip does this for the peers. An editable install does not, and Python may be told not to.
+    compileall.compile_dir(Path(dw.__file__).parent, quiet=1)
     print(f"{machine()}\n\n| what | measured | detail | target |\n|---|--:|--:|--:|")
     for what, value, detail, least, most in (row for name in chosen for row in groups[name]()):
         target = f"≥ {least:,g}" if least > 0 else f"≤ {most:g}" if most < math.inf else ""

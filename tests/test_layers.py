@@ -22,7 +22,7 @@ SOLVERS = {
 ALLOWED = {
     **dict.fromkeys(("_errors", "_types", "_threads", "_jit", "_moved"), frozenset()),
     "_model": BASE,
-    "_verify": MODEL | {"_jit"},
+    "_verify": MODEL | {"_jit", "_threads"},
     "_report": MODEL,
     "plot": MODEL | {"_report"},
     "_files": MODEL | {"_report", "_threads"},

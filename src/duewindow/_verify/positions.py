@@ -4,11 +4,14 @@ The multipliers turn the net cost into a weight on each position's time, less a 
 any potentials v on the positions, ``Σ v + Σ_jobs min_position (cost − v)`` is then a bound.
 """
 
+from functools import partial
+
 import numpy as np
 
 from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate, Result
-from duewindow._types import Floats
+from duewindow._threads import side_by_side
+from duewindow._types import Floats, Indices
 from duewindow._verify.jobs import Convex, Kind, Linear, kind_of, linear
 from duewindow._verify.require import finite, require
 from duewindow._verify.terms import Terms
@@ -107,14 +110,23 @@ def _line_bound(
     require((np.diff(thresholds) <= 0).all(), "the certificate's thresholds do not descend")
     steps = np.append(0.0, (-np.diff(weights) * thresholds)[::-1])
     potentials = _running_sum(steps)[::-1]
-    order = np.argsort(-time)
-    least = np.full(n, np.inf)
-    for length, price in options:
-        ordered, rank = length[order], np.empty(n, np.int64)
-        descending = np.argsort(-ordered)  # Searches in order stay in the processor's cache.
-        rank[descending] = np.searchsorted(-thresholds, -ordered[descending])
-        value = weights[rank] * ordered + price[order] + (potentials - potentials[rank])
-        least = np.minimum(least, value)
+    rising = -thresholds
+
+    def best_ranks(length: Floats) -> Indices:
+        rank, descending = np.empty(n, np.int64), np.argsort(-length)
+        # Searches in order stay in the processor's cache.
+        rank[descending] = np.searchsorted(rising, -length[descending])
+        return rank
+
+    own = np.empty(n)
+    own[np.argsort(-time)] = potentials
+
+    def value(length: Floats, price: Floats) -> Floats:
+        rank = best_ranks(length)
+        return weights[rank] * length + price + (own - potentials[rank])
+
+    first, *other = (partial(value, *option) for option in options)
+    least = np.minimum(*side_by_side(n, first, *other)) if other else first()
     return float(least.sum()), float(np.abs(least).sum())
 
 

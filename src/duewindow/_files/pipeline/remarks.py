@@ -174,7 +174,8 @@ def _note_doubts(sheet: Sheet, log: Log) -> None:
         text = "\n".join(names)
     except TypeError:
         text = "\n".join(map(str, names))
-    if re.search(r"\n(?:#|//)", f"\n{text}"):
+    # A search for one character is many times quicker than the pattern's.
+    if ("#" in text or "/" in text) and re.search(r"\n(?:#|//)", f"\n{text}"):
         marked = [i for i, name in enumerate(names) if _COMMENTED.match(str(name))]
         if 0 < len(marked) < len(names):
             log.note(sheet.kept(marked, "though they look commented out"))
