@@ -24,8 +24,6 @@ from benchmarks.tracked.cases import RULES
 
 MILLION = 10**6
 MOST_ARGSORTS = 15
-MOST_FOR_A_TAIL = 30
-MOST_IF_ROUNDED = 40  # Rounded prices under wide steps can take four rounds of rounding.
 
 
 def solving_optimally(problem: dw.Problem) -> partial:
@@ -35,11 +33,11 @@ def solving_optimally(problem: dw.Problem) -> partial:
     return work
 
 
-def in_argsorts(name: str, problem: dw.Problem, most: float = MOST_ARGSORTS) -> Row:
+def in_argsorts(name: str, problem: dw.Problem) -> Row:
     n = len(problem.jobs)
     unit = np.random.default_rng(0).random(2 * n).argsort
     times = best_times(solving_optimally(problem), unit, rounds=3)
-    return ratio(f"flow / argsort, n = {n:,}, {name}", *times, most=most)
+    return ratio(f"flow / argsort, n = {n:,}, {name}", *times, most=MOST_ARGSORTS)
 
 
 def rules(n: int = MILLION) -> Iterator[Row]:
@@ -73,7 +71,7 @@ def heavy_tails(n: int = MILLION) -> Iterator[Row]:
         time = 1 / (1 - np.random.default_rng(seed).random(n))
         jobs = dw.Jobs.from_times(time, 0.6 * time, n / time)
         problem = dw.Problem(jobs, dw.Costs(completion=1))
-        yield in_argsorts(f"flat fee on Pareto times, seed {seed}", problem, MOST_FOR_A_TAIL)
+        yield in_argsorts(f"flat fee on Pareto times, seed {seed}", problem)
 
 
 def wide_steps(n: int = MILLION) -> Iterator[Row]:
@@ -81,26 +79,25 @@ def wide_steps(n: int = MILLION) -> Iterator[Row]:
     unit = np.random.default_rng(0).random(2 * n).argsort
     for family in RULES:
         jobs, rows = dw.generate(n, family).jobs, []
-        most = MOST_IF_ROUNDED if family == "rounded-fee" else MOST_ARGSORTS
-        for steps in (10, 100, 1000):
+        for steps in (10, 30, 100, 1000):
             weights = (np.arange(n) * steps // n + 0.5) * 1.5 * n / steps
             work = partial(dw.assign, jobs, weights)
             if (found := work()).lower_bound < found.objective * (1 - 1e-9):
                 raise AssertionError(f"{family} is not proven optimal under {steps} steps")
             what = f"assign / argsort, n = {n:,}, {family}, {steps:,} steps"
-            rows.append(ratio(what, *best_times(work, unit, rounds=3), most=most))
+            rows.append(ratio(what, *best_times(work, unit, rounds=3), most=MOST_ARGSORTS))
         yield max(rows, key=lambda row: row.value)
 
 
 def smaller_rules(n: int = MILLION) -> Iterator[Row]:
-    """Find each family's slowest smaller size. The repair step alone is slowest near 44,000."""
-    sizes = [round(n * share) for share in (0.01, 0.03, 0.044, 0.06, 0.1, 0.3)]
+    """Find each family's slowest smaller size. Under 45,000 jobs, cores need repair."""
+    sizes = [round(n * share) for share in (0.01, 0.015, 0.03, 0.044, 0.06, 0.1, 0.3)]
     for family in RULES:
         works = [solving_optimally(dw.generate(size, family)) for size in (n, *sizes)]
         whole, *parts = best_times(*works, rounds=3)
         seconds, size = max(zip(parts, sizes, strict=True))
         what = f"slowest smaller n ({size:,}) / n = {n:,}, {family}"
-        yield ratio(what, seconds, whole, most=2 if family == "skewed-fee" else 1)
+        yield ratio(what, seconds, whole, most=1)
 
 
 def splits(n: int = 400) -> Iterator[Row]:

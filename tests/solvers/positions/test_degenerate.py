@@ -14,6 +14,7 @@ from duewindow._solvers.positions.assignment import flow, repair
 from duewindow._solvers.positions.assignment.degenerate import levels, newton
 from duewindow._solvers.positions.assignment.degenerate.cells import gather
 from duewindow._solvers.positions.assignment.degenerate.rounding import round_shares
+from duewindow._solvers.positions.assignment.degenerate.steps import _Dual
 from duewindow._solvers.positions.assignment.line import build_line
 from duewindow._solvers.positions.assignment.unfixed import Unfixed, contract
 from duewindow._solvers.positions.engines.linear import Flow
@@ -128,6 +129,26 @@ def test_weights_in_wide_steps_are_proven_with_little_work(family, steps, work):
     assert least.sum() + prices.sum() * (n // steps) == pytest.approx(cost, rel=6e-10)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_steps_drop_most_jobs_and_need_one_round_however_rounding_falls(seed, work, monkeypatch):
+    sizes, real = [], _Dual.balance
+    monkeypatch.setattr(
+        _Dual, "balance", lambda d, *a: sizes.append(d.members.fee.size) or real(d, *a)
+    )
+    n = 120_000
+    weights = (np.arange(n) * 30 // n + 0.5) * n / 20
+    found = dw.assign(dw.generate(n, "flat-fee", seed).jobs, weights)
+    assert found.lower_bound == pytest.approx(found.objective, rel=5e-10)
+    assert sizes == sorted(sizes, reverse=True)
+    assert sizes[-1] < sizes[0] / 4
+
+
+def test_a_core_too_small_to_round_still_starts_the_repair_step(work):
+    problem = dw.generate(30_000, "skewed-fee")
+    assert proven_gap(problem, dw.solve(problem)) <= 5e-10
+    assert 0 < work["arcs"] < 4 * repair.WORK_PER_CALL
+
+
 def test_a_core_that_rounding_cannot_settle_is_handed_to_the_repair_step(work, monkeypatch):
     monkeypatch.setattr(flow._Solver, "settle_tail", lambda _, thresholds: thresholds)
     problem = flat_fee(1 / (1 - np.random.default_rng(0).random(46_000)), 0.5)
@@ -161,6 +182,7 @@ def test_many_unfixed_with_few_times_stay_exact(work):
     problem = dw.generate(N, "identical")
     assert proven_gap(problem, dw.solve(problem)) < 1e-13
     assert work["passes"] == 0
+    assert work["searches for unfixed"] == 1  # The descent alone has settled the ties.
 
 
 def test_no_tolerance_asks_for_the_last_digit(work):
@@ -210,7 +232,7 @@ def test_the_time_limit_holds_inside_the_engine(n, work):
     result = dw.solve(problem, time_limit=0)
     assert result.status == "feasible"
     assert 1e-9 < proven_gap(problem, result) < 1e-3
-    assert work["levels"] == (n == N)
+    assert work["levels"] == 1
     assert work["searches for unfixed"] <= 2
     assert work["arcs"] < 2 * repair.WORK_PER_CALL
 

@@ -5,6 +5,7 @@ and a last pass checks every job against the resulting potential. Where that wou
 unfixed jobs are solved as a degenerate core, to within the gap that was asked for.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ from duewindow._solvers.positions.assignment.unfixed import (
 )
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.tolerances import LEAST_GAP, NEGLIGIBLE_REGRET
-from duewindow._types import Flags, Floats, Ids
+from duewindow._types import Flags, Floats, Ids, Indices, Mask
 
 SMALL = 48  # Up to this many jobs, or unfixed ones, the repair step is quickest alone.
 CORE = 1000  # More unfixed jobs than this are worth trading in pairs.
@@ -39,8 +40,8 @@ MAX_REFINEMENTS = 16
 # Refining and repair are not even tried on more unfixed jobs than this, unless they have few times.
 MOST_UNFIXED = 6000
 CORE_ROUNDS = 4
-NEAR_MISS = 4.0  # Within this many allowances, another round may have better luck in rounding.
 TAIL = 4000  # The ends at the top of the line that are settled exactly.
+NEAREST = 2000  # And so are this many jobs near break-even, under wide steps.
 CORE_RADIUS = 1 / 512  # of the jobs; the descent leaves the counts nearer than this
 ROUNDING_LOSS = 2.0  # Over n², the least gap at which rounding a core is likely to succeed.
 AIM = 0.5  # The share of the gap asked for at which the engine stops.
@@ -94,9 +95,7 @@ class _Solver:
             error = n / 64 if warm else n / 4
             descend(self.line, self.weights, self.short, self.counts, error, self.descent_room)
             radius = RADIUS
-        solution = None
-        if n * n * max(self.limits.gap, PROVEN) >= ROUNDING_LOSS:
-            solution = self.repair(radius, patient=False) or self.solve_as_core()
+        solution = self.repair(radius, patient=False) or self.solve_as_core()
         return solution or self.repair(radius, patient=True) or self.best()
 
     def repair(self, radius: int, patient: bool) -> LineSolution | None:
@@ -165,19 +164,25 @@ class _Solver:
         attainable = short.size**2 * self.limits.gap >= ROUNDING_LOSS
         gap = CORE_AIM * (self.limits.gap if attainable else PROVEN)
         radius, last_excess = 4 * RADIUS + int(CORE_RADIUS * short.size), np.inf
-        solve = solve_steps if has_wide_steps(weights) else solve_core
+        is_stepped = has_wide_steps(weights)
+        solve = solve_steps if is_stepped else solve_core
         for turn in range(CORE_ROUNDS if attainable else 1):
             graph, _ = self.unfixed_within(radius << turn)
             if graph.job.size == 0:
                 break
             allowance = gap * min(self.cost, rough_cost(line, weights, short, counts)) / 2**turn
             thresholds = solve(line, weights, short, counts, graph, allowance, self.limits)
-            if self.offer(thresholds) or (attainable and self.offer(self.settle_tail(thresholds))):
+            if self.offer(thresholds):
                 return self.best()
-            excess = self.cost - self.bound
-            if 2 * excess > last_excess and excess > NEAR_MISS * self.allowance():
+            if is_stepped and attainable:
+                self.settle_break_even(radius << turn)
+                if self.offer(thresholds):
+                    return self.best()
+            if attainable and self.offer(self.settle_tail(thresholds)):
+                return self.best()
+            if 2 * (self.cost - self.bound) > last_excess:
                 break
-            last_excess = excess
+            last_excess = self.cost - self.bound
         return None
 
     def offer(self, thresholds: Floats) -> bool:
@@ -189,6 +194,15 @@ class _Solver:
         cost = weighted_time + jobs_part + regret
         return self.keep(proof.order, cost, thresholds, line_part + jobs_part)
 
+    def settle_break_even(self, radius: int) -> None:
+        """Repair the jobs nearest to break-even at the last offer.
+
+        At a step, a count that rounding moves by one can cost many times the gap.
+        """
+        line, at_ends = self.line, self.potential[self.line.node]
+        distance = np.abs(line.cost - (at_ends[1::2] - at_ends[::2]))
+        self.repair_only(radius, lambda jobs: distance[jobs].argsort()[:NEAREST])
+
     def settle_tail(self, thresholds: Floats) -> Floats:
         """Make the longest jobs' choices exact, and return the thresholds with theirs exact too.
 
@@ -198,11 +212,16 @@ class _Solver:
         tail = tail_of(line, self.potential, TAIL)
         inner = _Solver(tail.line, weights[: tail.job.size], short[tail.job], EXACT)
         alone = inner.repair(RADIUS, patient=True) or inner.best()
-        unfixed, _ = find_unfixed(line, weights, short, self.counts, RADIUS, self.central)
-        in_tail = line.ends[2 * unfixed.job + 1] > tail.foot
-        graph = contract(line, Unfixed(unfixed.job[in_tail], unfixed.reduced_cost[in_tail]))
-        Repair(line, weights, short, self.counts, graph, self.central).advance()
+        self.repair_only(RADIUS, lambda jobs: line.ends[2 * jobs + 1] > tail.foot)
         return joined(tail, thresholds, alone.thresholds)
+
+    def repair_only(self, radius: int, select: Callable[[Ids], Mask | Indices]) -> None:
+        """Do one batch of repair on some of the unfixed jobs, with all others held."""
+        line, weights, short = self.line, self.weights, self.short
+        unfixed, _ = find_unfixed(line, weights, short, self.counts, radius, self.central)
+        which = select(unfixed.job)
+        graph = contract(line, Unfixed(unfixed.job[which], unfixed.reduced_cost[which]))
+        Repair(line, weights, short, self.counts, graph, self.central).advance()
 
     def unfixed_within(self, radius: int) -> tuple[Graph, float]:
         """Return the graph of the unfixed jobs, and the worst regret in units of its margin."""

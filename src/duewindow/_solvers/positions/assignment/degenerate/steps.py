@@ -20,16 +20,17 @@ from duewindow._solvers.positions.assignment.degenerate.newton import (
     solve_network,
 )
 from duewindow._solvers.positions.assignment.degenerate.rounding import round_shares
-from duewindow._solvers.positions.assignment.line import Line
-from duewindow._solvers.positions.assignment.unfixed import Graph
+from duewindow._solvers.positions.assignment.line import Line, fill_counts
+from duewindow._solvers.positions.assignment.unfixed import Graph, Unfixed, contract
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.tolerances import LEAST_RESISTANCE, TINY
-from duewindow._types import Counts, Flags, Floats, Ids
+from duewindow._types import Counts, Flags, Floats, Ids, Mask
 
 RUN = 16  # The rises within this many ranks share a threshold.
 SPAN = 1.0  # Ranks on each side over which a threshold's resistance is measured.
 MAX_LEVELS = 16
 EASING = 4.0  # The penalty falls by this factor from one level to the next.
+REACH = 4.0  # A job with a reduced cost of more penalties than this is fixed.
 SETTLED = 0.15  # An imbalance of this share of the regret is not worth another step.
 
 
@@ -49,6 +50,7 @@ class Members(NamedTuple):
     fee: Floats
     start: Floats  # its share of shortness when the level began
     shares: Floats
+    reduced_cost: Floats  # at the last answer
 
 
 def has_wide_steps(weights: Floats) -> bool:
@@ -79,11 +81,27 @@ def solve_steps(
             break
         if imbalance <= regret:
             penalty /= EASING
-    round_shares(graph, core, dual.members.shares, short)
+        is_near = np.abs(dual.members.reduced_cost) <= REACH * penalty
+        if 0 < is_near.sum() <= is_near.size / 2:
+            graph, shares = _fix_others(line, short, counts, graph, dual, is_near)
+            dual = _Dual(line, float(weights[-1]), counts, graph, gather(graph, short), steps)
+            dual.members.shares[:] = shares[dual.core.member]
+    round_shares(graph, dual.core, dual.members.shares, short)
     by_run = np.zeros(weights.size // RUN + 1)
     by_run[steps.run] = dual.thresholds(rise)
     # A run that does not rise takes the threshold of the next, so that they all descend.
     return np.maximum.accumulate(by_run[::-1])[::-1].repeat(RUN)[: weights.size - 1]
+
+
+def _fix_others(
+    line: Line, short: Flags, counts: Counts, graph: Graph, dual: "_Dual", is_near: Mask
+) -> tuple[Graph, Floats]:
+    """Settle the jobs that are far from break-even. Return the graph and shares of the rest."""
+    member, shares = dual.core.member, dual.members.shares
+    short[graph.job[member]] = shares.round()
+    fill_counts(line, short, counts)
+    kept = member[is_near]
+    return contract(line, Unfixed(graph.job[kept], graph.reduced_cost[kept])), shares[is_near]
 
 
 def _steps_of(weights: Floats) -> Steps:
@@ -111,7 +129,7 @@ class _Dual:
         self.slope = greatest - np.append(0.0, steps.height.cumsum())
         shares, fee = core.was_short.astype(np.float64), line.cost[graph.job[core.member]]
         ends = self.node_time[core.lower], self.node_time[core.upper]
-        self.members = Members(*ends, fee, shares.copy(), shares)
+        self.members = Members(*ends, fee, shares.copy(), shares, np.empty(fee.size))
         self.sums, self.bundles = np.zeros((fee.size, 9)), 0
         self.bundle_cells = np.empty((2, fee.size), np.uint32)
         self.change = np.empty(self.node_time.size)
@@ -204,7 +222,7 @@ def _answer(
     for i in range(members.fee.size):
         a, b = cell_of[core.lower[i]], cell_of[core.upper[i]]
         rise = level[b] - level[a] + slope[b] * members.longest[i] - slope[a] * members.shortest[i]
-        reduced = members.fee[i] - rise
+        members.reduced_cost[i] = reduced = members.fee[i] - rise
         wish = members.start[i] - pace * reduced
         members.shares[i] = share = min(max(wish, 0.0), 1.0)
         regret += share * reduced - min(reduced, 0.0)
@@ -243,5 +261,6 @@ def _find_times(
                 node += 1
             if k == time.size - 1 or counts[k] + moved <= wanted[i]:
                 break
-            k += 1
+            ahead = line_index[node] if node < line_index.size else 0
+            k = ahead if ahead and counts[ahead - 1] + moved > wanted[i] else k + 1
         found[i] = time[k]
