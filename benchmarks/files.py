@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -28,9 +29,9 @@ PEERS = {
         library="pandas", fetch="read_pickle", write="to_csv(sys.argv[3], index=False)"
     ),
 }
-# The goals are 3 times polars, 10 times the file, and 1.1 times orjson for `verify`. Where one is
-# out of reach, the limit guards the figure that is reached.
-MOST_TIME = {"uniform": 5, "integer": 5}
+# The aims are 3 times polars and 10 times the file. Where one is missed, the limit guards the
+# figure that is reached.
+MOST_TIME = 4
 MOST_MEMORY = {"uniform": 8, "integer": 16.5}
 MOST_WRITING, MOST_VERIFYING = 2.3, 1.8
 PARSE = "import sys, orjson; orjson.loads(open(sys.argv[1], 'rb').read())"
@@ -47,13 +48,13 @@ def files(n: int = 10**6) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for family in ("uniform", "integer"):
-            yield from _csv(_named(n, family), family, folder)
+            yield from _csv(named(n, family), family, folder)
         yield from _dates(n, folder)
-        yield from _workbook(_named(n // 10, "uniform"), folder)
-        yield from _json(_named(n, "uniform"), folder)
+        yield from _workbook(named(n // 10, "uniform"), folder)
+        yield from _json(named(n, "uniform"), folder)
 
 
-def _named(n: int, family: str) -> dw.Problem:
+def named(n: int, family: str) -> dw.Problem:
     problem = dw.generate(n, family)
     return problem.replace(jobs=problem.jobs.replace(name=[f"job {j}" for j in range(n)]))
 
@@ -72,9 +73,12 @@ def _csv(problem: dw.Problem, family: str, folder: Path) -> Iterator[Row]:
     pd.read_csv(plan).to_pickle(folder / "pandas")
     for peer, script in PEERS.items():
         fetching: list[float] = []
+        rounds = 5 if peer == "polars" else 2
         theirs = partial(python, "-c", script, jobs, folder / peer, plan)
-        times = best_times(ours, lambda run=theirs, f=fetching: f.append(float(run())), rounds=2)
-        most = MOST_TIME[family] if peer == "polars" else 3
+        times = best_times(
+            ours, lambda run=theirs, f=fetching: f.append(float(run())), rounds=rounds
+        )
+        most = MOST_TIME if peer == "polars" else 3
         yield ratio(f"CSV to CSV / {peer}, {what}", times[0], times[1] - min(fetching), most=most)
     peak, size = 1024 * int(python("-c", PEAK, *command)), jobs.stat().st_size
     detail = f"{peak / 1e6:,.0f} MB / {size / 1e6:,.3g} MB"
@@ -97,7 +101,8 @@ def _dates(n: int, folder: Path) -> Iterator[Row]:
     def reading(due: pl.Series, **options: str) -> float:
         jobs.with_columns(due=due).write_csv(path)
         began = time.process_time()
-        dw.read_problem(path, dw.Costs(tardiness=1), **options)
+        with warnings.catch_warnings(action="ignore"):  # A note says what 00:00 means.
+            dw.read_problem(path, dw.Costs(tardiness=1), **options)
         return time.process_time() - began
 
     plain = min(reading(pl.Series(minutes)) for _ in range(2))

@@ -24,6 +24,7 @@ from benchmarks.measure import (
     ratio,
     solving,
 )
+from benchmarks.releases import releases
 from benchmarks.tracked.cases import HARD, ORDINARY, cold_start
 
 MILLION = 10**6
@@ -140,7 +141,7 @@ def restrictive() -> Iterator[Row]:
 
 GROUPS = (
     *(hungarian, peers, million, ten_million, small, models, convex, restrictive),
-    *(*rules.GROUPS, *zones.GROUPS, *timeline.GROUPS, *goals.GROUPS, files),
+    *(*rules.GROUPS, *zones.GROUPS, *timeline.GROUPS, *goals.GROUPS, files, releases),
 )
 
 
@@ -156,7 +157,7 @@ def main() -> int:
     compileall.compile_dir(Path(dw.__file__).parent, quiet=1)
     print(f"{machine()}\n\n| what | measured | detail | target |\n|---|--:|--:|--:|")
     for what, value, detail, least, most in (row for name in chosen for row in groups[name]()):
-        target = f"≥ {least:,g}" if least > 0 else f"≤ {most:g}" if most < math.inf else ""
+        target = f"≥ {least:,g}" if least > -math.inf else f"≤ {most:g}" if most < math.inf else ""
         miss = not least <= value <= most
         missed += miss
         shown = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"

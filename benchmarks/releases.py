@@ -1,0 +1,96 @@
+"""Targets that are set against earlier releases, which come from the git history."""
+
+import compileall
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import duewindow as dw
+from benchmarks.files import named
+from benchmarks.measure import ROOT, Row, duration, source_at
+from benchmarks.tracked.cases import HARD, ORDINARY
+
+# It makes the problems that a line names, and times their solves for each empty line.
+WORKER = """
+import sys, time, duewindow as dw
+for line in sys.stdin:
+    if line.strip():
+        count, n, family = line.split()
+        problems = [dw.generate(int(n), family, seed) for seed in range(int(count))]
+    began = time.perf_counter()
+    for problem in problems:
+        dw.solve(problem)
+    print((time.perf_counter() - began) / len(problems), flush=True)
+"""
+# The aims are 0.7, 1 and 0.5. The limits leave room for noise above the figures that are reached.
+MOST_LARGE, MOST_SMALL, MOST_VERIFYING = 0.8, 1.1, 0.6
+Timer = Callable[..., float]
+
+
+def releases() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        folder, ours = Path(name), ROOT / "src"
+        first, second = (_unpacked(commit, folder) for commit in ("319affa", "afe0b16"))
+        with _solving(ours, second) as timers:
+            rows = [
+                _in_pairs(f"n = 10⁶ / afe0b16, {family}", timers, 15, f"1 1000000 {family}")
+                for family in ORDINARY + HARD
+            ]
+        yield from rows
+        yield Row("the mean of those", np.mean([row.value for row in rows]), most=MOST_LARGE)
+        with _solving(ours, first) as timers:
+            row = _in_pairs("n = 20 / 319affa", timers, 100, "200 20 uniform")
+        yield row._replace(most=MOST_SMALL)
+
+        dw.save(dw.solve(named(10**6, "uniform")), plan := folder / "plan.json")
+        # The result uses nothing that version 2 lacks.
+        plan.write_bytes(re.sub(rb'"version": \d+', b'"version": 2', plan.read_bytes(), count=1))
+        timers = [partial(_verifying, source, plan) for source in (ours, second)]
+        row = _in_pairs("`verify` of a saved result / afe0b16, n = 10⁶", timers, 5)
+        yield row._replace(most=MOST_VERIFYING)
+
+
+def _in_pairs(what: str, timers: list[Timer], rounds: int, *task: str) -> Row:
+    """Take the median ratio of runs back to back, since the load changes between them."""
+    for timer in timers:
+        timer(*task)  # This compiles.
+    ours, theirs = np.transpose([[timer() for timer in timers] for _ in range(rounds)])
+    detail = f"{duration(np.median(ours))} / {duration(np.median(theirs))}"
+    return Row(what, np.median(ours / theirs), detail)
+
+
+def _unpacked(commit: str, folder: Path) -> Path:
+    (folder / commit).mkdir()
+    compileall.compile_dir(source := source_at(commit, folder / commit), quiet=1)
+    return source
+
+
+def _importing(source: Path) -> dict[str, str]:
+    return os.environ | {"PYTHONPATH": str(source)}
+
+
+@contextmanager
+def _solving(*sources: Path) -> Iterator[list[Timer]]:
+    def ask(worker: subprocess.Popen, task: str = "") -> float:
+        print(task, file=worker.stdin, flush=True)
+        return float(worker.stdout.readline())
+
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    start = partial(subprocess.Popen, [sys.executable, "-c", WORKER], **pipes)
+    with ExitStack() as stack:
+        yield [partial(ask, stack.enter_context(start(env=_importing(s)))) for s in sources]
+
+
+def _verifying(source: Path, plan: Path) -> float:
+    command, began = [sys.executable, "-m", "duewindow", "verify", plan], time.perf_counter()
+    subprocess.run(command, env=_importing(source), check=True, capture_output=True)
+    return time.perf_counter() - began
