@@ -73,12 +73,9 @@ def _csv(problem: dw.Problem, family: str, folder: Path) -> Iterator[Row]:
     pd.read_csv(plan).to_pickle(folder / "pandas")
     for peer, script in PEERS.items():
         fetching: list[float] = []
-        rounds = 5 if peer == "polars" else 2
         theirs = partial(python, "-c", script, jobs, folder / peer, plan)
-        times = best_times(
-            ours, lambda run=theirs, f=fetching: f.append(float(run())), rounds=rounds
-        )
-        most = MOST_TIME if peer == "polars" else 3
+        most, runs = (MOST_TIME, 5) if peer == "polars" else (3, 2)
+        times = best_times(ours, lambda run=theirs, f=fetching: f.append(float(run())), rounds=runs)
         yield ratio(f"CSV to CSV / {peer}, {what}", times[0], times[1] - min(fetching), most=most)
     peak, size = 1024 * int(python("-c", PEAK, *command)), jobs.stat().st_size
     detail = f"{peak / 1e6:,.0f} MB / {size / 1e6:,.3g} MB"

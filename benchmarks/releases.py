@@ -16,7 +16,7 @@ import numpy as np
 
 import duewindow as dw
 from benchmarks.files import named
-from benchmarks.measure import ROOT, Row, duration, source_at
+from benchmarks.measure import ROOT, Row, duration, ratio, source_at
 from benchmarks.tracked.cases import HARD, ORDINARY
 
 # It makes the problems that a line names, and times their solves for each empty line.
@@ -33,6 +33,12 @@ for line in sys.stdin:
 """
 # The aims are 0.7, 1 and 0.5. The limits leave room for noise above the figures that are reached.
 MOST_LARGE, MOST_SMALL, MOST_VERIFYING = 0.8, 1.1, 0.6
+EXAMPLES = {
+    "plain": "workshop.csv --window-start 100 --alpha 2 --beta 20 --gamma 35 --delta 8",
+    "restrictive": "workshop.csv --window-start 10 --alpha 2 --beta 20 --gamma 35 --delta 8",
+    "rush": "workshop-rush.csv --window-start 30 --window-end 45 --alpha 2",
+    "orders": "orders.csv --start 2027-01-04 --hours 8-12,13-17",
+}
 Timer = Callable[..., float]
 
 
@@ -54,9 +60,14 @@ def releases() -> Iterator[Row]:
         dw.save(dw.solve(named(10**6, "uniform")), plan := folder / "plan.json")
         # The result uses nothing that version 2 lacks.
         plan.write_bytes(re.sub(rb'"version": \d+', b'"version": 2', plan.read_bytes(), count=1))
-        timers = [partial(_verifying, source, plan) for source in (ours, second)]
+        timers = [partial(_command, source, "verify", plan) for source in (ours, second)]
         row = _in_pairs("`verify` of a saved result / afe0b16, n = 10⁶", timers, 5)
         yield row._replace(most=MOST_VERIFYING)
+
+        plain = _first_run(second, EXAMPLES["plain"])
+        for example, words in EXAMPLES.items():
+            what = f"first run of the {example} example / afe0b16's of the plain one"
+            yield ratio(what, _first_run(ours, words), plain, most=1)
 
 
 def _in_pairs(what: str, timers: list[Timer], rounds: int, *task: str) -> Row:
@@ -90,7 +101,15 @@ def _solving(*sources: Path) -> Iterator[list[Timer]]:
         yield [partial(ask, stack.enter_context(start(env=_importing(s)))) for s in sources]
 
 
-def _verifying(source: Path, plan: Path) -> float:
-    command, began = [sys.executable, "-m", "duewindow", "verify", plan], time.perf_counter()
-    subprocess.run(command, env=_importing(source), check=True, capture_output=True)
+def _command(source: Path, *words: object, **variables: str) -> float:
+    command, began = [sys.executable, "-m", "duewindow", *words], time.perf_counter()
+    environment = _importing(source) | variables
+    subprocess.run(command, env=environment, cwd=ROOT / "examples", check=True, capture_output=True)
     return time.perf_counter() - began
+
+
+def _first_run(source: Path, words: str) -> float:
+    """Take the better of two runs with nothing compiled."""
+    with tempfile.TemporaryDirectory() as one, tempfile.TemporaryDirectory() as other:
+        solve = partial(_command, source, "solve", *words.split())
+        return min(solve(NUMBA_CACHE_DIR=one), solve(NUMBA_CACHE_DIR=other))

@@ -146,7 +146,22 @@ def test_steps_drop_most_jobs_and_need_one_round_however_rounding_falls(seed, wo
 def test_a_core_too_small_to_round_still_starts_the_repair_step(work):
     problem = dw.generate(30_000, "skewed-fee")
     assert proven_gap(problem, dw.solve(problem)) <= 5e-10
-    assert 0 < work["arcs"] < 4 * repair.WORK_PER_CALL
+    assert 0 < work["arcs"] < 2 * repair.WORK_PER_CALL
+
+
+def test_steps_that_leave_no_job_near_break_even(monkeypatch):
+    monkeypatch.setattr(f"{_Dual.__module__}.REACH", -1.0)
+    weights = (np.arange(N) * 4 // N + 0.5) * 1.5 * N / 4
+    found = dw.assign(dw.generate(N, "flat-fee").jobs, weights)
+    assert found.lower_bound == pytest.approx(found.objective, rel=5e-10)
+
+
+def test_a_small_line_that_is_left_with_regret_gets_more_rounds(monkeypatch):
+    monkeypatch.setattr(flow, "solve_small", lambda *_: (0.0, 1))
+    ends, cost, weights = awkward(0, 20)
+    found = flow.solve_line(build_line(ends, cost), weights, np.zeros(20, np.uint8))
+    matrix = plain_matrix(ends, cost, weights)
+    assert found.bound == pytest.approx(matrix[linear_sum_assignment(matrix)].sum(), rel=1e-11)
 
 
 def test_a_core_that_rounding_cannot_settle_is_handed_to_the_repair_step(work, monkeypatch):

@@ -82,7 +82,7 @@ def solve_steps(
         if imbalance <= regret:
             penalty /= EASING
         is_near = np.abs(dual.members.reduced_cost) <= REACH * penalty
-        if 0 < is_near.sum() <= is_near.size / 2:
+        if is_near.sum() <= is_near.size / 2:
             graph, shares = _fix_others(line, short, counts, graph, dual, is_near)
             dual = _Dual(line, float(weights[-1]), counts, graph, gather(graph, short), steps)
             dual.members.shares[:] = shares[dual.core.member]
