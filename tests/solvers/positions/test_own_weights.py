@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment, minimize_scalar
 
 import duewindow as dw
 from duewindow._solvers.positions import own_weights
+from duewindow._solvers.positions.assignment import flow
 from tests.instances import convex_jobs, linear_jobs
 
 
@@ -34,6 +35,35 @@ def cost_of(jobs, weights, found):
     assert ((found.resource >= 0) & (found.resource <= jobs.max_resource)).all()
     pairs = zip(found.sequence, weights, strict=True)
     return sum(exact_cost(jobs, j, w, found.resource[j]) for j, w in pairs)
+
+
+def far_apart(rng, n):
+    return rng.choice([0, 1e-9, 1e-4, 1, 1, 8000, 1e12], n) * rng.choice([1, 1, rng.random()], n)
+
+
+@pytest.mark.parametrize("most", [0, 48])  # Jobs up to this many take the small kernel.
+def test_far_apart_scales_hide_no_gain_and_blur_no_bound(most, monkeypatch):
+    monkeypatch.setattr(flow, "SMALL", most)
+    cases = [
+        (dw.Jobs([1, 8000, 0], 1, [0.5, 4000, 0], [0, 0, 2]), [1, 1e12, 1e-9]),
+        (dw.Jobs([2, 2, 0], 1, [2, 2, 0], [20.3, 7.25, 20.42]), [1e-9, 1e12, 1]),
+        (dw.Jobs([1, 0.4], 1, [0.5, 0.4], [3e-10, 0]), [1.6e-5, 1.6e11]),
+    ]
+    for rng in map(np.random.default_rng, range(500)):
+        time = far_apart(rng, n := rng.integers(2, 5))
+        jobs = dw.Jobs(time, 1, time * rng.choice([0, 0.5, 1], n), far_apart(rng, n))
+        cases.append((jobs, far_apart(rng, n)))
+    for jobs, weights in cases:
+        found, best = dw.assign(jobs, weights), float(optimum(jobs, weights))
+        assert [found.objective, found.lower_bound] == pytest.approx([best] * 2, rel=1e-11, abs=0)
+
+
+def test_a_tiny_cost_beside_large_weights_is_proven():
+    jobs = dw.Jobs([1, 0, 1], 1, [1, 0, 1], [1.4343067443422005e-07, 1, 1.5474251917535946])
+    costs = dw.Costs(earliness=6, tardiness=4, window_size=4)
+    result = dw.solve(problem := dw.Problem(jobs, costs, dw.CommonWindow()))
+    assert (result.status, result.objective) == ("optimal", jobs.resource_cost[0])
+    assert dw.verify(problem, result).optimal
 
 
 @pytest.mark.parametrize("lowest", [0, -15, -30])

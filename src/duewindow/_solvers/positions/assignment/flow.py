@@ -44,6 +44,7 @@ TAIL = 4000  # The ends at the top of the line that are settled exactly.
 NEAREST = 2000  # And so are this many jobs near break-even, under wide steps.
 CORE_RADIUS = 1 / 512  # of the jobs; the descent leaves the counts nearer than this
 ROUNDING_LOSS = 2.0  # Over n², the least gap at which rounding a core is likely to succeed.
+SWAMPED = 64.0  # times the cost
 AIM = 0.5  # The share of the gap asked for at which the engine stops.
 CORE_AIM = 0.35  # The share that a core may have before it is rounded.
 
@@ -70,9 +71,17 @@ def solve_line(
     if (n := short.size) <= SMALL:
         proof = Proof(np.empty(n, np.uint32), np.empty(n), np.empty(2 * n))
         bound, regretful = solve_small(line, weights, short, proof)
-        if not regretful:  # Else rounding calls for another round.
+        if not regretful and not _is_swamped(proof, bound):
             return LineSolution(proof.order, proof.thresholds[:-1], bound)
     return _Solver(line, weights, short, limits).solve(warm)
+
+
+def _is_swamped(proof: Proof, cost: float) -> bool:
+    """Tell whether the potential is so high that its rounding could hide a regret.
+
+    It begins within twice the cost, but a repair can lower the cost by many digits.
+    """
+    return bool(proof.potential[-1] > SWAMPED * cost)
 
 
 class _Solver:
@@ -101,8 +110,8 @@ class _Solver:
     def repair(self, radius: int, patient: bool) -> LineSolution | None:
         """Return the optimum, or None on stopping short: at the limits, or if impatient, soon."""
         line, short, n = self.line, self.short, self.short.size
-        retried = False
-        while True:  # The radius grows each round, so this ends whatever rounding does.
+        retried, last_top = False, np.inf
+        while True:  # Each round widens the radius or halves the potential, so this ends.
             graph = self.unfixed_to_repair(radius, patient)
             if not patient and self.is_core(graph):
                 return None
@@ -116,6 +125,9 @@ class _Solver:
             proof, weighted_time = self.rank(repair.slopes())
             jobs_part, regret, regretful = price_choices(line, short, proof.potential)
             bound = weighted_time + jobs_part
+            if finished and _is_swamped(proof, bound + regret) and proof.potential[-1] < last_top:
+                last_top = proof.potential[-1] / 2
+                continue
             negligible = retried and regret <= NEGLIGIBLE_REGRET * abs(bound)
             if regretful == 0 or negligible or (finished and radius > 4 * n):
                 return LineSolution(proof.order, proof.thresholds[:-1], bound)

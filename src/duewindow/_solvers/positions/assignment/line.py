@@ -72,12 +72,13 @@ def weight_at(weights: Floats, rank: int) -> float:
 
 @subroutine
 def central_slope(weights: Floats, count: int) -> float:
-    """Return the middle of an arc's range of slopes.
+    """Return the middle of an arc's range of slopes, but at most twice the least.
 
-    Over the longest job it is the least: a huge job at weight zero must not swamp the
-    others' digits.
+    The potential then stays within twice the cost. Else a huge job at weight zero, or an empty
+    one at a huge weight, would swamp the others' digits.
     """
-    return 0.5 * (weight_at(weights, count - 1) + weight_at(weights, count if count > 1 else 0))
+    least = weight_at(weights, count - 1)
+    return least + min(0.5 * (weight_at(weights, count) - least), least)
 
 
 def line_of(jobs: Jobs) -> Line:

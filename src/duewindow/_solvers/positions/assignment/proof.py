@@ -69,9 +69,11 @@ def prove_part(
         for k in range(unsigned(begin), unsigned(stop)):
             # Cross the arc below end k.
             length, now = time[k] - now, time[k]
-            share = 0.5 * (count > 1) if run_share == CENTRAL else run_share
             least = weight_at(weights, count - 1)
-            slope = least + share * (weight_at(weights, count) - least)
+            room, share = weight_at(weights, count) - least, run_share
+            if share == CENTRAL:  # as in `central_slope`
+                share = least / room if room > 2 * least else 0.5
+            slope = least + share * room
             potential, potential_error = add(potential, potential_error, length * slope)
             potentials[k] = potential + potential_error
             threshold += share * length
