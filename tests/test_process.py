@@ -180,6 +180,39 @@ main.run()
     assert json.loads(done.stdout)["status"] == "feasible"
 
 
+BEFORE_A_PLAN = """
+import signal, time, duewindow as dw
+from duewindow._cli import commands, main, terminal
+from duewindow._solvers import solve
+commands.read_problem = lambda options: dw.generate(90, "releases")
+terminal.GRACE_SECONDS, real = {grace}, solve.solve_within
+def interrupted(problem, method, limits, report):
+    signal.raise_signal(signal.SIGINT)
+    {then}
+    return real(problem, method, limits, report)
+solve.solve_within = interrupted
+signal.signal(signal.SIGINT, signal.default_int_handler)
+main.run()
+"""
+
+
+@posix
+@pytest.mark.parametrize(
+    ("grace", "then", "has_output"),
+    [
+        (600, "pass", True),
+        (0.2, "report(1e9, 0.0); time.sleep(1)", True),
+        (0.2, "time.sleep(1)", False),
+        (600, "signal.raise_signal(signal.SIGINT)", False),
+        (600, "raise dw.InputError('no plan was found')", False),
+    ],
+)
+def test_ctrl_c_waits_a_moment_for_a_first_plan(grace, then, has_output):
+    done = python("-c", BEFORE_A_PLAN.format(grace=grace, then=then), "evaluate", "-", code=130)
+    assert ("best found" in done.stdout) == has_output
+    assert done.stderr.endswith("duewindow: interrupted\n")
+
+
 @posix
 def test_progress_shows_on_a_terminal(monkeypatch):
     import termios

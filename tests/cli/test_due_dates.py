@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import duewindow as dw
+from duewindow._solvers.timeline import steps
 
 TIME, DUE, WEIGHT = (5, 2, 7, 4, 3), (6, -1, 12, math.inf, 9), (3, 1, 4, 2, 5)
 RELEASE, DEADLINE = (0, 3, 0, 1, 6), (math.inf, math.inf, math.inf, 8, math.inf)
@@ -87,3 +88,17 @@ def test_the_other_commands(run):
 def test_a_generated_table_is_the_same_problem(run, family):
     run(f"generate 8 --family {family} -o made.csv")
     assert dw.read_problem("made.csv") == dw.generate(8, family)
+
+
+def test_evaluate_keeps_to_the_limits_and_searches_once_for_text(run, monkeypatch):
+    run("generate 40 --family tardiness -o made.json")
+    full, hasty = (
+        json.loads(run(f"evaluate made.json --format json {flag}").out)["own"]
+        for flag in ("", "--time-limit 0")
+    )
+    assert hasty["objective"] == full["objective"]
+    assert hasty["lower_bound"] < full["lower_bound"]
+    searches, narrow = [], steps._narrow
+    monkeypatch.setattr(steps, "_narrow", lambda search: searches.append(narrow(search)))
+    assert "The optimum saves" in run("evaluate made.json").out
+    assert len(searches) == 1

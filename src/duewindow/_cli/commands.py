@@ -1,8 +1,10 @@
 """The solve, evaluate and generate commands. Each returns its exit code."""
 
+import math
 import threading
 from argparse import Namespace
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -27,6 +29,9 @@ from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._report.summary import compare, describe, verdict
 from duewindow._report.text import figure
+
+if TYPE_CHECKING:
+    from duewindow._solvers.shared.limits import Limits
 
 
 def solve(options: Namespace) -> int:
@@ -55,27 +60,43 @@ def _solve(problem: Problem, options: Namespace) -> Result:
     """After Ctrl-C, return the best plan so far, and leave that in ``options.interrupted``."""
     stage, stop = f"solving {len(problem.jobs):,} jobs", threading.Event()
     has_plan = threading.Event()
-    with solving(stage) as progress, ctrl_c_sets(stop, once=has_plan):
-        from duewindow._solvers.shared.limits import make_limits
+    with solving(stage) as progress, ctrl_c_sets(stop, has_plan):
         from duewindow._solvers.solve import solve_within
 
         def report(cost: float, bound: float) -> None:
-            progress.rename(f"{stage}, cost {figure(cost)}, gap {1 - bound / (cost or 1):.2%}")
+            percent = 100 * (cost - bound) / (cost or 1)
+            progress.rename(f"{stage}, cost {figure(cost)}, gap {float(f'{percent:.2g}'):g}%")
             has_plan.set()
 
-        chosen = solver_options(options)
-        limits = make_limits(chosen["time_limit"], chosen["gap_tolerance"], chosen["effort"])
-        result = solve_within(problem, options.method, limits._replace(stops=(stop,)), report)
+        limits = _limits(options)._replace(stops=(stop,))
+        result = solve_within(problem, options.method, limits, report)
     options.interrupted = stop.is_set()
     return result.replace(limit=None) if stop.is_set() else result
 
 
-def evaluate(options: Namespace) -> int:
-    output, problem = Output(options), read_problem(options)
+def _limits(options: Namespace) -> "Limits":
+    from duewindow._solvers.shared.limits import make_limits
+
+    chosen = solver_options(options)
+    return make_limits(chosen["time_limit"], chosen["gap_tolerance"], chosen["effort"])
+
+
+def _in_file_order(problem: Problem, options: Namespace, *, in_haste: bool) -> Result:
+    """Price the file's order. In haste, take the first bound that comes."""
     resource = least_resource(problem.jobs) if options.no_resource else None
     with solving("pricing the file's order"):
-        own = dw.evaluate(problem, np.arange(len(problem.jobs)), resource)
-    best = min(_solve(problem, options), own, key=lambda result: result.objective)
+        from duewindow._solvers.evaluate import evaluate_within
+
+        limits = _limits(options)._replace(deadline=-math.inf) if in_haste else _limits(options)
+        return evaluate_within(problem, np.arange(len(problem.jobs)), resource, None, limits)
+
+
+def evaluate(options: Namespace) -> int:
+    output, problem = Output(options), read_problem(options)
+    own, best = _in_file_order(problem, options, in_haste=True), _solve(problem, options)
+    if output.format != "text" or own.objective < best.objective:  # Its bound will be shown.
+        own = _in_file_order(problem, options, in_haste=options.interrupted)
+    best = min(best, own, key=lambda result: result.objective)
     with output.drawing(lambda plot, ax: plot.gantt(with_twins_apart(own), ax)):
         if output.format == "text":
             output.write_text(qualified(compare(own, best), options.ignored, "Each plan"))

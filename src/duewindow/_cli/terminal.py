@@ -1,5 +1,6 @@
 """Messages and progress on standard error."""
 
+import _thread
 import ctypes
 import os
 import signal
@@ -9,9 +10,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from duewindow._errors import InputError
 from duewindow._report.text import printable
 
 CLEAR_LINE = "\r\x1b[K"
+GRACE_SECONDS = 2.0
 
 
 def say(message: str) -> None:
@@ -93,13 +96,20 @@ def solving(stage: str, total: int | None = None) -> Iterator[Progress]:
 
 
 @contextmanager
-def ctrl_c_sets(stop: threading.Event, *, once: threading.Event) -> Iterator[None]:
-    """Turn the first Ctrl-C into a request to stop, once there is something to save."""
+def ctrl_c_sets(stop: threading.Event, has_plan: threading.Event) -> Iterator[None]:
+    """Turn the first Ctrl-C into a request to stop. A solver with no plan gets a moment for one."""
+
+    def give_up() -> None:
+        if not has_plan.is_set():
+            _thread.interrupt_main()
+
+    grace = threading.Timer(GRACE_SECONDS, give_up)
 
     def handle(*_: object) -> None:
-        if stop.is_set() or not once.is_set():
+        if stop.is_set():
             raise KeyboardInterrupt
         stop.set()
+        grace.start()
 
     is_ours = threading.current_thread() is threading.main_thread()
     is_ours &= signal.getsignal(signal.SIGINT) is signal.default_int_handler
@@ -107,7 +117,12 @@ def ctrl_c_sets(stop: threading.Event, *, once: threading.Event) -> Iterator[Non
         signal.signal(signal.SIGINT, handle)
     try:
         yield
+    except InputError:
+        if stop.is_set():  # That no plan was found is then no fault of the input.
+            raise KeyboardInterrupt from None
+        raise
     finally:
+        grace.cancel()
         if is_ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 

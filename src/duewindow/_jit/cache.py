@@ -39,9 +39,10 @@ def _read(path: Path) -> tuple[bytes, list[Path]]:
 @cache
 def source_key(path: Path) -> str:
     """Hash a module and all that it imports."""
-    reached = [path]
+    reached, seen = [path], {path}
     for module in reached:
-        reached += [new for new in dict.fromkeys(_read(module)[1]) if new not in reached]
+        reached += [new for new in dict.fromkeys(_read(module)[1]) if new not in seen]
+        seen.update(_read(module)[1])
     return hashlib.sha256(b"".join(_read(module)[0] for module in reached)).hexdigest()[:16]
 
 

@@ -37,8 +37,10 @@ class EqualDates(NamedTuple):
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
         return _by_job(problem, self.inner.solve(self.restated, method, limits))
 
-    def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
-        return _by_job(problem, self.inner.evaluate(self.restated, sequence, resource))
+    def evaluate(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
+    ) -> Solution:
+        return _by_job(problem, self.inner.evaluate(self.restated, sequence, resource, limits))
 
     def unavoidable(self, problem: Problem) -> float:
         return self.inner.unavoidable(self.restated)

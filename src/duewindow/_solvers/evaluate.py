@@ -49,6 +49,17 @@ def evaluate(
         Each job's machine, indexed by job and from 0, where there are several alike. By default
         each job in turn goes to the first free one.
     """
+    return evaluate_within(problem, sequence, resource, machine, Limits())
+
+
+def evaluate_within(
+    problem: Problem,
+    sequence: ArrayLike,
+    resource: ArrayLike | None,
+    machine: ArrayLike | None,
+    limits: Limits,
+) -> Result:
+    """Evaluate, with limits on the search for the bound."""
     check_problem(problem)
     jobs = problem.jobs
     order = _checked_sequence(sequence, len(jobs))
@@ -58,7 +69,8 @@ def evaluate(
     if fixed is None:
         check_resource_has_a_limit(jobs)
     with for_jobs(len(jobs)):
-        return make_result(problem, pick_solver(problem).evaluate(problem, order, fixed), Limits())
+        solution = pick_solver(problem).evaluate(problem, order, fixed, limits)
+        return make_result(problem, solution, Limits())
 
 
 def _route(problem: Problem, order: Indices, machine: ArrayLike) -> Indices:

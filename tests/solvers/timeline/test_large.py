@@ -1,11 +1,13 @@
 """Many jobs with structure, against the classical rules where those are optimal."""
 
 import heapq
+import threading
 
 import numpy as np
 import pytest
 
 import duewindow as dw
+from duewindow import _threads
 from duewindow._solvers.timeline import steps
 from tests.solvers.timeline.reference import recipe
 
@@ -141,3 +143,28 @@ def test_progress_hears_of_each_gain():
     assert (np.diff(costs) <= 0).all()
     assert (np.diff(bounds) >= 0).all()
     assert (costs[-1], bounds[-1]) == pytest.approx((result.objective, result.lower_bound))
+
+
+@pytest.mark.parametrize("makespan", [0, 3])
+def test_progress_adds_up_the_machines_while_they_search(makespan, monkeypatch):
+    monkeypatch.setattr(_threads, "cores", lambda: 2)
+    costs = dw.Costs(completion=1, tardiness=WEIGHT[:60], makespan=makespan)
+    problem = dw.Problem(
+        dw.Jobs(TIME[:60]), costs, dw.DueDates(DUE[:60] // 40 - 50), machines=np.arange(60) % 2
+    )
+    heard, was_told, narrow = [], threading.Event(), steps._narrow
+
+    def progress(cost, bound):
+        heard.append((cost, bound, threading.current_thread()))
+        was_told.set()
+
+    def once_told(search):
+        assert makespan or was_told.wait(300)
+        narrow(search)
+
+    monkeypatch.setattr(steps, "_narrow", once_told)
+    result = dw.solve(problem, progress=progress, time_limit=None)
+    costs, bounds, threads = zip(*heard, strict=True)
+    assert max(bounds) == result.lower_bound
+    assert min(costs) == result.objective
+    assert set(threads) == {threading.current_thread()}

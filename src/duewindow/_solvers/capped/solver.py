@@ -37,7 +37,9 @@ class Capped(NamedTuple):
         self._run(search)
         return search.solution(search.plan)
 
-    def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
+    def evaluate(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
+    ) -> Solution:
         search = CapSearch(self.inner, self.fit_linear, problem, "auto", Limits())
         if resource is None:
             plan = search.reach(sequence)
@@ -49,6 +51,7 @@ class Capped(NamedTuple):
             if search.aim.score(plan) == math.inf:
                 raise search.refusal(plan, " with this order and these resources", proven=True)
         search.offer(plan)
+        search.limits = limits
         try:
             self._run(search)
         except InputError:  # No optimum, or too large a matrix: the plan's own cost still stands.

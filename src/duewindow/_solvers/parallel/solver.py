@@ -50,8 +50,10 @@ class Parallel(SumSolver[Candidate]):
             best.offer(self._by_programme(problem, best.plan.sequence, None, limits) or best.plan)
         return best.found(METHOD)
 
-    def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
-        found = self.search(problem, "auto", Limits())
+    def evaluate(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
+    ) -> Solution:
+        found = self.search(problem, "auto", limits)
         return found._replace(
             plan=self.arrange(problem, sequence, resource), exhausted=False
         ).solution(problem)

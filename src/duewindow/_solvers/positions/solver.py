@@ -46,11 +46,13 @@ class Positions(SumSolver[Plan]):
             return found
         return _last_resorts(search, found)
 
-    def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
+    def evaluate(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
+    ) -> Solution:
         jobs, shared = problem.jobs, shared_prices_of(problem)
         plan, at = best_for_order(jobs, shared, sequence, resource)
         try:
-            proof = Relaxation(jobs, shared, choose_engine(jobs, "auto"), Limits())
+            proof = Relaxation(jobs, shared, choose_engine(jobs, "auto"), limits)
             proof.cut_at(at)
         except InputError:  # No optimum, or too large a matrix: the plan's own cost still stands.
             return Found(plan, 0.0, None, "none").solution(problem)

@@ -52,8 +52,10 @@ class Solver(Protocol):
     def unavoidable(self, problem: Problem) -> float:
         """Return the part of the objective that its costs and bounds leave out."""
 
-    def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
+    def evaluate(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
+    ) -> Solution:
         """Find the best plan with this order, and these resources if given.
 
-        The bound still holds for every order.
+        The bound still holds for every order, and the limits apply only to the search for it.
         """

@@ -78,5 +78,7 @@ class SumSolver(ABC, Generic[P]):
         return self.search(problem, method, limits).solution(problem)
 
     @abstractmethod
-    def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
+    def evaluate(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
+    ) -> Solution:
         """Do what ``arrange`` does, with a bound for all orders."""

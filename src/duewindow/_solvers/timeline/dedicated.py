@@ -4,6 +4,7 @@ Only a makespan price ties the machines together. It is shared out among them, s
 their ends is at most the last.
 """
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -52,7 +53,10 @@ class Dedicated(TimelineSolver):
             changed = np.flatnonzero(shares) if turn else np.arange(len(parts))
             costs = [parts[k].costs.replace(makespan=shares[k]) for k in changed]
             priced = [parts[k].replace(costs=c) for k, c in zip(changed, costs, strict=True)]
-            solved |= zip(changed.tolist(), self._solve_all(priced, limits), strict=True)
+            # With shares of a makespan price, the parts' costs add up to no plan's.
+            told = limits._replace(report=None) if line.makespan else limits
+            found = self._solve_all(priced, told, line.unavoidable)
+            solved |= zip(changed.tolist(), found, strict=True)
             solutions = [solved[k] for k in range(len(parts))]
             _take(best, line, groups, solutions, shares)
             if best.finished():
@@ -65,25 +69,39 @@ class Dedicated(TimelineSolver):
         best.exhausted = any(solution.exhausted for solution in solved.values())
         return best.found("machines")
 
-    def _solve_all(self, parts: list[Problem], limits: Limits) -> list[Solution]:
+    def _solve_all(
+        self, parts: list[Problem], limits: Limits, unavoidable: float
+    ) -> list[Solution]:
         """Give each part its share of the time that is left, the largest first."""
         solved, stop = {}, threading.Event()
         sizes = {k: len(part.jobs) for k, part in enumerate(parts)}
         jobs_left = [total := sum(sizes.values())]
+        heard: dict[int, tuple[float, float]] = {}  # each part's whole cost and bound
+
+        def tell() -> None:
+            if len(heard) == len(parts):
+                costs, bounds = zip(*heard.values(), strict=True)
+                limits.tell(math.fsum(costs) - unavoidable, math.fsum(bounds) - unavoidable)
 
         def solve(k: int) -> None:
             share = min(1.0, cores() * sizes[k] / jobs_left[0])
             deadline = solver_clock() + share * limits.seconds_left()
-            own = limits._replace(deadline=deadline, report=None, stops=(*limits.stops, stop))
             solver = self.pick(parts[k])
+            fixed = solver.unavoidable(parts[k]) if limits.report else 0.0
+
+            def hear(cost: float, bound: float) -> None:
+                heard[k] = fixed + cost, fixed + bound
+
+            own = limits._replace(deadline=deadline, report=hear, stops=(*limits.stops, stop))
             with for_jobs(total):
                 solved[k] = solver.solve(parts[k], "auto", own)
             if (proof := solved[k].certificate) and proof.highs_bound is not None:
                 plain = solver.solve(parts[k], "auto", own._replace(effort=0))
                 solved[k] = solved[k]._replace(bound=plain.bound, certificate=plain.certificate)
+            hear(solved[k].cost, solved[k].bound)
             jobs_left[0] -= sizes[k]
 
-        on_all_cores(solve, sorted(sizes, key=lambda k: -sizes[k]), stop=stop)
+        on_all_cores(solve, sorted(sizes, key=lambda k: -sizes[k]), tell, stop)
         return [solved[k] for k in range(len(parts))]
 
 

@@ -30,11 +30,13 @@ class TimelineSolver(SumSolver[TimelinePlan]):
         run(search := LocalSearch(timeline_of(problem), limits))
         return search.found(METHOD)
 
-    def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
+    def evaluate(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
+    ) -> Solution:
         plan = self.arrange(problem, sequence, resource)
         found = Found(plan, 0.0, None, "none")
         with suppress(DeadlineError):  # The search missed the plan that it was given.
-            found = self.search(problem, "auto", Limits())._replace(plan=plan, exhausted=False)
+            found = self.search(problem, "auto", limits)._replace(plan=plan, exhausted=False)
         return found.solution(problem)
 
     def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> TimelinePlan:

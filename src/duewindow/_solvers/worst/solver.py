@@ -38,12 +38,14 @@ class Worst:
         sequence = np.concatenate((rest, outer) if cases.frame.lag else (outer, rest))
         return _solution(problem, cases, sequence, jobs.resources(proof.best), proof)
 
-    def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
+    def evaluate(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
+    ) -> Solution:
         cases, jobs = Cases(problem), _price_list(problem)
         if resource is None:
             choice = best_with_outer(jobs, cases.planes, int(sequence[_outer_position(cases)]))
             resource = jobs.resources(choice)
-        return _solution(problem, cases, sequence, resource, _search(cases, jobs, Limits()))
+        return _solution(problem, cases, sequence, resource, _search(cases, jobs, limits))
 
     def unavoidable(self, problem: Problem) -> float:
         return Cases(problem).prices.unavoidable

@@ -38,9 +38,11 @@ class Zones(SumSolver[Plan]):
         _search(incumbent)
         return incumbent.found(METHOD)
 
-    def evaluate(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Solution:
+    def evaluate(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
+    ) -> Solution:
         plan = self.arrange(problem, sequence, resource)
-        incumbent = ZoneIncumbent(model_of(problem), Limits())
+        incumbent = ZoneIncumbent(model_of(problem), limits)
         incumbent.offer(plan)
         _search(incumbent)
         return incumbent.found(METHOD)._replace(plan=plan, exhausted=False).solution(problem)
