@@ -78,8 +78,9 @@ def dedicated_bound(
         part = some_jobs(problem, jobs)
         part = part.replace(costs=part.costs.replace(makespan=shares[k]))
         check_fits(kind, part, its_terms := terms_of(part))
+        proof = proof.replace(thresholds=data.get("thresholds"))
         claim = result.replace(
-            certificate=proof.replace(thresholds=data.get("thresholds")), time=result.time[jobs]
+            certificate=proof, time=result.time[jobs], sequence=np.arange(jobs.size)
         )
         bound, own_size = proofs[kind](part, its_terms, claim)
         bounds += [its_terms.unavoidable, 0.0 if bound < 0 else bound]

@@ -26,7 +26,7 @@ def recompute_bound(problem: Problem, terms: Terms, result: Result) -> tuple[flo
     assert certificate is not None
     require(terms.shared, "position weights prove nothing where jobs have their own prices")
     weights, constant = _relax(terms, certificate)
-    weights = np.sort(weights)
+    weights = np.sort(weights, kind="stable")  # They rise and then fall, and this merges runs.
     if certificate.thresholds is None:
         potentials = finite("the certificate's potentials", certificate.potentials, (n,))
         require(not isinstance(kind, Linear), "a certificate for linear jobs needs thresholds")
@@ -37,9 +37,8 @@ def recompute_bound(problem: Problem, terms: Terms, result: Result) -> tuple[flo
         kappa = kind.jobs.exponent[0]
         require(kind.jobs.exponent == kappa, "thresholds prove nothing for mixed exponents")
         time = kind.cost(slice(None), np.ones(1), bounded=False)[:, 0]
-        part, size = _line_bound(
-            weights ** (1 / (kappa + 1)), certificate, [(time, 0 * time)], time
-        )
+        powers = weights ** (1 / (kappa + 1))
+        part, size = _line_bound(powers, certificate, [(time, 0 * time)], np.argsort(-time))
     else:
         part, size = linear_bound(problem, weights, result)
     return part - constant, size + constant
@@ -50,7 +49,10 @@ def linear_bound(problem: Problem, weights: Floats, result: Result) -> tuple[flo
     assert result.certificate is not None
     ends = linear(problem.jobs)
     options = [(ends.jobs.time, np.zeros(weights.size)), (ends.shortest, ends.fee)]
-    return _line_bound(weights, result.certificate, options, np.asarray(result.time))
+    # A good plan's times fall and then rise, so they too are quickly sorted.
+    order = np.asarray(result.sequence, np.int64)
+    longest_first = order[np.argsort(-np.asarray(result.time)[order], kind="stable")]
+    return _line_bound(weights, result.certificate, options, longest_first)
 
 
 def word_of_highs(problem: Problem, terms: Terms, result: Result) -> float:
@@ -97,13 +99,13 @@ def _relax(terms: Terms, certificate: Certificate) -> tuple[Floats, float]:
 
 
 def _line_bound(
-    weights: Floats, proof: Certificate, options: list[tuple[Floats, Floats]], time: Floats
+    weights: Floats, proof: Certificate, options: list[tuple[Floats, Floats]], ranked: Indices
 ) -> tuple[float, float]:
     """Bound jobs that cost weight times time plus a price, in O(n log n).
 
     The potentials make neighbouring ranks equally good at their threshold, so a binary
     search finds the best rank for any time. Each potential is added to the job of that
-    rank in ``time``; any pairing gives the same sum, and this one cancels least.
+    rank in ``ranked``; any pairing gives the same sum, and the longest first cancels least.
     """
     n = weights.size
     thresholds = finite("the certificate's thresholds", proof.thresholds, (n - 1,))
@@ -119,7 +121,7 @@ def _line_bound(
         return rank
 
     own = np.empty(n)
-    own[np.argsort(-time)] = potentials
+    own[ranked] = potentials
 
     def value(length: Floats, price: Floats) -> Floats:
         rank = best_ranks(length)

@@ -50,14 +50,15 @@ def reprice(problem: Problem, terms: Terms, result: Result) -> Repriced:
     """Check the schedule, and work out its cost."""
     jobs, costs, n = problem.jobs, problem.costs, len(problem.jobs)
     sequence = finite("sequence", result.sequence, (n,))
-    require(np.array_equal(np.sort(sequence), np.arange(n)), "sequence must hold each job once")
+    order = sequence.clip(0, n - 1).astype(np.int64)
+    is_each_once = np.array_equal(order, sequence) and np.bincount(order, minlength=n).all()
+    require(is_each_once, "sequence must hold each job once")
     resource, time, start, end, earliness, tardiness = (
         finite(field, getattr(result, field), (n,))
         for field in ("resource", "time", "start", "completion", "earliness", "tardiness")
     )
     kind_of(jobs).check(resource, time)
     horizon = _horizon(problem, terms, time)
-    order = sequence.astype(np.int64)
     _check_machines(order, _machine_changes(problem, result, order), start, time, end, horizon)
     opens, closes = _windows(problem, terms, result, time, end, horizon)
     is_given = terms.dates is not None or isinstance(problem.window, DueDates)

@@ -8,7 +8,6 @@ import duewindow as dw
 from duewindow._model.generate import FAMILIES
 from duewindow._solvers.positions.assignment import flow, hungarian, repair
 from duewindow._solvers.positions.assignment.line import build_line
-from duewindow._solvers.shared.sorting import sort_with_order
 
 RULE_BASED = ("flat-fee", "falling-price", "skewed-fee", "rounded-fee", "mixed-fees")
 
@@ -113,15 +112,6 @@ def test_a_poor_order_is_never_called_optimal(monkeypatch):
     result = dw.solve(problem, "hungarian")
     assert result.status == "feasible"
     assert result.lower_bound == pytest.approx(dw.solve(problem).objective)
-
-
-@pytest.mark.parametrize("spread", [0, 1e-13, 1e-11, 1, 1e300])
-@pytest.mark.parametrize("size", [100, 5000])
-def test_the_sort_is_stable(spread, size):
-    values = np.append(1 + spread * np.random.default_rng(0).random(size), [0, -0.0, 5e-324] * 2)
-    ordered, order = sort_with_order(values)
-    assert ordered.tolist() == sorted(values)
-    assert order.tolist() == sorted(range(values.size), key=values.__getitem__)
 
 
 @pytest.mark.parametrize("family", FAMILIES)

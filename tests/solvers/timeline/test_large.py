@@ -152,7 +152,8 @@ def test_progress_adds_up_the_machines_while_they_search(makespan, monkeypatch):
     problem = dw.Problem(
         dw.Jobs(TIME[:60]), costs, dw.DueDates(DUE[:60] // 40 - 50), machines=np.arange(60) % 2
     )
-    heard, was_told, narrow = [], threading.Event(), steps._narrow
+    heard, was_told, lock = [], threading.Event(), threading.Lock()
+    narrow, first_plan = steps._narrow, steps._first_plan
 
     def progress(cost, bound):
         heard.append((cost, bound, threading.current_thread()))
@@ -162,7 +163,13 @@ def test_progress_adds_up_the_machines_while_they_search(makespan, monkeypatch):
         assert makespan or was_told.wait(300)
         narrow(search)
 
+    def in_turn(search):
+        with lock:  # The other machine has no plan meanwhile.
+            first_plan(search)
+            was_told.wait(0.25)
+
     monkeypatch.setattr(steps, "_narrow", once_told)
+    monkeypatch.setattr(steps, "_first_plan", in_turn)
     result = dw.solve(problem, progress=progress, time_limit=None)
     costs, bounds, threads = zip(*heard, strict=True)
     assert max(bounds) == result.lower_bound

@@ -1,50 +1,76 @@
-"""A stable argsort of non-negative floats, built on NumPy's much faster plain sort."""
+"""A stable argsort of non-negative floats, which order as their bit patterns do.
+
+It is a radix sort from the leading bits. NumPy's argsort takes several times as long. Its plain
+sort of packed keys comes near, but is five times slower on AMD's Zen 4, and on close values.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from duewindow._jit import kernel, unsigned
-from duewindow._threads import in_halves, is_large
+from duewindow._jit import inline, kernel, lean_kernel, signed, unsigned
+from duewindow._threads import in_halves
 from duewindow._types import Floats, Ids, Indices
 
-Keys = NDArray[np.uint64]
+FEW = 800  # Up to this many values NumPy alone is as fast, and there is nothing to compile.
+RUN = 16  # Buckets up to this size are left to insertion.
+CACHED = 1 << 15  # Up to this many values stay in the cache, and get a bucket or two each.
+BUCKETS = 1 << 11  # More values get this many, so that the places being written to stay there.
+SAMPLE = 500
+MAGNITUDE = (1 << 63) - 1  # Without the sign bit, -0.0 sorts as 0.0.
 
-FEW = 200  # Up to this many values NumPy alone is as fast, and there is nothing to compile.
+
+class Items(NamedTuple):
+    """Bit patterns, and the index that each came from."""
+
+    key: Indices
+    origin: Ids
+
+
+class Digit(NamedTuple):
+    """Buckets of equal width from ``low`` to ``high``. The outer two take all beyond."""
+
+    low: int
+    high: int
+    shift: int
 
 
 def sort_with_order(values: Floats) -> tuple[Floats, Ids]:
-    """Return the values ascending, and the index each came from.
-
-    Non-negative floats order as their bit patterns do. The leading bits and the index
-    share one integer; insertion then orders values that agree in those bits.
-    """
+    """Return the values ascending, and the index each came from."""
     size = values.size
     if size <= FEW:
         indices = values.argsort(kind="stable")
         return values[indices], indices.astype(np.uint32)
-    width = size.bit_length()
-    bits = values.view(np.uint64)
-    keys = np.empty(size, np.uint64)
-    in_halves(_pack, size, bits, width, keys)
-    if is_large(size):
-        keys.partition(size // 2)
-    in_halves(lambda begin, end: keys[begin:end].sort(), size)
-    order = np.empty(size, np.uint32)
-    ordered = keys.view(np.float64)
-    in_halves(_unpack, size, keys, width, values, order, ordered)
-    if not _insert(ordered, order):
-        order = _sort_by_halves(bits)
-        ordered = values[order]
-    return ordered, order
+    given, items = Items(values.view(np.int64), np.arange(size, dtype=np.uint32)), _room(size)
+    borders = _deal_first(given, items)
+
+    def finish(begin: int, end: int) -> None:
+        own = borders[borders.searchsorted(begin) : borders.searchsorted(end) + 1]
+        most = int(np.diff(own).max(initial=0))
+        stack = np.empty((most // RUN + 1, 2), np.int64)
+        _finish(items, own, _room(most), stack, np.empty(2 * min(most, CACHED), np.uint32))
+
+    in_halves(finish, size)
+    return items.key.view(np.float64), items.origin
 
 
-def _sort_by_halves(bits: Keys) -> Ids:
-    """Radix sort in two digits, for many values that differ only in their last bits."""
-    half, one = np.uint64(32), np.uint64(1)
-    index = np.arange(bits.size, dtype=np.uint64)
-    low = np.sort(bits << half | index).astype(np.uint32)
-    high = np.sort((bits[low] << one) >> (half + one) << half | index).astype(np.uint32)
-    return low[high]
+def _room(size: int) -> Items:
+    return Items(np.empty(size, np.int64), np.empty(size, np.uint32))
+
+
+def _deal_first(given: Items, items: Items) -> Indices:
+    """Deal by a digit that spans a sample, each half on its own. Return the buckets' borders."""
+    size = given.key.size
+    sample = given.key[:: size // SAMPLE + 1] & MAGNITUDE
+    high = int(sample.max())
+    low = int(sample.min(where=sample > 0, initial=high))  # As bits, 0 is far from all else.
+    digit = Digit(low, high, ((high - low) // min(BUCKETS, size // 1000 + 1)).bit_length())
+    tally = np.zeros((2, BUCKETS), np.uint32)
+    in_halves(lambda begin, end: _count(given, digit, tally[min(begin, 1)], begin, end), size)
+    borders = np.append(0, tally.sum(0, np.int64).cumsum())
+    tally[1], tally[0] = borders[:-1] + tally[0], borders[:-1]
+    in_halves(lambda begin, end: _deal(given, digit, tally[min(begin, 1)], items, begin, end), size)
+    return borders
 
 
 @kernel
@@ -54,37 +80,79 @@ def scatter(values: Floats | Ids, order: Ids, out: Floats | Indices) -> None:
         out[order[i]] = values[i]
 
 
-@kernel
-def _pack(bits: Keys, width: int, keys: Keys, begin: int, end: int) -> None:
-    shift = np.uint64(width)
+@inline
+def _bucket(key: int, digit: Digit) -> int:
+    return unsigned((min(max(key, digit.low), digit.high) - digit.low) >> digit.shift)
+
+
+@lean_kernel
+def _count(items: Items, digit: Digit, tally: Ids, begin: int, end: int) -> None:
     for i in range(unsigned(begin), unsigned(end)):
-        # The sign bit is dropped, so -0.0 sorts as 0.0.
-        keys[i] = (bits[i] << np.uint64(1)) >> shift << shift | np.uint64(i)
+        tally[_bucket(items.key[i] & MAGNITUDE, digit)] += 1
 
 
-@kernel
-def _unpack(
-    keys: Keys, width: int, values: Floats, order: Ids, ordered: Floats, begin: int, end: int
-) -> None:
-    mask = np.uint64((1 << width) - 1)
+@lean_kernel
+def _deal(items: Items, digit: Digit, place: Ids, out: Items, begin: int, end: int) -> None:
+    """Put each item in its bucket's next place."""
     for i in range(unsigned(begin), unsigned(end)):
-        order[i] = keys[i] & mask
+        key = items.key[i] & MAGNITUDE
+        bucket = _bucket(key, digit)
+        k = place[bucket]
+        out.key[k], out.origin[k], place[bucket] = key, items.origin[i], k + 1
+
+
+@lean_kernel
+def _finish(items: Items, borders: Indices, spare: Items, stack: Indices, tally: Ids) -> None:
+    """Sort each bucket, by dealing it over its own range until only short runs are left."""
+    for b in range(borders.size - 1):
+        stack[0, 0], stack[0, 1] = borders[b], borders[b + 1]
+        height = int(borders[b + 1] - borders[b] > RUN)
+        while height:
+            height -= 1
+            begin, end = stack[height, 0], stack[height, 1]
+            for bucket in range(_deal_again(items, begin, end, spare, tally)):
+                if tally[bucket] - begin > RUN:
+                    stack[height, 0], stack[height, 1] = begin, tally[bucket]
+                    height += 1
+                begin = signed(tally[bucket])
+        _insert(items, borders[b], borders[b + 1])
+
+
+@inline
+def _deal_again(items: Items, begin: int, end: int, spare: Items, tally: Ids) -> int:
+    """Return the number of buckets, or 0 if all keys are equal. ``tally`` gets their ends."""
+    size, low, high, first = end - begin, MAGNITUDE, 0, signed(0)
     for i in range(unsigned(begin), unsigned(end)):
-        ordered[i] = values[order[i]]
+        low, high = min(low, items.key[i]), max(high, items.key[i])
+    if low == high:
+        return 0
+    for i in range(size):
+        spare.key[i], spare.origin[i] = (
+            items.key[unsigned(begin + i)],
+            items.origin[unsigned(begin + i)],
+        )
+    shift = 0
+    while (high - low) >> shift >= (2 * size if size <= CACHED else BUCKETS):
+        shift += 1
+    digit, buckets = Digit(low, high, shift), ((high - low) >> shift) + 1
+    tally[:buckets] = 0
+    _count(spare, digit, tally, first, size)
+    for bucket in range(buckets):
+        tally[bucket], begin = begin, begin + tally[bucket]
+    _deal(spare, digit, tally, items, first, size)
+    return buckets
 
 
-@kernel
-def _insert(ordered: Floats, order: Ids) -> bool:
-    """Finish by insertion sort, or give up once that stops being linear."""
-    budget = 16 * ordered.size
-    for i in range(1, ordered.size):
-        if ordered[i - 1] > ordered[i]:
-            value, index, k = ordered[i], order[i], i
-            while k > 0 and ordered[k - 1] > value:
-                ordered[k], order[k] = ordered[k - 1], order[k - 1]
+@inline
+def _insert(items: Items, begin: int, end: int) -> None:
+    keys, indices = items
+    for i in range(unsigned(begin + 1), unsigned(end)):
+        if keys[unsigned(i - 1)] > keys[i]:
+            key, index, k = keys[i], indices[i], signed(i)
+            while k > begin and keys[unsigned(k - 1)] > key:
+                keys[unsigned(k)], indices[unsigned(k)] = (
+                    keys[unsigned(k - 1)],
+                    indices[unsigned(k - 1)],
+                )
                 k -= 1
-            ordered[k], order[k] = value, index
-            budget -= i - k
-            if budget < 0:
-                return False
-    return True
+            keys[unsigned(k)], indices[unsigned(k)] = key, index
