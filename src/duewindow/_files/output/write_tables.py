@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from duewindow._files.formats.json_text import write_json
 from duewindow._files.load_polars import can_use_polars, one_ahead, require_polars
 from duewindow._files.words.cells import FORMULA
 from duewindow._report.text import printable
+from duewindow._threads import side_by_side
 from duewindow._types import Indices
 
 if TYPE_CHECKING:
@@ -64,7 +66,7 @@ def write_tables(sheets: dict[str, Table], file: IO[bytes], kind: str, *, mark: 
 def _write_csv(table: Table, file: IO[bytes], *, mark: bool) -> None:
     """Write UTF-8 with exact floats. ``mark`` adds the byte-order mark where Excel needs it."""
     texts = [text for column in table.values() if (text := _texts(column)) is not None]
-    if mark and not all(all(map(str.isascii, column)) for column in (table, *texts)):
+    if mark and not all("".join(column).isascii() for column in (table, *texts)):
         file.write(codecs.BOM_UTF8)
     on_terminal = file.isatty()
     header = ",".join(_csv_cells(list(table), on_terminal))
@@ -135,9 +137,14 @@ def _series(texts: Sequence[str]) -> "pl.Series":
 
 def _csv_texts(texts: "pl.Series") -> "pl.Series":
     """Do what :func:`_csv_cells` does to text, for a whole column at once."""
-    if (formulas := texts.str.contains(f"^{FORMULA.pattern}")).any():
+    formulas, special = side_by_side(
+        len(texts),
+        partial(texts.str.contains, f"^{FORMULA.pattern}"),
+        partial(texts.str.contains, _NEEDS_QUOTES.pattern),
+    )
+    if formulas.any():
         texts = ("'" + texts).zip_with(formulas, texts)
-    if (special := texts.str.contains(_NEEDS_QUOTES.pattern)).any():
+    if special.any():
         texts = ('"' + texts.str.replace_all('"', '""') + '"').zip_with(special, texts)
     return texts
 

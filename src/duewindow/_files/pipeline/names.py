@@ -12,6 +12,7 @@ from duewindow._files.pipeline.numbers import RECALCULATE
 from duewindow._files.sheets.advice import IGNORE, mapping
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words.cells import Uncomputed
+from duewindow._threads import in_halves, is_large
 
 
 def read_names(sheet: Sheet, log: Log) -> tuple[str, ...]:
@@ -36,7 +37,8 @@ def read_texts(sheet: Sheet, field: str) -> tuple[str, ...]:
 def twins(names: Sequence[str]) -> list[int]:
     """Return the index of each job whose name another has too."""
     hashes = np.fromiter(map(hash, names), np.int64, len(names))
-    ordered = np.sort(hashes)
+    ordered = np.partition(hashes, hashes.size // 2) if is_large(hashes.size) else hashes.copy()
+    in_halves(lambda begin, end: ordered[begin:end].sort(), hashes.size)
     shared = ordered[1:][(ordered[1:] == ordered[:-1]) & (ordered[1:] != hash(""))]
     return np.flatnonzero(np.isin(hashes, shared)).tolist() if shared.size else []
 
