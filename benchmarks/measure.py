@@ -6,8 +6,9 @@ import platform
 import subprocess
 import sys
 import time
+import weakref
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -26,6 +27,12 @@ def status(key):
 before = status("VmRSS")
 dw.solve({problem}, {method!r})
 print(status("VmHWM") - before)
+"""
+SORTER = """
+import sys, numpy as np
+values = np.random.default_rng(0).random(2_000_000)
+for line in sys.stdin:
+    print(values.argsort()[0], flush=True)
 """
 
 
@@ -58,9 +65,35 @@ def best_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:
     return best
 
 
+@cache
+def sorting() -> Callable[[], object]:
+    """Return the unit of many targets: an argsort of two million floats, at NumPy's quickest.
+
+    On AMD's Zen 4 its AVX-512 code is the slower by far, which would flatter every ratio.
+    """
+    found = np.show_config(mode="dicts")["SIMD Extensions"].get("found", ())
+    wide = " ".join(name for name in found if name.startswith(("AVX512", "X86_V4")))
+    ways = [worker(SORTER, NPY_DISABLE_CPU_FEATURES=names) for names in {"", wide}]
+    return ways[np.argmin(best_times(*ways))]
+
+
 def one_sort() -> float:
-    """Time the unit of many targets: an argsort of two million floats."""
-    return best_times(np.random.default_rng(0).random(2_000_000).argsort)[0]
+    return best_times(sorting())[0]
+
+
+def worker(script: str, **variables: str) -> Callable[..., str]:
+    """Start a script that answers each line with one. It ends once the function is dropped."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    process = subprocess.Popen([sys.executable, "-c", script], env=os.environ | variables, **pipes)
+
+    def ask(line: str = "") -> str:
+        print(line, file=process.stdin, flush=True)
+        if not (answer := process.stdout.readline()):
+            raise RuntimeError(f"a worker ended with code {process.wait()}")
+        return answer
+
+    weakref.finalize(ask, process.communicate)
+    return ask
 
 
 def python(*arguments: object) -> str:

@@ -12,13 +12,13 @@ from pathlib import Path
 import numpy as np
 
 import duewindow as dw
-from benchmarks.measure import best_times, duration, machine
+from benchmarks.measure import duration, machine, one_sort
 
 SIZES = (10, 20, 50, 100, 200, 500, 1000)
 DUE_DATES = ((0.2,), (0.4,), (0.6,), (0.8,))
 WINDOWS = ((0.1, 0.2), (0.1, 0.3), (0.2, 0.5), (0.3, 0.4), (0.3, 0.5))
 LARGEST_WITH_WINDOW = 200
-MOST_ARGSORTS = 20  # for the mean at n = 1,000
+MOST_SORTS = 20  # for the mean at n = 1,000
 SAMPLE = ((0.4,), (0.1, 0.3))  # CP-SAT gets the first instance of each size, under these.
 
 
@@ -81,17 +81,17 @@ def cp_sat(problem: dw.Problem, seconds: float) -> tuple[float, float, float]:
 
 def all_instances(folder: Path, sizes: list[int]) -> bool:
     """Print a row for each size and kind of window. Return whether every target is met."""
-    print("| window | n | proven | mean | slowest | mean in argsorts |\n|---|--:|--:|--:|--:|--:|")
-    (argsort,), met = best_times(np.random.default_rng(0).random(2 * 10**6).argsort), True
+    print("| window | n | proven | mean | slowest | mean in sorts |\n|---|--:|--:|--:|--:|--:|")
+    sort, met = one_sort(), True
     for kind, windows in (("due date", DUE_DATES), ("window", WINDOWS)):
         for n in (n for n in sizes if kind == "due date" or n <= LARGEST_WITH_WINDOW):
             runs = [timed_solve(read(folder, n, k, h)) for k in range(1, 11) for h in windows]
             proven = sum(dw.verify(result.problem, result).optimal for result, _ in runs)
             times = [seconds for _, seconds in runs]
             mean = float(np.mean(times))
-            met &= proven == len(runs) and (n < SIZES[-1] or mean <= MOST_ARGSORTS * argsort)
+            met &= proven == len(runs) and (n < SIZES[-1] or mean <= MOST_SORTS * sort)
             cells = f"{proven} of {len(runs)} | {duration(mean)} | {duration(max(times))}"
-            print(f"| {kind} | {n:,} | {cells} | {mean / argsort:.2g} |", flush=True)
+            print(f"| {kind} | {n:,} | {cells} | {mean / sort:.2g} |", flush=True)
     return met
 
 

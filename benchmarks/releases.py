@@ -8,7 +8,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -16,7 +15,7 @@ import numpy as np
 
 import duewindow as dw
 from benchmarks.files import named
-from benchmarks.measure import ROOT, Row, duration, ratio, source_at
+from benchmarks.measure import ROOT, Row, duration, ratio, source_at, worker
 from benchmarks.tracked.cases import HARD, ORDINARY
 
 # It makes the problems that a line names, and times their solves for each empty line.
@@ -31,30 +30,26 @@ for line in sys.stdin:
         dw.solve(problem)
     print((time.perf_counter() - began) / len(problems), flush=True)
 """
-# The aims are 0.7, 1 and 0.5. The limits leave room for noise above the figures that are reached.
-MOST_LARGE, MOST_SMALL, MOST_VERIFYING = 0.8, 1.1, 0.6
+MOST_LARGE, MOST_SMALL = 0.7, 1
+MOST_VERIFYING = 0.6  # The aim is 0.5. This guards the figure that is reached.
 EXAMPLES = {
     "plain": "workshop.csv --window-start 100 --alpha 2 --beta 20 --gamma 35 --delta 8",
     "restrictive": "workshop.csv --window-start 10 --alpha 2 --beta 20 --gamma 35 --delta 8",
     "rush": "workshop-rush.csv --window-start 30 --window-end 45 --alpha 2",
     "orders": "orders.csv --start 2027-01-04 --hours 8-12,13-17",
 }
-Timer = Callable[..., float]
+Timer = Callable[..., float | str]
 
 
 def releases() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder, ours = Path(name), ROOT / "src"
         first, second = (_unpacked(commit, folder) for commit in ("319affa", "afe0b16"))
-        with _solving(ours, second) as timers:
-            rows = [
-                _in_pairs(f"n = 10⁶ / afe0b16, {family}", timers, 15, f"1 1000000 {family}")
-                for family in ORDINARY + HARD
-            ]
-        yield from rows
-        yield Row("the mean of those", np.mean([row.value for row in rows]), most=MOST_LARGE)
-        with _solving(ours, first) as timers:
-            row = _in_pairs("n = 20 / 319affa", timers, 100, "200 20 uniform")
+        timers = _solving(ours, second)
+        for family in ORDINARY + HARD:
+            row = _in_pairs(f"n = 10⁶ / afe0b16, {family}", timers, 15, f"1 1000000 {family}")
+            yield row._replace(most=MOST_LARGE)
+        row = _in_pairs("n = 20 / 319affa", _solving(ours, first), 100, "200 20 uniform")
         yield row._replace(most=MOST_SMALL)
 
         dw.save(dw.solve(named(10**6, "uniform")), plan := folder / "plan.json")
@@ -74,7 +69,7 @@ def _in_pairs(what: str, timers: list[Timer], rounds: int, *task: str) -> Row:
     """Take the median ratio of runs back to back, since the load changes between them."""
     for timer in timers:
         timer(*task)  # This compiles.
-    ours, theirs = np.transpose([[timer() for timer in timers] for _ in range(rounds)])
+    ours, theirs = np.transpose([[float(timer()) for timer in timers] for _ in range(rounds)])
     detail = f"{duration(np.median(ours))} / {duration(np.median(theirs))}"
     return Row(what, np.median(ours / theirs), detail)
 
@@ -85,25 +80,13 @@ def _unpacked(commit: str, folder: Path) -> Path:
     return source
 
 
-def _importing(source: Path) -> dict[str, str]:
-    return os.environ | {"PYTHONPATH": str(source)}
-
-
-@contextmanager
-def _solving(*sources: Path) -> Iterator[list[Timer]]:
-    def ask(worker: subprocess.Popen, task: str = "") -> float:
-        print(task, file=worker.stdin, flush=True)
-        return float(worker.stdout.readline())
-
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    start = partial(subprocess.Popen, [sys.executable, "-c", WORKER], **pipes)
-    with ExitStack() as stack:
-        yield [partial(ask, stack.enter_context(start(env=_importing(s)))) for s in sources]
+def _solving(*sources: Path) -> list[Timer]:
+    return [worker(WORKER, PYTHONPATH=str(source)) for source in sources]
 
 
 def _command(source: Path, *words: object, **variables: str) -> float:
     command, began = [sys.executable, "-m", "duewindow", *words], time.perf_counter()
-    environment = _importing(source) | variables
+    environment = os.environ | {"PYTHONPATH": str(source)} | variables
     subprocess.run(command, env=environment, cwd=ROOT / "examples", check=True, capture_output=True)
     return time.perf_counter() - began
 

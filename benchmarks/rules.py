@@ -19,11 +19,12 @@ from benchmarks.measure import (
     one_sort,
     ratio,
     solving,
+    sorting,
 )
 from benchmarks.tracked.cases import RULES
 
 MILLION = 10**6
-MOST_ARGSORTS = 15
+MOST_SORTS = 15
 
 
 def solving_optimally(problem: dw.Problem) -> partial:
@@ -33,23 +34,22 @@ def solving_optimally(problem: dw.Problem) -> partial:
     return work
 
 
-def in_argsorts(name: str, problem: dw.Problem) -> Row:
+def in_sorts(name: str, problem: dw.Problem) -> Row:
     n = len(problem.jobs)
-    unit = np.random.default_rng(0).random(2 * n).argsort
-    times = best_times(solving_optimally(problem), unit, rounds=3)
-    return ratio(f"flow / argsort, n = {n:,}, {name}", *times, most=MOST_ARGSORTS)
+    times = best_times(solving_optimally(problem), sorting(), rounds=3)
+    return ratio(f"flow / sort, n = {n:,}, {name}", *times, most=MOST_SORTS)
 
 
 def rules(n: int = MILLION) -> Iterator[Row]:
     """Time each rule-based family, and a flat fee under other windows."""
     for family in RULES:
-        yield in_argsorts(family, dw.generate(n, family))
+        yield in_sorts(family, dw.generate(n, family))
     paper = dw.generate(n, "flat-fee")
     for name, (costs, window) in {
         "no window": (dw.Costs(completion=1.5), None),
         "slack windows": (paper.costs.replace(window_end=0.2), dw.SlackWindow()),
     }.items():
-        yield in_argsorts(f"flat-fee, {name}", dw.Problem(paper.jobs, costs, window))
+        yield in_sorts(f"flat-fee, {name}", dw.Problem(paper.jobs, costs, window))
 
 
 def cores(n: int = MILLION) -> Iterator[Row]:
@@ -62,7 +62,7 @@ def cores(n: int = MILLION) -> Iterator[Row]:
         "one price, times equal to 9 digits": dw.Jobs.from_times(alike, alike / 2, n / 2),
         "priced exactly at own rank": dw.Jobs.from_times(spread, spread - 1, own),
     }.items():
-        yield in_argsorts(name, dw.Problem(jobs, dw.Costs(completion=1)))
+        yield in_sorts(name, dw.Problem(jobs, dw.Costs(completion=1)))
 
 
 def heavy_tails(n: int = MILLION) -> Iterator[Row]:
@@ -71,12 +71,11 @@ def heavy_tails(n: int = MILLION) -> Iterator[Row]:
         time = 1 / (1 - np.random.default_rng(seed).random(n))
         jobs = dw.Jobs.from_times(time, 0.6 * time, n / time)
         problem = dw.Problem(jobs, dw.Costs(completion=1))
-        yield in_argsorts(f"flat fee on Pareto times, seed {seed}", problem)
+        yield in_sorts(f"flat fee on Pareto times, seed {seed}", problem)
 
 
 def wide_steps(n: int = MILLION) -> Iterator[Row]:
     """Time ``assign`` on each rule-based family, and report its slowest number of steps."""
-    unit = np.random.default_rng(0).random(2 * n).argsort
     for family in RULES:
         jobs, rows = dw.generate(n, family).jobs, []
         for steps in (10, 30, 100, 1000):
@@ -84,8 +83,8 @@ def wide_steps(n: int = MILLION) -> Iterator[Row]:
             work = partial(dw.assign, jobs, weights)
             if (found := work()).lower_bound < found.objective * (1 - 1e-9):
                 raise AssertionError(f"{family} is not proven optimal under {steps} steps")
-            what = f"assign / argsort, n = {n:,}, {family}, {steps:,} steps"
-            rows.append(ratio(what, *best_times(work, unit, rounds=3), most=MOST_ARGSORTS))
+            what = f"assign / sort, n = {n:,}, {family}, {steps:,} steps"
+            rows.append(ratio(what, *best_times(work, sorting(), rounds=3), most=MOST_SORTS))
         yield max(rows, key=lambda row: row.value)
 
 

@@ -23,6 +23,7 @@ from benchmarks.measure import (
     python,
     ratio,
     solving,
+    sorting,
 )
 from benchmarks.releases import releases
 from benchmarks.tracked.cases import HARD, ORDINARY, cold_start
@@ -51,10 +52,9 @@ def peers() -> Iterator[Row]:
 
 
 def million() -> Iterator[Row]:
-    unit = np.random.default_rng(0).random(2 * MILLION).argsort
     for family in ORDINARY + HARD:
-        times = best_times(solving(dw.generate(MILLION, family)), unit, rounds=7)
-        yield ratio(f"flow / argsort, n = 10⁶, {family}", *times, most=8 if family in HARD else 4)
+        times = best_times(solving(dw.generate(MILLION, family)), sorting(), rounds=7)
+        yield ratio(f"flow / sort, n = 10⁶, {family}", *times, most=8 if family in HARD else 4)
 
 
 def ten_million() -> Iterator[Row]:

@@ -6,7 +6,7 @@ import numpy as np
 
 import duewindow as dw
 from benchmarks.annealer import anneal
-from benchmarks.measure import Row, best_times, one_sort, peak_bytes, ratio, solving
+from benchmarks.measure import Row, best_times, one_sort, peak_bytes, ratio, solving, sorting
 from benchmarks.tracked.cases import with_own_prices
 
 MILLION = 10**6
@@ -22,8 +22,8 @@ def own_prices(n: int = MILLION) -> Iterator[Row]:
         most=1e-5,
     )
     problem = with_own_prices(dw.generate(n))
-    times = best_times(solving(problem), np.random.default_rng(0).random(2 * n).argsort, rounds=2)
-    yield ratio(f"own prices / argsort, n = {n:,}", *times, most=150)
+    times = best_times(solving(problem), sorting(), rounds=2)
+    yield ratio(f"own prices / sort, n = {n:,}", *times, most=150)
     yield Row(f"own prices, gap, n = {n:,}", dw.solve(problem).gap, most=1e-6)
     sizes = (n // 4, n)
     small, large = (peak_bytes(size, "auto", OWN_PRICES) for size in sizes)
@@ -77,9 +77,7 @@ def planners_data(seeds: int = 40) -> Iterator[Row]:
     """Searches that cannot close must stop soon."""
     solves = [solving(planners_problem(seed)) for seed in range(seeds)]
     times = best_times(*solves, rounds=1)
-    yield ratio(
-        f"planners' data / argsort, median of {seeds}", np.median(times), one_sort(), most=10
-    )
+    yield ratio(f"planners' data / sort, median of {seeds}", np.median(times), one_sort(), most=10)
 
 
 def lump_sum_problem(seed: int) -> dw.Problem:
