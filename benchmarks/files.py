@@ -31,7 +31,7 @@ PEERS = {
 }
 # The aims are 3 times polars and 10 times the file. Where one is missed, the limit guards the
 # figure that is reached.
-MOST_TIME = 4
+MOST_TIME = 3.8
 MOST_MEMORY = {"uniform": 8, "integer": 16.5}
 MOST_WRITING, MOST_VERIFYING = 2.3, 1.8
 PARSE = "import sys, orjson; orjson.loads(open(sys.argv[1], 'rb').read())"

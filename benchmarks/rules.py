@@ -102,8 +102,9 @@ def smaller_rules(n: int = MILLION) -> Iterator[Row]:
 def splits(n: int = 400) -> Iterator[Row]:
     for family in ("uniform", "skewed-fee"):
         problem, half = dw.generate(n, family), dw.generate(n // 2, family)
-        tables = partial(dw.split_costs, problem), partial(dw.split_costs, half)
-        whole, halved = best_times(*tables, rounds=3)
+        # Runs of equal length have the same chance of a quiet spell.
+        tables = partial(dw.split_costs, problem), lambda p=half: list(map(dw.split_costs, [p] * 8))
+        whole, halved = np.divide(best_times(*tables, rounds=5), (1, 8))
         (one,) = best_times(solving(problem), rounds=50)
         each = whole / ((n + 1) * (n + 2) // 2)
         yield ratio(f"a split / `solve`, n = {n}, {family}", each, one, most=0.5)

@@ -39,7 +39,7 @@ print(sorted(unreached))
 
 def tour(force=False):
     """Yield the costs of small problems. ``force`` sends them down the paths of large ones."""
-    from duewindow._solvers.positions.assignment import flow
+    from duewindow._solvers.positions.assignment import flow, line
     from duewindow._solvers.shared import sorting
     from duewindow._solvers.zones import annealing, rounding
     from duewindow._solvers.zones import solver as zones
@@ -52,6 +52,7 @@ def tour(force=False):
         if force:
             patch.setattr(flow, "CORE", 0)
             patch.setattr(sorting, "FEW", 0)
+            patch.setattr(line, "FEW", 0)
         for family in ("uniform", "identical", "break-even", "one-price"):
             for window in (dw.CommonWindow(), dw.SlackWindow(), dw.CommonWindow(500, 300)):
                 yield cost(dw.generate(70, family).replace(window=window), "hungarian", effort=0)

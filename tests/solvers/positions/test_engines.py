@@ -8,6 +8,7 @@ import duewindow as dw
 from duewindow._model.generate import FAMILIES
 from duewindow._solvers.positions.assignment import flow, hungarian, repair
 from duewindow._solvers.positions.assignment.line import build_line
+from duewindow._solvers.positions.engines.convex import ConvexSort
 
 RULE_BASED = ("flat-fee", "falling-price", "skewed-fee", "rounded-fee", "mixed-fees")
 
@@ -137,3 +138,13 @@ def test_generated_problems_repeat_and_have_real_choices(family):
 def test_seeds_keep_their_problems(family, total):
     jobs = dw.generate(50, family, 7).jobs
     assert jobs.time @ jobs.resource_cost + jobs.max_resource.sum() == pytest.approx(total)
+
+
+def test_a_multiplier_that_must_avoid_zero_nears_it_in_few_solves(monkeypatch):
+    solves, assign = [], ConvexSort.assign
+    monkeypatch.setattr(ConvexSort, "assign", lambda *given: solves.append(1) or assign(*given))
+    paper = dw.generate(20_000)
+    jobs = dw.ConvexJobs(paper.jobs.time, 0.7, paper.jobs.resource_cost)
+    result = dw.solve(problem := paper.replace(jobs=jobs))
+    assert dw.verify(problem, result).optimal
+    assert len(solves) <= 7

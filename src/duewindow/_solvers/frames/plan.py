@@ -11,6 +11,7 @@ from duewindow._solvers.frames.clock import Moment, between, reading
 from duewindow._solvers.frames.prices import ALPHA, BETA, EARLY_LUMP, GAMMA, LATE_LUMP, Prices
 from duewindow._solvers.frames.rules import with_own_windows
 from duewindow._solvers.shared.solver import Schedule
+from duewindow._solvers.shared.sorting import scatter
 from duewindow._solvers.shared.tolerances import LAST_DIGITS, SUM_NOISE
 from duewindow._solvers.shared.total import Candidate
 from duewindow._threads import in_halves
@@ -48,7 +49,7 @@ class Plan(Candidate):
         """Lay the plan out in real time, against the frame's window."""
         n, prices, placement = self.sequence.size, self.prices, self.placement
         out, position = (np.empty(n), np.empty(n), np.empty(n), np.empty(n)), np.empty(n, np.uint32)
-        position[self.sequence] = np.arange(n, dtype=np.uint32)
+        scatter(np.arange(n, dtype=np.uint32), self.sequence, position)
         idle, size = in_halves(_spread, n, prices, self.clock, placement, position, out)[0]
         opens = prices.start if prices.start_given else sum(placement.opens)
         if prices.size_given or size == 0:

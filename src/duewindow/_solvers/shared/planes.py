@@ -17,7 +17,8 @@ from duewindow._types import Floats
 
 MAX_STEPS = 200
 MAX_CUTS = 10  # Each may hold a whole plan.
-APPROACH = 16  # A multiplier that must avoid 0 falls by at most this factor in a step.
+# A multiplier that must avoid 0 falls by at most these factors, in its first steps and later.
+APPROACH, MOST_APPROACH = 16, 4096
 
 T = TypeVar("T")
 Point = tuple[float, ...]
@@ -57,7 +58,7 @@ def maximise(
     """
     model = _Model(first, box)
     floor = model.points[0] / APPROACH if avoid_zero else np.zeros(model.axes.size)
-    trust_secant = True
+    trust_secant, approach = True, APPROACH
     for _ in range(MAX_STEPS):
         peak = peak_of(model.points, model.values, model.slopes)
         mix = [(share, model.cuts[index]) for index, share in peak.shares.items()]
@@ -70,7 +71,8 @@ def maximise(
             break
         cut = oracle(model.multipliers(point))
         trust_secant = guess is None or cut.value > best
-        floor = np.minimum(floor, point / APPROACH)
+        approach = min(approach * APPROACH, MOST_APPROACH) if (point == floor).any() else APPROACH
+        floor = np.minimum(floor, point / approach)
         model.add(cut, [c for _, c in mix])
     return mix, model.cuts[int(model.values.argmax())]
 

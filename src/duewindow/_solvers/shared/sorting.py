@@ -73,10 +73,17 @@ def _deal_first(given: Items, items: Items) -> Indices:
     return borders
 
 
-@kernel
-def scatter(values: Floats | Ids, order: Ids, out: Floats | Indices) -> None:
+def scatter(values: Floats | Ids, order: Ids | Indices, out: Floats | Indices | Ids) -> None:
     """Undo a sort: set ``out[order] = values``, without NumPy's copy of the indices."""
-    for i in range(order.size):
+    if order.size <= FEW:
+        out[order] = values
+    else:
+        in_halves(_scatter, order.size, values, order, out)
+
+
+@kernel
+def _scatter(values: Floats, order: Ids, out: Floats, begin: int, end: int) -> None:
+    for i in range(unsigned(begin), unsigned(end)):
         out[order[i]] = values[i]
 
 
