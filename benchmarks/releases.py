@@ -61,9 +61,31 @@ def releases() -> Iterator[Row]:
         yield row._replace(most=MOST_VERIFYING)
 
         plain = _first_run(second, EXAMPLES["plain"])
-        for example, words in EXAMPLES.items():
+        examples = dict(EXAMPLES)
+        for example, problem in _dozens().items():
+            dw.save(problem, path := folder / f"{len(examples)}.json")
+            examples[example] = str(path)
+        for example, words in examples.items():
             what = f"first run of the {example} example / afe0b16's of the plain one"
             yield ratio(what, _first_run(ours, words), plain, most=1)
+
+
+def _dozens() -> dict[str, dw.Problem]:
+    """Make problems of 12 jobs for the solvers that are slowest to compile."""
+    rng = np.random.default_rng(0)
+    time, fee, early, late = rng.uniform(2, 20, 12), *rng.integers(1, 9, (3, 12))
+    own, window = dw.Costs(earliness=early, tardiness=late), dw.CommonWindow(25, 10)
+    whole, fine = (
+        dw.Jobs.from_times(time.round(digits), (time / 2).round(), 5 * fee) for digits in (0, 2)
+    )
+    due = dw.DueDates(rng.integers(5, 50, 12))
+    return {
+        "own prices": dw.Problem(whole, own, window),
+        "hundredths": dw.Problem(fine, own, window),
+        "lump sums": dw.Problem(whole, own.replace(late_job=20 * fee), dw.CommonWindow(size=9)),
+        "two machines": dw.Problem(fine, own, due, machines=2),
+        "dates and budget": dw.Problem(fine, own, due, dw.Budget(150)),
+    }
 
 
 def _in_pairs(what: str, timers: list[Timer], rounds: int, *task: str) -> Row:

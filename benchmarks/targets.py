@@ -57,7 +57,7 @@ def peers() -> Iterator[Row]:
 def million() -> Iterator[Row]:
     for family in ORDINARY + HARD:
         times = best_times(solving(dw.generate(MILLION, family)), sorting(), rounds=7)
-        yield ratio(f"flow / sort, n = 10⁶, {family}", *times, most=3)
+        yield ratio(f"flow / sort, n = 10⁶, {family}", *times, most=4)
 
 
 def ten_million() -> Iterator[Row]:

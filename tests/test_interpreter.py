@@ -2,7 +2,11 @@
 
 import pickle
 
+import numpy as np
+import pytest
+
 import duewindow as dw
+from duewindow._solvers.zones import branching
 from tests import instances, pairs
 from tests.solvers.timeline.reference import problem_for
 from tests.test_process import python
@@ -43,7 +47,6 @@ def test_a_kernel_past_its_allowance_is_compiled(tmp_path):
 
 
 def test_a_call_that_fails_is_undone():
-    import numpy as np
     from numba import njit
 
     from duewindow._jit import interpreter
@@ -57,3 +60,29 @@ def test_a_call_that_fails_is_undone():
     with interpreter.for_jobs(1):
         assert add_and_divide(counts := np.zeros(1), 0.0) == np.inf
     assert counts[0] == 1
+
+
+@pytest.mark.parametrize("parts", [1, 4, 100])
+def test_a_dozen_jobs_ask_little_of_the_grid(parts, monkeypatch):
+    """Plain Python does about 2e6 cells a second, and those kernels take long to compile."""
+    ascents, real = [], branching.Ascent
+    monkeypatch.setattr(branching, "Ascent", lambda *a: ascents.append(real(*a)) or ascents[-1])
+    for rng in map(np.random.default_rng, range(6)):
+        time, prices = rng.integers(parts, 20 * parts, 12), rng.integers(1, 9, (3, 12))
+        jobs = dw.Jobs.from_times(time / parts, time // 2 / parts, 5 * prices[0])
+        costs = dw.Costs(earliness=prices[1], tardiness=prices[2])
+        assert dw.solve(dw.Problem(jobs, costs, dw.CommonWindow(25, 10))).status == "optimal"
+    assert bool(ascents) == (parts < 100)
+    assert all(ascent.work < 5e6 for ascent in ascents)
+
+
+def test_many_subsets_are_compiled_with_no_attempt(tmp_path):
+    script = """
+import duewindow as dw
+from duewindow._jit import interpreter
+dw.solve(dw.generate(10, "tardiness"))
+print(*(kernel.__name__ for kernel in interpreter._spent))
+"""
+    interpreted = python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)).stdout.split()
+    assert "last_job" in interpreted
+    assert "add_subsets" not in interpreted

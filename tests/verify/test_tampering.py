@@ -92,3 +92,10 @@ def test_a_result_of_another_rule_is_rejected(window, message):
     problem = dw.generate(9).replace(window=dw.IndividualWindows())
     with pytest.raises(dw.VerificationError, match=message):
         dw.verify(problem.replace(window=window), dw.solve(problem))
+
+
+@pytest.mark.parametrize("sequence", [[0, 1, 2.5], [-1, 1, 2], [0, 1, 3], [0, 1, 1e300]])
+def test_a_sequence_of_other_numbers_is_not_rounded_to_jobs(sequence):
+    result = dw.solve(problem := dw.Problem(dw.Jobs([1, 2, 3]), dw.Costs(completion=1)))
+    with pytest.raises(dw.VerificationError, match="each job once"):
+        dw.verify(problem, result.replace(sequence=np.array(sequence)))

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 FEW_JOBS = 12
-KERNEL_SECONDS, TOTAL_SECONDS = 2.5, 4.0  # for each process
+KERNEL_SECONDS, TOTAL_SECONDS = 3.5, 5.5  # for each process
 MOST_BYTES = 1 << 23  # in the arguments of one call
 
 _IS_TINY = ContextVar("is_tiny", default=False)
@@ -28,6 +28,11 @@ def for_jobs(n: int) -> AbstractContextManager[None]:
     """Let kernels be interpreted on this thread, if the jobs are few."""
     is_tiny = n <= FEW_JOBS
     return nullcontext() if is_tiny == _IS_TINY.get() else _switched_to(is_tiny)
+
+
+def compiled_if(would_overrun: bool) -> AbstractContextManager[None]:
+    """Spare a kernel an attempt that it could not finish."""
+    return _switched_to(is_tiny=False) if would_overrun else nullcontext()
 
 
 @contextmanager
@@ -75,7 +80,7 @@ def _attempt(kernel: Any, arrays: list[Any], seconds: float, *arguments: Any) ->
             array[...] = saved
     finally:
         _spent[kernel] = _spent.get(kernel, 0.0) + time.perf_counter() - began
-    with for_jobs(FEW_JOBS + 1):
+    with _switched_to(is_tiny=False):
         return kernel(*arguments)
 
 

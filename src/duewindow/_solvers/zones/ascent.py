@@ -95,7 +95,8 @@ class Ascent:
         progress, patience = Progress(), max(patience, 2 * dilated)
         step_work += 8 * dilated**2
         while True:
-            last_step = min(progress.steps + 1 + int(WORK_A_CALL / step_work), MOST_STEPS)
+            allowed = min(max(self.budget - self.work, 0.0), WORK_A_CALL)
+            last_step = min(progress.steps + 1 + int(allowed / step_work), MOST_STEPS)
             # The less work that repairs have had so far, the poorer a path may be.
             loose = int(np.clip(self.work / (self.repair_work + 1) - 1, 0, MOST_LOOSE))
             until = StepLimits(

@@ -28,6 +28,9 @@ class Grid(NamedTuple):
     total: int
     cost_step: float  # every plan on the grid has a net cost that is a multiple of this; or 0
 
+    def cells(self) -> float:
+        return float((self.longest - self.shortest + 1).sum()) * self.total
+
     def capacity(self, length: float) -> int:
         """Return a given start or size. Capacity beyond all the work changes nothing."""
         return round(min(length / self.unit, self.total))
@@ -64,9 +67,8 @@ def grid_of(model: Model, effort: float) -> Grid | None:
     if not unit:
         return None
     shortest, longest = (np.rint(time / unit).astype(np.int64) for time in (c.shortest, c.longest))
-    if float((longest - shortest + 1).sum()) * longest.sum() > most_cells:
-        return None
-    return Grid(unit, shortest, longest, int(longest.sum()), _cost_step(model, unit))
+    grid = Grid(unit, shortest, longest, int(longest.sum()), _cost_step(model, unit))
+    return grid if grid.cells() <= most_cells else None
 
 
 def _cost_step(model: Model, unit: float) -> float:

@@ -26,7 +26,9 @@ METHOD = "zones"
 ROUNDINGS = 8
 FIRST_RUNS, LAST_RUNS = 2, 8  # of annealing, before and after the coarse grids
 WORTH_ANNEALING = 0.001  # the least gap, at an effort of 1
-SHARE_BEFORE_ENUMERATION = 0.01  # of the grid's work, where enumeration can finish the job
+# Shares of the grid's work, for a few jobs. A short search of a small grid mostly beats
+# enumeration, and a first run can do that much without compiling.
+SHARE_BEFORE_ENUMERATION, SHARE_AFTER_ENUMERATION, QUICK_CELLS = 6e-5, 0.01, 2e5
 SHARE_FOR_EQUAL_PRICES = 0.02  # Their gaps are tiny already, and close soon or hardly ever.
 
 
@@ -133,12 +135,17 @@ def _narrow(incumbent: ZoneIncumbent, grid: Grid | None, share: float = 1.0) -> 
     roots = bound_boxes(incumbent, cases, grid.unit if grid else 0.0)
     boxes = boxes_data(roots)
     incumbent.prove(min(leaf.bound for root in roots for leaf in root.leaves()), "zones", boxes)
-    if grid is not None and not incumbent.finished():
-        share = SHARE_BEFORE_ENUMERATION if can_enumerate(model) else share
-        bound, paths = close_cores(incumbent, grid, roots, share)
-        incumbent.prove(bound, "zones", boxes | paths)
-    if not nonconvex:
+
+    def search_grid(share: float) -> None:
+        if grid is not None and not incumbent.finished():
+            bound, paths = close_cores(incumbent, grid, roots, share)
+            incumbent.prove(bound, "zones", boxes | paths)
+
+    if can_enumerate(model) and not nonconvex:
+        if grid is not None and grid.cells() <= QUICK_CELLS:
+            search_grid(SHARE_BEFORE_ENUMERATION)
         _enumerate(incumbent)
+    search_grid(SHARE_AFTER_ENUMERATION if can_enumerate(model) else share)
 
 
 def _enumerate(incumbent: ZoneIncumbent) -> None:

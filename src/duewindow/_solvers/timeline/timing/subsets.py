@@ -5,6 +5,7 @@ import heapq
 import numpy as np
 
 from duewindow._jit import lean_kernel
+from duewindow._jit.interpreter import compiled_if
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.routes import NEXT_MACHINE
 from duewindow._solvers.timeline.model import Timeline
@@ -14,6 +15,7 @@ from duewindow._types import Floats, Indices
 
 BATCH = 256  # sets between two looks at the clock
 MOST_ROWS = 20_000_000
+INTERPRETED_JOBS = 9  # With more, plain Python takes longer over the subsets than compiling does.
 
 
 def best_by_subsets(line: Timeline, limits: Limits) -> tuple[TimelinePlan, float] | None:
@@ -25,7 +27,9 @@ def best_by_subsets(line: Timeline, limits: Limits) -> tuple[TimelinePlan, float
         if limits.out_of_time() or len(rows) > MOST_ROWS:
             return None
         stop = min(done + BATCH, count)
-        if (done := add_subsets(line.jobs, (done, stop), rows, first, spare)) < stop:
+        with compiled_if(line.n > INTERPRETED_JOBS):
+            done = add_subsets(line.jobs, (done, stop), rows, first, spare)
+        if done < stop:
             rows = np.vstack((rows, np.empty_like(rows)))
             spare = np.empty_like(rows)
     subsets = _Subsets(line, rows[: first[-1]], first)
