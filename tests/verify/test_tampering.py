@@ -99,3 +99,11 @@ def test_a_sequence_of_other_numbers_is_not_rounded_to_jobs(sequence):
     result = dw.solve(problem := dw.Problem(dw.Jobs([1, 2, 3]), dw.Costs(completion=1)))
     with pytest.raises(dw.VerificationError, match="each job once"):
         dw.verify(problem, result.replace(sequence=np.array(sequence)))
+
+
+def test_each_own_machine_is_bounded_with_its_own_jobs():
+    jobs = dw.Jobs.from_times([4, 9, 2, 7, 5, 3], [1, 3, 2, 2, 4, 1], 2)
+    problem = dw.Problem(jobs, dw.Costs(completion=1), machines=[1, 0, 1, 0, 0, 1])
+    result = dw.solve(problem)
+    assert "0/positions/thresholds" in result.certificate.data
+    assert dw.verify(problem, result).optimal
