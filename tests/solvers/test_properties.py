@@ -135,3 +135,9 @@ def test_no_order_beats_the_optimum(combination, data):
     assume(best.status == "optimal")
     assert dw.verify(problem, own).objective >= best.objective * (1 - 1e-8) - 1e-7
     assert_agree(own, best)
+
+
+def test_a_common_window_gives_a_table_columns_that_can_be_changed():
+    table = dw.solve(dw.generate(3)).to_table()
+    assert table["window_start"].flags.writeable
+    assert table["window_end"].flags.writeable

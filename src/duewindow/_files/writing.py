@@ -104,8 +104,7 @@ def schedule_table(result: Result) -> Table:
         table[field] = Reordered(getattr(result, field), order)
     for field in ("window_start", "window_end"):
         value = getattr(result, field)
-        column = _finite(np.nan if value is None else value, order.size)
-        table[field] = Reordered(column, order) if np.ndim(value) else column
+        table[field] = Reordered(_finite(np.nan if value is None else value, order.size), order)
     for field in ("release", "deadline"):
         if (value := getattr(result.problem, field)) is not None:
             table[field] = Reordered(_finite(value, order.size), order)
@@ -114,7 +113,7 @@ def schedule_table(result: Result) -> Table:
     if isinstance(rule := result.problem.window, DueDates):
         opens = rule.due if rule.window_start is None else rule.window_start
         if (is_free := np.broadcast_to(np.isinf(opens) & np.isinf(rule.due), order.size)).any():
-            starts = table["window_start"] = table["window_start"][:].copy()
+            starts = table["window_start"] = table["window_start"][:]
             starts[is_free[order]] = None  # This is NaN among numbers, and NaT among dates.
     for header, column in (result.problem.extra or {}).items():
         while header.casefold() in map(str.casefold, table):
