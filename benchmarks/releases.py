@@ -33,7 +33,6 @@ for line in sys.stdin:
 MOST_LARGE = 0.7
 # The aims are 1 and 0.5. The figures lie on both sides of them, so the limits leave room for noise.
 MOST_SMALL, MOST_VERIFYING = 1.1, 0.6
-MOST_FIRST = {"dates and budget": 1.6}  # The aim is 1 here too.
 EXAMPLES = {
     "plain": "workshop.csv --window-start 100 --alpha 2 --beta 20 --gamma 35 --delta 8",
     "restrictive": "workshop.csv --window-start 10 --alpha 2 --beta 20 --gamma 35 --delta 8",
@@ -68,7 +67,7 @@ def releases() -> Iterator[Row]:
             examples[example] = str(path)
         for example, words in examples.items():
             what = f"first run of the {example} example / afe0b16's of the plain one"
-            yield ratio(what, _first_run(ours, words), plain, most=MOST_FIRST.get(example, 1))
+            yield ratio(what, _first_run(ours, words), plain, most=1)
 
 
 def _dozens() -> dict[str, dw.Problem]:

@@ -84,5 +84,4 @@ dw.solve(dw.generate(10, "tardiness"))
 print(*(kernel.__name__ for kernel in interpreter._spent))
 """
     interpreted = python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)).stdout.split()
-    assert "last_job" in interpreted
-    assert "add_subsets" not in interpreted
+    assert not {"add_subsets", "last_job"} & set(interpreted)

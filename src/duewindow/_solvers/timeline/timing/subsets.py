@@ -20,6 +20,11 @@ INTERPRETED_JOBS = 9  # With more, plain Python takes longer over the subsets th
 
 def best_by_subsets(line: Timeline, limits: Limits) -> tuple[TimelinePlan, float] | None:
     """Return the best plan and its bound, unless there is none, or the time or memory runs out."""
+    with compiled_if(line.n > INTERPRETED_JOBS):
+        return _best_by_subsets(line, limits)
+
+
+def _best_by_subsets(line: Timeline, limits: Limits) -> tuple[TimelinePlan, float] | None:
     count = 1 << line.n
     first, rows, done = np.zeros(count + 1, np.int64), np.zeros((8 * count + 64, 3)), 1
     first[1], spare = 1, np.empty_like(rows)
@@ -27,9 +32,7 @@ def best_by_subsets(line: Timeline, limits: Limits) -> tuple[TimelinePlan, float
         if limits.out_of_time() or len(rows) > MOST_ROWS:
             return None
         stop = min(done + BATCH, count)
-        with compiled_if(line.n > INTERPRETED_JOBS):
-            done = add_subsets(line.jobs, (done, stop), rows, first, spare)
-        if done < stop:
+        if (done := add_subsets(line.jobs, (done, stop), rows, first, spare)) < stop:
             rows = np.vstack((rows, np.empty_like(rows)))
             spare = np.empty_like(rows)
     subsets = _Subsets(line, rows[: first[-1]], first)
