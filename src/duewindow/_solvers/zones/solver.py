@@ -28,7 +28,7 @@ FIRST_RUNS, LAST_RUNS = 2, 8  # of annealing, before and after the coarse grids
 WORTH_ANNEALING = 0.001  # the least gap, at an effort of 1
 # Shares of the grid's work, for a few jobs. A short search of a small grid mostly beats
 # enumeration, and a first run can do that much without compiling.
-SHARE_BEFORE_ENUMERATION, SHARE_AFTER_ENUMERATION, QUICK_CELLS = 6e-5, 0.01, 2e5
+SHARE_BEFORE_ENUMERATION, SHARE_AFTER_ENUMERATION, QUICK_CELLS = 2e-5, 0.01, 5e4
 SHARE_FOR_EQUAL_PRICES = 0.02  # Their gaps are tiny already, and close soon or hardly ever.
 
 
@@ -64,10 +64,9 @@ def close_gap(problem: Problem, found: Found[Plan], limits: Limits) -> Found[Pla
     if not isinstance(problem.jobs, Jobs) or len(problem.jobs) > MOST_GRID_JOBS:
         return found
     incumbent = _resumed(model_of(problem), found, limits, TOTAL_COST)
-    if (grid := _grid(incumbent)) is not None:
+    _enumerate(incumbent)
+    if not incumbent.finished() and (grid := _grid(incumbent)) is not None:
         _narrow(incumbent, grid, SHARE_FOR_EQUAL_PRICES)
-    else:
-        _enumerate(incumbent)
     return incumbent.found(found.method)
 
 
@@ -122,11 +121,12 @@ def _search_coarse_grids(incumbent: ZoneIncumbent, own_unit: float) -> None:
 
 def _narrow(incumbent: ZoneIncumbent, grid: Grid | None, share: float = 1.0) -> None:
     model = incumbent.model
+    will_enumerate = can_enumerate(model) and incumbent.limits.effort > 0
     cases = [main_case(incumbent)]
     if model.may_finish_early:
         cases.append(Case(incumbent, 0.0, done_early=True))
     for case in cases:
-        round_shares(incumbent, case.relaxation, 1 if grid else ROUNDINGS)
+        round_shares(incumbent, case.relaxation, 1 if grid or will_enumerate else ROUNDINGS)
     # Enumeration is quicker than boxes for the few jobs that it takes.
     if nonconvex := any(case.nonconvex for case in cases):
         _enumerate(incumbent)
