@@ -41,6 +41,16 @@ def test_one_huge_time(jobs, costs, window, optimum):
     assert dw.verify(problem, result).optimal
 
 
+@pytest.mark.parametrize("n", [5, 32, 54])
+@pytest.mark.parametrize("tiny", [1e-6, 1e-9])
+def test_a_tiny_makespan_price_beside_equal_completion_and_earliness_prices(n, tiny):
+    costs = dw.Costs(completion=1, earliness=1, makespan=tiny)
+    problem = dw.Problem(dw.Jobs([1e9] + [1] * (n - 1)), costs, dw.CommonWindow(1.8e12))
+    result = dw.solve(problem)
+    assert result.status == "optimal"
+    assert dw.verify(problem, result).optimal
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_convex_jobs_before_a_timestamp(seed):
     rng = np.random.default_rng(seed)

@@ -73,15 +73,14 @@ def _early_line(shared: SharedPrices, multiplier: float) -> tuple[float, float, 
     """
     n, alpha, beta, theta = shared.n, shared.completion, shared.earliness, shared.prices.makespan
     if shared.start is None:
-        refund, capacity = 0.0, shared.prices.start_price
-    else:  # The unavoidable cost has already paid for the time up to a given start.
-        refund, capacity = shift_price(shared), multiplier if shared.start else math.inf
-    capacity += (
-        beta * shared.prices.lag
-    )  # Held by its start, the position's own job gets earlier too.
+        first, last, capacity = alpha * n + theta, beta * n, shared.prices.start_price
+    else:  # The unavoidable cost has already paid the lesser of those two.
+        first, last = avoidable_shift_price(shared), 0.0
+        capacity = multiplier if shared.start else math.inf
+    capacity += beta * shared.prices.lag  # Held by its start, the position's own job is early too.
     if beta >= alpha:
-        return (alpha * n + theta - refund) + capacity, beta - alpha, 0.0
-    return (beta * n - refund) + (alpha - beta) + theta + capacity, 0.0, alpha - beta
+        return first + capacity, beta - alpha, 0.0
+    return last + (alpha - beta) + theta + capacity, 0.0, alpha - beta
 
 
 def split(shape: Lines, n: int) -> tuple[int, int]:
@@ -98,6 +97,11 @@ def split(shape: Lines, n: int) -> tuple[int, int]:
 def shift_price(shared: SharedPrices) -> float:
     """Price starting a time unit later, or ending all jobs a unit sooner if that is less."""
     return min(shared.completion * shared.n + shared.prices.makespan, shared.earliness * shared.n)
+
+
+def avoidable_shift_price(shared: SharedPrices) -> float:
+    """Return αn + θ less the shift price, in a form that keeps a small θ's digits."""
+    return max(shared.prices.makespan - (shared.earliness - shared.completion) * shared.n, 0.0)
 
 
 def _size_price(shared: SharedPrices, multiplier: float) -> float:

@@ -7,7 +7,7 @@ from scipy.optimize import Bounds, LinearConstraint
 
 from duewindow._model.jobs import Jobs
 from duewindow._solvers.positions.shared_prices import SharedPrices
-from duewindow._solvers.positions.weights import shift_price
+from duewindow._solvers.positions.weights import avoidable_shift_price
 from duewindow._types import Floats, Indices
 
 
@@ -42,8 +42,7 @@ def build_model(
     objective[x.clock[-1]] += shared.prices.makespan * unit
     objective[x.earliness] = shared.earliness * unit
     objective[x.tardiness] = shared.tardiness * unit
-    avoidable = shared.completion * n + shared.prices.makespan - shift_price(shared)
-    objective[x.constant] = avoidable * (shared.start or 0.0)
+    objective[x.constant] = avoidable_shift_price(shared) * (shared.start or 0.0)
 
     lower, upper = np.zeros(count), np.full(count, np.inf)
     upper[x.placed] = lower[x.constant] = upper[x.constant] = 1
