@@ -40,6 +40,7 @@ def work(monkeypatch):
 
     monkeypatch.setattr(repair, "remove_regrets", counted_repair)
     count_calls(newton, "_answer", "passes")
+    count_calls(_Dual, "answer", "answers at steps")
     count_calls(levels, "balance", "levels")
     count_calls(flow, "find_unfixed", "searches for unfixed")
     return counts
@@ -112,7 +113,19 @@ def test_a_heavy_tail_is_settled_apart_from_its_core(seed, work):
 @pytest.mark.parametrize("steps", [4, 100])
 def test_weights_in_wide_steps_are_proven_with_little_work(family, steps, work):
     n = 200_000
-    jobs, levels = dw.generate(n, family).jobs, (np.arange(steps) + 0.5) * 1.5 * n / steps
+    check_steps(dw.generate(n, family).jobs, (np.arange(steps) + 0.5) * 1.5 * n / steps, work)
+
+
+@pytest.mark.parametrize(("steps", "span"), [(4, 1e6), (100, 1e6), (4, 1e10), (20, 1e10)])
+def test_steep_steps_for_jobs_that_shrink_to_nothing(steps, span, work):
+    time = np.random.default_rng(1).uniform(1, 10, 100_000)
+    jobs = dw.Jobs(time, 1, time, 5.5 * span**0.5 / time)
+    check_steps(jobs, np.geomspace(1, span, steps), work)
+    assert work["answers at steps"] < 200
+
+
+def check_steps(jobs, levels, work):
+    n, steps = len(jobs), levels.size
     weights = levels.repeat(n // steps)
     found = Flow(jobs).assign(weights, Limits())
     assert work["arcs"] < 3 * repair.WORK_PER_CALL

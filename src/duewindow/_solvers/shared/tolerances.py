@@ -46,4 +46,4 @@ TINY = 1e-300
 """Stands in for a divisor of zero, where the quotient is then unused or multiplied by zero."""
 
 LEAST_RESISTANCE = 1e-9
-"""Equal weights give a cell no resistance. This share of the mean keeps its equations solvable."""
+"""Equal weights give a cell no resistance. This share of the others' keeps it solvable."""

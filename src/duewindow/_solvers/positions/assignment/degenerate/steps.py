@@ -170,15 +170,19 @@ class _Dual:
         )
         arc = self.time.searchsorted(at, "right") - 1
         counts = np.where(arc < 0, self.time.size // 2, self.counts[arc]) + moved.cumsum()[:-1]
-        return Balance(self.steps.height * at, counts - self.steps.longer, np.inf, regret)
+        surplus = counts - self.steps.longer
+        surplus[(at == 0) & (surplus < 0)] = 0.0  # No threshold can fall further.
+        return Balance(self.steps.height * at, surplus, np.inf, regret)
 
     def measure(self, now: Balance) -> tuple[Floats, float]:
         """Return each threshold's resistance, as a secant up to its goal, and the imbalance."""
         height, at = self.steps.height, self.thresholds(now.rise)
         before, goal, after = self.times_at(self.steps.longer[:, None] + [SPAN, 0.0, -SPAN]).T
         width = np.maximum(after, at) - np.minimum(before, at)
-        resistance = np.append(height * width / (np.abs(now.surplus) + 2 * SPAN), 0.0)
-        resistance = np.maximum(resistance, LEAST_RESISTANCE * resistance.mean() + TINY)
+        resistance = height * width / (np.abs(now.surplus) + 2 * SPAN)
+        # Heights can be many digits apart, so a floor set by the mean would swamp the least.
+        least = LEAST_RESISTANCE * resistance[resistance > 0].min(initial=height.min()) + TINY
+        resistance = np.append(resistance, 0.0).clip(min=least)
         return resistance, 0.5 * float(np.abs(height * now.surplus * (goal - at)).sum())
 
     def balance(self, rise: Floats, penalty: float, enough: float) -> Balance:
@@ -200,6 +204,8 @@ class _Dual:
                 max(FORCING * imbalance, goal / 2),
                 step,
             )
+            is_pinned = (now.rise == 0) & (now.surplus == 0)
+            step[:-1][is_pinned] = 0.0
             now = search_along(step[:-1], now, lambda rise: self.answer(rise, penalty))
             resistance, imbalance = self.measure(now)
         return now._replace(imbalance=imbalance)
