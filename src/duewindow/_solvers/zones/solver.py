@@ -141,11 +141,11 @@ def _narrow(incumbent: ZoneIncumbent, grid: Grid | None, share: float = 1.0) -> 
             bound, paths = close_cores(incumbent, grid, roots, share)
             incumbent.prove(bound, "zones", boxes | paths)
 
-    if can_enumerate(model) and not nonconvex:
+    if will_enumerate and not nonconvex:
         if grid is not None and grid.cells() <= QUICK_CELLS:
             search_grid(SHARE_BEFORE_ENUMERATION)
         _enumerate(incumbent)
-    search_grid(SHARE_AFTER_ENUMERATION if can_enumerate(model) else share)
+    search_grid(SHARE_AFTER_ENUMERATION if will_enumerate else share)
 
 
 def _enumerate(incumbent: ZoneIncumbent) -> None:
