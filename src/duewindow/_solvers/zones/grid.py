@@ -67,8 +67,8 @@ def grid_of(model: Model, effort: float) -> Grid | None:
     if not unit:
         return None
     shortest, longest = (np.rint(time / unit).astype(np.int64) for time in (c.shortest, c.longest))
-    grid = Grid(unit, shortest, longest, int(longest.sum()), _cost_step(model, unit))
-    return grid if grid.cells() <= most_cells else None
+    grid = Grid(unit, shortest, longest, int(longest.sum()), cost_step=0.0)
+    return grid._replace(cost_step=_cost_step(model, unit)) if grid.cells() <= most_cells else None
 
 
 def _cost_step(model: Model, unit: float) -> float:
