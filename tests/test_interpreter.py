@@ -7,6 +7,7 @@ import pytest
 
 import duewindow as dw
 from duewindow._solvers.zones import branching
+from duewindow._solvers.zones import solver as zones
 from tests import instances, pairs
 from tests.solvers.timeline.reference import problem_for
 from tests.test_process import python
@@ -62,7 +63,7 @@ def test_a_call_that_fails_is_undone():
     assert counts[0] == 1
 
 
-@pytest.mark.parametrize("parts", [1, 4, 100])
+@pytest.mark.parametrize("parts", [1, 2, 4, 100])
 def test_a_dozen_jobs_ask_little_of_the_grid(parts, monkeypatch):
     """Plain Python does about 2e6 cells a second, and those kernels take long to compile."""
     ascents, real = [], branching.Ascent
@@ -72,8 +73,21 @@ def test_a_dozen_jobs_ask_little_of_the_grid(parts, monkeypatch):
         jobs = dw.Jobs.from_times(time / parts, time // 2 / parts, 5 * prices[0])
         costs = dw.Costs(earliness=prices[1], tardiness=prices[2])
         assert dw.solve(dw.Problem(jobs, costs, dw.CommonWindow(25, 10))).status == "optimal"
-    assert bool(ascents) == (parts < 100)
-    assert all(ascent.work < 5e6 for ascent in ascents)
+    assert bool(ascents) == (parts < 4)
+    assert all(ascent.work < 3e6 for ascent in ascents)
+
+
+@pytest.mark.parametrize(("is_own", "most"), [(False, 0), (True, 1)])
+def test_a_dozen_jobs_are_rounded_once_at_most(is_own, most, monkeypatch):
+    attempts, real = [0], zones.round_shares
+    monkeypatch.setattr(zones, "round_shares", lambda *a: attempts.append(a[2]) or real(*a))
+    rng = np.random.default_rng(1)
+    time, prices = rng.uniform(2, 99, 12), rng.integers(1, 9, (2, 12)) if is_own else (3, 7)
+    jobs = dw.Jobs(time if is_own else time.round())
+    costs = dw.Costs(completion=1, earliness=prices[0], tardiness=prices[1])
+    result = dw.solve(dw.Problem(jobs, costs, dw.CommonWindow(120, 50)))
+    assert (result.status, result.certificate.kind) == ("optimal", "orders")
+    assert max(attempts) == most
 
 
 def test_many_subsets_are_compiled_with_no_attempt(tmp_path):
