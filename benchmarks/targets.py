@@ -93,7 +93,7 @@ def models() -> Iterator[Row]:
     for name, problem in others.items():
         name = re.sub(r"(, )?\w+=None", "", name).replace("(, ", "(").replace("0.0", "0")
         yield ratio(f"{name} / paper's model", *best_times(solving(problem), base), most=1.5)
-    times = best_times(solving(paper.replace(jobs=convex)), base, rounds=3)
+    times = best_times(solving(paper.replace(jobs=convex)), base)
     yield ratio("unbounded convex, given start (a search) / paper's model", *times, most=1.5)
 
 

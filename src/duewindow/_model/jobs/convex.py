@@ -68,7 +68,9 @@ class ConvexJobs(JobList):
 
     def _times(self, resource: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
-            return (self.workload / resource) ** self.exponent
+            times = self.workload / resource
+            times **= self.exponent
+        return times
 
     def _best_resource(self, weight: Floats) -> Floats:
         with np.errstate(all="ignore"):

@@ -1,5 +1,7 @@
 """The engines for convex jobs."""
 
+import numpy as np
+
 from duewindow._model.internal import best_resource
 from duewindow._model.jobs import ConvexJobs
 from duewindow._solvers.positions.assignment import hungarian
@@ -38,7 +40,7 @@ class ConvexSort:
         powers = weights**self.power
         resource = by_job(self.order, powers)
         resource *= self.unit_resource
-        bound = float((powers * self.sizes).sum())
+        bound = float(np.multiply(powers, self.sizes, out=powers).sum())
         return Assignment(self.order, resource, bound, self.sizes[1:])
 
 
