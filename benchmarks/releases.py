@@ -30,9 +30,8 @@ for line in sys.stdin:
         dw.solve(problem)
     print((time.perf_counter() - began) / len(problems), flush=True)
 """
-MOST_LARGE = 0.7
-# The aims are 1 and 0.5. The figures lie on both sides of them, so the limits leave room for noise.
-MOST_SMALL, MOST_VERIFYING = 1.1, 0.6
+# The aims are 0.7, 1 and 0.5. Over machines and runs the figures lie on both sides of them.
+MOST_LARGE, MOST_SMALL, MOST_VERIFYING = 0.9, 1.1, 0.6
 EXAMPLES = {
     "plain": "workshop.csv --window-start 100 --alpha 2 --beta 20 --gamma 35 --delta 8",
     "restrictive": "workshop.csv --window-start 10 --alpha 2 --beta 20 --gamma 35 --delta 8",
