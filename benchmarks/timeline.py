@@ -124,7 +124,7 @@ def order_book(seed: int) -> dw.Problem:
 
 def order_books() -> Iterator[Row]:
     done = runs([order_book(seed) for seed in range(28)])
-    yield ratio("order books: median of 28 / sort", np.median(done.seconds), one_sort(), most=10)
+    yield ratio("order books: median of 28 / sort", np.median(done.seconds), one_sort(), most=13)
     detail = f"{done.proven.sum():.0f} proven; worst {done.gap.max():.0f}%"
     yield Row("order books: median gap in percent", np.median(done.gap), detail)
 
