@@ -13,6 +13,7 @@ from duewindow._files.pipeline.dates import Dates
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._model.calendar import Calendar
 from duewindow._model.costs import PRICES, Costs, Price, highest
+from duewindow._model.fields import defaults
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs, Jobs
 from duewindow._model.problem import Problem
@@ -79,21 +80,15 @@ def build_problem(found: JobTable | Problem, request: Request) -> Problem:
     else:
         request = request._replace(times=_working_times(request, found.calendar))
         window = _adjusted(window if request.window is None else request.window, request)
+    settled: dict[str, Any] = {"costs": costs, "window": window, "goal": goal}
+    if request.machines is not None:
+        settled["machines"] = request.machines
+    if isinstance(found, Problem):
+        return found.replace(**settled)
+    read = found._asdict() | dates._asdict()  # What a table names as a problem does is passed on.
     try:
-        return Problem(
-            found.jobs,
-            costs,
-            window,
-            goal,
-            release=dates.release,
-            deadline=dates.deadline,
-            machines=found.machines if request.machines is None else request.machines,
-            calendar=found.calendar,
-            extra=found.extra,
-        )
+        return Problem(**{name: read[name] for name in defaults(Problem) if name in read} | settled)
     except JobError as error:
-        if isinstance(found, Problem):
-            raise
         job = f" (job {error.name!r})" if error.name else ""
         place = f"{found.unit} {found.rows[error.index]}{job}"
         raise InputError(f"{place}: {error.field} {error.reason}") from None

@@ -3,10 +3,10 @@
 import datetime
 import math
 import warnings
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,16 @@ _ADVICE: tuple[tuple[Any, str], ...] = (
     (Set, "a set has no order, so make it a list"),
     (Iterator, "collect it with list()"),
 )
+
+
+class DataFrame(Protocol):
+    """A table of pandas or polars, neither of which need be installed."""
+
+    @property
+    def columns(self) -> Iterable[object]: ...
+
+
+DataTable: TypeAlias = DataFrame | Mapping[Any, object]  # A header of any type is read as text.
 
 
 def is_number(value: object) -> bool:

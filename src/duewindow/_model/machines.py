@@ -50,6 +50,12 @@ def own_machines(machines: Machines) -> Indices | None:
     return np.fromiter(map(number.__getitem__, machines), np.int64, len(machines))
 
 
+def identical_machines(machines: Machines) -> int:
+    """Return the count of identical machines, where the jobs have none of their own."""
+    assert isinstance(machines, int)
+    return machines
+
+
 def machine_labels(machines: Machines, numbers: Indices) -> list[str]:
     """Name machines for people: as they were given, or M1, M2, … for identical ones."""
     if isinstance(machines, tuple):

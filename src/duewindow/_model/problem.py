@@ -1,21 +1,26 @@
 """A problem: jobs, prices and a window rule that fit together."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, SupportsInt, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from duewindow._errors import LARGEST_COST, OVERFLOW, InputError
 from duewindow._model.calendar import Calendar
 from duewindow._model.costs import JOB_PRICES, PRICES, Costs, highest
+from duewindow._model.fields import field_values
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs
-from duewindow._model.machines import checked_machines
+from duewindow._model.machines import Machines, checked_machines
 from duewindow._model.values import Record, as_names, dates, is_column, job_error
 from duewindow._model.windows import CommonWindow, DueDates, Window
+from duewindow._types import Floats
+
+ExtraColumn: TypeAlias = NDArray[np.number[Any]] | tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +43,34 @@ class Problem(Record):
         Columns of text or numbers by header, such as the customer, for written schedules.
     """
 
+    # These are the checked values that readers get. To add a field, give it a plain default that
+    # means "not used", and a sample in `tests/model/test_fields.py`, which tries it everywhere.
     jobs: AnyJobs
     costs: Costs
     window: Window | None = None
     goal: Goal | None = None
     _: KW_ONLY
-    release: Any = None
-    deadline: Any = None
-    machines: Any = 1
+    release: Floats | None = None
+    deadline: Floats | None = None
+    machines: Machines = 1
     calendar: Calendar | None = None
-    extra: Mapping[str, Any] | None = None
+    extra: Mapping[str, ExtraColumn] | None = None
+
+    if TYPE_CHECKING:  # Callers may pass looser types, which `__post_init__` converts.
+
+        def __init__(
+            self,
+            jobs: AnyJobs,
+            costs: Costs,
+            window: Window | None = None,
+            goal: Goal | None = None,
+            *,
+            release: ArrayLike | None = None,
+            deadline: ArrayLike | None = None,
+            machines: SupportsInt | Iterable[object] = 1,
+            calendar: Calendar | None = None,
+            extra: Mapping[str, Iterable[object]] | None = None,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         for field, kind, wanted in (
@@ -86,9 +109,10 @@ class Problem(Record):
     def _values(self) -> tuple[Any, ...]:
         """Let the empty cells of extra columns, which are NaN, equal each other."""
         extra = {
-            h: c if isinstance(c, tuple) else c.tobytes() for h, c in (self.extra or {}).items()
+            header: column if isinstance(column, tuple) else column.tobytes()
+            for header, column in (self.extra or {}).items()
         }
-        return *super()._values()[:-1], extra
+        return tuple((field_values(self) | {"extra": extra}).values())
 
     def _check_dates(self) -> None:
         n, rule = len(self.jobs), self.window
@@ -121,11 +145,11 @@ class Problem(Record):
         check_job_costs(jobs, weight)
 
 
-def checked_extra(given: Any, n: int) -> dict[str, Any]:
+def checked_extra(given: object, n: int) -> dict[str, ExtraColumn]:
     """Copy columns as read-only arrays of numbers, or else as text."""
     if not isinstance(given, Mapping):
         raise InputError(f"extra must map headers to columns, not {type(given).__name__}")
-    extra: dict[str, Any] = {}
+    extra: dict[str, ExtraColumn] = {}
     for header, column in given.items():
         kind = getattr(getattr(column, "dtype", None), "kind", "O")
         cells = column if kind in "if" else tuple(column) if is_column(column) else ()

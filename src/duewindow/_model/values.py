@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from duewindow._errors import InputError, JobError
+from duewindow._model.fields import field_values
 from duewindow._model.foreign import advice, as_float, has_units, is_number, warn_if_misaligned
 from duewindow._types import Floats
 
@@ -26,7 +27,7 @@ class Record:
         return dataclasses.replace(self, **changes)  # type: ignore[type-var]
 
     def _values(self) -> tuple[Any, ...]:
-        return tuple(getattr(self, f.name) for f in dataclasses.fields(self))  # type: ignore[arg-type]
+        return tuple(field_values(self).values())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Give a pickle of an earlier release the defaults of the fields added since."""

@@ -11,6 +11,7 @@ import numpy as np
 from duewindow._errors import InputError
 from duewindow._model.calendar import Calendar
 from duewindow._model.costs import JOB_PRICES, Costs
+from duewindow._model.fields import defaults, field_values, is_set
 from duewindow._model.goals import GOALS
 from duewindow._model.jobs import JOB_KINDS
 from duewindow._model.machines import uses_machines
@@ -21,7 +22,6 @@ from duewindow._model.windows import RULES
 VERSION = 3
 PROBLEM, RESULT = "duewindow-problem", "duewindow-result"
 _TAGS = {cls: {"kind": kind} for kind, cls in (*JOB_KINDS.items(), *RULES.items(), *GOALS.items())}
-_OPTIONAL = ("release", "deadline", "machines", "calendar", "extra")  # Written only if used.
 # JSON has no infinity. This is what null stands for, in a column or in place of one.
 _NULL = dict.fromkeys(("max_resource", "due", "deadline", "window_end"), math.inf)
 _NULL |= dict.fromkeys(("release", "window_start"), -math.inf)
@@ -35,14 +35,15 @@ def to_document(item: Problem | Result) -> dict[str, Any]:
 
 
 def _fields(item: Any) -> dict[str, Any]:
-    values = {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
-    values = {k: v for k, v in values.items() if k not in _OPTIONAL or v is not None}
-    if isinstance(item, Problem | Result):  # One machine goes without saying.
-        problem, key = (
-            (item, "machines") if isinstance(item, Problem) else (item.problem, "machine")
-        )
-        if not uses_machines(problem.machines):
-            del values[key]
+    """Return a record as a dict, and the records within it likewise."""
+    values = field_values(item)
+    if isinstance(item, Problem):
+        # A keyword field is written only if it is set, so adding one changes no other file.
+        for field in dataclasses.fields(item):
+            if field.kw_only and not is_set(item, field.name):
+                del values[field.name]
+    if isinstance(item, Result) and not uses_machines(item.problem.machines):
+        del values["machine"]  # One machine goes without saying.
     if isinstance(item, Calendar):
         values["start"] = str(item.start)
     plain = {k: _fields(v) if dataclasses.is_dataclass(v) else v for k, v in values.items()}
@@ -97,7 +98,7 @@ def _keys(cls: type, data: Any, place: str) -> dict[str, Any]:
     """Check an object's keys against a class's fields, and return a copy."""
     if not isinstance(data, dict):
         raise InputError(f"{place} must be a JSON object")
-    known = [field.name for field in dataclasses.fields(cls)]
+    known = list(defaults(cls))
     if unknown := [key for key in data if key not in known]:
         raise InputError(f"{place} has the unknown key {unknown[0]!r}; the keys are {known}")
     signature = inspect.signature(cls).parameters.values()
@@ -120,16 +121,18 @@ def _tagged(kinds: dict[str, Any], data: Any, place: str) -> tuple[Any, dict[str
 
 
 def _problem(data: Any) -> Problem:
+    """Rebuild the records within a problem. Every other field goes to `Problem` as it was read."""
     parts = _keys(Problem, data, "the problem")
     cls, jobs = _tagged(JOB_KINDS, parts["jobs"], "jobs")
-    rest = {key: parts[key] for key in _OPTIONAL if key in parts}
     for key, kinds in (("window", RULES), ("goal", GOALS)):
         if parts.get(key) is not None:
             chosen, fields = _tagged(kinds, parts[key], key)
-            rest[key] = chosen(**fields)
-    if rest.get("calendar") is not None:
-        rest["calendar"] = Calendar(**_keys(Calendar, rest["calendar"], "the calendar"))
-    return Problem(cls(**jobs), Costs(**_keys(Costs, parts["costs"], "costs")), **rest)
+            parts[key] = chosen(**fields)
+    if parts.get("calendar") is not None:
+        parts["calendar"] = Calendar(**_keys(Calendar, parts["calendar"], "the calendar"))
+    parts["jobs"] = cls(**jobs)
+    parts["costs"] = Costs(**_keys(Costs, parts["costs"], "costs"))
+    return Problem(**parts)
 
 
 def _result(data: Any) -> Result:

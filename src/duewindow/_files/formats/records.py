@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from duewindow._errors import InputError
+from duewindow._files.formats.document import PROBLEM, VERSION
 from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.sheets.headers import EXTRA, Column, match_headers, recognised
@@ -61,7 +62,7 @@ def _unwrap(data: Any, columns: Mapping[str, str] | None, log: Log) -> Any:
     if recognised(keys[:MAX_COLUMNS], columns) - {"name"}:
         return data
     if "costs" in data or "window" in data:
-        raise InputError('a whole problem needs "format": "duewindow-problem" and "version": 2')
+        raise InputError(f'a whole problem needs "format": "{PROBLEM}" and "version": {VERSION}')
     if len(inner := jobs or inner) != 1:
         return data
     if spare := [key for key in data if key != inner[0]]:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 
 from duewindow import _lookup
 from duewindow._errors import InputError
+from duewindow._model.foreign import DataTable
 from duewindow._model.values import Names, Record
 from duewindow._types import Floats
 
@@ -24,7 +25,7 @@ class JobList(Record, ABC):
             object.__setattr__(self, field, column)
 
     @classmethod
-    def from_table(cls, table: Any, *, columns: Mapping[str, str] | None = None) -> Self:
+    def from_table(cls, table: DataTable, *, columns: Mapping[str, str] | None = None) -> Self:
         """Build jobs from a pandas or polars table, or a dict of columns.
 
         Headers are matched as in :func:`read_jobs`. ``columns`` maps a header to the

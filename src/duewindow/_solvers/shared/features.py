@@ -2,7 +2,9 @@
 
 from enum import StrEnum
 
+from duewindow._errors import InputError
 from duewindow._model.costs import job_independent
+from duewindow._model.fields import unknown_fields
 from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem, has_given_windows, has_hard_dates
@@ -27,8 +29,20 @@ class Feature(StrEnum):
 ONE_WINDOW = {Feature.ASSIGNED_WINDOW, Feature.MAKESPAN}
 """What every solver for one window on one machine takes."""
 
+KNOWN_FIELDS = frozenset(
+    {"jobs", "costs", "window", "goal", "release", "deadline", "machines", "calendar", "extra"}
+)
+"""The fields of a problem that `features_of` accounts for.
+
+The calendar and the extra columns change no plan. Any other field needs a feature before it is
+listed here, or solvers that know nothing of it would be handed the problem.
+"""
+
 
 def features_of(problem: Problem, method: str) -> set[Feature]:
+    """Return what a solver must take to solve this problem. Refuse a field that none knows."""
+    if unknown := unknown_fields(problem, KNOWN_FIELDS):
+        raise InputError(f"no solver takes a problem with {' and '.join(unknown)}")
     features = set()
     if method != "auto":
         features.add(Feature.METHOD)
