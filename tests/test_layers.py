@@ -1,6 +1,8 @@
 """Imports go one way, down the layers."""
 
 import ast
+import inspect
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -59,6 +61,19 @@ def test_a_part_imports_only_from_below(part):
         if part_of(name.partition(".")[2]) not in {part, "__version__", "_lookup", *ALLOWED[part]}
     ]
     assert faults == []
+
+
+def test_the_verifier_borrows_no_formula_from_the_model():
+    """It reads the model's records. A function that the solvers use too could hide a slip."""
+    borrowed = set()
+    for path in (PACKAGE / "_verify").rglob("*.py"):
+        for module, _, name in (full_name.rpartition(".") for full_name in imports(path)):
+            if module.startswith("duewindow._model") or name == "_model":
+                item = getattr(import_module(module), name)
+                if inspect.isroutine(item) or inspect.ismodule(item):
+                    borrowed.add(name)
+    # These only name a kind of record, check a type, and list a record's fields.
+    assert borrowed == {"kind_name", "check_problem", "unknown_fields"}
 
 
 # The same within _files, for each of its folders and modules.

@@ -131,6 +131,8 @@ def test_two_jobs_at_once_on_one_machine():
         ("grid", "grid", lambda grid: grid * [1, 1, 1, 2**50], "step is too fine"),
         ("grid", "grid", lambda grid: grid * [2**-20, 1, 1, 1], "grid is too fine"),
         ("grid", "ranks", lambda ranks: ranks // 2, "each job once"),
+        ("grid", "ranks", lambda ranks: np.append(ranks, 0), "each job once"),
+        ("grid", "ranks", lambda ranks: ranks + 0.5, "each job once"),
         ("grid", "duals", lambda duals: duals[30:], "one row of duals"),
         ("grid", "steps", lambda steps: np.append(0, steps), "splits where"),
         ("grid", "steps", lambda steps: np.insert(steps, -1, [-2, -2]), "twice"),

@@ -1,4 +1,14 @@
-"""Hold a result's claims against what can be recomputed."""
+"""The entry point of the verifier, which holds a result's claims against what can be recomputed.
+
+It checks that the schedule is feasible and prices it, recomputes the lower bound from the
+certificate, and checks that the gap and the status follow from those two.
+
+A given window or given dates force some cost on every plan, which is called *unavoidable*. The
+rest is the *net* cost. Beside a timestamp the first can dwarf the second, so bounds and tolerances
+refer to the net cost. *Noise* is the most that rounding can have moved a figure. A bound comes with
+its *magnitude*, the total size of the terms that were summed for it, to which its noise is
+proportional.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,11 +21,12 @@ from duewindow._model.internal import kind_name
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
 from duewindow._verify import capped, machines, orders, positions, timeline, worst, zones
+from duewindow._verify.problems import check_fields
 from duewindow._verify.require import ROUNDING, TOLERANCE, finite, require
 from duewindow._verify.schedule import Charge, Repriced, reprice, total_cost
 from duewindow._verify.terms import Terms, terms_of
 
-# For each kind of certificate: its bound on the net objective, and the size of the terms summed.
+# For each kind of certificate, the function that returns its net bound and that bound's magnitude.
 Bounds = dict[str, machines.Bound]
 TOTAL: Bounds = {
     "positions": positions.recompute_bound,
@@ -24,8 +35,10 @@ TOTAL: Bounds = {
     **dict.fromkeys(timeline.KINDS, timeline.recompute_bound),
     "parallel": machines.identical_bound,
 }
-TOTAL["machines"] = partial(machines.dedicated_bound, TOTAL)
+TOTAL["machines"] = partial(machines.dedicated_bound, TOTAL)  # It holds one of these per machine.
+
 # For each kind of goal: how it charges for a schedule, and the certificates that bound that.
+# With no goal, the objective is the total cost.
 Pricing = Callable[[Problem, Terms, Repriced, Result], Charge]
 GOALS: dict[str | None, tuple[Pricing, Bounds]] = {
     None: (total_cost, TOTAL),
@@ -84,36 +97,41 @@ def verify(problem: Problem, result: Result) -> Verification:
     check_problem(problem)
     if not isinstance(result, Result):
         raise InputError(f"expected a Result, not {type(result).__name__}")
-    stated, claimed, _, _ = (
-        float(finite(field, getattr(result, field), ()))
-        for field in ("objective", "lower_bound", "gap", "unavoidable")
-    )
+    check_fields(problem)
+    stated_cost = float(finite("objective", result.objective, ()))
+    stated_bound = float(finite("lower_bound", result.lower_bound, ()))
+    finite("gap", result.gap, ())
+    finite("unavoidable", result.unavoidable, ())
+
+    pricing, proofs = GOALS[kind_name(problem.goal) if problem.goal else None]
     with np.errstate(all="ignore"):  # A NaN fails the check that it reaches.
         terms = terms_of(problem)
         repriced = reprice(problem, terms, result)
-        pricing, proofs = GOALS[kind_name(problem.goal) if problem.goal else None]
         charge = pricing(problem, terms, repriced, result)
         _check_cost(result, charge)
         net_bound, noise = _net_bound(problem, terms, result, proofs, repriced.horizon)
-    objective, unavoidable = charge.objective, charge.unavoidable
+
+    unavoidable = charge.unavoidable
     proven = unavoidable + net_bound if result.certificate else 0.0
     allowed = TOLERANCE * net_bound + noise + ROUNDING * unavoidable
-    unproven = claimed > proven + allowed
-    if unproven:
-        message = f"lower_bound is {claimed!r}, but the certificate proves only {proven!r}"
-        require(claimed <= positions.word_of_highs(problem, terms, result), message)
-    _check_verdict(result, unavoidable)
-    optimal = not unproven and stated - proven <= PROVEN * (stated - unavoidable) + allowed
-    return Verification(objective, proven, unproven, optimal and result.status == "optimal")
+    rests_on_highs = stated_bound > proven + allowed
+    if rests_on_highs:  # The only excuse for a higher claim is a bound of HiGHS, the MILP solver.
+        message = f"lower_bound is {stated_bound!r}, but the certificate proves only {proven!r}"
+        require(stated_bound <= positions.bound_from_highs(problem, terms, result), message)
+    _check_gap_and_status(result, unavoidable)
+    is_tight = stated_cost - proven <= PROVEN * (stated_cost - unavoidable) + allowed
+    optimal = not rests_on_highs and is_tight and result.status == "optimal"
+    return Verification(charge.objective, proven, rests_on_highs, optimal)
 
 
 def _check_cost(result: Result, charge: Charge) -> None:
-    costs, total = charge.breakdown, float(finite("the recomputed cost", charge.objective, ()))
+    """Check the stated objective, and each term of the breakdown, against the recomputed ones."""
+    total = float(finite("the recomputed cost", charge.objective, ()))
     allowed = TOLERANCE * abs(total - charge.unavoidable) + charge.noise
     message = f"objective is {result.objective!r}, but the schedule costs {total!r}"
     require(abs(result.objective - total) <= allowed, message)
-    require(result.breakdown.keys() == costs.keys(), "breakdown has the wrong terms")
-    for term, cost in costs.items():
+    require(result.breakdown.keys() == charge.breakdown.keys(), "breakdown has the wrong terms")
+    for term, cost in charge.breakdown.items():
         message = f"the {term} term is {result.breakdown[term]!r}, but should be {cost!r}"
         require(abs(result.breakdown[term] - cost) <= allowed + charge.other_noise, message)
 
@@ -121,32 +139,43 @@ def _check_cost(result: Result, charge: Charge) -> None:
 def _net_bound(
     problem: Problem, terms: Terms, result: Result, proofs: Bounds, horizon: float
 ) -> tuple[float, float]:
-    """Return the certificate's bound on the net cost, and the rounding forgiven in it."""
+    """Return the certificate's bound on the net cost, and the noise that is forgiven in it.
+
+    ``proofs`` are the kinds of certificate that suit the goal. No sensible plan runs beyond the
+    time ``horizon``.
+    """
     if result.certificate is None:
         return 0.0, 0.0
     kind = str(result.certificate.kind)
     require(kind in proofs, f"a certificate of kind {kind!r} proves nothing about this goal")
     machines.check_fits(kind, problem, terms)
     recomputed = finite("the recomputed bound", proofs[kind](problem, terms, result), (2,))
-    bound, size = recomputed.tolist()
-    # Terms as large as the problem's own are forgiven their rounding. Larger ones pay for it.
-    natural = 4 * (terms.steepest * horizon + max(bound, 0.0))
-    bound -= ROUNDING * max(size - natural, 0.0)
-    return max(bound, 0.0), ROUNDING * min(size, natural)
+    bound, magnitude = recomputed.tolist()
+    # Terms as large as the problem's own are forgiven their rounding. The rounding of larger ones
+    # is taken off the bound, so that huge duals cannot widen the tolerance.
+    natural = terms.natural_magnitude(horizon, bound)
+    bound -= ROUNDING * max(magnitude - natural, 0.0)
+    return max(bound, 0.0), ROUNDING * min(magnitude, natural)
 
 
-def _check_verdict(result: Result, unavoidable: float) -> None:
-    """Check that the gap and the status follow from the objective and the bound."""
-    stated, claimed = result.objective, result.lower_bound
-    require(claimed <= stated, "lower_bound is above the objective")
-    gap = 1 - claimed / stated if stated else 0.0
+def _check_gap_and_status(result: Result, unavoidable: float) -> None:
+    """Check that the gap and the status follow from the stated objective and bound.
+
+    Each figure is a few operations away from stored ones, and is allowed a few times `ROUNDING`.
+    """
+    cost, bound = result.objective, result.lower_bound
+    require(bound <= cost, "lower_bound is above the objective")
+    gap = 1 - bound / cost if cost else 0.0
     require(abs(result.gap - gap) <= 5 * ROUNDING, f"gap is {result.gap!r}, but should be {gap!r}")
+
+    noise = 4 * ROUNDING * cost
     # Results of format version 1 set nothing aside as unavoidable.
-    agrees = (
-        result.unavoidable == 0 or abs(result.unavoidable - unavoidable) <= 4 * ROUNDING * stated
-    )
+    agrees = result.unavoidable == 0 or abs(result.unavoidable - unavoidable) <= noise
     require(agrees, f"unavoidable is {result.unavoidable!r}, but should be {unavoidable!r}")
-    beyond = stated - claimed - PROVEN * (stated - result.unavoidable)
-    statuses = {"optimal": beyond <= 4 * ROUNDING * stated, "feasible": beyond > -ROUNDING * stated}
-    message = f"status is {result.status!r}, but the bound is {stated - claimed:.3g} below the cost"
-    require(statuses.get(str(result.status), False), message)
+
+    # This is how far the gap exceeds the largest that counts as optimal. Within rounding of 0,
+    # either status is right.
+    excess = cost - bound - PROVEN * (cost - result.unavoidable)
+    is_right = {"optimal": excess <= noise, "feasible": excess > -ROUNDING * cost}
+    message = f"status is {result.status!r}, but the bound is {cost - bound:.3g} below the cost"
+    require(is_right.get(str(result.status), False), message)

@@ -1,7 +1,15 @@
-"""The grid problem that a certificate names: whole costs that no true plan can undercut.
+"""The problem on a time grid that a certificate of kind "grid" names.
 
-A certificate's replay must meet the same ties as its search did, so the order of the sums here
-is part of the format.
+The certificate gives a time unit and a cost step. An *option* is a job with a length in whole
+units, and a *cell* is an option with an end on the grid. Each cell costs a whole number of steps,
+rounded down, above the least that its job can cost. So no true plan undercuts the grid problem, and
+a bound for that is a true one.
+
+The grid is *exact* if all times lie on it, since some best plan then does. Otherwise a cell stands
+for every run whose start and time round down to its own, and costs the least of them.
+
+A certificate's replay must meet the same ties as its search did, so the order of the sums here is
+part of the saved format.
 """
 
 from typing import NamedTuple
@@ -10,85 +18,146 @@ import numpy as np
 
 from duewindow._types import Floats, Indices
 from duewindow._verify.dates import ON_EDGE, Dates
-from duewindow._verify.require import require
+from duewindow._verify.require import OFF_GRID, ROUNDING, require
 
-MOST_CELLS = 1.2e8
+MOST_CELLS = 1.2e8  # This bounds the memory that a certificate can demand.
+LAST_POINT = 2**46  # In units. Up to here, `ON_EDGE` of a time is well below one unit.
 
 
 class Cells(NamedTuple):
-    """Options come job by job, in the certificate's order, and each job's by rising length."""
+    """The grid problem. Options come job by job, and each job's by rising length.
 
-    job: Indices
-    length: Indices
-    cost: Floats  # by option and end
-    leaving: Floats  # by end: a machine's share of the makespan's cost
+    Jobs are numbered by their *rank*: their place in the certificate's order, which settles ties.
+    """
+
+    job: Indices  # by option
+    length: Indices  # by option, in units
+    cost: Floats  # by option and end, in steps; infinite where the job cannot run
+    stop_cost: Floats  # by end: the share of the makespan's cost for a machine that stops there
+
+
+class _Times(NamedTuple):
+    """The jobs' times and dates, in units of the grid. Every array is by job."""
+
+    shortest: Floats
+    longest: Floats
+    opens: Floats
+    due: Floats
+    release: Floats
+    deadline: Floats
+
+
+class _Grid(NamedTuple):
+    unit: float  # of time
+    step: float  # of cost
+    exact: bool
+    points: Floats  # the times that a best plan can use, in units; there may be gaps between them
 
 
 def cells_of(
     dates: Dates, fee: Floats, ranks: Indices, unit: float, step: float, exact: bool
 ) -> Cells:
-    """If ``exact``, times must be on the grid. Else a node stands for all that round to it."""
+    """Build the grid problem.
+
+    ``fee`` is each job's price for a time unit saved, and ``ranks`` lists the jobs by rank.
+    """
     anchors = _anchors(dates)
-    shortest, longest, opens, due, release, deadline = (
-        _in_units(times, unit, dates.longest, exact)
-        for times in (*dates[:2], dates.opens, dates.due, dates.release, dates.deadline)
+    times = _Times._make(
+        _in_units(getattr(dates, field), unit, dates.longest, exact) for field in _Times._fields
     )
-    whole = np.concatenate((shortest, longest, _in_units(anchors, unit, 0.0, exact)))
-    require(not exact or not (whole % 1).any(), "the times do not lie on the certificate's grid")
-    points = _points(dates, anchors, unit, float((longest - shortest + 1).sum()))
-    lengths = [np.arange(int(shortest[j]), int(longest[j]) + 1) for j in ranks]
-    job, length = np.repeat(np.arange(ranks.size), list(map(len, lengths))), np.concatenate(lengths)
-    cost, width = np.full((job.size, points.size), np.inf), 0.0 if exact else 1.0
-    for row, j, size in zip(cost, ranks[job], length, strict=True):
-        start, most = points[: max(points.size - size, 0)], min(size + width, longest[j])
-        soonest = np.maximum(start, release[j]) + max(size, shortest[j])
-        latest = np.minimum(start + width + most, deadline[j])
-        ends = np.array([soonest, np.minimum(opens[j], latest).clip(min=soonest)][: 2 - exact])
-        early, late = opens[j] - ends, ends - due[j]
-        missed = np.where(
-            early > ON_EDGE * ends, dates.beta[j] * unit * early + dates.early_job[j], 0
+    if exact:
+        counts = np.concatenate(
+            (times.shortest, times.longest, _in_units(anchors, unit, 0.0, True))
         )
-        missed = np.where(
-            late > ON_EDGE * ends, dates.gamma[j] * unit * late + dates.late_job[j], missed
-        )
-        own = (dates.alpha[j] * unit * ends - dates.floor[j] + missed).min(axis=0)
-        own += fee[j] * unit * (longest[j] - most)
-        own += 4 * ON_EDGE * (own + dates.floor[j])
-        fits = (points[size:] - start == size) & (start + width >= release[j])
-        fits &= soonest - latest <= ON_EDGE * soonest
-        row[size:] = np.where(fits, np.floor(own.clip(min=0.0) / step), np.inf)
-    finish = dates.soonest_finish / unit
-    beyond = (points - (round(finish) if exact else finish)).clip(min=0.0)
-    leaving = np.floor(dates.theta * unit * beyond / step * (1 + 16 * ON_EDGE)) / dates.machines
-    if dates.machines == 1:
-        leaving[: int(np.floor(shortest).sum())] = np.inf
-    return Cells(job, length, cost, leaving)
+        require(not (counts % 1).any(), "the times do not lie on the certificate's grid")
+    option_count = float((times.longest - times.shortest + 1).sum())
+    grid = _Grid(unit, step, exact, _points(dates, anchors, unit, option_count))
+
+    lengths = [np.arange(int(times.shortest[j]), int(times.longest[j]) + 1) for j in ranks]
+    rank = np.repeat(np.arange(ranks.size), list(map(len, lengths)))
+    length = np.concatenate(lengths)
+    cost = np.full((rank.size, grid.points.size), np.inf)
+    for by_end, j, units in zip(cost, ranks[rank], length, strict=True):
+        by_end[units:] = _option_costs(dates, fee, times, grid, j, units)
+    return Cells(rank, length, cost, _stop_costs(dates, times, grid))
+
+
+def _option_costs(
+    dates: Dates, fee: Floats, times: _Times, grid: _Grid, j: int, length: int
+) -> Floats:
+    """Return the cost in steps of job j with this length, for each point at which it can start."""
+    start = grid.points[: max(grid.points.size - length, 0)]
+    leeway = 0.0 if grid.exact else 1.0  # How far a true start and time can lie above the cell's.
+    longest_time = min(length + leeway, times.longest[j])
+    soonest_end = np.maximum(start, times.release[j]) + max(length, times.shortest[j])
+    latest_end = np.minimum(start + leeway + longest_time, times.deadline[j])
+    # A job's cost is linear while it is early and never falls after that, so it is least at its
+    # soonest end, or at the end nearest to the start of its window.
+    if grid.exact:
+        ends = np.array([soonest_end])
+    else:
+        ends = np.array([soonest_end, np.minimum(times.opens[j], latest_end).clip(min=soonest_end)])
+
+    earliness, tardiness = times.opens[j] - ends, ends - times.due[j]
+    if_early = dates.beta[j] * grid.unit * earliness + dates.early_job[j]
+    if_late = dates.gamma[j] * grid.unit * tardiness + dates.late_job[j]
+    miss_cost = np.where(earliness > ON_EDGE * ends, if_early, 0)
+    miss_cost = np.where(tardiness > ON_EDGE * ends, if_late, miss_cost)
+    cost = (dates.alpha[j] * grid.unit * ends - dates.floor[j] + miss_cost).min(axis=0)
+    cost += fee[j] * grid.unit * (times.longest[j] - longest_time)
+    cost += 4 * ON_EDGE * (cost + dates.floor[j])  # Rounding must not cost a whole step below.
+
+    spans_no_gap = grid.points[length:] - start == length
+    is_released = start + leeway >= times.release[j]
+    meets_deadline = soonest_end - latest_end <= ON_EDGE * soonest_end
+    steps = np.floor(cost.clip(min=0.0) / grid.step)
+    return np.where(spans_no_gap & is_released & meets_deadline, steps, np.inf)
+
+
+def _stop_costs(dates: Dates, times: _Times, grid: _Grid) -> Floats:
+    """Charge each of m machines 1/m of the makespan's price on its own end, which is never more."""
+    soonest = dates.soonest_finish / grid.unit  # The makespan up to here is unavoidable.
+    beyond = (grid.points - (round(soonest) if grid.exact else soonest)).clip(min=0.0)
+    # The last factor keeps rounding from costing a whole step.
+    steps = np.floor(dates.theta * grid.unit * beyond / grid.step * (1 + 16 * ON_EDGE))
+    costs: Floats = steps / dates.machines
+    if dates.machines == 1:  # It cannot stop before it has had the time for all jobs.
+        costs[: int(np.floor(times.shortest).sum())] = np.inf
+    return costs
 
 
 def _in_units(times: Floats, unit: float, longest: Floats | float, exact: bool) -> Floats:
+    """Divide times by the unit. On an exact grid, those within rounding of a whole become whole.
+
+    A time may have come from a subtraction from its job's ``longest`` time, and have that rounding.
+    """
     counts = times / unit
-    is_near = np.abs(counts - counts.round()) <= 2e-15 * np.abs(counts) + 2e-14 * longest / unit
-    return np.where(is_near & exact, counts.round(), counts)
+    if not exact:
+        return counts
+    allowed = ROUNDING * np.abs(counts) + OFF_GRID * longest / unit
+    return np.where(np.abs(counts - counts.round()) <= allowed, counts.round(), counts)
 
 
 def _anchors(dates: Dates) -> Floats:
-    """List the times at which some job's cost has a kink or a limit."""
-    kinks = np.concatenate(
-        (
-            dates.opens[dates.beta + dates.early_job > 0],
-            dates.due[dates.gamma + dates.late_job > 0],
-            dates.deadline,
-        )
-    )
-    return np.union1d(dates.release, kinks[(dates.release.min() < kinks) & (kinks < dates.horizon)])
+    """List the times that can hold a job in place: releases, deadlines and priced window edges."""
+    priced_starts = dates.opens[dates.beta + dates.early_job > 0]
+    priced_ends = dates.due[dates.gamma + dates.late_job > 0]
+    edges = np.concatenate((priced_starts, priced_ends, dates.deadline))
+    return np.union1d(dates.release, edges[(dates.release.min() < edges) & (edges < dates.horizon)])
 
 
-def _points(dates: Dates, anchors: Floats, unit: float, options: float) -> Floats:
-    """Jobs that no anchor holds can move until one does, so all lie within the work of one."""
+def _points(dates: Dates, anchors: Floats, unit: float, option_count: float) -> Floats:
+    """List the grid points that some best plan keeps to, in units.
+
+    A block of jobs that no anchor holds can move until one does. So every job lies within the total
+    work of some anchor, and long stretches between anchors can be left out.
+    """
     work = float(dates.longest.sum())
+    # The last factors keep a time that is on the grid from being rounded down by a whole unit.
     low = np.floor((anchors - work - unit).clip(min=anchors[0]) / unit * (1 + ON_EDGE))
     high = np.floor((anchors + work + unit).clip(max=dates.horizon) / unit * (1 + 8 * ON_EDGE))
-    low[1:] = np.maximum(low[1:], high[:-1] + 1)
-    size = options * (high - low + 1).sum()
-    require(size <= MOST_CELLS and high[-1] < 2**46, "the certificate's grid is too fine")
-    return np.concatenate([np.arange(a, b + 1) for a, b in zip(low, high, strict=True)])
+    low[1:] = np.maximum(low[1:], high[:-1] + 1)  # No point is listed twice.
+    cells = option_count * (high - low + 1).sum()
+    require(cells <= MOST_CELLS and high[-1] < LAST_POINT, "the certificate's grid is too fine")
+    ranges = zip(low, high, strict=True)
+    return np.concatenate([np.arange(first, last + 1) for first, last in ranges])
