@@ -160,7 +160,7 @@ def checked_extra(given: object, n: int) -> dict[str, ExtraColumn]:
             cells = np.array(cells, np.float64 if kinds - {int} else None)
             cells.flags.writeable = False
         is_numeric = isinstance(cells, np.ndarray) and cells.dtype.kind in "if"
-        extra[str(header)] = cells if is_numeric else as_names(cells)
+        extra[str(header)] = cells if is_numeric else as_names(cells) or ()
     return extra
 
 
