@@ -1,8 +1,9 @@
 # Each target builds the virtual environment that it needs.
 PYTHON ?= python3
+NEWER_PYTHON ?= 3.14
 BASE ?= HEAD
 
-.PHONY: run test test-quick test-lowest browser lint bench bench-smoke targets peers orlib compare wheel
+.PHONY: run test test-quick test-lowest test-newer browser lint bench bench-smoke targets peers orlib compare wheel
 
 run: .venv-run/ready
 	.venv-run/bin/duewindow solve examples/workshop.csv --window-start 100 \
@@ -16,6 +17,14 @@ test-quick: .venv-test/ready
 
 test-lowest: .venv-lowest/ready
 	.venv-lowest/bin/python -m pytest -n auto -m quick
+
+ifeq ($(shell command -v micromamba),)
+test-newer:
+	@echo "Skipped the tests on Python $(NEWER_PYTHON): they need micromamba, which is not installed."
+else
+test-newer: .venv-python$(NEWER_PYTHON)/ready
+	.venv-python$(NEWER_PYTHON)/bin/python -m pytest -n auto -m quick
+endif
 
 browser: .venv-test/ready
 	.ci/browser .venv-test/bin/python
@@ -51,6 +60,13 @@ EXTRAS_bench = [bench]
 	$(PYTHON) -m venv --clear .venv-lowest
 	.venv-lowest/bin/python .ci/lowest.py >.venv-lowest/pins.txt
 	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/pins.txt --editable ".[test]"
+	touch $@
+
+.venv-python$(NEWER_PYTHON)/ready: pyproject.toml
+	rm -rf $(@D)
+	micromamba create --quiet --yes --prefix "$(CURDIR)/$(@D)" \
+		--override-channels --channel conda-forge python=$(NEWER_PYTHON) pip
+	$(@D)/bin/python -m pip install --quiet --editable ".[test]"
 	touch $@
 
 .venv-%/ready: pyproject.toml
