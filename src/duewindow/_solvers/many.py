@@ -1,10 +1,19 @@
-"""Solve many problems at once, in order, with each failure kept to itself."""
+"""Solve many problems at once, in order, with each failure kept to itself.
+
+The caller may lend an executor. Otherwise large problems go to threads, since their solves are
+mostly compiled code that runs outside the GIL. Small ones are mostly Python, so only processes can
+speed them up, and those are slow to start: the work begins on the caller's thread, and moves once
+its pace shows that they will pay. Whatever our own threads or processes fail to do, the caller's
+thread does.
+
+A problem's *outcome* is its result, or the exception that its solve raised.
+"""
 
 import multiprocessing
 import signal
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, wait
 from functools import partial
 from typing import Any
 
@@ -14,13 +23,17 @@ from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN, Result
 from duewindow._solvers.shared.limits import TIME_LIMIT, make_limits
 from duewindow._solvers.solve import Method, check_method, solve
-from duewindow._threads import cores
+from duewindow._threads import POLL_SECONDS, cores, thread_pool
 
 Outcome = Result | Exception
 Solver = Callable[[Problem], Result]
 
 THREADED_JOBS = 10_000  # From this size a solve is mostly compiled code, outside the GIL.
 PROCESS_SECONDS = 2.0  # Work that repays starting processes.
+PACE_SECONDS = 0.2  # Less work than this is too noisy to forecast the rest from.
+# Problems travel in batches. Many batches keep all workers busy to the end, and a limit on the
+# jobs in one keeps outcomes coming.
+BATCHES = 256
 BATCH_JOBS = 20_000
 
 
@@ -66,39 +79,54 @@ def outcomes(
             raise InputError(f"executor must be an Executor, not {type(executor).__name__}")
         yield from _on(executor, solver, problems, borrowed=True)
     elif sum(map(_size, problems)) >= THREADED_JOBS * max(len(problems), 1):
-        threads = ThreadPoolExecutor(cores())
-        try:
-            yield from _on(threads, solver, problems)
-        finally:
-            threads.shutdown(wait=False, cancel_futures=True)
+        yield from _on_threads(solver, problems)
     else:
         yield from _here_or_in_processes(solver, problems)
 
 
+def _here(solver: Solver, problems: list[Problem]) -> Iterator[Outcome]:
+    for problem in problems:
+        yield from _solve_batch(solver, [problem])
+
+
+def _on_threads(solver: Solver, problems: list[Problem]) -> Iterator[Outcome]:
+    threads = thread_pool(cores())
+    if threads is None:
+        yield from _here(solver, problems)
+        return
+    try:
+        yield from _on(threads, solver, problems)
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+
+
 def _here_or_in_processes(solver: Solver, problems: list[Problem]) -> Iterator[Outcome]:
     """Solve in this thread until the pace shows that processes will pay."""
+    yield from _here(solver, problems[:1])  # This loads the kernels, so it does not show the pace.
     began = solver_clock()
-    for done, problem in enumerate(problems):
-        if done == 1:
-            began = solver_clock()  # The first solve loaded the kernels.
-        spent, left = solver_clock() - began, len(problems) - done
-        ahead = spent / (done - 1) * left if done > 1 and spent > 0.2 else 0.0
-        if ahead > PROCESS_SECONDS and min(cores(), left) > 1 and _may_start_processes():
-            break
-        yield from _solve_batch(solver, [problem])
-    else:
-        return
+    for done in range(1, len(problems)):
+        spent = solver_clock() - began
+        left = len(problems) - done
+        if done > 1 and spent > PACE_SECONDS:
+            forecast = spent / (done - 1) * left
+            if forecast > PROCESS_SECONDS and min(cores(), left) > 1 and _may_start_processes():
+                yield from _in_processes(solver, problems[done:])
+                return
+        yield from _solve_batch(solver, [problems[done]])
+
+
+def _in_processes(solver: Solver, problems: list[Problem]) -> Iterator[Outcome]:
+    workers = min(cores(), len(problems))
     try:
         # Unlike the standard pool, loky is safe beside threads and needs no __main__ guard.
         from loky import ProcessPoolExecutor
 
-        processes = ProcessPoolExecutor(min(cores(), left), initializer=_leave_ctrl_c_to_the_parent)
-    except Exception:  # The host has no semaphores, for one.
-        for problem in problems[done:]:
-            yield from _solve_batch(solver, [problem])
+        processes = ProcessPoolExecutor(workers, initializer=_leave_ctrl_c_to_the_parent)
+    except Exception:  # The host has no semaphores, for one, or the main thread has ended.
+        yield from _here(solver, problems)
         return
     try:
-        yield from _on(processes, solver, problems[done:])
+        yield from _on(processes, solver, problems)
     finally:
         processes.shutdown(kill_workers=True)
         # If only some workers could start, loky forgets them, and Python waits for them at exit.
@@ -121,9 +149,9 @@ def _size(problem: object) -> int:
 
 def _batches(problems: list[Problem]) -> list[list[Problem]]:
     """Group small problems, so that sending them costs less than solving them."""
-    limit = min(BATCH_JOBS, sum(map(_size, problems)) / 256)
+    limit = min(BATCH_JOBS, sum(map(_size, problems)) / BATCHES)
     batches: list[list[Problem]] = []
-    load = limit
+    load = limit  # the jobs in the last batch; this value opens the first
     for problem in problems:
         if load >= limit:
             batches.append([])
@@ -146,14 +174,18 @@ def _solve_batch(solver: Solver, batch: list[Problem]) -> list[Outcome]:
 def _on(
     executor: Executor, solver: Solver, problems: list[Problem], *, borrowed: bool = False
 ) -> Iterator[Outcome]:
-    """Keep non-problems here, since they might not survive the trip to a worker."""
+    """Yield the outcomes from an executor, which is ``borrowed`` if it is the caller's.
+
+    What is no problem gets its error here, since it might not survive the trip to a worker.
+    """
     valid = [problem for problem in problems if isinstance(problem, Problem)]
     solved = _collect(executor, solver, _batches(valid), borrowed)
     try:
         for problem in problems:
-            yield (
-                next(solved) if isinstance(problem, Problem) else _solve_batch(solver, [problem])[0]
-            )
+            if isinstance(problem, Problem):
+                yield next(solved)
+            else:
+                yield from _solve_batch(solver, [problem])
     finally:
         solved.close()
 
@@ -161,8 +193,13 @@ def _on(
 def _collect(
     executor: Executor, solver: Solver, batches: list[list[Problem]], borrowed: bool
 ) -> Generator[Outcome, None, None]:
-    """Solve a lost batch here, or on a ``borrowed`` executor retry it problem by problem."""
-    refused: Future[list[Outcome]] = Future()
+    """Submit all batches, and yield their outcomes in order.
+
+    A batch is lost if the executor refuses it, or its worker dies. One that our own executor lost
+    is solved here. A ``borrowed`` executor gets it again, problem by problem, so that only the
+    problem at fault has that error as its outcome.
+    """
+    refused: Future[list[Outcome]] = Future()  # stands for each batch from the first refusal on
 
     def submit(batch: list[Problem]) -> Future[list[Outcome]]:
         # A pool that has refused is not asked again: each try fills a pipe that nothing reads.
@@ -178,7 +215,7 @@ def _collect(
         waiting.extend((batch, submit(batch)) for batch in batches)
         while waiting:
             batch, future = waiting[0]
-            while not wait([future], timeout=0.2).done:  # An untimed wait can miss Ctrl-C.
+            while not wait([future], POLL_SECONDS).done:  # An untimed wait can miss Ctrl-C.
                 pass
             error = future.exception()
             waiting.popleft()
@@ -193,5 +230,6 @@ def _collect(
             else:
                 raise error
     finally:
-        for _, future in waiting if borrowed else ():
-            future.cancel()
+        if borrowed:  # Our own executors are shut down instead.
+            for _, future in waiting:
+                future.cancel()
