@@ -3,10 +3,12 @@
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from types import ModuleType
 from typing import TypeVar
 
 from duewindow._errors import InputError
+from duewindow._threads import SpareThread, thread_pool
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -35,12 +37,22 @@ if hasattr(os, "register_at_fork"):
 
 def can_use_polars() -> bool:
     """Tell whether polars can run in this process."""
-    return not _inherited
+    return not _inherited and not _is_too_late_to_import()
+
+
+def _is_too_late_to_import() -> bool:
+    """Polars imports Python's thread pool, which fails once the main thread has ended."""
+    return thread_pool(1) is None
 
 
 def require_polars() -> ModuleType:
     """Return polars, for Parquet, which nothing else here can handle."""
-    if not can_use_polars():
+    if _is_too_late_to_import():
+        raise InputError(
+            "Parquet needs polars, which cannot be loaded once the main thread has ended; "
+            "import polars before that, or use CSV"
+        )
+    if _inherited:
         raise InputError(
             "Parquet needs polars, which cannot run in a process forked from one that loaded it; "
             "start workers with multiprocessing's 'spawn' method, or use CSV"
@@ -52,12 +64,10 @@ def require_polars() -> ModuleType:
 
 def one_ahead(task: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """Map a brief task of polars on another thread, while this one works on the item before."""
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(1) as pool:
-        begun = []
-        for item in items:
-            begun.append(pool.submit(task, item))
-            if len(begun) > 1:
-                yield begun.pop(0).result()
-        yield from (future.result() for future in begun)
+    thread = SpareThread()
+    begun = []
+    for item in items:
+        begun.append(thread.begin(partial(task, item)))
+        if len(begun) > 1:
+            yield begun.pop(0)()
+    yield from (finish() for finish in begun)
