@@ -102,6 +102,27 @@ def test_a_damaged_file_is_a_miss_and_is_replaced(package, suffix, keep):
     assert (run(package), run(package)) == (["1.0", "0"], ["1.0", "1"])
 
 
+@pytest.mark.parametrize("fault", ["bad index", "bad code", "no code", "other types"])
+def test_a_tiny_problem_compiles_nothing_that_the_cache_fails_to_supply(package, fault):
+    tiny = """
+from duewindow._jit.interpreter import for_jobs
+from duewindow._fields import Pair
+from duewindow._kernel import first
+with for_jobs(1):
+    print(first(Pair(a=1.0, b=2.0)), len(first.signatures))
+"""
+    run(package)
+    assert run(package, tiny) == ["1.0", "1"]  # A sound cache is used.
+    (index,), (code,) = cached(package, "nbi"), cached(package, "nbc")
+    if fault == "other types":
+        tiny = tiny.replace("b=2.0", "b=2")
+    elif fault == "no code":
+        code.unlink()
+    else:
+        (index if fault == "bad index" else code).write_bytes(b"damaged")
+    assert run(package, tiny) == ["1.0", "0"]
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs a limit on file sizes")
 def test_a_failed_write_is_a_miss(package):
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))"

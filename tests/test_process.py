@@ -105,6 +105,101 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
     assert python("-c", script).stdout.split()[-1] == "True"
 
 
+FORK_WHILE_COMPILING = """
+import os, signal, threading, warnings
+import duewindow._jit, numba
+from llvmlite.binding.ffi import lib
+from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+
+def compile_slowly():
+    with {lock}:
+        has_lock.set()
+        is_forking.wait()
+        threading.Event().wait(0.3)
+
+has_lock, is_forking = threading.Event(), threading.Event()
+os.register_at_fork(before=is_forking.set)
+def wait_for_the_lock():  # A thread that has asked for the lock, and is not inherited either.
+    event.start_event("numba:compiler_lock")
+    has_lock.wait()
+waiter = threading.Thread(target=wait_for_the_lock)
+waiter.start()
+threading.Thread(target=compile_slowly).start()
+waiter.join()
+warnings.simplefilter("ignore")  # From 3.12, Python warns of any fork beside a thread.
+child = os.fork()
+signal.alarm(120)
+began = duewindow._jit.solver_clock()
+compiler = threading.Thread(target=lambda: print(numba.njit(lambda: 7)(), flush=True))
+compiler.start()
+compiler.join()
+if child == 0:
+    os._exit(duewindow._jit.solver_clock() <= began)
+print(os.waitpid(child, 0)[1])
+"""
+
+
+@posix
+@pytest.mark.parametrize("lock", ["global_compiler_lock", "lib._lock"])
+def test_after_a_fork_while_another_thread_compiles(lock):
+    done = python("-c", FORK_WHILE_COMPILING.format(lock=lock))
+    assert (done.stdout.split(), done.stderr) == (["7", "7", "0"], "")
+
+
+AFTER_THE_MAIN_THREAD = """
+import sys, threading
+
+def work():
+    import duewindow as dw
+    from duewindow import _threads
+    from duewindow._files.output import write_tables
+    from duewindow._solvers import many
+    _threads.LARGE, many.THREADED_JOBS, write_tables.BULK_ROWS = 4, 10, 4
+    _threads.cores = many.cores = lambda: 2
+    plain = dw.generate(40)
+    own = dw.Problem(plain.jobs, dw.Costs(completion=1), machines=[0, 1] * 20)
+    dw.save(dw.solve(plain), sys.argv[1])
+    print(
+        dw.solve(plain).objective,
+        dw.solve(own).objective,
+        dw.solve(dw.generate(600), "hungarian").objective,
+        dw.split_costs(dw.generate(6))[1, 1],
+        [result.objective for result in dw.solve_many([plain, own])],
+        len(open(sys.argv[1]).read()),
+    )
+
+def late():
+    threading.main_thread().join()
+    work()
+
+if sys.argv[2] == "warm":
+    work()
+threading.Thread(target=late).start()
+"""
+
+
+def test_in_a_thread_that_outlives_the_main_thread(tmp_path):
+    warm, cold = (
+        python("-c", AFTER_THE_MAIN_THREAD, tmp_path / "plan.csv", start)
+        for start in ("warm", "cold")
+    )
+    assert (warm.stderr, cold.stderr) == ("", "")
+    on_time, late = warm.stdout.splitlines()
+    assert on_time == late == cold.stdout.strip()
+
+
+def test_parquet_says_when_it_is_too_late_to_load_polars(tmp_path):
+    script = """
+import sys, threading, duewindow as dw
+def late():
+    threading.main_thread().join()
+    dw.save(dw.generate(3).jobs, sys.argv[1])
+threading.Thread(target=late).start()
+"""
+    assert "import polars before that" in python("-c", script, tmp_path / "jobs.parquet").stderr
+
+
 @posix
 def test_an_interrupt_at_any_moment_is_a_keyboard_interrupt():
     script = """

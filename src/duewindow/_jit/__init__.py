@@ -1,27 +1,45 @@
 """The one way kernels are compiled.
 
+A *kernel* is a numerical function that Numba compiles on its first call. Pick its decorator by who
+calls it:
+
+============  ==================  ==================================================
+decorator     called by           use it for
+============  ==================  ==================================================
+kernel        Python and kernels  a function that allocates arrays
+lean_kernel   Python and kernels  one that does not
+inline        Python and kernels  a helper of a few lines
+subroutine    kernels only        a larger helper that allocates nothing
+============  ==================  ==================================================
+
 Kernels are serial and release the GIL, which keeps them safe on threads and after a
-fork. They avoid ``fastmath``, which would undo compensated sums.
+fork. They avoid ``fastmath``, which would undo compensated sums. They divide by zero as NumPy
+does, without an exception.
 
 Kernels fill arrays that they are given, and return only numbers. Returning an array runs
 Python code inside Numba's wrapper, where a pending Ctrl-C crashes the process. NumPy also
 backs large arrays with huge pages, which Numba's allocator does not.
 
 Numba fails to type some uses of ``:=``, so kernels do without it.
+
+In this folder, ``cache.py`` keeps machine code on disk, ``interpreter.py`` spares tiny problems the
+compiling, ``clock.py`` keeps both out of time limits, and ``forks.py`` makes compiling safe beside
+a fork. ``internals.py`` guards their use of Numba's private names.
 """
 
-import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-import numba.core.cpu
 import numpy as np
-from numba.core import event
 
-from duewindow._jit.cache import KernelCache
-from duewindow._jit.interpreter import interpret_first, seconds_spent
+from duewindow._jit.cache import attach_cache
+from duewindow._jit.clock import solver_clock
+from duewindow._jit.forks import hold_compiler_during_forks
+from duewindow._jit.internals import known_options
+from duewindow._jit.interpreter import interpret_first
+
+__all__ = ["inline", "kernel", "lean_kernel", "signed", "solver_clock", "subroutine", "unsigned"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -29,22 +47,25 @@ F = TypeVar("F", bound=Callable[..., Any])
 signed = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint32)
 
-# This option is private to Numba, so it is used only where it exists.
-_OPTIONS = getattr(numba.core.cpu, "CPUTargetOptions", None)
-_NO_REFERENCE_COUNTS = {"_nrt": False} if hasattr(_OPTIONS, "_nrt") else {}
+# These options only save time. A wrapper is the code through which C or Python enters a kernel,
+# and each takes time to compile. Nothing calls a kernel from C.
+_NO_C_WRAPPER = known_options(no_cfunc_wrapper=True)
+_NO_PYTHON_WRAPPER = known_options(no_cpython_wrapper=True)
+_NO_REFERENCE_COUNTS = known_options(_nrt=False)
+_INLINED_BY_LLVM = known_options(forceinline=True)
+
+hold_compiler_during_forks()
 
 
 def kernel(function: F, **options: bool) -> F:
-    """Compile on first call, and cache on disk where a folder is writable."""
-    # Nothing calls a kernel from C, and that wrapper takes time to compile.
-    jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-    compiled = jit(function)
+    """Compile on first call, and cache on disk where a folder is writable.
+
+    ``options`` go to ``numba.njit``.
+    """
+    compiled = numba.njit(nogil=True, error_model="numpy", **_NO_C_WRAPPER, **options)(function)
     if compiled is not function:  # NUMBA_DISABLE_JIT leaves it alone.
-        is_cached: Callable[[], bool] = bool
-        with suppress(RuntimeError, OSError):
-            compiled._cache = cache = KernelCache(function)  # noqa: SLF001 - there is no public way
-            is_cached = cache.has_files
-        interpret_first(compiled, is_cached)
+        may_be_cached = attach_cache(compiled)
+        interpret_first(compiled, may_be_cached)
     return cast(F, compiled)
 
 
@@ -68,33 +89,5 @@ def subroutine(function: F) -> F:
     unpacks every array in its tuples. This has neither, so Python must never call it. A literal
     argument compiles it again, which a cast with ``signed`` avoids.
     """
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(error_model="numpy", **options, **_NO_REFERENCE_COUNTS)(function))
-
-
-class _CompilerTime(event.Listener):  # type: ignore[misc]
-    """Adds up the time for which any thread compiles or loads a kernel, or waits to."""
-
-    def __init__(self) -> None:
-        self.holders: list[None] = []  # A list, since appending and popping are atomic.
-        self.since = self.seconds = 0.0
-
-    def on_start(self, _: object) -> None:
-        if not self.holders:
-            self.since = time.monotonic()
-        self.holders.append(None)
-
-    def on_end(self, _: object) -> None:
-        with suppress(IndexError):  # Another library was compiling when this was imported.
-            self.holders.pop()
-            if not self.holders:
-                self.seconds += time.monotonic() - self.since
-
-
-_COMPILER = _CompilerTime()
-event.register("numba:compiler_lock", _COMPILER)
-
-
-def solver_clock() -> float:
-    """Read a monotonic clock that gives back the time spent compiling or interpreting."""
-    return time.monotonic() - _COMPILER.seconds - seconds_spent()
+    options = _INLINED_BY_LLVM | _NO_PYTHON_WRAPPER | _NO_C_WRAPPER | _NO_REFERENCE_COUNTS
+    return cast(F, numba.njit(error_model="numpy", **options)(function))
