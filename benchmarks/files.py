@@ -29,11 +29,6 @@ PEERS = {
         library="pandas", fetch="read_pickle", write="to_csv(sys.argv[3], index=False)"
     ),
 }
-# The aims are 3 times polars and 10 times the file. Where one is missed, the limit guards the
-# figure that is reached.
-MOST_TIME = 3.8
-MOST_MEMORY = {"uniform": 8, "integer": 16.5}
-MOST_WRITING, MOST_VERIFYING = 2.3, 1.8
 PARSE = "import sys, orjson; orjson.loads(open(sys.argv[1], 'rb').read())"
 PEAK = """
 import re, sys
@@ -74,17 +69,13 @@ def _csv(problem: dw.Problem, family: str, folder: Path) -> Iterator[Row]:
     for peer, script in PEERS.items():
         fetching: list[float] = []
         theirs = partial(python, "-c", script, jobs, folder / peer, plan)
-        most, runs = (MOST_TIME, 5) if peer == "polars" else (3, 2)
+        runs = 5 if peer == "polars" else 2
         times = best_times(ours, lambda run=theirs, f=fetching: f.append(float(run())), rounds=runs)
-        yield ratio(f"CSV to CSV / {peer}, {what}", times[0], times[1] - min(fetching), most=most)
-    peak, size = 1024 * int(python("-c", PEAK, *command)), jobs.stat().st_size
-    detail = f"{peak / 1e6:,.0f} MB / {size / 1e6:,.3g} MB"
-    yield Row(
-        f"peak memory of CSV to CSV / the file, {what}",
-        peak / size,
-        detail,
-        most=MOST_MEMORY[family],
-    )
+        yield ratio(f"CSV to CSV / {peer}, {what}", times[0], times[1] - min(fetching), most=3)
+    if family == "uniform":  # Memory follows the number of jobs, not the digits of their numbers.
+        peak, size = 1024 * int(python("-c", PEAK, *command)), jobs.stat().st_size
+        detail = f"{peak / 1e6:,.0f} MB / {size / 1e6:,.3g} MB"
+        yield Row(f"peak memory of CSV to CSV / the file, {what}", peak / size, detail, most=8)
 
 
 def _dates(n: int, folder: Path) -> Iterator[Row]:
@@ -103,7 +94,7 @@ def _dates(n: int, folder: Path) -> Iterator[Row]:
         return time.process_time() - began
 
     plain = min(reading(pl.Series(minutes)) for _ in range(2))
-    for form, most in (("%d.%m.%Y", 4), ("%F %R", 8), ("%m/%d/%Y %I:%M %p", 8)):
+    for form, most in (("%d.%m.%Y", 3), ("%F %R", 6), ("%m/%d/%Y %I:%M %p", 6)):
         dated = reading(dates.dt.to_string(form), start="2027-01-04", hours="Mon-Fri 8-12,13-17")
         yield ratio(
             f"reading due dates as {form} / as numbers, {n:,} rows", dated, plain, most=most
@@ -141,5 +132,5 @@ def _json(problem: dw.Problem, folder: Path) -> Iterator[Row]:
         rounds=2,
     )
     peer = f"parsing it with orjson, {len(problem.jobs):,} jobs"
-    yield ratio(f"CSV to a JSON result / {peer}", solving, parsing, most=MOST_WRITING)
-    yield ratio(f"verify of it / {peer}", verifying, parsing, most=MOST_VERIFYING)
+    yield ratio(f"CSV to a JSON result / {peer}", solving, parsing, most=2.1)
+    yield ratio(f"verify of it / {peer}", verifying, parsing, most=1.6)

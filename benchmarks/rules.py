@@ -1,10 +1,5 @@
-"""Targets for prices that follow a rule, for the table of splits and for the first run."""
+"""Targets for prices that follow a rule, and for the table of splits."""
 
-import os
-import re
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
 from functools import partial
 
@@ -12,11 +7,9 @@ import numpy as np
 
 import duewindow as dw
 from benchmarks.measure import (
-    ROOT,
     Row,
     best_times,
     duration,
-    one_sort,
     ratio,
     solving,
     sorting,
@@ -116,18 +109,4 @@ def splits(n: int = 400) -> Iterator[Row]:
     yield ratio(f"`split_costs`, hungarian / auto, n = {n // 4}", *best_times(*methods, rounds=3))
 
 
-def first_run(rounds: int = 3) -> Iterator[Row]:
-    """Run the README's example with nothing compiled."""
-    example = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[0]
-
-    def run() -> None:
-        with tempfile.TemporaryDirectory() as cache:
-            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-            command = [sys.executable, "-c", example]
-            subprocess.run(command, env=environment, check=True, capture_output=True)
-
-    (seconds,) = best_times(run, rounds=rounds)
-    yield ratio("first run of the README's example, in sorts", seconds, one_sort(), most=30)
-
-
-GROUPS = (rules, cores, heavy_tails, wide_steps, smaller_rules, splits, first_run)
+GROUPS = (rules, cores, heavy_tails, wide_steps, smaller_rules, splits)

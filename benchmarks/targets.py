@@ -1,4 +1,7 @@
-"""Measure the project's targets for speed, memory and gaps, and fail if one is missed."""
+"""Measure the project's targets for speed, memory and gaps, and fail on a new miss.
+
+misses.py lists the known ones.
+"""
 
 import argparse
 import compileall
@@ -15,6 +18,7 @@ import duewindow as dw
 from benchmarks import goals, rules, timeline, zones
 from benchmarks.baselines import MATRIX_PEERS, plain_scipy
 from benchmarks.files import files
+from benchmarks.first_runs import first_run
 from benchmarks.measure import (
     Row,
     best_times,
@@ -26,12 +30,10 @@ from benchmarks.measure import (
     solving,
     sorting,
 )
-from benchmarks.releases import releases
+from benchmarks.misses import Verdict, judge
 from benchmarks.tracked.cases import HARD, ORDINARY, cold_start
 
 MILLION = 10**6
-# The aims are 15 and 20. These limits guard the figures that are reached.
-MOST_FOR_TEN_TIMES, MOST_IF_RESTRICTIVE = 20, 28
 
 
 def fastest(problem: dw.Problem, *peers: Callable[[dw.Problem, bool], float]) -> float:
@@ -57,7 +59,7 @@ def peers() -> Iterator[Row]:
 def million() -> Iterator[Row]:
     for family in ORDINARY + HARD:
         times = best_times(solving(dw.generate(MILLION, family)), sorting(), rounds=7)
-        yield ratio(f"flow / sort, n = 10⁶, {family}", *times, most=4)
+        yield ratio(f"flow / sort, n = 10⁶, {family}", *times, most=3)
 
 
 def ten_million() -> Iterator[Row]:
@@ -65,7 +67,7 @@ def ten_million() -> Iterator[Row]:
         large, small = (solving(dw.generate(n, family)) for n in (10 * MILLION, MILLION))
         times = best_times(large, small, small)
         what = f"n = 10⁷ / n = 10⁶, {family}"
-        yield ratio(what, times[0], min(times[1:]), most=MOST_FOR_TEN_TIMES)
+        yield ratio(what, times[0], min(times[1:]), most=15)
     yield Row("bytes a job, n = 10⁷, input included", peak_bytes(10**7, "flow") / 1e7, most=300)
 
 
@@ -138,35 +140,42 @@ def restrictive() -> Iterator[Row]:
     rows: dict[str, list[Row]] = {}
     for kind, problem, free in restrictive_problems(10**5, seeds=1):
         times = best_times(solving(problem), partial(dw.solve, free), rounds=3)
-        row = ratio(f"{kind} / free window, n = 10⁵, worst of 15", *times, most=MOST_IF_RESTRICTIVE)
+        row = ratio(f"{kind} / free window, n = 10⁵, worst of 15", *times, most=20)
         rows.setdefault(kind, []).append(row)
     yield from (max(group, key=lambda row: row.value) for group in rows.values())
 
 
 GROUPS = (
     *(hungarian, peers, million, ten_million, small, models, convex, restrictive),
-    *(*rules.GROUPS, *zones.GROUPS, *timeline.GROUPS, *goals.GROUPS, files, releases),
+    *(*rules.GROUPS, *zones.GROUPS, *timeline.GROUPS, *goals.GROUPS, files, first_run),
 )
+
+
+def target_of(row: Row) -> str:
+    if row.least > -math.inf:
+        return f"≥ {row.least:,g}"
+    return f"≤ {row.most:g}" if row.most < math.inf else ""
 
 
 def main() -> int:
     groups = {group.__name__: group for group in GROUPS}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"of {', '.join(groups)}")
-    missed = 0
     chosen = parser.parse_args().groups or list(groups)
     if unknown := set(chosen) - set(groups):
         parser.error(f"unknown group {min(unknown)}")
     # pip does this for the peers. An editable install does not, and Python may be told not to.
     compileall.compile_dir(Path(dw.__file__).parent, quiet=1)
     print(f"{machine()}\n\n| what | measured | detail | target |\n|---|--:|--:|--:|")
-    for what, value, detail, least, most in (row for name in chosen for row in groups[name]()):
-        target = f"≥ {least:,g}" if least > -math.inf else f"≤ {most:g}" if most < math.inf else ""
-        miss = not least <= value <= most
-        missed += miss
-        shown = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-        print(f"| {what} | {shown} | {detail} | {target}{' (missed)' * miss} |", flush=True)
-    return int(missed > 0)
+    verdicts = []
+    for row in (row for name in chosen for row in groups[name]()):
+        verdicts.append(verdict := judge(row))
+        shown = f"{row.value:,.0f}" if row.value >= 100 else f"{row.value:.3g}"
+        target = f"{target_of(row)} {verdict.value}".strip()
+        print(f"| {row.what} | {shown} | {row.detail} | {target} |", flush=True)
+    failures = sum(verdict.fails for verdict in verdicts)
+    print(f"\nKnown misses: {verdicts.count(Verdict.KNOWN_MISS)}. New or worse: {failures}.")
+    return 1 if failures else 0
 
 
 if __name__ == "__main__":

@@ -86,7 +86,7 @@ def weighted_tardiness() -> Iterator[Row]:
 
 def other_dates() -> Iterator[Row]:
     kinds = ({"early": True}, {"released": True}, {"early": True, "released": True})
-    for n, least, sorts in ((50, 97, 6), (100, 90, np.inf)):  # The aim at 50 jobs is all.
+    for n, least, sorts in ((50, 100, 6), (100, 90, np.inf)):
         problems = [p for kind in kinds for p in by_recipe(n, FACTORS[::2], **kind)]
         yield from proofs(f"earliness, releases or both, n = {n}", runs(problems), least, sorts)
     compressible = [dw.generate(50, "compressible-due", seed) for seed in range(20)]
@@ -124,7 +124,7 @@ def order_book(seed: int) -> dw.Problem:
 
 def order_books() -> Iterator[Row]:
     done = runs([order_book(seed) for seed in range(28)])
-    yield ratio("order books: median of 28 / sort", np.median(done.seconds), one_sort(), most=13)
+    yield ratio("order books: median of 28 / sort", np.median(done.seconds), one_sort(), most=10)
     detail = f"{done.proven.sum():.0f} proven; worst {done.gap.max():.0f}%"
     yield Row("order books: median gap in percent", np.median(done.gap), detail)
 

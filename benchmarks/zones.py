@@ -32,7 +32,7 @@ def own_prices(n: int = MILLION) -> Iterator[Row]:
 
 def whole_times(seeds: int = 60) -> Iterator[Row]:
     """Equal prices under a restrictive window, with times up to 100."""
-    for n, least in ((40, 95), (100, 90)):  # The aim is 95 for both; 90 guards what is reached.
+    for n in (40, 100):
         proven = []
         for seed in range(seeds):
             rng = np.random.default_rng([n, seed])
@@ -47,7 +47,7 @@ def whole_times(seeds: int = 60) -> Iterator[Row]:
             problem = dw.Problem(jobs, costs, dw.CommonWindow(*window))
             proven.append(dw.verify(problem, dw.solve(problem)).optimal)
         what = f"whole times, restrictive window, percent proven of {seeds}, n = {n}"
-        yield Row(what, 100 * np.mean(proven), least=least)
+        yield Row(what, 100 * np.mean(proven), least=95)
 
 
 def planners_problem(seed: int) -> dw.Problem:
