@@ -37,14 +37,17 @@ lint: .venv-lint/ready
 bench: .venv-bench/ready
 	.venv-bench/bin/python -m pytest benchmarks
 
-targets peers: .venv-bench/ready
-	.venv-bench/bin/python -m benchmarks.$@
+targets: .venv-bench/ready
+	.venv-bench/bin/python -m benchmarks.targets $(GROUPS)
+
+peers: .venv-bench/ready
+	.venv-bench/bin/python -m benchmarks.peers
 
 orlib: .venv-bench/ready
 	.venv-bench/bin/python -m benchmarks.orlib $(ORLIB)
 
 compare: .venv-bench/ready
-	.venv-bench/bin/python -m benchmarks.compare $(BASE)
+	.venv-bench/bin/python -m benchmarks.compare "$(BASE)" --cases "$(CASES)"
 
 bench-smoke: .venv-bench/ready
 	.ci/benchmarks .venv-bench/bin

@@ -37,6 +37,8 @@ for line in sys.stdin:
 
 
 class Row(NamedTuple):
+    """A measured figure. Its target is to lie between ``least`` and ``most``."""
+
     what: str
     value: float
     detail: str = ""
@@ -121,10 +123,3 @@ def duration(seconds: float) -> str:
     seconds = float(f"{seconds:.3g}")
     scale, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
     return f"{seconds * scale:.3g} {unit}"
-
-
-def source_at(commit: str, folder: Path) -> Path:
-    """Unpack the package as it was at a commit, and return the folder to import it from."""
-    archive = subprocess.check_output(["git", "archive", commit, "src"], cwd=ROOT)
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    return folder / "src"

@@ -11,7 +11,6 @@ GRID = [(name, n, f) for name, case in CASES.items() for n in case.sizes for f i
 @pytest.mark.parametrize(("name", "n", "family"), GRID)
 def test_speed(benchmark, name, n, family):
     benchmark.group = name
-    benchmark.extra_info["package"] = dw.__file__
     outcome = benchmark(CASES[name].prepare(n, family))
     if isinstance(outcome, dw.Result):
         gap = 0.01 if name.startswith("timeline") else 0.001

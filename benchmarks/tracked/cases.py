@@ -1,6 +1,7 @@
-"""The cases that asv and pytest-benchmark share.
+"""The cases that asv, pytest-benchmark and `make compare` share.
 
-DUEWINDOW_BENCH picks the sizes: ``smoke``, ``medium``, or ``large`` (the default).
+DUEWINDOW_BENCH picks the sizes: ``smoke``, ``medium``, or ``large``. The default is ``large``,
+and for `make compare` ``medium``.
 """
 
 import os
@@ -20,7 +21,8 @@ ORDINARY = ("uniform", "integer", "heavy-tailed")
 HARD = ("one-price", "identical", "break-even", "two-clusters", "half-rigid")
 RULES = ("flat-fee", "falling-price", "skewed-fee", "rounded-fee", "mixed-fees")
 DATED = ("tardiness", "early-tardy", "releases", "compressible-due")
-SIZES_USED = {"smoke": 1, "medium": 3, "large": None}[os.environ.get("DUEWINDOW_BENCH", "large")]
+SIZE_COUNTS = {"smoke": 1, "medium": 3, "large": None}  # how many of each case's sizes are run
+SIZES_USED = SIZE_COUNTS[os.environ.get("DUEWINDOW_BENCH", "large")]
 
 Work = Callable[[], object]
 
