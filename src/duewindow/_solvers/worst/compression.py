@@ -1,7 +1,16 @@
-"""The best compression once the outer job is known.
+"""The best resources under a min-max goal, once the outer job is known.
 
-The others all add to the span alike, so they are compressed in order of their price for each
-time unit, until the cost of the span falls more slowly than that.
+Apart from the resources, a min-max cost is a convex piecewise linear function of two times. One
+is the time of the *outer job* (the first, or under slack windows the last). The other is the
+*span*, which is the total time of all other jobs. The caller gives that function as planes.
+
+A linear job can be *compressed* from its longest time toward its shortest, at a fixed price for
+each time unit saved. A unit saved on any of the other jobs shortens the span alike, so this is a
+continuous knapsack problem: compress the cheapest jobs first, and stop when a shorter span saves
+no more than the next job's price. The function is convex, so a binary search finds that job.
+At most two jobs end up partly compressed: that one and the outer job.
+
+One sort by price serves every choice of the outer job. The search itself uses exact fractions.
 """
 
 import math
@@ -24,56 +33,79 @@ from duewindow._solvers.worst.planes import (
     ZERO,
     Plane,
     best_saving,
-    fix,
-    height,
-    minimise_out,
-    mix,
+    mean_with_slope,
+    minimise_over,
+    move_origin,
+    raised,
+    value_at_origin,
+    with_slope,
 )
-from duewindow._types import Floats
+from duewindow._types import Floats, Indices
 
 
 class Choice(NamedTuple):
-    """The best plan with one outer job, and the dual solution that proves it."""
+    """The best compression with one outer job, and the dual solution that proves it best.
 
-    outer: int
-    cost: float  # net
-    full: int  # how many of the cheapest jobs, the outer one aside, take their shortest time
-    times: dict[int, Fraction]  # of the outer job, and of one that is partly compressed
-    shares: Plane  # of each case
-    span_weight: float
+    The first ``compressed`` jobs in order of price take their shortest time, and the rest their
+    longest. ``times`` holds the exceptions.
+    """
+
+    outer: int  # the outer job's index
+    cost: float  # with the resources, but without the part that no plan can avoid
+    compressed: int
+    times: dict[int, Fraction]  # by job: the outer job, and the last one to be compressed
+    shares: Plane  # the dual solution: a weight for each of the cost's original planes
+    span_weight: float  # what that dual solution charges for each time unit of the span
 
 
-class PriceList:
-    """The jobs by their price for each time unit saved, with running sums in that order."""
+class JobsByPrice:
+    """The jobs in order of their price for each time unit saved, with prefix sums in that order.
+
+    Attributes
+    ----------
+    longest, shortest, fee, price
+        Arrays by job. ``fee`` is the cost of compressing a job fully. ``price`` is the cost for
+        each time unit, and is infinite for a job that cannot be compressed.
+    order
+        The jobs by ascending price.
+    compressible
+        The number of jobs with a finite price.
+    """
 
     def __init__(self, jobs: Jobs) -> None:
         self.jobs = jobs
-        self.longest, self.shortest = jobs.time, times_with(jobs, jobs.max_resource)
-        self.fee, saving = jobs.resource_cost * jobs.max_resource, self.longest - self.shortest
+        self.longest = jobs.time
+        self.shortest = times_with(jobs, jobs.max_resource)
+        self.fee = jobs.resource_cost * jobs.max_resource
+        saving = self.longest - self.shortest
         with np.errstate(over="ignore"):
             self.price = np.divide(self.fee, saving, np.full(len(jobs), np.inf), where=saving > 0)
         ascending, order = sort_with_order(self.price)
         self.order = order.astype(np.int64)
         self.compressible = int(np.searchsorted(ascending, np.inf))
-        self.sums = np.empty((3, len(jobs) + 1, 2))
-        # The copy is writable like the others, which spares a second compile.
-        for column, sums in zip(
-            (self.longest.copy(), self.shortest, self.fee), self.sums, strict=True
-        ):
-            run_clock(self.order, column, sums)
+        # The copy is writable like the other columns, which spares the kernel a second compile.
+        self.longest_sums = prefix_sums(self.order, self.longest.copy())
+        self.shortest_sums = prefix_sums(self.order, self.shortest)
+        self.fee_sums = prefix_sums(self.order, self.fee)
 
     def resources(self, choice: Choice) -> Floats:
-        """Return each job's resource."""
-        resource, full = np.zeros(len(self.jobs)), self.order[: choice.full]
-        resource[full] = self.jobs.max_resource[full]
+        """Return each job's resource under a choice."""
+        resource = np.zeros(len(self.jobs))
+        compressed = self.order[: choice.compressed]
+        resource[compressed] = self.jobs.max_resource[compressed]
         for job, time in choice.times.items():
             resource[job] = self._resource_for(job, time)
         return resource
 
     def _resource_for(self, job: int, time: Fraction) -> float:
-        """Round toward the shorter time: a little too long may be charged very steeply."""
+        """Return the resource that gives a job this time.
+
+        Round toward the shorter time, since a little too long may be charged very steeply.
+        """
         longest, rate, most = self.longest[job], self.jobs.rate[job], self.jobs.max_resource[job]
-        target = float(time) if float(time) <= time else math.nextafter(float(time), 0.0)
+        target = float(time)
+        if target > time:
+            target = math.nextafter(target, 0.0)
         if target >= longest:
             return 0.0
         if target <= self.shortest[job]:
@@ -84,86 +116,162 @@ class PriceList:
         return float(min(resource, most))
 
 
-class Others:
-    """The price list without the outer job."""
+class _OtherJobs:
+    """A view of the jobs by price that skips the outer job. Here k counts the other jobs."""
 
-    def __init__(self, jobs: PriceList, outer: int) -> None:
-        self.jobs, self.outer = jobs, outer
-        self.rank = int(np.argmax(jobs.order == outer))
-        self.compressible = jobs.compressible - (self.rank < jobs.compressible)
+    def __init__(self, jobs: JobsByPrice, outer: int) -> None:
+        self.jobs = jobs
+        self.outer = outer
+        self.outer_rank = int(np.argmax(jobs.order == outer))
+        self.compressible = jobs.compressible
+        if self.outer_rank < jobs.compressible:
+            self.compressible -= 1
 
     def job(self, k: int) -> int:
-        """Return the k-th cheapest, from 0."""
-        return int(self.jobs.order[k + (k >= self.rank)])
+        """Return the k-th cheapest job, counted from 0."""
+        return int(self.jobs.order[k if k < self.outer_rank else k + 1])
 
     def price(self, k: int) -> Fraction:
+        """Return the k-th cheapest job's price for each time unit."""
         return Fraction(self.jobs.price[self.job(k)])
 
-    def reach(self, k: int) -> int:
-        """Return how far along the whole list the k cheapest go."""
-        return k + (k > self.rank)
+    def prefix_length(self, k: int) -> int:
+        """Return the length of the shortest prefix of all jobs that holds the k cheapest others."""
+        return k if k <= self.outer_rank else k + 1
 
-    def span_and_spend(self, k: int) -> tuple[Fraction, Fraction]:
-        """Return their work and their fees when the k cheapest are compressed."""
-        jobs, outer, reach = self.jobs, self.outer, self.reach(k)
-        longest, shortest, fees = (exact(sums[reach]) for sums in jobs.sums)
-        span = shortest + exact(jobs.sums[0, -1]) - longest
-        if reach > self.rank:
-            return span - Fraction(jobs.shortest[outer]), fees - Fraction(jobs.fee[outer])
-        return span - Fraction(jobs.longest[outer]), fees
-
-
-def exact(moment: Floats) -> Fraction:
-    """Add a reading of a running sum to its rounding error."""
-    return Fraction(moment[0]) + Fraction(moment[1])
+    def span_and_fees(self, k: int) -> tuple[Fraction, Fraction]:
+        """Return the span, and the fees paid, when the k cheapest jobs are fully compressed."""
+        jobs, outer = self.jobs, self.outer
+        prefix = self.prefix_length(k)
+        uncompressed = exact_sum(jobs.longest_sums[-1]) - exact_sum(jobs.longest_sums[prefix])
+        work = exact_sum(jobs.shortest_sums[prefix]) + uncompressed
+        fees = exact_sum(jobs.fee_sums[prefix])
+        # Those sums include the outer job, which counts as compressed if it is in the prefix.
+        if self.outer_rank < prefix:
+            return work - Fraction(jobs.shortest[outer]), fees - Fraction(jobs.fee[outer])
+        return work - Fraction(jobs.longest[outer]), fees
 
 
-def best_with_outer(jobs: PriceList, planes: list[Plane], outer: int) -> Choice:
-    """Minimise the planes plus the resources, over the outer job's time and the span."""
+def prefix_sums(order: Indices, values: Floats) -> Floats:
+    """Return n + 1 rows. Row k is the sum over the first k jobs, as a float and its error."""
+    sums = np.empty((order.size + 1, 2))
+    run_clock(order, values, sums)
+    return sums
+
+
+def exact_sum(row: Floats) -> Fraction:
+    """Return the sum that one row of ``prefix_sums`` stands for."""
+    total, error = row
+    return Fraction(total) + Fraction(error)
+
+
+class _OtherCompression(NamedTuple):
+    """How far the jobs other than the outer one are compressed."""
+
+    full: int  # This many of the cheapest take their shortest time.
+    times: dict[int, Fraction]  # by job: the time of the next, if compressing it pays at all
+    last_price: Fraction  # that job's price for each time unit, or else 0
+    span: Fraction
+    fees: Fraction
+
+
+def best_with_outer(jobs: JobsByPrice, planes: list[Plane], outer: int) -> Choice:
+    """Minimise the cost plus the resources, with the job ``outer`` as the outer job.
+
+    ``planes`` give the cost as a function of the outer job's time and the span.
+    """
     longest = Fraction(jobs.longest[outer])
-    room, price = ZERO, ZERO
+    most_saving = price = ZERO
     if jobs.price[outer] < math.inf:
-        room, price = longest - Fraction(jobs.shortest[outer]), Fraction(jobs.price[outer])
-    lines, others = _with_best_outer_time(planes, longest, room, price), Others(jobs, outer)
+        most_saving = longest - Fraction(jobs.shortest[outer])
+        price = Fraction(jobs.price[outer])
 
-    def does_not_pay(k: int) -> bool:
-        flattest, _ = _tangents(fix(lines, SPAN, others.span_and_spend(k)[0]))
-        return flattest[SPAN] <= others.price(k)
+    cost_by_span = _with_best_outer_time(planes, longest, most_saving, price)
+    others = _OtherJobs(jobs, outer)
+    best = _compress_others(others, cost_by_span)
 
-    # All before the last that pays are compressed fully, and that one as far as it pays.
-    touched = bisect_left(range(others.compressible), True, key=does_not_pay)
-    full, last_price, times = max(touched - 1, 0), ZERO, {}
-    span, spend = others.span_and_spend(full)
-    if touched:
-        job, last_price = others.job(full), others.price(full)
-        most = Fraction(jobs.longest[job]) - Fraction(jobs.shortest[job])
-        saved = best_saving(fix(lines, SPAN, span), SPAN, last_price, most)
-        span, spend = span - saved, spend + last_price * saved
-        times[job] = Fraction(jobs.longest[job]) - saved
-    at_span, uncompressed = fix(lines, SPAN, span), fix(fix(planes, SPAN, span), OUTER, longest)
-    times[outer] = longest - best_saving(uncompressed, OUTER, price, room)
-    dual, steepest = _tangents(at_span)
-    if dual[SPAN] < last_price:
-        dual = mix(steepest, dual, SPAN, last_price)
-    cost = float(height(at_span) + spend)
-    return Choice(outer, cost, others.reach(full), times, dual[SHARES:], float(dual[SPAN]))
+    # Now that the span is settled, recover the outer job's time that was best for it.
+    at_longest = move_origin(move_origin(planes, SPAN, best.span), OUTER, longest)
+    outer_time = longest - best_saving(at_longest, OUTER, price, most_saving)
+
+    at_best_span = move_origin(cost_by_span, SPAN, best.span)
+    dual = _dual_plane(at_best_span, best.last_price)
+    return Choice(
+        outer=outer,
+        cost=float(value_at_origin(at_best_span) + best.fees),
+        compressed=others.prefix_length(best.full),
+        times=best.times | {outer: outer_time},
+        shares=dual[SHARES:],
+        span_weight=float(dual[SPAN]),
+    )
 
 
 def _with_best_outer_time(
-    planes: list[Plane], longest: Fraction, room: Fraction, price: Fraction
+    planes: list[Plane], longest: Fraction, most_saving: Fraction, price: Fraction
 ) -> list[Plane]:
-    """Return lines in the span alone.
+    """Return the cost as a function of the span alone, with the outer job's resource included.
 
-    Count the outer job's time from its shortest. Its resource costs the higher of 0 and
-    ``price · (room − time)``. No plane falls with that time, so it needs no upper bound.
+    Let the outer job take t more than its shortest time. Its resource then costs the higher of 0
+    and ``price · (most_saving − t)``, so each plane appears twice: without that term and with it.
+    No plane falls as t grows, so t needs no upper bound.
     """
-    free = fix(planes, OUTER, longest - room)
-    paid = [(p[CONSTANT] + price * room, p[OUTER] - price, *p[SPAN:]) for p in free]
-    return minimise_out(free + paid, OUTER)
+    unpaid = move_origin(planes, OUTER, longest - most_saving)
+    paid = [
+        with_slope(raised(plane, price * most_saving), OUTER, plane[OUTER] - price)
+        for plane in unpaid
+    ]
+    return minimise_over(unpaid + paid, OUTER)
 
 
-def _tangents(lines: list[Plane]) -> tuple[Plane, Plane]:
-    """Return the flattest and the steepest of the lines that are highest at the origin."""
-    top = height(lines)
-    touching = sorted((p for p in lines if p[CONSTANT] == top), key=lambda p: p[SPAN])
+def _compress_others(others: _OtherJobs, cost_by_span: list[Plane]) -> _OtherCompression:
+    """Compress the cheapest jobs, for as long as a shorter span saves more than their price."""
+
+    def does_not_pay(k: int) -> bool:
+        """With the k cheapest jobs compressed, tell whether the next should be left alone."""
+        span, _ = others.span_and_fees(k)
+        flattest, _ = _tangents(move_origin(cost_by_span, SPAN, span))
+        return flattest[SPAN] <= others.price(k)
+
+    paying = bisect_left(range(others.compressible), True, key=does_not_pay)
+    if paying == 0:
+        span, fees = others.span_and_fees(0)
+        return _OtherCompression(full=0, times={}, last_price=ZERO, span=span, fees=fees)
+
+    # All jobs before the last that pays are compressed fully, and that one as far as it pays.
+    full = paying - 1
+    span, fees = others.span_and_fees(full)
+    job, price = others.job(full), others.price(full)
+    longest = Fraction(others.jobs.longest[job])
+    most_saving = longest - Fraction(others.jobs.shortest[job])
+    saved = best_saving(move_origin(cost_by_span, SPAN, span), SPAN, price, most_saving)
+    return _OtherCompression(
+        full=full,
+        times={job: longest - saved},
+        last_price=price,
+        span=span - saved,
+        fees=fees + price * saved,
+    )
+
+
+def _dual_plane(at_best_span: list[Plane], last_price: Fraction) -> Plane:
+    """Return a tangent at the best span that proves the compression optimal.
+
+    Its slope must be at least the price of every compressed job, and at most that of every job
+    that could be compressed further. The flattest tangent meets the second condition, since
+    compressing stopped here. If it fails the first, a mean with the steepest tangent meets both.
+    """
+    flattest, steepest = _tangents(at_best_span)
+    if flattest[SPAN] < last_price:
+        return mean_with_slope(steepest, flattest, SPAN, last_price)
+    return flattest
+
+
+def _tangents(planes: list[Plane]) -> tuple[Plane, Plane]:
+    """Return the flattest and the steepest tangent at the origin, along the span.
+
+    Their slopes are what a slightly shorter span saves, and what a slightly longer one costs.
+    """
+    top = value_at_origin(planes)
+    touching = [plane for plane in planes if plane[CONSTANT] == top]
+    touching.sort(key=lambda plane: plane[SPAN])
     return touching[0], touching[-1]

@@ -1,8 +1,20 @@
-"""Choose the outer job, and build the plan.
+"""Solve a min-max goal: choose the outer job, and build the schedule and its certificate.
 
-Solving for one outer job gives a weight for its time and one for the span. At those weights,
-one pass bounds the cost with every other job in its place. The job of least bound is solved
-next, until none is left that could be better.
+With the jobs running back to back, the cost depends on the order only through the *outer job*.
+That is the first job, or under slack windows the last. All other jobs count only by their total
+time, the *span*. ``best_with_outer`` solves the problem exactly for one outer job, so trying all
+n would do. Bounds spare nearly all of those tries.
+
+Each try gives a dual solution: a linear lower bound c + λ·(outer time) + w·span on the cost
+without resources, where λ ≤ w. Let φ_j(x) be the least cost of job j, with its resource, if each
+unit of its time costs x. Then no plan whose outer job is f costs less than
+
+    c + φ_f(λ) + Σ_(j ≠ f) φ_j(w).
+
+One pass gives this bound for every f. The job with the least bound is tried next, until no job is
+left that could be better. The certificate lists the dual solutions of all tries.
+
+Costs and bounds here are *net*: they leave out the part that no plan can avoid.
 """
 
 import math
@@ -15,119 +27,162 @@ from duewindow._model.internal import times_with
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate
-from duewindow._solvers.frames.clock import run_clock
 from duewindow._solvers.frames.plan import Plan
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.tolerances import LAST_DIGITS
 from duewindow._solvers.shared.total import Found
-from duewindow._solvers.worst.compression import Choice, PriceList, best_with_outer, exact
+from duewindow._solvers.worst.compression import (
+    Choice,
+    JobsByPrice,
+    best_with_outer,
+    exact_sum,
+    prefix_sums,
+)
 from duewindow._solvers.worst.timing import Cases
+from duewindow._solvers.worst.tuning import SEARCH_SHARE
 from duewindow._types import Floats, Indices
-
-SEARCH_SHARE = 0.25  # The part of the gap that the choice of job may leave; rounding gets the rest.
 
 
 class Worst:
     """The solver for ``WorstJob`` and ``WorstTerm``."""
 
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
-        cases, jobs = Cases(problem), _price_list(problem)
-        proof = _search(cases, jobs, limits)
-        outer, rest = [proof.best.outer], np.delete(np.arange(len(jobs.jobs)), proof.best.outer)
-        sequence = np.concatenate((rest, outer) if cases.frame.lag else (outer, rest))
-        return _solution(problem, cases, sequence, jobs.resources(proof.best), proof)
+        """Find the best plan. All jobs but the outer one keep the input's order."""
+        cases = Cases(problem)
+        jobs = _jobs_by_price(problem)
+        search = _search(cases, jobs, limits)
+        outer = [search.best.outer]
+        others = np.delete(np.arange(len(problem.jobs)), search.best.outer)
+        sequence = np.concatenate((others, outer) if cases.frame.lag else (outer, others))
+        return _solution(problem, cases, sequence, jobs.resources(search.best), search)
 
     def evaluate(
         self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
     ) -> Solution:
-        cases, jobs = Cases(problem), _price_list(problem)
+        """Find the best plan with this order, and these resources if given. Bound all orders."""
+        cases = Cases(problem)
+        jobs = _jobs_by_price(problem)
         if resource is None:
-            choice = best_with_outer(jobs, cases.planes, int(sequence[_outer_position(cases)]))
+            choice = best_with_outer(jobs, cases.planes, _outer_job(cases, sequence))
             resource = jobs.resources(choice)
         return _solution(problem, cases, sequence, resource, _search(cases, jobs, limits))
 
     def unavoidable(self, problem: Problem) -> float:
+        """Return what the schedule would cost if all jobs took no time."""
         return Cases(problem).prices.unavoidable
 
 
-class _Proof(NamedTuple):
+class _Search(NamedTuple):
+    """The outcome of the search over outer jobs."""
+
     best: Choice
-    bound: float
-    shares: list[Fraction]  # those of every job solved, one after another
+    bound: float  # on the cost with any outer job
+    shares: list[Fraction]  # the dual solutions of all tries, one after another
 
 
-def _price_list(problem: Problem) -> PriceList:
+def _jobs_by_price(problem: Problem) -> JobsByPrice:
     assert isinstance(problem.jobs, Jobs)
-    return PriceList(problem.jobs)
+    return JobsByPrice(problem.jobs)
 
 
-def _outer_position(cases: Cases) -> int:
-    return -1 if cases.frame.lag else 0
+def _outer_job(cases: Cases, sequence: Indices) -> int:
+    """Return the last job of a sequence under slack windows (lag 1), and otherwise the first."""
+    return int(sequence[-1] if cases.frame.lag else sequence[0])
 
 
-def _search(cases: Cases, jobs: PriceList, limits: Limits) -> _Proof:
-    """Start from the input's order, so that a tie keeps it."""
-    hopeful = np.arange(len(jobs.jobs))
-    bounds, ruled_out = np.zeros(hopeful.size), math.inf
+def _search(cases: Cases, jobs: JobsByPrice, limits: Limits) -> _Search:
+    """Try outer jobs, least bound first. Begin with the input's own, so that a tie keeps it."""
+    candidates = np.arange(len(jobs.jobs))
+    bounds = np.zeros(candidates.size)  # by candidate: the best bound on plans with it outside
+    least_dropped_bound = math.inf
     shares: list[Fraction] = []
-    best = choice = best_with_outer(jobs, cases.planes, int(hopeful[_outer_position(cases)]))
+    best = choice = best_with_outer(jobs, cases.planes, _outer_job(cases, candidates))
     while True:
         shares += choice.shares
-        best = choice if choice.cost < best.cost else best
-        np.maximum(bounds, _bounds_from(cases, jobs, choice, hopeful), out=bounds)
-        bounds[hopeful == choice.outer] = choice.cost
+        if choice.cost < best.cost:
+            best = choice
+        np.maximum(bounds, _bounds_from(cases, jobs, choice, candidates), out=bounds)
+        bounds[candidates == choice.outer] = choice.cost  # This drops the job that was just tried.
+
         promising = bounds < best.cost * (1 - SEARCH_SHARE * limits.gap)
-        ruled_out = min(ruled_out, float(bounds.min(where=~promising, initial=math.inf)))
-        hopeful, bounds = hopeful[promising], bounds[promising]
-        bound = float(bounds.min(initial=ruled_out))
+        dropped_bound = float(bounds.min(where=~promising, initial=math.inf))
+        least_dropped_bound = min(least_dropped_bound, dropped_bound)
+        candidates, bounds = candidates[promising], bounds[promising]
+
+        bound = float(bounds.min(initial=least_dropped_bound))
         limits.tell(best.cost, bound)
-        if hopeful.size == 0 or limits.out_of_time():
-            return _Proof(best, bound, shares)
-        choice = best_with_outer(jobs, cases.planes, int(hopeful[bounds.argmin()]))
+        if candidates.size == 0 or limits.out_of_time():
+            return _Search(best, bound, shares)
+        choice = best_with_outer(jobs, cases.planes, int(candidates[bounds.argmin()]))
 
 
-def _bounds_from(cases: Cases, jobs: PriceList, choice: Choice, rivals: Indices) -> Floats:
-    """Bound the cost with each rival as the outer job, at the weights of one choice.
+def _bounds_from(cases: Cases, jobs: JobsByPrice, choice: Choice, candidates: Indices) -> Floats:
+    """Bound the cost with each candidate as the outer job, by the dual solution of one try.
 
-    Going outside lowers a job's weight from the span's to the outer one, and saves the integral
-    of its best time over the weights between. A job is long below its price and short above.
-    Integrating the difference of two jobs' times keeps its digits, however long both are.
+    The bound for the tried job g is its cost. For a candidate f, the two jobs exchange their
+    weights λ and w, which adds (φ_g(w) − φ_g(λ)) − (φ_f(w) − φ_f(λ)).
+
+    The slope of φ_j at x is the job's best time at that weight: its longest while x is below its
+    price, and its shortest above. So the sum is the integral, from λ to w, of g's best time less
+    f's. The two prices cut that range into three parts, in each of which the difference is
+    constant. Subtracting the times first keeps their digits, however long both jobs are.
     """
-    low, high, own = float(cases.outer_weight(choice.shares)), choice.span_weight, choice.outer
-    longest, shortest = jobs.longest[rivals], jobs.shortest[rivals]
-    turn, own_turn = np.clip(jobs.price[rivals], low, high), np.clip(jobs.price[own], low, high)
-    own_longest, own_shortest = jobs.longest[own], jobs.shortest[own]
-    only_one_short = np.where(turn < own_turn, own_longest - shortest, own_shortest - longest)
-    bounds = np.full(rivals.size, choice.cost)
-    for width, difference in (
-        (np.minimum(turn, own_turn) - low, own_longest - longest),
-        (np.abs(turn - own_turn), only_one_short),
-        (high - np.maximum(turn, own_turn), own_shortest - shortest),
-    ):
-        rounding = (width > 0) * (LAST_DIGITS * high) * np.abs(difference)
-        bounds += width * difference - rounding
+    outer_weight = float(cases.outer_weight(choice.shares))
+    span_weight = choice.span_weight
+    longest, shortest = jobs.longest[candidates], jobs.shortest[candidates]
+    tried_longest, tried_shortest = jobs.longest[choice.outer], jobs.shortest[choice.outer]
+    price = np.clip(jobs.price[candidates], outer_weight, span_weight)
+    tried_price = np.clip(jobs.price[choice.outer], outer_weight, span_weight)
+
+    one_is_short = np.where(price < tried_price, tried_longest - shortest, tried_shortest - longest)
+    parts = (
+        (np.minimum(price, tried_price) - outer_weight, tried_longest - longest),  # Both are long.
+        (np.abs(price - tried_price), one_is_short),
+        (span_weight - np.maximum(price, tried_price), tried_shortest - shortest),  # Both short.
+    )
+    bounds = np.full(candidates.size, choice.cost)
+    for width, time_difference in parts:
+        # A width is a difference of rounded weights. Allow for its error, unless it is empty.
+        width_error = np.where(width > 0, LAST_DIGITS * span_weight, 0.0)
+        bounds += width * time_difference - width_error * np.abs(time_difference)
     return bounds
 
 
 def _solution(
-    problem: Problem, cases: Cases, sequence: Indices, resource: Floats, proof: _Proof
+    problem: Problem, cases: Cases, sequence: Indices, resource: Floats, search: _Search
 ) -> Solution:
-    jobs, prices = problem.jobs, cases.prices
-    time, clock = times_with(jobs, resource), np.empty((len(jobs) + 1, 2))
-    run_clock(sequence, time, clock)
-    outer = Fraction(time[sequence[_outer_position(cases)]])
-    layout = cases.lay_out(outer, exact(clock[-1]) - outer)
-    spend = float((jobs.resource_cost * resource).sum())
-    # One float is too coarse for a share: its error would be multiplied by the window's start.
-    data = {
-        "shares": np.array([float(share) for share in proof.shares]),
-        "remainders": np.array([float(s - Fraction(float(s))) for s in proof.shares]),
-    }
-    costs = spend, layout.cost, prices.unavoidable
-    plan = Plan(sequence, resource, time, *costs, prices, clock, layout.placement)
-    found = Found(plan, proof.bound, Certificate(kind="worst", data=data), "min-max")
-    solution = found.solution(problem)._replace(breakdown=layout.breakdown | {"resource": spend})
-    if cases.own_windows:
-        return solution._replace(schedule=cases.draw_back_windows(plan.framed()))
+    """Time a sequence with its resources, and attach the search's bound and certificate."""
+    time = times_with(problem.jobs, resource)
+    work_done = prefix_sums(sequence, time)
+    outer_time = Fraction(time[_outer_job(cases, sequence)])
+    timing = cases.best_timing(outer_time, span=exact_sum(work_done[-1]) - outer_time)
+    spend = float((problem.jobs.resource_cost * resource).sum())
+    plan = Plan(
+        sequence=sequence,
+        resource=resource,
+        time=time,
+        spend=spend,
+        timing_cost=timing.cost,
+        unavoidable=cases.prices.unavoidable,
+        prices=cases.prices,
+        clock=work_done,
+        placement=timing.placement,
+    )
+    found = Found(plan, search.bound, _certificate(search.shares), method="min-max")
+    solution = found.solution(problem)._replace(breakdown=timing.breakdown | {"resource": spend})
+    if cases.individual:
+        return solution._replace(schedule=cases.with_individual_windows(plan.framed()))
     return solution
+
+
+def _certificate(shares: list[Fraction]) -> Certificate:
+    """Store each share as a float and a remainder.
+
+    One float is too coarse, since its error would be multiplied by the window's start.
+    """
+    data = {
+        "shares": np.array([float(share) for share in shares]),
+        "remainders": np.array([float(share - Fraction(float(share))) for share in shares]),
+    }
+    return Certificate(kind="worst", data=data)
