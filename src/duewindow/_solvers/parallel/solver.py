@@ -1,4 +1,21 @@
-"""From the levels to a plan and a bound, with a search where an edge is restrictive."""
+"""Solve for identical machines whose jobs share their prices and one window rule.
+
+The machines are tied together only by the window: on each of them, the work before the window must
+fit before its start, and the work inside it must fit in its size. A Lagrangian relaxation charges
+σ and μ for each time unit of that work instead. Each position on a machine then has a weight, and
+the relaxed problem is an assignment of jobs to weights. The steps are:
+
+1. Solve the relaxation. It gives a lower bound, and spreading its jobs over the machines gives a
+   plan. If the start or the size is chosen, its multiplier follows from its price.
+2. If a given start or size is too tight for the work, search for the σ and μ with the best bound.
+   Any values from 0 up give a true bound, and each try gives another plan.
+3. If a gap is left, try to narrow it. A window that is given at both ends can go to the solver
+   for given dates. Otherwise a linear programme improves the best plan's resources and timing.
+
+A *route* lists each machine's jobs in running order, followed by NEXT_MACHINE. The prices are α on
+completion, β on earliness and γ on tardiness. Costs and bounds are *net*: they leave out the part
+that no plan can avoid.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,10 +29,18 @@ from duewindow._model.internal import times_with
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem, has_given_windows
 from duewindow._model.result import PROVEN, Certificate
-from duewindow._solvers.frames.prices import ALPHA, BETA, GAMMA, Prices, prices_of
+from duewindow._solvers.frames.prices import ALPHA, GAMMA, Prices, prices_of
 from duewindow._solvers.frames.rules import frame_of
-from duewindow._solvers.parallel.levels import BEFORE, INSIDE, dealt, levels_of
-from duewindow._solvers.parallel.plan import ParallelPlan, timed
+from duewindow._solvers.parallel import tuning
+from duewindow._solvers.parallel.levels import (
+    BEFORE,
+    INSIDE,
+    level_count,
+    levels_of,
+    shared_prices,
+    spread_over_machines,
+)
+from duewindow._solvers.parallel.plan import ParallelPlan, priced_plan
 from duewindow._solvers.shared.incumbent import Incumbent
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.planes import Cut, Point, maximise
@@ -26,71 +51,97 @@ from duewindow._solvers.shared.total import Candidate, Found, SumSolver
 from duewindow._types import Floats, Indices
 
 METHOD = "parallel"
-POLISHED_JOBS = 2000  # Up to this many, the best route gets its very best resources and timing,
-CLOSE_ENOUGH = 1e-6  # unless its gap is below this.
-FEW_JOBS, WIDE_GAP = 100, 1e-3  # Either makes it worth asking the solver for given windows.
 
 
 @dataclass
 class Parallel(SumSolver[Candidate]):
-    """The solver for linear jobs with shared prices, and no makespan price."""
+    """The solver for linear jobs with shared prices, and no makespan price.
 
-    engine: Callable[[Jobs], Any]  # assigns jobs to ascending weights
-    dated: Callable[[], SumSolver[Any]]  # takes windows that are given, with any prices
+    Solvers do not import each other, so this one is handed makers for the two that it needs.
+    """
+
+    make_engine: Callable[[Jobs], Any]  # The engine assigns these jobs to ascending weights.
+    make_dates_solver: Callable[[], SumSolver[Any]]  # It takes given windows, with any prices.
 
     def search(self, problem: Problem, method: str, limits: Limits) -> Found[Candidate]:
-        best, n = _Relaxation(problem, self.engine, limits), len(problem.jobs)
+        """Find the best plan and bound."""
+        best = _Relaxation(problem, self.make_engine, limits)
         best.maximise()
-        if best.finished():
-            return best.found(METHOD)
-        gap = 1 - best.bound / best.cost
-        if has_given_windows(problem) and (n <= FEW_JOBS or gap > WIDE_GAP):
-            self._hand_over(problem, best)
-        elif n <= POLISHED_JOBS and gap > CLOSE_ENOUGH and limits.effort:
-            best.offer(self._by_programme(problem, best.plan.sequence, None, limits) or best.plan)
+        if not best.finished():
+            self._narrow_gap(problem, best)
         return best.found(METHOD)
 
     def evaluate(
         self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
     ) -> Solution:
+        """Return the plan of ``arrange``, with the bound of a whole search."""
         found = self.search(problem, "auto", limits)
-        return found._replace(
-            plan=self.arrange(problem, sequence, resource), exhausted=False
-        ).solution(problem)
+        plan = self.arrange(problem, sequence, resource)
+        return found._replace(plan=plan, exhausted=False).solution(problem)
 
     def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Candidate:
+        """Find the best plan with this order, and these resources if given.
+
+        ``sequence`` is a route, or a plain order whose jobs each take the first free machine.
+        """
         if has_given_windows(problem):
-            dated: Candidate = self.dated().arrange(problem, sequence, resource)
-            return dated.rebased(self.unavoidable(problem))
-        jobs = problem.jobs
+            plan: Candidate = self.make_dates_solver().arrange(problem, sequence, resource)
+            return plan.rebased(self.unavoidable(problem))
+        route = sequence
         if sequence[-1] != NEXT_MACHINE:
-            time = times_with(jobs, np.zeros(len(jobs)) if resource is None else resource)
-            sequence = first_free(sequence, time, 0 * time, min(problem.machines, len(jobs)))
-        if plan := self._by_programme(problem, sequence, resource, Limits()):
-            return plan
+            n = len(problem.jobs)
+            time = times_with(problem.jobs, np.zeros(n) if resource is None else resource)
+            release = np.zeros(n)
+            route = first_free(sequence, time, release, min(problem.machines, n))
+        if best := _by_programme(problem, route, resource, Limits()):
+            return best
         raise InputError("the best timing of this order was not found; use less far-apart scales")
 
     def unavoidable(self, problem: Problem) -> float:
+        """Return the cost that a given window start and size force on every plan."""
         return _prices(problem).unavoidable
 
-    def _hand_over(self, problem: Problem, best: "_Relaxation") -> None:
-        """That solver sets more aside as unavoidable."""
-        solver, limits, unavoidable = self.dated(), best.limits, best.prices.unavoidable
-        extra = solver.unavoidable(problem) - unavoidable
-        told = limits._replace(report=lambda cost, bound: limits.tell(cost + extra, bound + extra))
-        found = solver.search(problem, "auto", told)
-        best.offer(found.plan.rebased(unavoidable))
+    def _narrow_gap(self, problem: Problem, best: "_Relaxation") -> None:
+        """Take one of the two slower steps, if the problem's size and gap make it worth while."""
+        n = len(problem.jobs)
+        gap = 1 - best.bound / best.cost
+        worth_dates_solver = n <= tuning.FEW_JOBS or gap > tuning.WIDE_GAP
+        worth_programme = (
+            n <= tuning.MOST_JOBS_FOR_PROGRAMME and gap > tuning.LEAST_GAP_FOR_PROGRAMME
+        )
+        if worth_dates_solver and has_given_windows(problem):
+            self._try_dates_solver(problem, best)
+        elif worth_programme and best.limits.effort > 0:
+            improved = _by_programme(problem, best.plan.sequence, None, best.limits)
+            best.offer(improved or best.plan)
+
+    def _try_dates_solver(self, problem: Problem, best: "_Relaxation") -> None:
+        """Run the solver for given dates, and keep its plan and its bound where they are better.
+
+        It counts more of the cost as unavoidable, so the difference is added to its net figures.
+        """
+        solver = self.make_dates_solver()
+        difference = solver.unavoidable(problem) - best.prices.unavoidable
+
+        def report(cost: float, bound: float) -> None:
+            best.limits.tell(cost + difference, bound + difference)
+
+        found = solver.search(problem, "auto", best.limits._replace(report=report))
+        best.offer(found.plan.rebased(best.prices.unavoidable))
         best.exhausted = found.exhausted
-        if found.bound + extra > best.bound:
-            best.bound, best.certificate = found.bound + extra, found.certificate
+        if found.bound + difference > best.bound:
+            best.bound = found.bound + difference
+            best.certificate = found.certificate
 
-    def _by_programme(
-        self, problem: Problem, route: Indices, resource: Floats | None, limits: Limits
-    ) -> ParallelPlan | None:
-        from duewindow._solvers.parallel.programme import best_by_programme  # It loads SciPy.
 
-        assert isinstance(problem.jobs, Jobs)
-        return best_by_programme(_prices(problem), problem.jobs, route, resource, limits)
+def _by_programme(
+    problem: Problem, route: Indices, resource: Floats | None, limits: Limits
+) -> ParallelPlan | None:
+    """Solve the linear programme of a route. It is imported late, since it loads SciPy."""
+    from duewindow._solvers.parallel.programme import best_by_programme
+
+    assert isinstance(problem.jobs, Jobs)
+    return best_by_programme(_prices(problem), problem.jobs, route, resource, limits)
 
 
 def _prices(problem: Problem) -> Prices:
@@ -100,40 +151,84 @@ def _prices(problem: Problem) -> Prices:
 
 
 class _Relaxation(Incumbent[Candidate]):
-    def __init__(self, problem: Problem, engine: Callable[[Jobs], Any], limits: Limits) -> None:
+    """The Lagrangian relaxation, with the best plan and the best bound that it has given."""
+
+    def __init__(
+        self, problem: Problem, make_engine: Callable[[Jobs], Any], limits: Limits
+    ) -> None:
         super().__init__(limits)
         assert isinstance(problem.jobs, Jobs)
-        self.jobs, self.prices, self.engine = problem.jobs, _prices(problem), engine(problem.jobs)
-        self.n, self.machines = len(self.jobs), min(problem.machines, len(self.jobs))
+        self.jobs = problem.jobs
+        self.prices = _prices(problem)
+        self.engine = make_engine(problem.jobs)
+        self.n = len(self.jobs)
+        self.machines = min(problem.machines, self.n)  # Any further machines would stay empty.
 
     def maximise(self) -> None:
-        """Search the multipliers, if some machine's work overruns a given start or size."""
-        prices, count = self.prices, -(-self.n // self.machines)
-        first, all_tardy = self.cut_at((0.0, 0.0)), count * float(prices.by_job[0, GAMMA])
-        box = count * float(prices.by_job[0, ALPHA]) + all_tardy, all_tardy
-        box = box[0] * (prices.start > 0), box[1] * (prices.size > 0)
-        if not self.finished() and any(
-            b and slope > 0 for b, slope in zip(box, first.slope, strict=True)
-        ):
-            precision = max(min(self.limits.gap, PROVEN), 0.01 / self.n**2)
-            maximise(self.cut_at, first, box, precision=precision, finished=self.finished)
+        """Solve with σ = μ = 0. If the work overruns a given start or size, search higher ones."""
+        first = self.cut_at((0.0, 0.0))
+        if self.finished():
+            return
+        highest = self._highest_multipliers()
+        # The bound's slope along a multiplier is the overrun that the multiplier prices.
+        if any(top > 0 and slope > 0 for top, slope in zip(highest, first.slope, strict=True)):
+            useful_precision = tuning.MULTIPLIER_PRECISION / self.n**2
+            precision = max(min(self.limits.gap, PROVEN), useful_precision)
+            maximise(self.cut_at, first, highest, precision=precision, finished=self.finished)
 
-    def cut_at(self, at: Point) -> Cut[None]:
-        prices, m = self.prices, self.machines
-        levels = levels_of(prices, self.n, m, *at)
-        assignment = self.engine.assign(np.repeat(levels.weight, m)[: self.n], self.limits)
-        constant = m * (at[0] * prices.start + at[1] * prices.size)
-        if (bound := assignment.bound - constant * (1 + LAST_DIGITS)) > self.bound:
-            proof = Certificate(kind=METHOD, thresholds=assignment.thresholds)
-            self.bound, self.certificate = (
-                bound,
-                proof.replace(start_multiplier=at[0], size_multiplier=at[1]),
+    def _highest_multipliers(self) -> Point:
+        """Return the σ and μ beyond which all work would rather lie after the window.
+
+        A multiplier is searched only for a given start or size above 0, so others get a limit of 0.
+        """
+        prices = self.prices
+        jobs_per_machine = level_count(self.n, self.machines)
+        completion = jobs_per_machine * float(prices.by_job[0, ALPHA])
+        tardiness = jobs_per_machine * float(prices.by_job[0, GAMMA])
+        highest_sigma = completion + tardiness if prices.start > 0 else 0.0
+        highest_mu = tardiness if prices.size > 0 else 0.0
+        return highest_sigma, highest_mu
+
+    def cut_at(self, multipliers: Point) -> Cut[None]:
+        """Solve the relaxation at (σ, μ), and keep its bound and its plan where they are better.
+
+        Returns a cutting plane: the relaxation's value there, and its slope along each multiplier.
+        """
+        prices, machines = self.prices, self.machines
+        sigma, mu = multipliers
+        levels = levels_of(prices, self.n, machines, sigma, mu)
+        weights = np.repeat(levels.weight, machines)[: self.n]  # Each machine offers each weight.
+        assignment = self.engine.assign(weights, self.limits)
+
+        # The multipliers charged all the work, so refund what fits. Err toward a lower bound.
+        refund = machines * (sigma * prices.start + mu * prices.size)
+        bound = assignment.bound - refund * (1 + LAST_DIGITS)
+        if bound > self.bound:
+            self.bound = bound
+            self.certificate = Certificate(
+                kind=METHOD,
+                start_multiplier=sigma,
+                size_multiplier=mu,
+                thresholds=assignment.thresholds,
             )
+
         time = times_with(self.jobs, assignment.resource)
-        route, work = dealt(levels, assignment.order, time, m)
-        opens = prices.start if prices.start_given else float(work[BEFORE].max())
-        runs_at_once = prices.by_job[0, ALPHA] > prices.by_job[0, BETA]
-        lead = np.full(m, opens) if runs_at_once else work[BEFORE]
-        self.offer(timed(prices, self.jobs, route, assignment.resource, lead, opens))
-        overrun = work[BEFORE].sum() - m * prices.start, work[INSIDE].sum() - m * prices.size
-        return Cut(at, assignment.bound - constant + assignment.excess, None, lambda: overrun)
+        route, work = spread_over_machines(levels, assignment.order, time, machines)
+        self.offer(self._plan(route, assignment.resource, work[BEFORE]))
+
+        overrun = (
+            work[BEFORE].sum() - machines * prices.start,
+            work[INSIDE].sum() - machines * prices.size,
+        )
+        value = assignment.bound - refund + assignment.excess  # the cost of this very assignment
+        return Cut(multipliers, value, None, lambda: overrun)
+
+    def _plan(self, route: Indices, resource: Floats, early_work: Floats) -> ParallelPlan:
+        """Time a route as the relaxation meant it. ``early_work`` is by machine."""
+        prices = self.prices
+        opens = prices.start if prices.start_given else float(early_work.max())
+        # A machine's lead is how long before the window's start it begins. If α > β, waiting never
+        # pays, and all begin at time 0. Otherwise each ends its early work as the window opens.
+        alpha, beta, _ = shared_prices(prices)
+        lead = np.full(self.machines, opens) if alpha > beta else early_work
+        return priced_plan(prices, self.jobs, route, resource, lead, opens)
