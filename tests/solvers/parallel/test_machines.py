@@ -45,7 +45,20 @@ def test_against_every_pair_of_queues(rule, seed):
     cuts = itertools.product(itertools.permutations(range(4)), range(3))
     optimum = min(cost_of_queues(problem, (order[:k], order[k:])) for order, k in cuts)
     result = dw.solve(problem)
-    assert dw.verify(problem, result).lower_bound - 1e-7 <= optimum <= result.objective + 1e-7
+    bound = dw.verify(problem, result).lower_bound
+    assert bound - 1e-7 <= optimum <= result.objective + 1e-7
+
+    # The plan has the best resources, starts and window for its own queues.
+    queues = [[j for j in result.sequence if result.machine[j] == k] for k in range(2)]
+    assert result.objective == pytest.approx(cost_of_queues(problem, queues), abs=1e-6)
+
+    if problem.window.start is not None and problem.window.size is not None:
+        assert bound == pytest.approx(result.objective, abs=1e-6)
+    else:
+        # Two jobs to a machine cannot be balanced well, so only a wide band holds.
+        avoidable = optimum - result.unavoidable
+        assert optimum - bound <= 0.3 * avoidable + 1e-7
+        assert result.objective - optimum <= 0.5 * avoidable + 1e-7
 
 
 @pytest.mark.parametrize("rule", instances.RULES)
