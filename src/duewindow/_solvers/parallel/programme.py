@@ -155,7 +155,8 @@ def _objective(prices: Prices, positions: _Positions) -> Floats:
     )
     of_window = (alpha * n + prices.start_price, prices.size_price)
     scale = float(by_job.max()) or 1.0
-    return np.append(by_job, of_window) / scale
+    objective: Floats = np.append(by_job, of_window) / scale
+    return objective
 
 
 def _bounds(prices: Prices, positions: _Positions) -> list[tuple[float | None, float | None]]:
