@@ -44,10 +44,30 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
                 ), printed
 
 
+def links(page):
+    """Return the file and the anchor of each link. A link with no file stays on its page."""
+    targets = re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8"))
+    return [(page.parent / file if file else page, anchor) for file, anchor in targets]
+
+
+def anchors(page):
+    """Return the anchors that GitHub gives to a page's headings."""
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text("utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    targets = re.findall(r"\]\(([^)#:]+)[#)]", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert [file.name for file, _ in links(page) if not file.exists()] == []
+    to_headings = [(file, anchor) for file, anchor in links(page) if anchor]
+    assert [
+        (file.name, anchor) for file, anchor in to_headings if anchor not in anchors(file)
+    ] == []
+
+
+def test_the_readme_links_to_every_page():
+    readme, *manual = PAGES
+    assert set(manual) - {file for file, _ in links(readme)} == set()
 
 
 def test_every_name_and_flag_is_documented():
