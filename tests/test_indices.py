@@ -50,7 +50,7 @@ def tour(force=False):
 
     with pytest.MonkeyPatch.context() as patch:
         if force:
-            patch.setattr(flow, "CORE", 0)
+            patch.setattr(flow, "TRADE_ABOVE", 0)
             patch.setattr(sorting, "FEW", 0)
             patch.setattr(line, "FEW", 0)
         for family in ("uniform", "identical", "break-even", "one-price"):

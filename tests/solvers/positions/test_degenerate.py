@@ -13,7 +13,7 @@ import duewindow as dw
 from duewindow._solvers.positions.assignment import flow, repair
 from duewindow._solvers.positions.assignment.degenerate import levels, newton
 from duewindow._solvers.positions.assignment.degenerate.cells import gather
-from duewindow._solvers.positions.assignment.degenerate.rounding import round_shares
+from duewindow._solvers.positions.assignment.degenerate.rounding import round_fractions
 from duewindow._solvers.positions.assignment.degenerate.steps import _Dual
 from duewindow._solvers.positions.assignment.line import build_line
 from duewindow._solvers.positions.assignment.unfixed import Unfixed, contract
@@ -39,17 +39,17 @@ def work(monkeypatch):
         monkeypatch.setattr(module, name, lambda *given: counts.update([label]) or real(*given))
 
     monkeypatch.setattr(repair, "remove_regrets", counted_repair)
-    count_calls(newton, "_answer", "passes")
-    count_calls(_Dual, "answer", "answers at steps")
-    count_calls(levels, "balance", "levels")
+    count_calls(newton, "_respond", "passes")
+    count_calls(_Dual, "evaluate", "evaluations at steps")
+    count_calls(levels, "maximise_dual", "levels")
     count_calls(flow, "find_unfixed", "searches for unfixed")
     return counts
 
 
 @pytest.fixture
 def always_a_core(monkeypatch):
-    for name, value in {"MOST_UNFIXED": 0, "FEW_NODES": 0, "ROUNDING_LOSS": 0, "SMALL": 0}.items():
-        monkeypatch.setattr(flow, name, value)
+    for name in ("MOST_UNFIXED", "FEW_NODES", "ROUNDING_LOSS", "SMALL_JOBS"):
+        monkeypatch.setattr(flow, name, 0)
 
 
 def proven_gap(problem, result):
@@ -121,7 +121,7 @@ def test_steep_steps_for_jobs_that_shrink_to_nothing(steps, span, work):
     time = np.random.default_rng(1).uniform(1, 10, 100_000)
     jobs = dw.Jobs(time, 1, time, 5.5 * span**0.5 / time)
     check_steps(jobs, np.geomspace(1, span, steps), work)
-    assert work["answers at steps"] < 200
+    assert work["evaluations at steps"] < 200
 
 
 def check_steps(jobs, levels, work):
@@ -144,9 +144,9 @@ def check_steps(jobs, levels, work):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_steps_drop_most_jobs_and_need_one_round_however_rounding_falls(seed, work, monkeypatch):
-    sizes, real = [], _Dual.balance
+    sizes, real = [], _Dual.maximise
     monkeypatch.setattr(
-        _Dual, "balance", lambda d, *a: sizes.append(d.members.fee.size) or real(d, *a)
+        _Dual, "maximise", lambda d, *a: sizes.append(d.jobs.fee.size) or real(d, *a)
     )
     n = 120_000
     weights = (np.arange(n) * 30 // n + 0.5) * n / 20
@@ -163,7 +163,7 @@ def test_a_core_too_small_to_round_still_starts_the_repair_step(work):
 
 
 def test_steps_that_leave_no_job_near_break_even(monkeypatch):
-    monkeypatch.setattr(f"{_Dual.__module__}.REACH", -1.0)
+    monkeypatch.setattr(f"{_Dual.__module__}.FIXING_PENALTIES", -1.0)
     weights = (np.arange(N) * 4 // N + 0.5) * 1.5 * N / 4
     found = dw.assign(dw.generate(N, "flat-fee").jobs, weights)
     assert found.lower_bound == pytest.approx(found.objective, rel=5e-10)
@@ -186,7 +186,7 @@ def test_a_core_that_rounding_cannot_settle_is_handed_to_the_repair_step(work, m
 
 
 def test_the_penalty_grows_when_a_level_does_not_settle(work, monkeypatch):
-    monkeypatch.setattr(levels, "PER_RESISTANCE", 0)
+    monkeypatch.setattr(levels, "PER_CURVATURE", 0)
     problem = degenerate("whole numbers with a long tail")
     assert proven_gap(problem, dw.solve(problem)) <= 5e-10
     assert work["arcs"] == 0
@@ -194,14 +194,14 @@ def test_the_penalty_grows_when_a_level_does_not_settle(work, monkeypatch):
 
 
 def test_a_level_that_does_harm_is_taken_again_from_the_same_start(monkeypatch):
-    starts, real = [], levels.balance
+    starts, real = [], levels.maximise_dual
 
-    def fail_once(core, cells, rise, shares, *rest):
-        starts.append((rise.tolist(), shares.tolist()))
-        found = real(core, cells, rise, shares, *rest)
-        return found._replace(imbalance=np.inf) if len(starts) == 3 else found
+    def fail_once(core, cells, rise, fractions, *rest):
+        starts.append((rise.tolist(), fractions.tolist()))
+        found = real(core, cells, rise, fractions, *rest)
+        return found._replace(line_gap=np.inf) if len(starts) == 3 else found
 
-    monkeypatch.setattr(levels, "balance", fail_once)
+    monkeypatch.setattr(levels, "maximise_dual", fail_once)
     assert dw.solve(dw.generate(N, "flat-fee")).status == "optimal"
     assert [starts[2] == start for start in starts[1:5]] == [False, True, True, False]
 
@@ -296,7 +296,7 @@ def test_a_restrictive_window():
 @pytest.mark.parametrize("limits", [Limits(gap=1e-3), Limits(deadline=0), Limits(gap=1e-7)])
 @pytest.mark.parametrize("width", [1, 41])
 def test_the_optimum_lies_between_bound_and_cost(seed, limits, width, always_a_core, monkeypatch):
-    monkeypatch.setattr(flow, "TAIL", 1 + 7 * seed)
+    monkeypatch.setattr(flow, "TAIL_ENDS", 1 + 7 * seed)
     ends, cost, weights = awkward(seed, 150)
     weights = weights[np.arange(150) // width * width]
     short = np.random.default_rng(seed).integers(0, 2, 150).astype(np.uint8)
@@ -318,11 +318,11 @@ def test_rounding_moves_no_count_by_much_more_than_one(seed):
     ends, cost, _ = awkward(seed, 2000)
     graph = contract(build_line(ends, cost), Unfixed(np.arange(2000, dtype=np.uint32), cost))
     short = np.zeros(2000, np.uint8)
-    core, shares = gather(graph, short), np.clip(rng.uniform(-0.2, 1.2, 2000), 0, 1)
-    round_shares(graph, core, shares[core.member], short)
+    core, fractions = gather(graph, short), np.clip(rng.uniform(-0.2, 1.2, 2000), 0, 1)
+    round_fractions(graph, core, fractions[core.member], short)
     spans = (ends[::2] <= ends[:, None]) & (ends[:, None] < ends[1::2])
-    assert np.abs(spans @ (short - shares)).max() < 1.1
-    assert (short == shares)[shares % 1 == 0].all()
+    assert np.abs(spans @ (short - fractions)).max() < 1.1
+    assert (short == fractions)[fractions % 1 == 0].all()
 
 
 def test_kernels_stay_inside_their_arrays():

@@ -43,7 +43,7 @@ def far_apart(rng, n):
 
 @pytest.mark.parametrize("most", [0, 48])  # Jobs up to this many take the small kernel.
 def test_far_apart_scales_hide_no_gain_and_blur_no_bound(most, monkeypatch):
-    monkeypatch.setattr(flow, "SMALL", most)
+    monkeypatch.setattr(flow, "SMALL_JOBS", most)
     cases = [
         (dw.Jobs([1, 8000, 0], 1, [0.5, 4000, 0], [0, 0, 2]), [1, 1e12, 1e-9]),
         (dw.Jobs([2, 2, 0], 1, [2, 2, 0], [20.3, 7.25, 20.42]), [1e-9, 1e12, 1]),

@@ -1,8 +1,17 @@
 """The paper's method: an n×n cost matrix, built by Numba and solved by SciPy.
 
-Rows are jobs and columns are ranks; the other way round can be 70 times slower. These
-matrices are near the worst case for the Hungarian method, so potentials are subtracted
-from rows and columns first. That moves no optimum, however poor the potentials are.
+A job takes its longest time, or pays a fee for its shortest. The weights ascend, and the index of
+one is its *rank*. So job j costs, at rank r,
+
+    min(weights[r] · longest[j], weights[r] · shortest[j] + fee[j]).
+
+Rows are jobs and columns are ranks; the other way round can be 70 times slower. These matrices are
+near the worst case for the Hungarian method, so *potentials* are subtracted from rows and columns
+first. Every assignment uses each row and column once, so that moves no optimum, however poor the
+potentials are. Good ones leave zeros along the optimum, and SciPy has little to search.
+
+The columns' potentials come from descending *thresholds*. Threshold r is the time at which a job
+is indifferent between ranks r and r + 1. Each row's potential is then its least entry.
 """
 
 from functools import partial
@@ -11,20 +20,24 @@ import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._jit import inline, kernel
+from duewindow._solvers.positions.assignment.tuning import (
+    ENTRIES_PER_CALL,
+    INTERRUPTIBLE_JOBS,
+    MAX_MATRIX_JOBS,
+)
 from duewindow._solvers.shared.sums import add
 from duewindow._solvers.shared.tolerances import LAST_DIGITS
 from duewindow._threads import interruptibly
 from duewindow._types import Floats, Ids
 
-MAX_MATRIX_JOBS = 30_000
-ENTRIES_PER_CALL = 1 << 22  # Python sees Ctrl-C between calls.
+GB_PER_ENTRY = 8e-9
 
 
 def check_matrix_size(n: int, advice: str) -> None:
-    """Refuse a matrix past the limit, before anything is allocated."""
+    """Refuse a matrix past the limit, before anything is allocated. ``advice`` ends the message."""
     if n > MAX_MATRIX_JOBS:
         raise InputError(
-            f"{n:,} jobs need a cost matrix of {8e-9 * n * n:,.1f} GB, and the limit is "
+            f"{n:,} jobs need a cost matrix of {GB_PER_ENTRY * n * n:,.1f} GB, and the limit is "
             f"{MAX_MATRIX_JOBS:,} jobs; {advice}"
         )
 
@@ -41,34 +54,44 @@ def best_order(matrix: Floats) -> Ids:
 
     n = len(matrix)
     task = partial(linear_sum_assignment, matrix)
-    rows, columns = interruptibly(task) if n > 500 else task()
+    rows, columns = interruptibly(task) if n > INTERRUPTIBLE_JOBS else task()
     order = np.empty(n, np.uint32)
     order[columns] = rows
     return order
 
 
 def reduced_matrix(ends: Floats, cost: Floats, weights: Floats, thresholds: Floats) -> Floats:
-    """Build the costs, less the potentials that descending ``thresholds`` imply."""
+    """Build the costs, less the potentials that descending ``thresholds`` imply.
+
+    ``ends`` holds each job's shortest and longest time in turn, and ``cost`` its fee.
+    """
     n = cost.size
-    matrix, potentials = np.empty((n, n)), np.empty(n)
+    matrix = np.empty((n, n))
+    potentials = np.empty(n)
     _fill_potentials(weights, thresholds, potentials)
-    pairs = ends.reshape(n, 2)
+    times = ends.reshape(n, 2)
     for rows in row_blocks(n):
-        _fill(pairs[rows], cost[rows], weights, thresholds, potentials, matrix[rows])
+        _fill_rows(times[rows], cost[rows], weights, thresholds, potentials, matrix[rows])
     return matrix
 
 
 @kernel
 def _fill_potentials(weights: Floats, thresholds: Floats, potentials: Floats) -> None:
-    """Make ranks r and r + 1 equally good for a job as long as threshold r."""
-    potentials[-1] = total = error = 0.0
+    """Fill in the columns' potentials, from 0 at the last rank.
+
+    They make ranks r and r + 1 equally good for a job as long as threshold r.
+    """
+    potentials[-1] = 0.0
+    total = rounding_error = 0.0
     for r in range(weights.size - 2, -1, -1):
-        total, error = add(total, error, (weights[r] - weights[r + 1]) * thresholds[r])
-        potentials[r] = total + error
+        difference = (weights[r] - weights[r + 1]) * thresholds[r]
+        total, rounding_error = add(total, rounding_error, difference)
+        potentials[r] = total + rounding_error
 
 
 @inline
-def _favourite(thresholds: Floats, time: float) -> int:
+def _best_rank(thresholds: Floats, time: float) -> int:
+    """Return the cheapest rank for a job of this time: the number of thresholds above it."""
     low, high = 0, thresholds.size
     while low < high:
         middle = (low + high) >> 1
@@ -80,40 +103,57 @@ def _favourite(thresholds: Floats, time: float) -> int:
 
 
 @kernel
-def _fill(
-    pairs: Floats,
-    cost: Floats,
+def _fill_rows(
+    times: Floats,
+    fees: Floats,
     weights: Floats,
     thresholds: Floats,
     potentials: Floats,
     out: Floats,
 ) -> None:
-    """Write reduced costs in place. The inner loop has no branch, and is vectorised."""
-    for j in range(cost.size):
-        low, high, price, row = pairs[j, 0], pairs[j, 1], cost[j], out[j]
-        a, b = _favourite(thresholds, low), _favourite(thresholds, high)
-        own = min(weights[a] * low + price - potentials[a], weights[b] * high - potentials[b])
+    """Write into ``out`` a row of reduced costs for each job.
+
+    ``times`` has a row of the shortest and the longest time for each job. ``potentials`` are the
+    columns', as ``thresholds`` imply them. The inner loop has no branch, and is vectorised.
+    """
+    for job in range(fees.size):
+        shortest, longest = times[job, 0], times[job, 1]
+        fee = fees[job]
+        row = out[job]
+        # The row's least entry is at the best rank of one of the two times.
+        short_rank = _best_rank(thresholds, shortest)
+        long_rank = _best_rank(thresholds, longest)
+        row_potential = min(
+            weights[short_rank] * shortest + fee - potentials[short_rank],
+            weights[long_rank] * longest - potentials[long_rank],
+        )
         for r in range(weights.size):
-            entry = min(weights[r] * high, weights[r] * low + price)
-            reduced = entry - potentials[r] - own
+            entry = min(weights[r] * longest, weights[r] * shortest + fee)
+            reduced = entry - potentials[r] - row_potential
             # Ties must be exact zeros: on rounding noise SciPy takes cubic time.
-            noise = LAST_DIGITS * (abs(entry) + abs(potentials[r]) + abs(own))
+            noise = LAST_DIGITS * (abs(entry) + abs(potentials[r]) + abs(row_potential))
             row[r] = reduced if abs(reduced) > noise else 0.0
 
 
 @kernel
 def fill_batch(
-    pairs: Floats, cost: Floats, weights: Floats, thresholds: Floats, matrices: Floats
+    times: Floats, fees: Floats, weights: Floats, thresholds: Floats, matrices: Floats
 ) -> None:
-    """Build one reduced matrix for each row of ``weights`` and rough ``thresholds``."""
-    for b in range(len(matrices)):
-        matrix, potentials = matrices[b], np.empty(cost.size)
-        _fill_potentials(weights[b], thresholds[b], potentials)
-        _fill(pairs, cost, weights[b], thresholds[b], potentials, matrix)
+    """Build one reduced matrix for each row of ``weights`` and of rough ``thresholds``.
+
+    ``times`` has a row of the shortest and the longest time for each job. Rough thresholds can
+    leave a column without a zero, so each column's least entry is subtracted too.
+    """
+    n = fees.size
+    for which in range(len(matrices)):
+        matrix = matrices[which]
+        potentials = np.empty(n)
+        _fill_potentials(weights[which], thresholds[which], potentials)
+        _fill_rows(times, fees, weights[which], thresholds[which], potentials, matrix)
         least = matrix[0].copy()
-        for j in range(1, cost.size):
-            for r in range(cost.size):
-                least[r] = min(least[r], matrix[j, r])
-        for j in range(cost.size):
-            for r in range(cost.size):
-                matrix[j, r] -= least[r]
+        for job in range(1, n):
+            for r in range(n):
+                least[r] = min(least[r], matrix[job, r])
+        for job in range(n):
+            for r in range(n):
+                matrix[job, r] -= least[r]

@@ -1,22 +1,28 @@
 """The line of all job times, on which the assignment is a convex min-cost flow.
 
-The modules of the line flow share these terms:
+Each job takes its longest time, or pays a fee to take its shortest. The weights ascend, as
+w[0] … w[n−1]. Once the jobs have chosen, it is best to give the longest the least weight. So with
+x(t) the number of jobs longer than t, and F(x) the sum of the x least weights,
+
+    cost = ∫ F(x(t)) dt + the fees of the short jobs.
+
+F is convex. So this is the cost of a flow in which each job sends a unit down the line, from its
+longest time to 0, and may skip to its shortest time for its fee. This file builds that line, and
+holds the small helpers that the other modules of the line flow share. Their terms are:
 
 end
     One of a job's two times. Job ``j`` owns the lower end ``2j`` and the upper end ``2j + 1``.
     ``short[j]`` is 1 if it chooses the lower, and to *flip* it is to change that choice.
 count
-    The flow on an arc of the line. Arc ``k`` joins the sorted ends ``k`` and ``k + 1``, and
+    The flow x on an arc of the line. Arc ``k`` joins the sorted ends ``k`` and ``k + 1``, and
     carries one unit for each job whose chosen end lies above it.
 potential
     The dual solution, a function of time. Along an arc its slope lies between
     ``weights[count - 1]`` and ``weights[count]``; the *central* potential takes the middle.
 reduced cost
-    The price of a job's lower end, less the rise of the potential between its two ends.
+    A job's fee, less the rise of the potential between its two ends.
 regret
     What a job would gain by a flip at that reduced cost. With none, the choices are optimal.
-unfixed job
-    A job that would have regret if the counts moved by some *radius*, in ranks.
 """
 
 from typing import NamedTuple
@@ -29,18 +35,24 @@ from duewindow._solvers.shared.sorting import FEW, sort_with_order
 from duewindow._threads import in_halves
 from duewindow._types import Counts, Flags, Floats, Ids
 
-BLOCK = 512
-"""Potentials are fetched for this many jobs at once, so that cache misses overlap."""
-
 
 class Line(NamedTuple):
     """Everything about the jobs that does not depend on the weights."""
 
-    ends: Floats  # by end
-    cost: Floats  # by job: the price of taking the shortest time
-    time: Floats  # the ends, ascending
-    owner: Ids  # which end each sorted time is
+    ends: Floats  # by end: its time
+    cost: Floats  # by job: the fee for taking the shortest time
+    time: Floats  # the ends' times, ascending
+    owner: Ids  # by sorted index: which end it is
     node: Ids  # by end: the first sorted index with its time
+
+
+class FlowState(NamedTuple):
+    """A problem with its present solution. Solvers change ``short`` and ``counts`` in place."""
+
+    line: Line
+    weights: Floats  # ascending
+    short: Flags  # by job: 1 if it takes its shortest time
+    counts: Counts  # by arc, as of the last call of `fill_counts`
 
 
 @inline
@@ -55,12 +67,16 @@ def other_end(end: int) -> int:
 
 @inline
 def is_upper_end(end: int) -> int:
+    """Return 1 for a job's longest time, and 0 for its shortest."""
     return end & 1
 
 
 @inline
 def regret_of(reduced_cost: float, is_short: int) -> float:
-    """Return the gain from a flip, which is negative for a job that is content."""
+    """Return the gain from a flip: the reduced cost if the job is short, and else its negative.
+
+    This is branch-free on purpose. Hot loops call it, and ``is_short`` cannot be predicted.
+    """
     return reduced_cost * (2.0 * is_short - 1.0)
 
 
@@ -72,26 +88,29 @@ def weight_at(weights: Floats, rank: int) -> float:
 
 @subroutine
 def central_slope(weights: Floats, count: int) -> float:
-    """Return the middle of an arc's range of slopes, but at most twice the least.
+    """Return the middle of the range of slopes of an arc, but at most twice the least.
 
-    The potential then stays within twice the cost. Else a huge job at weight zero, or an empty
-    one at a huge weight, would swamp the others' digits.
+    The potential then stays within twice the cost. Otherwise a huge job at weight zero, or a job
+    of no time at a huge weight, would raise it so far that the other jobs lose their digits.
     """
     least = weight_at(weights, count - 1)
     return least + min(0.5 * (weight_at(weights, count) - least), least)
 
 
 def line_of(jobs: Jobs) -> Line:
-    """Lay out each job's shortest and longest time, and the price of the shortest."""
-    ends, cost = np.empty(2 * len(jobs)), jobs.resource_cost * jobs.max_resource
+    """Lay out each job's shortest and longest time, and the fee for the shortest."""
+    ends = np.empty(2 * len(jobs))
     _fill_ends(jobs.time, jobs.rate, jobs.max_resource, ends)
-    return build_line(ends, cost)
+    return build_line(ends, jobs.resource_cost * jobs.max_resource)
 
 
 @kernel
-def _fill_ends(time: Floats, rate: Floats, most: Floats, ends: Floats) -> None:
-    for j in range(time.size):
-        ends[2 * j], ends[2 * j + 1] = max(time[j] - rate[j] * most[j], 0.0), time[j]
+def _fill_ends(time: Floats, rate: Floats, max_resource: Floats, ends: Floats) -> None:
+    """Fill in each job's time with all of its resource, and with none."""
+    for job in range(time.size):
+        longest = time[job]
+        ends[2 * job] = max(longest - rate[job] * max_resource[job], 0.0)
+        ends[2 * job + 1] = longest
 
 
 def build_line(ends: Floats, cost: Floats) -> Line:
@@ -101,42 +120,62 @@ def build_line(ends: Floats, cost: Floats) -> Line:
         return Line(ends, cost, time, owner, time.searchsorted(ends).astype(np.uint32))
     node = np.empty_like(owner)
 
-    def number(begin: int, end: int) -> None:
-        _number_nodes(time, owner, node, int(time.searchsorted(time[begin])), begin, end)
+    def number(begin: int, stop: int) -> None:
+        first_equal = int(time.searchsorted(time[begin]))
+        _number_nodes(time, owner, node, first_equal, begin, stop)
 
     in_halves(number, time.size)
     return Line(ends, cost, time, owner, node)
 
 
 @kernel
-def _number_nodes(time: Floats, owner: Ids, node: Ids, first: int, begin: int, end: int) -> None:
-    now = time[first]
-    for k in range(unsigned(begin), unsigned(end)):
+def _number_nodes(
+    time: Floats, owner: Ids, node: Ids, first_equal: int, begin: int, stop: int
+) -> None:
+    """Fill in ``node`` for the sorted ends from ``begin`` to ``stop``.
+
+    ``first_equal`` is the first sorted index with the time at ``begin``. It may lie before that.
+    """
+    now = time[first_equal]
+    for k in range(unsigned(begin), unsigned(stop)):
         if time[k] != now:
-            first, now = signed(k), time[k]
-        node[owner[k]] = first
+            first_equal = signed(k)
+            now = time[k]
+        node[owner[k]] = first_equal
 
 
-def fill_counts(line: Line, short: Flags, counts: Counts) -> None:
-    """Fill in the count of each arc. As bits, even 1e7 choices stay in the cache."""
-    in_halves(_fill_counts, counts.size, line.owner, np.packbits(short, bitorder="little"), counts)
+def fill_counts(state: FlowState) -> None:
+    """Bring the count of each arc up to date with the choices.
+
+    The choices are read in a scattered order. Packed as bits, even 1e7 of them stay in the cache.
+    """
+    short_bits = np.packbits(state.short, bitorder="little")
+    in_halves(_fill_counts, state.counts.size, state.line.owner, short_bits, state.counts)
 
 
 @inline
 def _is_chosen(end: int, short_bits: Flags) -> int:
+    """Return 1 for the upper end of a long job or the lower end of a short one, and else 0."""
     job = job_of(end)
-    return is_upper_end(end) ^ ((signed(short_bits[unsigned(job >> 3)]) >> (job & 7)) & 1)
+    byte = signed(short_bits[unsigned(job >> 3)])
+    is_short = (byte >> (job & 7)) & 1
+    return is_upper_end(end) ^ is_short
 
 
 @kernel
-def _fill_counts(owner: Ids, short_bits: Flags, counts: Counts, begin: int, end: int) -> None:
-    """Count from the end of the line that the range touches: all jobs are above the first."""
-    longer = owner.size // 2 if begin == 0 else 0
+def _fill_counts(owner: Ids, short_bits: Flags, counts: Counts, begin: int, stop: int) -> None:
+    """Fill in the counts of a range of arcs, which must reach the bottom or the top of the line.
+
+    The count is known there: all jobs lie above the bottom, and none above the top. So two halves
+    can be counted at once, towards each other. Both loops are branch-free on purpose.
+    """
     if begin == 0:
-        for k in range(end):
+        longer = owner.size // 2
+        for k in range(stop):
             longer -= _is_chosen(signed(owner[k]), short_bits)
             counts[k] = longer
     else:
-        for k in range(end - 1, begin - 1, -1):
+        longer = 0
+        for k in range(stop - 1, begin - 1, -1):
             counts[unsigned(k)] = longer
             longer += _is_chosen(signed(owner[unsigned(k)]), short_bits)

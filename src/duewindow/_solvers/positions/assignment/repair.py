@@ -1,17 +1,25 @@
-"""The exact step: an out-of-kilter method on the line contracted to the unfixed jobs.
+"""The line flow's exact step: an out-of-kilter method for the jobs that are still in doubt.
 
-Each job sends a unit of flow down from its upper end, along the line or, if it is short, by
-an arc of its own to its lower end. So the residual graph has three kinds of arc:
+Each job is *long*, or *short* for a fee, and to *flip* it is to change that. Its two times are its
+*ends*, and all ends lie sorted on a line. Each job sends a unit of flow down from its upper end:
+along the line or, if it is short, by an arc of its own to its lower end. The flow on an arc of the
+line is its *count*, and one more unit there costs the arc's length times ``weights[count]``.
+
+Only some jobs are *unfixed*, and may flip. They are the graph's *members*, its nodes are their
+ends, and a *segment* is the run of arcs between two neighbouring nodes. So the residual graph has
+three kinds of arc:
 
 - down a segment, for the cost of one more unit there;
 - up a segment, for a refund of its last unit;
-- from an unfixed job's chosen end to its other end, which is a flip.
+- from a member's chosen end to its other end, which is a flip.
 
-Only a flip can have a negative reduced cost, and that is its job's regret. For each such job,
-Dijkstra's search looks for a way back to the chosen end that is shorter than the regret. That
-closes a negative cycle, and a unit is sent round it. If there is none, the distances move the
-potential until the regret is gone. Neither gives any other job more regret, so one pass over
-the jobs is enough, and rounding cannot make it loop.
+The node potentials start as the *central* potential, whose slope on each arc lies between the cost
+of the last unit and that of the next. So only a flip can have a negative reduced cost, and the size
+of that is its job's *regret*. For each such job, Dijkstra's search looks for a way back to the
+chosen end that is shorter than the regret. That closes a negative cycle, and a unit is sent round
+it. If there is none, the distances move the potential until the regret is gone. Neither gives any
+other job more regret, so one pass over the jobs is enough, and rounding cannot make it loop. With
+no negative reduced cost left, the members' choices are optimal.
 
 Costs and potentials are measured from the central potential, which keeps them small.
 """
@@ -23,6 +31,7 @@ import numpy as np
 from duewindow._jit import inline, lean_kernel, signed, subroutine
 from duewindow._solvers.positions.assignment.dijkstra import (
     ALONG_LINE,
+    Arc,
     Labels,
     new_search,
     pop_nearest,
@@ -31,7 +40,7 @@ from duewindow._solvers.positions.assignment.dijkstra import (
     update_potential,
 )
 from duewindow._solvers.positions.assignment.line import (
-    Line,
+    FlowState,
     central_slope,
     is_upper_end,
     job_of,
@@ -40,52 +49,50 @@ from duewindow._solvers.positions.assignment.line import (
     weight_at,
 )
 from duewindow._solvers.positions.assignment.proof import CENTRAL, Slopes
+from duewindow._solvers.positions.assignment.tuning import FEW_NODES, MEMO_SLOTS, WORK_PER_CALL
 from duewindow._solvers.positions.assignment.unfixed import POTENTIAL, Graph
 from duewindow._solvers.shared.tolerances import SUM_NOISE
 from duewindow._solvers.shared.visiting import stride
 from duewindow._types import Counts, Flags, Floats, Ids
 
-WORK_PER_CALL = 5_000_000  # Arcs scanned. Python sees Ctrl-C and the clock between calls.
-FEW_NODES = 64
-MEMO = 8  # Costs remembered for each segment; a power of two.
-NO_OFFSET = 2**31 - 1
+EMPTY_SLOT = 2**31 - 1  # in ``Segments.memo_offset``; no flow can move this far
+
+# Added to an arc's count, these give the rank of the weight that prices a unit of its flow.
 NEXT_UNIT, LAST_UNIT = signed(0), signed(-1)
 
 
 class Segments(NamedTuple):
     """The convex cost of each segment, summed from its arcs on demand."""
 
-    line_index: Ids  # by node
-    time: Floats
-    counts: Counts
+    line_index: Ids  # by node: its index in ``time``
+    time: Floats  # the sorted ends of all jobs
+    counts: Counts  # by arc, as they were when the repair began
     weights: Floats
-    offset: Counts  # how far flips have moved the segment's counts
-    memo_offset: Counts  # [segment, offset % MEMO]
+    offset: Counts  # by segment: how far flips have since moved its counts
+    # Recent sums, by segment and by offset modulo MEMO_SLOTS:
+    memo_offset: Counts  # the offset that the slot holds, or EMPTY_SLOT
     memo_cost: Floats
 
 
 class Repair:
     """Makes the unfixed jobs' choices optimal with all others held, a batch of work at a time.
 
-    The potential proves a bound after every batch, and only the regret left weakens it.
+    It changes ``state.short``, and leaves ``state.counts`` as they were. ``central`` is the table
+    that ``find_unfixed`` filled in. The potential proves a bound after every batch, and only the
+    regret left weakens it.
     """
 
-    def __init__(
-        self,
-        line: Line,
-        weights: Floats,
-        short: Flags,
-        counts: Counts,
-        graph: Graph,
-        central: Floats,
-    ) -> None:
-        self.graph, self.short, self.central = graph, short, central
-        self.segments = _new_segments(line, weights, counts, graph)
+    def __init__(self, state: FlowState, graph: Graph, central: Floats) -> None:
+        self.graph = graph
+        self.short = state.short
+        self.central = central
+        self.segments = _new_segments(state, graph)
         self.search = new_search(graph.line_index.size)
         # In sorted order, each search would only push the next job's regret along the line.
         # That cannot go far among few nodes, and then the cache matters more.
         has_few_nodes = graph.line_index.size <= FEW_NODES
-        self.turn, self.step = 0, 1 if has_few_nodes else stride(0, graph.job.size)
+        self.step = 1 if has_few_nodes else stride(0, graph.job.size)
+        self.turn = 0
 
     def advance(self) -> bool:
         """Do a batch of work, and tell whether that was the last."""
@@ -95,23 +102,28 @@ class Repair:
         return self.turn == self.graph.job.size
 
     def regret_left(self) -> float:
+        """Return the sum of the members' regrets at the present potential."""
         graph = self.graph
         at_ends = self.search.potential[graph.node]
-        reduced_cost = graph.reduced_cost - (at_ends[1::2] - at_ends[::2])
+        rise = at_ends[1::2] - at_ends[::2]  # from each member's lower end to its upper end
+        reduced_cost = graph.reduced_cost - rise
         regrets = np.where(self.short[graph.job], reduced_cost, -reduced_cost)
         return float(np.maximum(regrets, 0.0).sum())
 
     def slopes(self) -> Slopes:
+        """Return the present potential, in the form that extends it to the whole line."""
         shares = np.empty(self.graph.line_index.size)
         fill_shares(self.segments, self.search.potential, shares)
         return Slopes(self.graph.line_index, shares)
 
 
-def _new_segments(line: Line, weights: Floats, counts: Counts, graph: Graph) -> Segments:
+def _new_segments(state: FlowState, graph: Graph) -> Segments:
+    line, weights, _, counts = state
     nodes = graph.line_index.size
-    offset, memo_offset = np.zeros(nodes, np.int32), np.empty((nodes, MEMO), np.int32)
-    memo_offset.fill(NO_OFFSET)
-    memo_cost = np.empty((nodes, MEMO))
+    offset = np.zeros(nodes, np.int32)
+    memo_offset = np.empty((nodes, MEMO_SLOTS), np.int32)
+    memo_offset.fill(EMPTY_SLOT)
+    memo_cost = np.empty((nodes, MEMO_SLOTS))
     return Segments(graph.line_index, line.time, counts, weights, offset, memo_offset, memo_cost)
 
 
@@ -125,14 +137,21 @@ def remove_regrets(
     step: int,
     first_turn: int,
 ) -> tuple[int, int]:
-    """Visit the unfixed jobs ``step`` apart. Return the next turn, and the arcs scanned."""
-    potential, work = search.potential, 0
+    """Remove the members' regrets one by one, until all are gone or a batch of work is done.
+
+    Turn ``t`` visits member ``t * step`` modulo their number, starting with ``first_turn``.
+    ``central`` serves only to tell a regret from rounding error. Return the next turn, which is the
+    number of members if all are done, and the number of arcs scanned.
+    """
+    potential = search.potential
+    work = 0
     for turn in range(first_turn, graph.job.size):
         member = turn * step % graph.job.size
         lower, upper = signed(graph.node[2 * member]), signed(graph.node[2 * member + 1])
         is_short = short[graph.job[member]]
         rise = potential[upper] - potential[lower]
         regret = regret_of(graph.reduced_cost[member] - rise, is_short)
+        # The first test spares most members the scattered read in the second.
         if regret <= 0.0 or regret <= SUM_NOISE * abs(central[graph.line_index[upper], POTENTIAL]):
             continue
         if work > WORK_PER_CALL:
@@ -158,30 +177,36 @@ def _shortest_path(
     target: int,
     limit: float,
 ) -> tuple[int, int]:
-    """Search no further than ``limit``. Return the numbers of nodes reached and arcs scanned."""
+    """Search the residual graph from ``source`` for ``target``, no further than ``limit``.
+
+    The distances and paths are left in ``search``. Return the numbers of nodes reached and of arcs
+    scanned.
+    """
     heap, distance = search.heap, search.distance
     start_at(search, source)
     queued = reached = scanned = signed(1)
-    while queued and heap.key[0] < min(limit, distance[target]):
+    while queued > 0 and heap.key[0] < min(limit, distance[target]):
         queued -= 1
-        u = pop_nearest(heap, queued)
-        for v in (u + 1, u - 1):
-            if 0 <= v < distance.size:
-                cost = _line_cost(segments, u, v)
-                is_new = relax(search, u, v, cost, ALONG_LINE, limit, queued, reached)
-                queued, reached = queued + is_new, reached + is_new
-        begin, stop = signed(graph.first[u]), signed(graph.first[u + 1])
+        node = pop_nearest(heap, queued)
+        for neighbour in (node + 1, node - 1):
+            if 0 <= neighbour < distance.size:
+                arc = Arc(node, neighbour, _line_cost(segments, node, neighbour), ALONG_LINE)
+                if relax(search, arc, limit, queued, reached):
+                    queued += 1
+                    reached += 1
+        begin, stop = signed(graph.first_incident[node]), signed(graph.first_incident[node + 1])
         for i in range(begin, stop):
             end = signed(graph.incident[i])
             member = job_of(end)
             is_short = short[graph.job[member]]
             is_chosen = is_upper_end(end) != is_short
             if is_chosen:
-                v = signed(graph.node[other_end(end)])
                 cost = -regret_of(graph.reduced_cost[member], is_short)
-                is_new = relax(search, u, v, cost, member, limit, queued, reached)
-                queued, reached = queued + is_new, reached + is_new
-        scanned += 2 + stop - begin
+                arc = Arc(node, signed(graph.node[other_end(end)]), cost, member)
+                if relax(search, arc, limit, queued, reached):
+                    queued += 1
+                    reached += 1
+        scanned += 2 + stop - begin  # two neighbours, and the ends at this node
     return reached, scanned
 
 
@@ -189,41 +214,43 @@ def _shortest_path(
 def _augment(
     graph: Graph, segments: Segments, search: Labels, short: Flags, source: int, target: int
 ) -> None:
-    """Send a unit along the shortest path."""
-    v = target
-    while v != source:
-        u = search.parent[v]
-        if search.via[v] == ALONG_LINE:
-            segments.offset[min(u, v)] += u - v  # One more going down, one fewer going up.
+    """Send a unit along the path that the search found, which flips every job on it."""
+    node = target
+    while node != source:
+        parent = search.parent[node]
+        if search.via[node] == ALONG_LINE:
+            # One more unit going down, and one fewer going up.
+            segments.offset[min(parent, node)] += parent - node
         else:
-            short[graph.job[search.via[v]]] ^= 1
-        v = u
+            short[graph.job[search.via[node]]] ^= 1
+        node = parent
 
 
 @inline
-def _line_cost(segments: Segments, u: int, v: int) -> float:
-    """Price a unit of flow from node ``u`` to its neighbour ``v``."""
-    is_down = v < u
-    cost = _unit_cost(segments, min(u, v), NEXT_UNIT if is_down else LAST_UNIT)
+def _line_cost(segments: Segments, node: int, neighbour: int) -> float:
+    """Price a unit of flow from a node to its neighbour: a cost going down, a refund going up."""
+    is_down = neighbour < node
+    cost = _unit_cost(segments, min(node, neighbour), NEXT_UNIT if is_down else LAST_UNIT)
     return cost if is_down else -cost
 
 
 @subroutine
-def _unit_cost(segments: Segments, s: int, unit: int) -> float:
-    """Price the next unit of flow on segment ``s``, or the last one there."""
-    offset = segments.offset[s] + unit
-    memo = offset & (MEMO - 1)
-    if segments.memo_offset[s, memo] != offset:
-        segments.memo_offset[s, memo] = offset
-        segments.memo_cost[s, memo] = _sum_arcs(segments, s, offset)
-    return float(segments.memo_cost[s, memo])
+def _unit_cost(segments: Segments, segment: int, unit: int) -> float:
+    """Price the ``NEXT_UNIT`` or the ``LAST_UNIT`` of a segment's flow, from memory if possible."""
+    offset = segments.offset[segment] + unit
+    slot = offset & (MEMO_SLOTS - 1)
+    if segments.memo_offset[segment, slot] != offset:
+        segments.memo_offset[segment, slot] = offset
+        segments.memo_cost[segment, slot] = _sum_arcs(segments, segment, offset)
+    return float(segments.memo_cost[segment, slot])
 
 
 @subroutine
-def _sum_arcs(segments: Segments, s: int, offset: int) -> float:
+def _sum_arcs(segments: Segments, segment: int, offset: int) -> float:
+    """Return Σ length · (weights[count + offset] − central slope) over the arcs of a segment."""
     time, counts, weights = segments.time, segments.counts, segments.weights
     total = 0.0
-    for k in range(segments.line_index[s], segments.line_index[s + 1]):
+    for k in range(segments.line_index[segment], segments.line_index[segment + 1]):
         above_central = weight_at(weights, counts[k] + offset) - central_slope(weights, counts[k])
         total += (time[k + 1] - time[k]) * above_central
     return total
@@ -231,11 +258,17 @@ def _sum_arcs(segments: Segments, s: int, offset: int) -> float:
 
 @lean_kernel
 def fill_shares(segments: Segments, potential: Floats, shares: Floats) -> None:
-    """Express the rise of the potential up to each node as a share of its range."""
-    for v in range(shares.size):
-        shares[v], s = CENTRAL, v - 1
-        if v > 0 and (potential[v] != potential[s] or segments.offset[s] != 0):
-            least = _unit_cost(segments, s, LAST_UNIT)
-            room = _unit_cost(segments, s, NEXT_UNIT) - least
-            rise = potential[v] - potential[s]
-            shares[v] = min(max((rise - least) / room, 0.0), 1.0) if room > 0.0 else 0.0
+    """Fill in, for the segment below each node, where the potential's rise lies in its range.
+
+    The share is 0 at the cost of the segment's last unit, and 1 at that of its next. Giving each of
+    its arcs that share of its own range of slopes yields the same rise. A segment that the repair
+    left alone is marked ``CENTRAL``.
+    """
+    for node in range(shares.size):
+        shares[node] = CENTRAL
+        below = node - 1  # the node below, and the segment from there
+        if node > 0 and (potential[node] != potential[below] or segments.offset[below] != 0):
+            least = _unit_cost(segments, below, LAST_UNIT)
+            spread = _unit_cost(segments, below, NEXT_UNIT) - least
+            rise = potential[node] - potential[below]
+            shares[node] = min(max((rise - least) / spread, 0.0), 1.0) if spread > 0.0 else 0.0

@@ -1,10 +1,30 @@
-"""One step of the augmented Lagrangian method on a set of cells, by Newton's method.
+"""One step of the augmented Lagrangian method for a degenerate core, by Newton's method.
 
-The unknown is the *rise* of the correction across each cell. A job answers it by moving its
-share of shortness against its reduced cost, ``1 / penalty`` for each unit, within 0 and 1. The
-answers move the mean count of each cell, and the step is done when that move equals the
-cell's rise over its resistance. The difference is the gradient of a concave dual, and the
-Hessian is that of a resistor network: the cells in series, bridged by every split job.
+The *core* is a large set of jobs near break-even between their shortest and longest time. Here job
+i may be short by any *fraction* y[i] from 0 to 1, and y0[i] is its present choice. The line of job
+times is cut into cells, and a[i, c] is the part of cell c that lies between the job's two times.
+The *count* at a time is the number of jobs that are longer, so the mean count of cell c moves by
+
+    m[c] = −Σ_i a[i, c] · (y[i] − y0[i]).
+
+The cost of the cell is taken as quadratic in that move, with the *curvature* R[c]. With d[i] the
+job's reduced cost at the present dual potential, the problem is
+
+    minimise  Σ_i d[i] · (y[i] − y0[i]) + ½ Σ_c R[c] · m[c]².
+
+Its dual has one unknown for each cell: the *rise* u[c] of a correction to the potential across it.
+That makes the reduced costs r[i] = d[i] − Σ_c a[i, c] · u[c]. The dual has a kink wherever one of
+them is 0, so the proximal term ½ · penalty · (y[i] − centre[i])² is added, about the fractions at
+the start. A job's best response is then
+
+    y[i] = centre[i] − r[i] / penalty, clipped to [0, 1].
+
+The dual is now concave and piecewise quadratic, with the gradient m[c] − u[c] / R[c], and Newton's
+method with a line search maximises it. For any rises and fractions, the duality gap of the problem
+without the proximal term is the sum of two parts:
+
+- the *line gap*, ½ Σ_c R[c] · gradient[c]², which Newton's method drives to 0;
+- the *regret*, Σ_i (y[i] · r[i] − min(r[i], 0)), which the caller lowers with further steps.
 """
 
 from collections.abc import Callable
@@ -12,275 +32,207 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._jit import inline, kernel, lean_kernel, unsigned
+from duewindow._jit import inline, kernel, unsigned
 from duewindow._solvers.positions.assignment.degenerate.cells import Cells, DegenerateCore
+from duewindow._solvers.positions.assignment.degenerate.hessian import (
+    LOW,
+    LOW_LOW,
+    LOW_UP,
+    MOMENTS,
+    TOTAL,
+    UP,
+    UP_UP,
+    Hessian,
+    add_cover,
+    add_jumps,
+    solve_newton_system,
+    sum_rises,
+)
+from duewindow._solvers.positions.assignment.degenerate.tuning import (
+    FORCING,
+    LEAST_SECANT,
+    MAX_NEWTON_STEPS,
+    MAX_TRIALS,
+    MOST_SECANT,
+    SETTLED,
+)
 from duewindow._threads import in_halves
 from duewindow._types import Floats
 
-MAX_STEPS = 24
-MAX_TRIALS = 8  # lengths of one step
-MAX_ITERATIONS = 300  # of conjugate gradients, in one step
-FORCING = 0.01  # Each linear solve aims to leave this share of the imbalance.
-SETTLED = 0.04  # An imbalance of this share of the regret is not worth another step.
-
-# The columns of ``sums``, which has a row for each bundle. The first six are over its split
-# jobs: their conductance, and its moments by their lower and upper parts. The last three are
-# over all its jobs: the shortness gained, alone and times each part.
-SPLIT, LOW, UP, LOW_LOW, LOW_UP, UP_UP, GAIN, GAIN_LOW, GAIN_UP = range(9)
+# Jobs whose times lie in the same two cells form a *group*, and ``Response.sums`` has a row for
+# each. Let low and up be how far into their cells a job's two times lie, from 0 to 1. The first
+# columns are the Hessian's moments of those. The last three sum y − y0 over the group's jobs:
+# alone, times low, and times up.
+SHORTENED, SHORTENED_LOW, SHORTENED_UP = range(MOMENTS, MOMENTS + 3)
+COLUMNS = MOMENTS + 3
 
 
-class Balance(NamedTuple):
-    """A correction, and the two parts of the duality gap that the jobs' answers leave."""
+class DualPoint(NamedTuple):
+    """A point of the dual, with the two parts of the duality gap there."""
 
     rise: Floats  # by cell
-    surplus: Floats  # by cell: the jobs' mean count, less the one that the rise stands for
-    imbalance: float  # the cost of that surplus
+    gradient: Floats  # by cell: the jobs' mean count, less the one that the rise stands for
+    line_gap: float
     regret: float
 
 
-def balance(
-    core: DegenerateCore, cells: Cells, rise: Floats, shares: Floats, penalty: Floats, enough: float
-) -> Balance:
-    """Improve ``rise``, and move ``shares``, until the imbalance is small or under ``enough``.
-
-    ``penalty`` has an entry for each bundle.
-    """
-    start, sums = shares.copy(), np.empty((penalty.size, 9))
-    pace = 1 / penalty
-
-    def answer(rise: Floats) -> Balance:
-        moved = np.zeros(rise.size)
-        sums.fill(0.0)
-        regret = sum(in_halves(_answer, shares.size, core, cells, rise, start, pace, shares, sums))
-        _move_counts(cells, sums, moved)
-        surplus = moved - rise / cells.resistance
-        return Balance(rise, surplus, 0.5 * float((cells.resistance * surplus**2).sum()), regret)
-
-    now = answer(rise)
-    for _ in range(MAX_STEPS):
-        goal = max(enough, now.regret * SETTLED)
-        if now.imbalance <= goal:
-            break
-        step = np.zeros(rise.size)
-        leave = max(FORCING * now.imbalance, goal / 2)
-        split = np.flatnonzero(sums[:, SPLIT])  # Among fine cells, few bundles conduct.
-        network = cells._replace(
-            lower_cell=cells.lower_cell[split], upper_cell=cells.upper_cell[split]
-        )
-        solve_network(network, sums[split], now.surplus.copy(), leave, step)
-        now = search_along(step, now, answer)
-    return now
+class ProximalTerm(NamedTuple):
+    centre: Floats  # by job: its fraction at the start
+    inverse_penalty: Floats  # by group
 
 
-def search_along(step: Floats, origin: Balance, answer: Callable[[Floats], Balance]) -> Balance:
-    """Take the whole step, or else close in on where the dual's slope has at least halved."""
-    ascent = float((origin.surplus * step).sum())
-    before, slope_before, past, slope_past = 0.0, ascent, 1.0, 0.0
-    length = 1.0
-    for _ in range(MAX_TRIALS):
-        trial = answer(origin.rise + length * step)
-        slope = float((trial.surplus * step).sum())
-        if abs(slope) <= ascent / 2 or ascent <= 0 or (slope > 0 and length == 1):
-            break
-        if slope > 0:
-            before, slope_before = length, slope
-        else:
-            past, slope_past = length, slope
-        secant = slope_before / (slope_before - slope_past)
-        length = before + (past - before) * min(max(secant, 0.2), 0.8)
-    return trial
+class Response(NamedTuple):
+    """The jobs' best responses to the rises that were last evaluated."""
+
+    fractions: Floats  # by job
+    sums: Floats  # by group, with the columns above
 
 
-@inline
-def _accumulate(rise: Floats, potential: Floats) -> None:
-    total = 0.0
-    for c in range(rise.size):
-        potential[c] = total
-        total += rise[c]
-
-
-@inline
-def _cover(jumps: Floats, out: Floats, a: int, b: int, whole: float, low: float, up: float) -> None:
-    """Add to the cells that a bundle spans. Whole cells wait in ``jumps``, as differences."""
-    jumps[a] += whole
-    jumps[b] -= whole
-    out[a] -= low
-    out[b] += up
-
-
-@inline
-def _add_jumps(jumps: Floats, out: Floats) -> None:
-    total = 0.0
-    for c in range(out.size):
-        total += jumps[c]
-        out[c] += total
-        jumps[c] = 0.0
-
-
-@kernel
-def _answer(
+def maximise_dual(
     core: DegenerateCore,
     cells: Cells,
     rise: Floats,
-    start: Floats,
-    pace: Floats,
-    shares: Floats,
-    sums: Floats,
+    fractions: Floats,
+    penalty: Floats,
+    enough: float,
+) -> DualPoint:
+    """Take Newton steps from ``rise``, until the line gap is small, and return the last point.
+
+    It is small if it is under ``enough``, or far under the regret. ``penalty`` has an entry for
+    each group. ``fractions`` are the centre of the proximal term, and are overwritten with the
+    responses to the point returned.
+    """
+    proximal = ProximalTerm(centre=fractions.copy(), inverse_penalty=1 / penalty)
+    sums = np.empty((penalty.size, COLUMNS))
+    response = Response(fractions, sums)
+
+    def evaluate(rise: Floats) -> DualPoint:
+        sums.fill(0.0)
+        regret = sum(in_halves(_respond, fractions.size, core, cells, rise, proximal, response))
+        count_moves = np.zeros(rise.size)
+        _add_count_moves(cells, sums, count_moves)
+        gradient = count_moves - rise / cells.curvature
+        line_gap = 0.5 * float((cells.curvature * gradient**2).sum())
+        return DualPoint(rise, gradient, line_gap, regret)
+
+    point = evaluate(rise)
+    for _ in range(MAX_NEWTON_STEPS):
+        goal = max(enough, point.regret * SETTLED)
+        if point.line_gap <= goal:
+            break
+        step = newton_step(_hessian_of(cells, sums), point.gradient, point.line_gap, goal)
+        point = line_search(step, point, evaluate)
+    return point
+
+
+def _hessian_of(cells: Cells, sums: Floats) -> Hessian:
+    """Keep only the groups that have a fractional job. Among fine cells, those are few."""
+    kept = np.flatnonzero(sums[:, TOTAL])
+    lower_cell, upper_cell = cells.lower_cell[kept], cells.upper_cell[kept]
+    return Hessian(cells.border, cells.curvature, lower_cell, upper_cell, sums[kept])
+
+
+def newton_step(hessian: Hessian, gradient: Floats, line_gap: float, goal: float) -> Floats:
+    """Solve for a step, only as exactly as it takes to bring ``line_gap`` towards ``goal``."""
+    step = np.zeros(gradient.size)
+    tolerance = max(FORCING * line_gap, goal / 2)
+    solve_newton_system(hessian, gradient.copy(), tolerance, step)
+    return step
+
+
+def line_search(
+    step: Floats, origin: DualPoint, evaluate: Callable[[Floats], DualPoint]
+) -> DualPoint:
+    """Take the whole step, or else close in on where the dual's slope has at least halved.
+
+    The dual is concave, so its slope along the step falls, and safeguarded secants bracket its
+    zero. The point returned is always the last one evaluated.
+    """
+    first_slope = float((origin.gradient * step).sum())
+    too_short, slope_if_short = 0.0, first_slope
+    too_long, slope_if_long = 1.0, 0.0
+    length = 1.0
+    for _ in range(MAX_TRIALS):
+        trial = evaluate(origin.rise + length * step)
+        slope = float((trial.gradient * step).sum())
+        has_halved = abs(slope) <= first_slope / 2
+        whole_step_ascends = slope > 0 and length == 1
+        if has_halved or whole_step_ascends or first_slope <= 0:
+            break
+        if slope > 0:
+            too_short, slope_if_short = length, slope
+        else:
+            too_long, slope_if_long = length, slope
+        secant = slope_if_short / (slope_if_short - slope_if_long)
+        length = too_short + (too_long - too_short) * min(max(secant, LEAST_SECANT), MOST_SECANT)
+    return trial
+
+
+@kernel
+def _respond(
+    core: DegenerateCore,
+    cells: Cells,
+    rise: Floats,
+    proximal: ProximalTerm,
+    out: Response,
     begin: int,
-    end: int,
+    stop: int,
 ) -> float:
-    """Fill in the shares and sums of a range of jobs. Return their regret."""
+    """Find the best responses to ``rise`` of the jobs from about ``begin`` to ``stop``.
+
+    Set their fractions, add their terms to their groups' sums, and return their regret.
+    """
     reduced_costs, was_short = core.reduced_cost, core.was_short
-    bundles, lower_part, upper_part = cells.bundle, cells.lower_part, cells.upper_part
+    groups, lower_part, upper_part = cells.group, cells.lower_part, cells.upper_part
     lower_cell, upper_cell = cells.lower_cell, cells.upper_cell
+    centre, inverse_penalty = proximal
+    fractions, sums = out
     potential = np.empty(rise.size)
-    _accumulate(rise, potential)
+    sum_rises(rise, potential)
     regret = 0.0
-    for i in range(_next_cell(cells, begin), _next_cell(cells, end)):
-        bundle, low, up = bundles[i], lower_part[i], upper_part[i]
-        a, b = lower_cell[bundle], upper_cell[bundle]
-        reduced = reduced_costs[i] - (potential[b] - potential[a] + up * rise[b] - low * rise[a])
-        wish = start[i] - pace[bundle] * reduced
-        shares[i] = share = min(max(wish, 0.0), 1.0)
-        regret += share * reduced - min(reduced, 0.0)
-        if share == wish:
-            split = pace[bundle]
-            sums[bundle, SPLIT] += split
-            sums[bundle, LOW] += split * low
-            sums[bundle, UP] += split * up
-            sums[bundle, LOW_LOW] += split * low * low
-            sums[bundle, LOW_UP] += split * low * up
-            sums[bundle, UP_UP] += split * up * up
-        gain = share - was_short[i]
-        sums[bundle, GAIN] += gain
-        sums[bundle, GAIN_LOW] += gain * low
-        sums[bundle, GAIN_UP] += gain * up
+    for i in range(_first_of_a_cell(cells, begin), _first_of_a_cell(cells, stop)):
+        group = groups[i]
+        low, up = lower_part[i], upper_part[i]
+        low_cell, up_cell = lower_cell[group], upper_cell[group]
+        between = potential[up_cell] - potential[low_cell]
+        reduced_cost = reduced_costs[i] - (between + up * rise[up_cell] - low * rise[low_cell])
+        unclipped = centre[i] - inverse_penalty[group] * reduced_cost
+        fraction = min(max(unclipped, 0.0), 1.0)
+        fractions[i] = fraction
+        regret += fraction * reduced_cost - min(reduced_cost, 0.0)
+        if fraction == unclipped:  # Only such a job responds to a small change of the rises.
+            term = inverse_penalty[group]
+            sums[group, TOTAL] += term
+            sums[group, LOW] += term * low
+            sums[group, UP] += term * up
+            sums[group, LOW_LOW] += term * low * low
+            sums[group, LOW_UP] += term * low * up
+            sums[group, UP_UP] += term * up * up
+        shortened = fraction - was_short[i]
+        sums[group, SHORTENED] += shortened
+        sums[group, SHORTENED_LOW] += shortened * low
+        sums[group, SHORTENED_UP] += shortened * up
     return regret
 
 
 @inline
-def _next_cell(cells: Cells, i: int) -> int:
-    """Move on to the first job of an upper cell, so that two ranges share no bundle."""
-    bundle, upper_cell = cells.bundle, cells.upper_cell
-    while 0 < i < bundle.size and upper_cell[bundle[i]] == upper_cell[bundle[i - 1]]:
+def _first_of_a_cell(cells: Cells, i: int) -> int:
+    """Move on from job ``i`` to the first job of an upper cell. The jobs are sorted by those.
+
+    Two ranges that are cut there share no group, so two threads never write to the same sums.
+    """
+    group, upper_cell = cells.group, cells.upper_cell
+    while 0 < i < group.size and upper_cell[group[i]] == upper_cell[group[i - 1]]:
         i += 1
     return unsigned(i)
 
 
 @kernel
-def _move_counts(cells: Cells, sums: Floats, moved: Floats) -> None:
-    """Add up how far the shares have moved each cell's mean count."""
-    lower_cell, upper_cell, jumps = cells.lower_cell, cells.upper_cell, np.zeros(moved.size)
-    for i in range(lower_cell.size):
-        whole, low, up = -sums[i, GAIN], -sums[i, GAIN_LOW], -sums[i, GAIN_UP]
-        _cover(jumps, moved, lower_cell[i], upper_cell[i], whole, low, up)
-    _add_jumps(jumps, moved)
-
-
-class Preconditioner(NamedTuple):
-    """Two networks that are easy to solve, and whose answers add up to a good guess.
-
-    In the first each end of a job is tied to the ground, which suits long jobs and fine detail.
-    It is tridiagonal in the potentials at the cells' tops. In the second each job is laid
-    along the cells that it spans, which suits short jobs and broad changes.
-    """
-
-    inverse_pivot: Floats
-    multiplier: Floats
-    laid_along: Floats  # by cell: its conductance in the second network
-
-
-@kernel
-def solve_network(cells: Cells, sums: Floats, residual: Floats, leave: float, step: Floats) -> int:
-    """Run conjugate gradients until the imbalance is down to ``leave``. Count the iterations."""
-    size, resistance = step.size, cells.resistance
-    direction, image, guess = np.zeros(size), np.zeros(size), np.zeros(size)
-    potential, jumps = np.zeros(size), np.zeros(size)
-    networks = Preconditioner(np.zeros(size), np.zeros(size), np.zeros(size))
-    _factorise(cells, sums, jumps, networks)
-    last_product = np.inf
-    for iteration in range(MAX_ITERATIONS):
-        product = _precondition(networks, residual, guess)
-        for c in range(size):
-            direction[c] = guess[c] + product / last_product * direction[c]
-        curvature = _multiply(cells, sums, direction, potential, jumps, image)
-        if not (curvature > 0.0 and product > 0.0):
-            return iteration
-        length, last_product, imbalance = product / curvature, product, 0.0
-        for c in range(size):
-            step[c] += length * direction[c]
-            residual[c] -= length * image[c]
-            imbalance += 0.5 * resistance[c] * residual[c] * residual[c]
-        if imbalance <= leave:
-            return iteration + 1
-    return MAX_ITERATIONS
-
-
-@lean_kernel
-def _multiply(
-    cells: Cells, sums: Floats, rise: Floats, potential: Floats, jumps: Floats, out: Floats
-) -> float:
-    """Multiply ``rise`` by the Hessian, and return the product of the two vectors."""
-    _accumulate(rise, potential)
-    for c in range(rise.size):
-        out[c] = rise[c] / cells.resistance[c]
-    for i in range(cells.lower_cell.size):
-        a, b = cells.lower_cell[i], cells.upper_cell[i]
-        between, at_a, at_b = potential[b] - potential[a], rise[a], rise[b]
-        whole = sums[i, SPLIT] * between + sums[i, UP] * at_b - sums[i, LOW] * at_a
-        low = sums[i, LOW] * between + sums[i, LOW_UP] * at_b - sums[i, LOW_LOW] * at_a
-        up = sums[i, UP] * between + sums[i, UP_UP] * at_b - sums[i, LOW_UP] * at_a
-        _cover(jumps, out, a, b, whole, low, up)
-    _add_jumps(jumps, out)
-    product = 0.0
-    for c in range(rise.size):
-        product += rise[c] * out[c]
-    return product
-
-
-@kernel
-def _factorise(cells: Cells, sums: Floats, jumps: Floats, out: Preconditioner) -> None:
-    border, resistance, laid_along = cells.border, cells.resistance, out.laid_along
-    size = resistance.size
-    ground, across = np.zeros(size + 1), np.zeros(size)  # Conductances, by border and by cell.
-    for i in range(cells.lower_cell.size):
-        a, b, split = cells.lower_cell[i], cells.upper_cell[i], sums[i, SPLIT]
-        low, up = sums[i, LOW], sums[i, UP]
-        if a == b:
-            across[a] += max(sums[i, UP_UP] - 2 * sums[i, LOW_UP] + sums[i, LOW_LOW], 0.0)
-        elif split > 0.0:
-            ground[a] += split - low
-            ground[a + 1] += low
-            ground[b] += split - up
-            ground[b + 1] += up
-            span = border[b] - border[a] + (up * resistance[b] - low * resistance[a]) / split
-            _cover(jumps, laid_along, a, b, span * split, span * low, span * up)
-    _add_jumps(jumps, laid_along)
-    for c in range(size):
-        laid_along[c] = across[c] + (1.0 + max(laid_along[c], 0.0)) / resistance[c]
-        across[c] += 1.0 / resistance[c]
-    # Eliminate from the top down, by series and parallel rules, so that nothing cancels.
-    above = 0.0
-    for c in range(size - 1, -1, -1):
-        to_ground = above + ground[c + 1]
-        out.inverse_pivot[c] = 1.0 / (across[c] + to_ground)
-        out.multiplier[c] = across[c] * out.inverse_pivot[c]
-        above = to_ground * out.multiplier[c]
-
-
-@lean_kernel
-def _precondition(networks: Preconditioner, residual: Floats, out: Floats) -> float:
-    """Guess the rises that would remove ``residual``, and return the product of the two."""
-    inverse_pivot, multiplier, laid_along = networks
-    carried = residual_above = 0.0
-    for c in range(out.size - 1, -1, -1):
-        current = residual[c] - residual_above + carried
-        out[c] = current * inverse_pivot[c]
-        carried, residual_above = current * multiplier[c], residual[c]
-    bottom = product = 0.0
-    for c in range(out.size):
-        top = out[c] + multiplier[c] * bottom
-        out[c] = top - bottom + residual[c] / laid_along[c]
-        product += out[c] * residual[c]
-        bottom = top
-    return product
+def _add_count_moves(cells: Cells, sums: Floats, count_moves: Floats) -> None:
+    """Add m[c], the move of each cell's mean count, to ``count_moves``."""
+    lower_cell, upper_cell = cells.lower_cell, cells.upper_cell
+    jumps = np.zeros(count_moves.size)
+    for group in range(lower_cell.size):
+        amounts = -sums[group, SHORTENED], -sums[group, SHORTENED_LOW], -sums[group, SHORTENED_UP]
+        add_cover(jumps, count_moves, (lower_cell[group], upper_cell[group]), amounts)
+    add_jumps(jumps, count_moves)
