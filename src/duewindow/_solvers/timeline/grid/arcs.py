@@ -1,13 +1,25 @@
-"""The second relaxation: paths along the arcs, in which no job comes back after just one other."""
+"""The second relaxation of the grid problem: paths along explicit arcs, without i → j → i.
+
+A *node* is a job with a start and an end on the grid of times, or one unit of idle time. An arc
+lets one node follow another. A path from the source is what one machine might run, except that it
+may repeat jobs or leave them out. It pays each node's cost less its job's dual, and an *exit* cost
+at its last node. Arcs make the bound tighter than nodes alone do: those that no best plan uses are
+left out, and no job may come back after just one other.
+
+For that last rule each node has two labels: the cheapest path, and the cheapest on which the
+node's neighbour is another job. A forward and a backward pass together give the cheapest path
+through each arc, and the arc is pruned if that is too dear.
+"""
 
 import copy
-from typing import NamedTuple
 
 import numpy as np
 
 from duewindow._jit import lean_kernel, signed, unsigned
 from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.timeline import tuning
 from duewindow._solvers.timeline.grid.graph import (
+    DROPPED,
     IDLE,
     SOURCE,
     TOO_LARGE,
@@ -16,158 +28,173 @@ from duewindow._solvers.timeline.grid.graph import (
     link,
     split,
 )
+from duewindow._solvers.timeline.grid.labels import (
+    NO_JOB,
+    Labels,
+    TwoBest,
+    Visits,
+    label_for,
+    new_labels,
+    offer_path,
+    with_path,
+)
 from duewindow._solvers.timeline.grid.lattice import Cells
 from duewindow._solvers.timeline.grid.nodes import NodeNetwork
 from duewindow._types import Counts, Floats
 
-NOBODY = -2  # An idle neighbour bars no node, so it is not `IDLE`.
-BATCH = 2000  # ends
-
-
-class Labels(NamedTuple):
-    """By node: the cheapest path, and the cheapest on which its neighbour is another job."""
-
-    value: Floats  # two to a node
-    neighbour: Counts  # the job beside the node, on the cheapest
-    node: Counts  # two to a node: the one ahead
-
 
 class ArcNetwork:
-    """The graph that is left."""
+    """The nodes and arcs that have not been pruned, with room for their labels."""
 
     def __init__(self, cells: Cells, graph: Graph) -> None:
         self.cells = cells
-        self._take(graph)
+        self._set_graph(graph)
 
-    def _take(self, graph: Graph) -> None:
-        self.graph, n = graph, graph.job.size
-        self.ahead = Labels(np.empty(2 * n), np.empty(n, np.int32), np.empty(2 * n, np.int32))
-        self.behind = Labels(np.empty(2 * n), np.empty(n, np.int32), self.ahead.node)
+    def _set_graph(self, graph: Graph) -> None:
+        self.graph = graph
+        self.forward, self.backward = new_labels(graph.job.size)
 
     @property
     def size(self) -> int:
         """Return the work of one pass."""
-        return self.graph.tail.size + 4 * self.graph.job.size
+        return self.graph.tail.size + tuning.ARCS_A_NODE * self.graph.job.size
 
-    def cheapest(self, duals: Floats, uses: Floats, ends: Floats, lengths: Floats) -> float:
-        """Find the cheapest path. Count each job's uses, and note when it runs, if it does."""
-        value, node = _forward(self.graph, duals, self.ahead)
-        _trace(self.graph, self.cells.length, self.ahead, node, (uses, ends, lengths))
-        return value
+    def cheapest(self, duals: Floats, visits: Visits) -> float:
+        """Return the cost of the cheapest path at these duals, and describe it in ``visits``."""
+        cost, last_node = _forward(self.graph, duals, self.forward)
+        _trace(self.graph, self.cells.length, self.forward, last_node, visits)
+        return cost
 
-    def prune(self, duals: Floats, most: float) -> None:
-        """Drop the arcs on no path that costs less than ``most``. ``cheapest`` comes first."""
-        _backward(self.graph, duals, self.behind)
-        self.graph = self.graph.cut_to(_prune(self.graph, self.ahead, self.behind, most))
+    def prune(self, duals: Floats, limit: float) -> None:
+        """Drop the arcs that lie on no path that costs less than ``limit``.
+
+        The last call of ``cheapest`` must have had the same duals, since its labels are used.
+        """
+        _backward(self.graph, duals, self.backward)
+        nodes_left = _prune(self.graph, self.forward, self.backward, limit)
+        self.graph = self.graph.cut_to(nodes_left)
 
     def copy(self) -> "ArcNetwork":
         return ArcNetwork(self.cells, copy.deepcopy(self.graph))
 
     def split(self, job: int) -> None:
-        """Keep only the paths on which a job runs exactly once."""
+        """Keep only the paths on which a job runs exactly once. The graph may double."""
         old = self.graph
         new = empty_graph(2 * old.job.size, 2 * old.tail.size + 1)
-        self._take(new.cut_to(split(old, job, self.ahead.node, new)))
+        scratch = self.forward.via  # It has two entries for each node, and is about to be replaced.
+        self._set_graph(new.cut_to(split(old, job, scratch, new)))
 
 
 def linked(network: NodeNetwork, most_arcs: float, limits: Limits) -> ArcNetwork | None:
-    """Join the nodes by arcs, unless they are too many or the time runs out."""
+    """Join a network's nodes by arcs. Return None if they are too many, or the time runs out."""
     nodes, times = network.nodes, network.cells.exit.size
-    at_end = np.diff(nodes.first) + 1
-    pairs = int(at_end[nodes.start[: nodes.first[-1]]].sum() + at_end.sum())
-    graph = empty_graph(int(at_end.sum()), int(min(pairs, most_arcs)))
-    by_end = np.zeros(times + 1, np.int32)
-    for first in range(0, times, BATCH):
-        span = first, min(first + BATCH, times)
-        count = link(network.cells, nodes, network.last_idle, span, by_end, graph)
+    nodes_at_end = np.diff(nodes.first) + 1  # Each end may get an idle node too.
+    starts = nodes.start[: nodes.first[-1]]
+    possible_arcs = int(nodes_at_end[starts].sum() + nodes_at_end.sum())
+    graph = empty_graph(int(nodes_at_end.sum()), int(min(possible_arcs, most_arcs)))
+    first_at_end = np.zeros(times + 1, np.int32)
+    for first in range(0, times, tuning.ENDS_A_BATCH):
+        ends = first, min(first + tuning.ENDS_A_BATCH, times)
+        count = link(network.cells, nodes, network.last_idle, ends, first_at_end, graph)
         if count == TOO_LARGE or limits.out_of_time():
             return None
     return ArcNetwork(network.cells, graph.cut_to(count))
 
 
 @lean_kernel
-def _forward(g: Graph, duals: Floats, labels: Labels) -> tuple[float, int]:
-    """Return the cheapest path's cost and last node. A label includes its own node's cost."""
-    value, neighbour, ahead = labels
-    value[0], value[1], neighbour[0] = 0.0, 0.0, NOBODY
-    cheapest, final = g.exit[SOURCE], signed(SOURCE)
-    for node in range(unsigned(1), unsigned(g.job.size)):
-        job, best, second = g.job[node], np.inf, np.inf
-        best_job, best_tail, second_tail = signed(NOBODY), unsigned(0), unsigned(0)
-        for arc in range(unsigned(g.first[node]), unsigned(g.first[node + 1])):
-            tail = unsigned(g.tail[arc])
-            cost = value[unsigned(2 * tail + (neighbour[tail] == job))]
-            if cost < second:
-                other = signed(g.job[tail])
-                if cost < best:
-                    if other != best_job:
-                        second, second_tail = best, best_tail
-                    best, best_job, best_tail = cost, other, tail
-                elif other != best_job:
-                    second, second_tail = cost, tail
-        own = 0.0 if job == IDLE else g.cost[node] - duals[unsigned(job)]
-        value[2 * node], value[2 * node + 1] = best + own, second + own
-        neighbour[node] = NOBODY if best_job == IDLE else best_job
-        ahead[2 * node], ahead[2 * node + 1] = best_tail, second_tail
-        if best + own + g.exit[node] < cheapest:
-            cheapest, final = best + own + g.exit[node], signed(node)
-    return cheapest, final
+def _forward(graph: Graph, duals: Floats, labels: Labels) -> tuple[float, int]:
+    """Label each node with the cheapest paths up to it. Return the best's cost and last node.
+
+    A label includes its own node's cost, and its job is that of the node before.
+    """
+    labels.cost[2 * SOURCE] = labels.cost[2 * SOURCE + 1] = 0.0
+    labels.job[SOURCE] = NO_JOB
+    cheapest, last_node = graph.exit[SOURCE], signed(SOURCE)
+    for node in range(unsigned(SOURCE + 1), unsigned(graph.job.size)):
+        job = graph.job[node]
+        two = TwoBest(np.inf, np.inf, signed(NO_JOB), signed(SOURCE), signed(SOURCE))
+        for arc in range(unsigned(graph.first[node]), unsigned(graph.first[node + 1])):
+            tail = unsigned(graph.tail[arc])
+            cost = labels.cost[label_for(labels, tail, job)]
+            if cost < two.second:
+                two = with_path(two, cost, signed(graph.job[tail]), signed(tail))
+        own = 0.0 if job == IDLE else graph.cost[node] - duals[unsigned(job)]
+        labels.cost[2 * node], labels.cost[2 * node + 1] = two.best + own, two.second + own
+        labels.via[2 * node], labels.via[2 * node + 1] = two.best_via, two.second_via
+        labels.job[node] = NO_JOB if two.job == IDLE else two.job  # Idle time may come back.
+        if two.best + own + graph.exit[node] < cheapest:
+            cheapest, last_node = two.best + own + graph.exit[node], signed(node)
+    return cheapest, last_node
 
 
 @lean_kernel
-def _trace(
-    g: Graph, length: Counts, labels: Labels, node: int, out: tuple[Floats, Floats, Floats]
-) -> None:
-    uses, ends, lengths = out
-    uses[:], following = 0.0, IDLE
+def _trace(graph: Graph, length: Counts, labels: Labels, node: int, visits: Visits) -> None:
+    """Follow a path back from its last ``node``, and fill ``visits``. ``length`` is by option."""
+    visits.count[:] = 0.0
+    next_job = IDLE
     while node != SOURCE:
-        job = g.job[node]
+        job = graph.job[node]
         if job != IDLE:
-            uses[job], ends[job], lengths[job] = uses[job] + 1, g.end[node], length[g.option[node]]
-        node, following = labels.node[2 * node + (labels.neighbour[node] == following)], job
+            visits.count[job] += 1
+            visits.end[job] = graph.end[node]
+            visits.length[job] = length[graph.option[node]]
+        node = labels.via[label_for(labels, node, next_job)]
+        next_job = job
 
 
 @lean_kernel
-def _backward(g: Graph, duals: Floats, labels: Labels) -> None:
-    """Label each node with the cheapest ways to finish through it, its own cost included."""
-    value, neighbour, _ = labels
-    for node in range(g.job.size):
-        value[2 * node], value[2 * node + 1], neighbour[node] = g.exit[node], g.exit[node], NOBODY
-    for node in range(g.job.size - 1, SOURCE, -1):
-        job = g.job[node]
-        own = 0.0 if job == IDLE else g.cost[node] - duals[job]
-        value[2 * node], value[2 * node + 1] = value[2 * node] + own, value[2 * node + 1] + own
-        name = NOBODY if job == IDLE else job
-        for arc in range(unsigned(g.first[node]), unsigned(g.first[node + 1])):
-            tail = unsigned(g.tail[arc])
-            cost = value[unsigned(2 * node + (neighbour[node] == g.job[tail]))]
-            if cost < value[2 * tail]:
-                if name != neighbour[tail]:
-                    value[2 * tail + 1] = value[2 * tail]
-                value[2 * tail], neighbour[tail] = cost, name
-            elif cost < value[2 * tail + 1] and name != neighbour[tail]:
-                value[2 * tail + 1] = cost
+def _backward(graph: Graph, duals: Floats, labels: Labels) -> None:
+    """Label each node with the cheapest ways to finish from it.
+
+    A label includes its own node's cost, and its job is that of the node after.
+    """
+    for node in range(graph.job.size):  # One way is to stop at once.
+        labels.cost[2 * node] = labels.cost[2 * node + 1] = graph.exit[node]
+        labels.job[node] = NO_JOB
+    for node in range(graph.job.size - 1, SOURCE, -1):
+        job = graph.job[node]
+        own = 0.0 if job == IDLE else graph.cost[node] - duals[job]
+        labels.cost[2 * node] += own
+        labels.cost[2 * node + 1] += own
+        barred_job = NO_JOB if job == IDLE else job  # Idle time may come back.
+        for arc in range(unsigned(graph.first[node]), unsigned(graph.first[node + 1])):
+            tail = unsigned(graph.tail[arc])
+            cost = labels.cost[label_for(labels, node, graph.job[tail])]
+            offer_path(labels, tail, cost, signed(barred_job))
 
 
 @lean_kernel
-def _prune(g: Graph, ahead: Labels, behind: Labels, most: float) -> int:
-    """Close up the graph in place, and return the count of nodes."""
-    number, count, arcs, stop = ahead.node, 1, 0, g.first[1]  # `number` holds new number and job.
-    number[0], number[1] = SOURCE, IDLE
-    for node in range(1, g.job.size):
-        job, begin, stop = g.job[node], stop, g.first[node + 1]
-        number[2 * node], number[2 * node + 1] = -1, job
+def _prune(graph: Graph, forward: Labels, backward: Labels, limit: float) -> int:
+    """Keep the arcs whose cheapest path costs less than ``limit``, and the nodes that they reach.
+
+    The graph is closed up in place. Return the count of its nodes.
+    """
+    # Closing up overwrites the old nodes. So this array, which is free by now, takes each one's
+    # new number at 2·node, and its job at 2·node + 1.
+    moved = forward.via
+    moved[2 * SOURCE], moved[2 * SOURCE + 1] = SOURCE, IDLE
+    kept_nodes = 1
+    kept_arcs = 0
+    stop = graph.first[1]
+    for node in range(1, graph.job.size):
+        job = graph.job[node]
+        begin, stop = stop, graph.first[node + 1]
+        moved[2 * node], moved[2 * node + 1] = DROPPED, job
         for arc in range(unsigned(begin), unsigned(stop)):
-            tail = unsigned(g.tail[arc])
-            through = ahead.value[unsigned(2 * tail + (ahead.neighbour[tail] == job))]
-            through += behind.value[
-                unsigned(2 * node + (behind.neighbour[node] == number[2 * tail + 1]))
-            ]
-            g.tail[arcs] = number[2 * tail]
-            arcs += (through < most) & (number[2 * tail] >= 0)
-        if arcs > g.first[count]:
-            g.job[count], g.option[count], g.end[count] = job, g.option[node], g.end[node]
-            g.cost[count], g.exit[count] = g.cost[node], g.exit[node]
-            number[2 * node], g.first[count + 1] = count, arcs
-            count += 1
-    return count
+            tail = unsigned(graph.tail[arc])
+            new_tail, tail_job = moved[2 * tail], moved[2 * tail + 1]
+            through = forward.cost[label_for(forward, tail, job)]
+            through += backward.cost[label_for(backward, node, tail_job)]
+            # Branch-free on purpose: the arc is always written, and counts only if it is kept.
+            graph.tail[kept_arcs] = new_tail
+            kept_arcs += (through < limit) & (new_tail != DROPPED)
+        if kept_arcs > graph.first[kept_nodes]:
+            graph.job[kept_nodes] = job
+            graph.option[kept_nodes] = graph.option[node]
+            graph.end[kept_nodes] = graph.end[node]
+            graph.cost[kept_nodes] = graph.cost[node]
+            graph.exit[kept_nodes] = graph.exit[node]
+            graph.first[kept_nodes + 1] = kept_arcs
+            moved[2 * node] = kept_nodes
+            kept_nodes += 1
+    return kept_nodes

@@ -1,71 +1,88 @@
-"""The first relaxation: paths of nodes in which no job follows itself."""
+"""The first relaxation of the grid problem: paths of nodes on which no job follows itself.
+
+A *node* is a job with a start and an end on the grid of times. A *path* is a chain of nodes that do
+not overlap, as one machine would run them, except that it may repeat jobs or leave them out. It
+pays each node's cost less its job's dual, and an *exit* cost for the time at which it stops.
+
+Any node may follow any other that has ended, so no arcs are stored: a dynamic programme labels
+each time with the cheapest paths that lead to it. A second one labels each time with the cheapest
+ways to finish from there. Together they give the cheapest path through each node, and a node is
+pruned if that is too dear. Each time has two labels, the best and the best with another job beside
+it, so that a job is never made to follow itself.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from duewindow._jit import lean_kernel, signed, unsigned
+from duewindow._solvers.timeline import tuning
+from duewindow._solvers.timeline.grid.labels import (
+    NO_JOB,
+    NO_NODE,
+    Labels,
+    TwoBest,
+    Visits,
+    label_for,
+    new_labels,
+    offer_path,
+    with_path,
+)
 from duewindow._solvers.timeline.grid.lattice import Cells
 from duewindow._types import Counts, Floats, Indices
 
-NOBODY = -1
-
 
 class Nodes(NamedTuple):
-    """The nodes in order of their ends. At each end, those of length 0 come last, by rank."""
+    """The nodes in order of their ends. At each end, those of length 0 come last, by job."""
 
-    first: Indices  # by end
+    first: Indices  # by end: its first node. One more entry holds the count of nodes.
     job: Counts
     start: Counts
-    option: Counts
+    option: Counts  # the job with its length, as a column of `Cells.cost`
     cost: Floats
 
 
-class Labels(NamedTuple):
-    """By time: the cheapest path, and the cheapest whose last job is another."""
-
-    value: Floats  # two to a time
-    job: Counts  # the last job of the cheapest
-    node: Counts  # two to a time
-
-
 class NodeNetwork:
-    """The nodes that are left."""
+    """The nodes that have not been pruned, with room for their labels."""
 
     def __init__(self, cells: Cells) -> None:
-        times, size = cells.exit.size, int(np.isfinite(cells.cost).sum())
-        self.cells, self.before = cells, np.empty(size, np.int32)
-        self.nodes = Nodes(
-            np.empty(times + 1, np.int64), *np.empty((3, size), np.int32), np.empty(size)
-        )  # type: ignore[call-arg]
-        self.last_idle = _list_nodes(cells, self.nodes)
-        self.ahead = Labels(
-            np.empty(2 * times), np.empty(times, np.int32), np.empty(2 * times, np.int32)
-        )
-        self.behind = Labels(np.empty(2 * times), np.empty(times, np.int32), self.ahead.node)
+        times = cells.exit.size
+        count = int(np.isfinite(cells.cost).sum())
+        job, start, option = np.empty((3, count), np.int32)
+        self.cells = cells
+        self.nodes = Nodes(np.empty(times + 1, np.int64), job, start, option, np.empty(count))
+        self.last_idle = _list_nodes(cells, self.nodes)  # No path stands idle after this time.
+        self.previous = np.empty(count, np.int32)  # by node: the one before it on its best path
+        self.forward, self.backward = new_labels(times)
 
     @property
     def size(self) -> int:
         """Return the work of one pass."""
-        return int(self.nodes.first[-1]) + 4 * self.cells.exit.size
+        return int(self.nodes.first[-1]) + tuning.ARCS_A_NODE * self.cells.exit.size
 
-    def cheapest(self, duals: Floats, uses: Floats, ends: Floats, lengths: Floats) -> float:
-        """Find the cheapest path. Count each job's uses, and note when it runs, if it does."""
-        value, node = _forward(
-            self.nodes, self.cells.exit, duals, self.last_idle, self.ahead, self.before
+    def cheapest(self, duals: Floats, visits: Visits) -> float:
+        """Return the cost of the cheapest path at these duals, and describe it in ``visits``."""
+        cost, last_node = _forward(
+            self.nodes, self.cells.exit, duals, self.last_idle, self.forward, self.previous
         )
-        _trace(self.nodes, self.cells, self.before, node, (uses, ends, lengths))
-        return value
+        _trace(self.nodes, self.cells.length, self.previous, last_node, visits)
+        return cost
 
-    def prune(self, duals: Floats, most: float) -> None:
-        """Drop the nodes on no path that costs less than ``most``. ``cheapest`` comes first."""
-        _backward(self.nodes, self.cells.exit, duals, self.last_idle, self.behind)
-        _prune(self.nodes, duals, self.ahead, self.behind, most)
+    def prune(self, duals: Floats, limit: float) -> None:
+        """Drop the nodes that lie on no path that costs less than ``limit``.
+
+        The last call of ``cheapest`` must have had the same duals, since its labels are used.
+        """
+        _backward(self.nodes, self.cells.exit, duals, self.last_idle, self.backward)
+        _prune(self.nodes, duals, self.forward, self.backward, limit)
 
 
 @lean_kernel
 def _list_nodes(cells: Cells, nodes: Nodes) -> int:
-    """Fill in the nodes, and return the last time at which one is worth waiting for."""
+    """Fill ``nodes`` with the cells of finite cost. Return the last start worth waiting for.
+
+    Waiting pays only for a node that is cheaper than the same option one time unit sooner.
+    """
     count = last_idle = 0
     for end in range(cells.exit.size):
         nodes.first[end] = count
@@ -73,8 +90,10 @@ def _list_nodes(cells: Cells, nodes: Nodes) -> int:
             for option in range(cells.job.size):
                 cost, length = cells.cost[end, option], cells.length[option]
                 if cost < np.inf and (length > 0) == has_length:
-                    nodes.job[count], nodes.start[count] = cells.job[option], end - length
-                    nodes.option[count], nodes.cost[count] = option, cost
+                    nodes.job[count] = cells.job[option]
+                    nodes.start[count] = end - length
+                    nodes.option[count] = option
+                    nodes.cost[count] = cost
                     count += 1
                     if end > length and cost < cells.cost[end - 1, option]:
                         last_idle = max(last_idle, end - length)
@@ -84,85 +103,81 @@ def _list_nodes(cells: Cells, nodes: Nodes) -> int:
 
 @lean_kernel
 def _forward(
-    nodes: Nodes, exit: Floats, duals: Floats, last_idle: int, labels: Labels, before: Counts
+    nodes: Nodes, exit: Floats, duals: Floats, last_idle: int, labels: Labels, previous: Counts
 ) -> tuple[float, int]:
-    """Return the cheapest path's cost and last node. ``before`` gets the node ahead of each."""
-    value, last_job, last_node = labels
-    best = second = 0.0
-    best_job = best_node = second_node = signed(NOBODY)
-    cheapest, final = np.inf, signed(NOBODY)
+    """Label each time with the cheapest paths up to it. Return the best's cost and last node.
+
+    ``exit`` is the cost of stopping, by time. A label's job is the last one on its path.
+    ``previous`` gets the node before each node that enters a label.
+    """
+    no_job, no_node = signed(NO_JOB), signed(NO_NODE)
+    two = TwoBest(0.0, 0.0, no_job, no_node, no_node)  # the empty path
+    cheapest, last_node = np.inf, no_node
     for end in range(exit.size):
-        if end > last_idle:
-            best = second = np.inf
-            best_job = NOBODY
-        value[2 * end], value[2 * end + 1], last_job[end] = best, second, best_job
-        last_node[2 * end], last_node[2 * end + 1] = best_node, second_node
+        if end > last_idle:  # Until then, paths stand idle and so keep their labels.
+            two = TwoBest(np.inf, np.inf, no_job, no_node, no_node)
+        best, second = 2 * end, 2 * end + 1
+        labels.cost[best], labels.cost[second], labels.job[end] = two.best, two.second, two.job
+        labels.via[best], labels.via[second] = two.best_via, two.second_via
         for node in range(unsigned(nodes.first[end]), unsigned(nodes.first[end + 1])):
-            job, start = nodes.job[node], unsigned(nodes.start[node])
-            label = unsigned(2 * start + (last_job[start] == job))
-            cost = value[label] + (nodes.cost[node] - duals[unsigned(job)])
-            if cost < second and (cost < best or job != best_job):
-                before[node] = last_node[label]
-                if cost >= best:
-                    second, second_node = cost, signed(node)
-                else:
-                    if job != best_job:
-                        second, second_node = best, best_node
-                    best, best_job, best_node = cost, signed(job), signed(node)
-                value[2 * end], value[2 * end + 1], last_job[end] = best, second, best_job
-                last_node[2 * end], last_node[2 * end + 1] = best_node, second_node
-        if best + exit[end] < cheapest:
-            cheapest, final = best + exit[end], best_node
-    return cheapest, final
+            job = nodes.job[node]
+            label = label_for(labels, unsigned(nodes.start[node]), job)
+            cost = labels.cost[label] + (nodes.cost[node] - duals[unsigned(job)])
+            if cost < two.second and (cost < two.best or job != two.job):
+                previous[node] = labels.via[label]
+                two = with_path(two, cost, signed(job), signed(node))
+                # Store them at once, since a node of length 0 starts from these very labels.
+                labels.cost[best], labels.cost[second] = two.best, two.second
+                labels.via[best], labels.via[second] = two.best_via, two.second_via
+                labels.job[end] = two.job
+        if two.best + exit[end] < cheapest:
+            cheapest, last_node = two.best + exit[end], two.best_via
+    return cheapest, last_node
 
 
 @lean_kernel
-def _trace(
-    nodes: Nodes, cells: Cells, before: Counts, node: int, out: tuple[Floats, Floats, Floats]
-) -> None:
-    uses, ends, lengths = out
-    uses[:] = 0.0
-    while node != NOBODY:
-        job, length = nodes.job[node], cells.length[nodes.option[node]]
-        uses[job], ends[job], lengths[job] = uses[job] + 1, nodes.start[node] + length, length
-        node = before[node]
+def _trace(nodes: Nodes, length: Counts, previous: Counts, node: int, visits: Visits) -> None:
+    """Follow a path back from its last ``node``, and fill ``visits``. ``length`` is by option."""
+    visits.count[:] = 0.0
+    while node != NO_NODE:
+        job, own_length = nodes.job[node], length[nodes.option[node]]
+        visits.count[job] += 1
+        visits.end[job] = nodes.start[node] + own_length
+        visits.length[job] = own_length
+        node = previous[node]
 
 
 @lean_kernel
 def _backward(nodes: Nodes, exit: Floats, duals: Floats, last_idle: int, labels: Labels) -> None:
-    """Label each time with the cheapest ways to finish from there."""
-    value, next_job, _ = labels
-    for time in range(exit.size):
-        value[2 * time], value[2 * time + 1], next_job[time] = exit[time], exit[time], NOBODY
+    """Label each time with the cheapest ways to finish from it. A label's job is its first one."""
+    for time in range(exit.size):  # One way is to stop at once.
+        labels.cost[2 * time] = labels.cost[2 * time + 1] = exit[time]
+        labels.job[time] = NO_JOB
     for end in range(exit.size - 1, -1, -1):
-        stop = nodes.first[end + 1]
-        for node in range(stop + 1 if end < last_idle else stop - 1, nodes.first[end] - 1, -1):
-            if node >= stop:  # Stand idle, and take on each label of the next time.
-                job = next_job[end + 1] if node > stop else NOBODY - 1
-                start, cost = end, value[2 * end + 2 + (node == stop)]
-            else:
-                job, start = nodes.job[node], nodes.start[node]
-                cost = value[2 * end + (next_job[end] == job)] + (nodes.cost[node] - duals[job])
-            if cost < value[2 * start]:
-                if job != next_job[start]:
-                    value[2 * start + 1] = value[2 * start]
-                value[2 * start], next_job[start] = cost, job
-            elif cost < value[2 * start + 1] and job != next_job[start]:
-                value[2 * start + 1] = cost
+        if end < last_idle:  # Another is to stand idle, and go on by a label of the next time.
+            later = end + 1
+            offer_path(labels, unsigned(end), labels.cost[2 * later], signed(labels.job[later]))
+            labels.cost[2 * end + 1] = min(labels.cost[2 * end + 1], labels.cost[2 * later + 1])
+        for node in range(nodes.first[end + 1] - 1, nodes.first[end] - 1, -1):
+            job = nodes.job[node]
+            cost = labels.cost[label_for(labels, end, job)] + (nodes.cost[node] - duals[job])
+            offer_path(labels, unsigned(nodes.start[node]), cost, signed(job))
 
 
 @lean_kernel
-def _prune(nodes: Nodes, duals: Floats, ahead: Labels, behind: Labels, most: float) -> None:
-    count = begin = 0
+def _prune(nodes: Nodes, duals: Floats, forward: Labels, backward: Labels, limit: float) -> None:
+    """Keep the nodes whose cheapest path costs less than ``limit``, and close them up in place."""
+    kept = stop = 0
     for end in range(nodes.first.size - 1):
-        first, begin = begin, nodes.first[end + 1]
-        for node in range(first, begin):
+        begin, stop = stop, nodes.first[end + 1]  # `first[end]` has been overwritten by now.
+        for node in range(begin, stop):
             job, start = nodes.job[node], nodes.start[node]
-            through = ahead.value[2 * start + (ahead.job[start] == job)] + (
-                nodes.cost[node] - duals[job]
-            )
-            if through + behind.value[2 * end + (behind.job[end] == job)] < most:
-                nodes.job[count], nodes.start[count] = job, start
-                nodes.option[count], nodes.cost[count] = nodes.option[node], nodes.cost[node]
-                count += 1
-        nodes.first[end + 1] = count
+            before = forward.cost[label_for(forward, start, job)]
+            after = backward.cost[label_for(backward, end, job)]
+            if before + (nodes.cost[node] - duals[job]) + after < limit:
+                nodes.job[kept] = job
+                nodes.start[kept] = start
+                nodes.option[kept] = nodes.option[node]
+                nodes.cost[kept] = nodes.cost[node]
+                kept += 1
+        nodes.first[end + 1] = kept

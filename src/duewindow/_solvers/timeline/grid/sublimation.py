@@ -1,9 +1,32 @@
-"""Raise the duals, prune, link and split, until the plan is proven or that stops paying."""
+"""Prove a plan best, or bound it, by successive sublimation (Tanaka, Fujikuma and Araki, 2009).
 
+On a grid of times, each machine's plan is a path of *nodes*: jobs with a start and an end. Drop
+the rule that each job runs exactly once, and give job j a dual λ_j instead. With m machines,
+
+    bound(λ) = Σλ + m · (the cheapest path, at the nodes' costs less λ)
+
+is then at most the cost of any plan. This module tightens that bound in three stages:
+
+1. Raise λ by subgradient steps, on paths in which no job follows itself.
+2. *Link* the nodes by arcs, which rules out more paths, and raise λ again.
+3. On one machine, *split* the graph by one job after another, so that each of them must run once.
+
+Throughout, it *prunes* what lies only on paths that cannot lead to a plan below the *cutoff*,
+which is just under the best plan's cost. So the lesser of the bound and the cutoff holds for all
+plans, and an empty graph proves the best one. The certificate lists each pruning, link and split,
+so that the verifier can replay them.
+
+Costs here are in the grid's whole steps, jobs are numbered by rank, and work counts the nodes and
+arcs that are visited.
+"""
+
+import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from duewindow._solvers.timeline import tuning
 from duewindow._solvers.timeline.grid.arcs import ArcNetwork, linked
 from duewindow._solvers.timeline.grid.graph import IDLE
 from duewindow._solvers.timeline.grid.lattice import Lattice
@@ -13,163 +36,218 @@ from duewindow._solvers.timeline.jobs import FORGIVEN
 from duewindow._solvers.timeline.search.improve import LocalSearch
 from duewindow._types import Floats
 
-PRUNE, LINK = -1, -2  # the steps of a certificate, besides the rank of a job that splits
-MOST_ARCS = 40_000_000
-SMALL_GRAPH = 1_000_000  # Beyond this, splitting aims at a part of the gap first.
-CALL = 5000  # What a turn of Python is worth, in arcs.
-NODE_ROUND, NODE_PROGRESS = 12, 0.05  # A round of so many steps must close this share of the gap.
-ARC_ROUND, ARC_PROGRESS = 20, 0.02
-FIRST_REACH = 0.3  # of the gap
-PRUNE_AFTER = 0.1  # a rise of the bound by this share of the gap
+PRUNE, LINK = -1, -2  # the actions in a certificate, besides the rank of a job that splits
+
+MARGIN = 0.01  # in steps: what comparisons leave for rounding in the sums of duals
+ALMOST_A_STEP = 0.98  # A better plan is a whole step cheaper. This leaves two margins of that.
+VANISHED = 1e-9  # A direction with at most this squared length has cancelled out.
+
+
+class _Action(NamedTuple):
+    """One entry of the certificate."""
+
+    code: int  # `PRUNE`, `LINK`, or the job that splits
+    duals: Floats | None = None  # those by which it prunes
 
 
 class Sublimation:
-    """One run of the exact step. Costs are in steps, and jobs are numbered by rank."""
-
-    network: NodeNetwork | ArcNetwork
+    """One run of the exact step, which starts from ``duals`` by job and may spend ``work``."""
 
     def __init__(self, search: LocalSearch, lattice: Lattice, duals: Floats, work: float) -> None:
-        self.search, self.lattice, self.line, self.work_left = search, lattice, search.line, work
-        self.duals, self.bound = duals[lattice.ranked] / lattice.step, -math.inf
-        self.network, self.repair = NodeNetwork(lattice.cells), Repair(search, lattice)
-        self.steps: list[tuple[int, Floats | None]] = []  # each with its duals, if it prunes
-        self.aim = math.inf  # a cutoff below the plan's, for a bound short of a proof
-
-    @property
-    def cutoff(self) -> float:
-        """Return the cost from which a path is of no interest."""
-        return min(self.aim, self.repair.reachable * (1 - self.search.limits.gap / 4) - 0.98)
-
-    def is_spent(self) -> bool:
-        return self.work_left <= 0 or self.search.limits.out_of_time()
-
-    def is_over(self) -> bool:
-        """A rounded grid loses a part of the bound, so it is not worth closing much further."""
-        lost = self.search.cost / self.lattice.step - self.repair.reachable
-        return (
-            self.bound >= self.cutoff - (0 if self.lattice.is_exact else lost / 3)
-            or self.is_spent()
-        )
+        self.search = search
+        self.line = search.line
+        self.lattice = lattice
+        self.work_left = work
+        self.duals = duals[lattice.ranked] / lattice.step  # the best so far
+        self.bound = -math.inf
+        self.network: NodeNetwork | ArcNetwork = NodeNetwork(lattice.cells)
+        self.repair = Repair(search, lattice)
+        self.actions: list[_Action] = []
+        self.target = math.inf  # a lower cutoff than the plan's, for a bound short of a proof
 
     def run(self) -> None:
         """Leave the best plan, and the bound with its proof, in the search."""
-        self._ascend(NODE_ROUND, NODE_PROGRESS)
+        self._raise_duals(tuning.NODE_ROUND, tuning.NODE_PROGRESS)
+        if self._is_done():
+            return
         assert isinstance(self.network, NodeNetwork)
-        most = min(MOST_ARCS, self.work_left / 50)
-        if self.is_over() or not (arcs := linked(self.network, most, self.search.limits)):
+        most_arcs = min(tuning.MOST_ARCS, self.work_left / tuning.LEAST_PASSES)
+        if (arcs := linked(self.network, most_arcs, self.search.limits)) is None:
             return
         self.network = arcs
-        self.steps.append((LINK, None))
-        self._ascend(ARC_ROUND, ARC_PROGRESS)
-        if self.line.machines == 1 and not self.is_over():
-            self._close(arcs)
+        self.actions.append(_Action(LINK))
+        self._raise_duals(tuning.ARC_ROUND, tuning.ARC_PROGRESS)
+        if self.line.machines == 1 and not self._is_done():
+            self._split_in_rounds(arcs)
 
-    def _close(self, start: ArcNetwork) -> None:
-        """Split in rounds that aim ever higher, while the next one looks affordable.
+    @property
+    def cutoff(self) -> float:
+        """Return the cost from which a plan is of no interest."""
+        tolerance = self.search.limits.gap / tuning.TOLERANCE_SHARES
+        return min(self.target, self.repair.reachable * (1 - tolerance) - ALMOST_A_STEP)
 
-        The work grows about exponentially with the gap to close. A round that empties the graph
-        proves its aim, and one that does not finds the best plan.
+    def _is_spent(self) -> bool:
+        return self.work_left <= 0 or self.search.limits.out_of_time()
+
+    def _is_done(self) -> bool:
+        """Tell whether the bound is high enough, or the work or the time has run out.
+
+        A rounded grid loses a part of the bound anyway, so its own gap need not close fully.
         """
-        floor, steps = self.bound, self.steps
-        reach, last_work = self.cutoff - floor, math.inf
-        most = SMALL_GRAPH  # While it stays small, the whole gap is the aim.
+        rounding_loss = self.search.cost / self.lattice.step - self.repair.reachable
+        allowed_gap = 0 if self.lattice.is_exact else rounding_loss / tuning.ROUNDING_LOSS_SHARES
+        return self.bound >= self.cutoff - allowed_gap or self._is_spent()
+
+    def _raise_duals(self, steps_a_round: int, least_progress: float) -> None:
+        """Take subgradient steps while each round closes the share ``least_progress`` of the gap.
+
+        A step has Polyak's length, gap / |direction|², times a scale that follows its success.
+        """
+        duals = self.duals
+        direction = np.zeros(self.line.n)
+        best = last_pruned_at = round_began_at = -math.inf  # three values of the bound
+        scale = 1.0
+        failures = 0  # steps since the last better bound
+        prune_after = tuning.PRUNE_AFTER
+        for turn in itertools.count(1):
+            bound = self._bound_at(duals)
+            gap = self.cutoff + 1 - max(bound, best)
+            if bound > best:
+                best, self.duals = bound, duals
+                failures = 0
+                scale = min(scale * tuning.STEP_GROWTH, tuning.LONGEST_STEP)
+                has_risen = turn > 1 and bound - last_pruned_at > prune_after * gap
+                if bound >= self.cutoff or has_risen:
+                    size = self.network.size
+                    self._prune(duals, bound)
+                    last_pruned_at = bound
+                    has_paid = self.network.size < tuning.POOR_PRUNING * size
+                    prune_after = tuning.PRUNE_AFTER if has_paid else 2 * prune_after
+            else:
+                failures += 1
+                if failures % tuning.FAILURES_A_DECAY == 0:
+                    scale *= tuning.STEP_DECAY
+            if turn % steps_a_round == 0:
+                self.repair.search_near_path()
+                if best - round_began_at < least_progress * gap:
+                    break
+                round_began_at = best
+            subgradient = 1 - self.line.machines * self.repair.visits.count
+            self.bound = max(self.bound, best)  # The last pruning, below, puts this on record.
+            if self._is_done() or not subgradient.any():
+                break
+            direction = _deflected(subgradient, direction)
+            duals = duals + scale * gap / (direction @ direction) * direction
+        if last_pruned_at < self.cutoff:
+            self._prune(self.duals, self._bound_at(self.duals))
+        self._hand_in_proof()
+
+    def _split_in_rounds(self, unsplit: ArcNetwork) -> None:
+        """Split in rounds with ever higher targets, while the next one looks affordable.
+
+        The work grows about exponentially with the *reach*: how far the target lies above the
+        bound. Each round starts from the unsplit graph, since what a lower target has pruned may
+        matter to a higher one. A round that empties the graph proves its target. One whose target
+        is above the optimum finds the best plan on the way.
+        """
+        first_bound, first_actions = self.bound, self.actions
+        reach = self.cutoff - first_bound
+        most_size = tuning.SMALL_GRAPH
+        last_work = math.inf
         while True:
-            self.aim, self.bound, self.steps = floor + reach, floor, list(steps)
-            self.network, before = start.copy(), self.work_left
-            is_empty = self._split_until_empty(self.network, most)
-            self.aim, work = math.inf, before - self.work_left
-            if self.is_spent() or (is_empty and floor + reach >= self.cutoff - 0.01):
+            self.network = unsplit.copy()
+            self.bound = first_bound
+            self.actions = list(first_actions)
+            self.target = first_bound + reach
+            work_before = self.work_left
+            is_proven = self._split_until_proven(self.network, most_size)
+            work = work_before - self.work_left
+            self.target = math.inf
+            if self._is_spent() or (is_proven and first_bound + reach >= self.cutoff - MARGIN):
                 return
-            if not is_empty and most == SMALL_GRAPH:
-                reach, most = reach * FIRST_REACH, MOST_ARCS // 2
-            elif is_empty and work * min(work / last_work, 10) < self.work_left:
-                is_last = floor + 1.8 * reach > self.cutoff
-                last_work, reach = work, self.cutoff - floor if is_last else 1.5 * reach
+            next_work = work * min(work / last_work, tuning.MOST_WORK_GROWTH)
+            if not is_proven and most_size == tuning.SMALL_GRAPH:  # The whole gap was too much.
+                reach *= tuning.FIRST_REACH
+                most_size = tuning.MOST_ARCS // 2  # One more split may double it.
+            elif is_proven and next_work < self.work_left:
+                last_work = work
+                if first_bound + tuning.LAST_REACH_GROWTH * reach > self.cutoff:
+                    reach = self.cutoff - first_bound
+                else:
+                    reach *= tuning.REACH_GROWTH
             else:
                 return
 
-    def _split_until_empty(self, arcs: ArcNetwork, most: float) -> bool:
-        self._prune(self.duals, self._value(self.duals))
-        while self.bound < self.cutoff and not self.is_spent() and arcs.size < most:
-            jobs = arcs.graph.job
-            nodes = np.bincount(jobs[jobs != IDLE], minlength=self.line.n)
-            arcs.split(job := int(np.where(self.repair.uses == 1, np.inf, nodes).argmin()))
-            self.steps.append((job, None))
+    def _split_until_proven(self, arcs: ArcNetwork, most_size: float) -> bool:
+        """Split and prune while the graph stays small enough. Tell whether the cutoff is proven."""
+        self._prune(self.duals, self._bound_at(self.duals))
+        while self.bound < self.cutoff and not self._is_spent() and arcs.size < most_size:
+            job = self._job_to_split(arcs)
+            arcs.split(job)
+            self.actions.append(_Action(job))
             self.work_left -= 2 * arcs.size
-            self._prune(self.duals, self._value(self.duals))
+            self._prune(self.duals, self._bound_at(self.duals))
             self.repair.search_near_path()
-        self._prove()
+        self._hand_in_proof()
         return self.bound >= self.cutoff
 
-    def _value(self, duals: Floats) -> float:
+    def _job_to_split(self, arcs: ArcNetwork) -> int:
+        """Of the jobs that the cheapest path misses or repeats, pick the one with fewest nodes."""
+        jobs = arcs.graph.job
+        nodes = np.bincount(jobs[jobs != IDLE], minlength=self.line.n)
+        return int(np.where(self.repair.visits.count == 1, np.inf, nodes).argmin())
+
+    def _bound_at(self, duals: Floats) -> float:
         """Return the bound at these duals, and show the cheapest path to the repair."""
-        repair, work = self.repair, self.network.size + CALL
-        path = self.network.cheapest(duals, repair.uses, repair.ends, repair.lengths)
-        value = float(duals.sum()) + self.line.machines * path
-        repair.see_path(value, work)
+        work = self.network.size + tuning.ARCS_A_CALL
+        path_cost = self.network.cheapest(duals, self.repair.visits)
+        bound = float(duals.sum()) + self.line.machines * path_cost
+        self.repair.see_path(bound, work)
         self.work_left -= work
-        return value
+        return bound
 
-    def _prune(self, duals: Floats, value: float) -> None:
-        """Prune by the duals last evaluated, and record them."""
-        self.steps.append((PRUNE, duals))
-        self.bound = max(self.bound, value)
-        if value < (cutoff := self.cutoff):
-            path = (value - float(duals.sum())) / self.line.machines
-            self.work_left -= 2 * self.network.size
-            self.network.prune(duals, path + cutoff - value + 0.01 + 2 * self._noise())
-        self.search.limits.tell(self.search.cost, max(self.search.bound, self._proven()))
+    def _prune(self, duals: Floats, bound: float) -> None:
+        """Prune by the duals that ``_bound_at`` saw last, and put them on record.
 
-    def _ascend(self, patience: int, least_progress: float) -> None:
-        """Take deflected subgradient steps, while each round of them closes so much of the gap."""
-        duals, direction, uses = self.duals, np.zeros(self.line.n), self.repair.uses
-        best = pruned_at = round_began = -math.inf
-        turn, failures, scale, wait = 0, 0, 1.0, PRUNE_AFTER
-        while True:
-            value = self._value(duals)
-            gap, turn = self.cutoff + 1 - max(value, best), turn + 1
-            if value > best:
-                best, self.duals, failures, scale = value, duals, 0, min(scale * 1.1, 2.0)
-                if value >= self.cutoff or (value - pruned_at > wait * gap and turn > 1):
-                    size = self.network.size
-                    self._prune(duals, pruned_at := value)
-                    wait = PRUNE_AFTER if self.network.size < 0.9 * size else 2 * wait
-            elif (failures := failures + 1) % 4 == 0:
-                scale *= 0.7
-            if turn % patience == 0:
-                self.repair.search_near_path()
-                if best - round_began < least_progress * gap:
-                    break
-                round_began = best
-            slope = 1 - self.line.machines * uses
-            self.bound = max(self.bound, best)  # The last pruning below will back this.
-            if self.is_over() or not slope.any():
-                break
-            length = math.sqrt(direction @ direction)
-            direction = slope + direction * (math.sqrt(slope @ slope) / length if length else 0.0)
-            direction = direction if direction @ direction > 1e-9 else slope
-            duals = duals + scale * gap / (direction @ direction) * direction
-        if pruned_at < self.cutoff:
-            self._prune(self.duals, self._value(self.duals))
-        self._prove()
+        A plan costs at least the bound plus what one of its paths costs above the cheapest. So a
+        path is of no interest once that excess reaches the cutoff less the bound.
+        """
+        self.actions.append(_Action(PRUNE, duals))
+        self.bound = max(self.bound, bound)
+        if bound < (cutoff := self.cutoff):
+            cheapest = (bound - float(duals.sum())) / self.line.machines
+            self.work_left -= 2 * self.network.size  # one pass backward, and one to prune
+            self.network.prune(duals, cheapest + cutoff - bound + MARGIN + 2 * self._noise())
+        self.search.limits.tell(self.search.cost, max(self.search.bound, self._true_bound()))
 
     def _noise(self) -> float:
+        """Return how far rounding can move the cost of a path, in steps."""
         return FORGIVEN * self.line.n * (float(np.abs(self.duals).sum()) + self.repair.reachable)
 
-    def _proven(self) -> float:
-        bound = math.ceil(min(self.bound, self.cutoff) - 0.01 - self._noise()) * self.lattice.step
-        plan = self.search.plan  # Beside a timestamp, its own cost is not quite a whole step.
-        is_same = self.lattice.is_exact and plan.cost - bound < min(
-            plan.noise(), self.lattice.step / 3
-        )
-        return plan.cost if is_same else bound
+    def _true_bound(self) -> float:
+        """Return the bound in the problem's own units. Costs are whole steps, so it rounds up."""
+        plan, step = self.search.plan, self.lattice.step
+        bound = math.ceil(min(self.bound, self.cutoff) - MARGIN - self._noise()) * step
+        # Beside a timestamp, rounding leaves the plan's own cost a little off its whole step.
+        if self.lattice.is_exact and plan.cost - bound < min(plan.noise(), step / 3):
+            return plan.cost
+        return bound
 
-    def _prove(self) -> None:
+    def _hand_in_proof(self) -> None:
+        """Give the search the bound, with the certificate from which the verifier replays it."""
         lattice = self.lattice
         data = {
             "grid": np.array([lattice.unit, lattice.step, lattice.is_exact, self.cutoff]),
             "ranks": lattice.ranked.astype(float),
-            "steps": np.array([step for step, _ in self.steps]),
-            "duals": np.array([duals for _, duals in self.steps if duals is not None]),
+            "steps": np.array([action.code for action in self.actions]),
+            "duals": np.array([duals for _, duals in self.actions if duals is not None]),
         }
-        self.search.prove(self._proven(), "grid", data)
+        self.search.prove(self._true_bound(), "grid", data)
+
+
+def _deflected(subgradient: Floats, previous: Floats) -> Floats:
+    """Return the direction halfway between the two, which zigzags less than the subgradient."""
+    length = math.sqrt(previous @ previous)
+    factor = math.sqrt(subgradient @ subgradient) / length if length else 0.0
+    direction = subgradient + previous * factor
+    return direction if direction @ direction > VANISHED else subgradient

@@ -1,195 +1,189 @@
-"""Fit the price of time by Newton's method, on ever more knots at ever lower temperatures."""
+"""Find a price of time that gives a high Lagrangian bound, by Newton's method.
 
-from collections.abc import Iterator
+The price π(t) is linear between *knots*, and the bound is concave in the prices there. It has
+kinks, so it is smoothed: each minimum in it becomes a softmin at some *temperature*. The
+*smoothing* is what that takes off the bound. A warm, coarse problem is easy and a cold, fine one
+is accurate, so the fit goes through *levels*, each starting from the curve of the one before.
+First the knots double. Then the temperature falls, and the sample of jobs grows whenever its own
+error would exceed the smoothing.
+
+Any π ≥ 0 gives a true bound once it is valued exactly, so nothing here can make a bound wrong.
+"""
+
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
 from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.timeline import tuning
 from duewindow._solvers.timeline.jobs import Table
 from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.plan import TimelinePlan
 from duewindow._solvers.timeline.price.curve import Curve, curve_of, curve_of_plan
-from duewindow._solvers.timeline.price.softmin import Sums, new_options, smooth_pass
+from duewindow._solvers.timeline.price.smoothed import Fit, SmoothedBound, SpentError
 from duewindow._types import Floats
 
-FIRST_KNOTS = 16
-SAMPLE = 4000  # So many jobs stand for all at the first levels.
-BATCH = 2_000_000  # jobs times knots
-MOST_LEVELS, MOST_STEPS = 40, 20
-WIDE_ROWS = 2000
-WORK = 3e9  # jobs times knots, over all passes
-SETTLED = 0.05  # Knots follow the curve until smoothing costs only this share of the bound.
-
-
-class Fit(NamedTuple):
-    """The smoothed bound at one curve and temperature."""
-
-    curve: Curve
-    heat: float
-    value: float
-    smoothing: float  # how much of that the temperature has taken off
-    gradient: Floats
-    hessian: Floats  # negated
-    middle: Floats  # as in `Sums`
-
-
-class _SpentError(Exception):
-    """The work or the time has run out."""
+__all__ = ["Fit", "fit_curve", "preferences"]
 
 
 def fit_curve(
     plan: TimelinePlan, knots: int, precision: float, limits: Limits, coarser: Fit | None = None
 ) -> Fit | None:
-    """Cool until smoothing costs only a share ``precision`` of the bound.
+    """Fit a curve with so many knots, until smoothing is only the share ``precision`` of the bound.
 
-    If the work or the time runs out first, the answer may be a fit to a sample of the jobs.
+    The start is the ``coarser`` fit, or else a curve read off the plan. If the work or the time
+    runs out first, the answer is the latest fit, perhaps to a sample of the jobs, or None.
     """
-    line, fit, damping, share = plan.line, coarser, 1e-2, 1.0
+    line = plan.line
     if coarser is None:
-        curve, count = curve_of_plan(plan), FIRST_KNOTS
-        lumps = float((line.jobs["late_lump"] + line.jobs["early_lump"]).sum())
-        heat = max(float(curve.price.max()), (plan.cost + lumps) / line.jobs["longest"].sum()) / 16
+        curve = curve_of_plan(plan)
+        count = tuning.FIRST_KNOTS
+        temperature = _first_temperature(plan, curve)
     else:
-        curve, count, heat = coarser.curve, knots, 4 * coarser.heat
-    smoothed = _Smoothed(line, _sample(line.jobs, SAMPLE), limits)
-    with suppress(_SpentError):
-        for _ in range(MOST_LEVELS):
-            if share > SETTLED or count < knots or curve.knot.size < knots / 1.5:
-                times = _knots(plan, count, fit)
-                prices = np.interp(times, curve.knot, curve.price)
-                prices[-1] = line.makespan / line.machines  # Time is not scarce at the horizon.
-                curve = curve_of(times, prices)
-            for fit, damping in smoothed.ascend(curve, heat, damping):  # noqa: B007, B020
-                curve = fit.curve
-            assert fit is not None
-            share, size = (
-                fit.smoothing / max(fit.value + fit.smoothing, 1e-3 * plan.cost),
-                smoothed.jobs.size,
-            )
+        curve = coarser.curve
+        count = knots
+        temperature = tuning.REHEATING * coarser.temperature
+    smoothed = SmoothedBound(line, _sample(line.jobs, tuning.SAMPLE_JOBS), limits)
+    newton = _Newton(smoothed, coarser)
+    smoothing_share = 1.0
+    with suppress(SpentError):
+        for _ in range(tuning.MOST_LEVELS):
+            lacks_knots = count < knots or curve.knot.size < knots / tuning.SPARSE_KNOTS
+            if smoothing_share > tuning.SETTLED_SMOOTHING or lacks_knots:
+                curve = _moved_to(line, curve, _place_knots(plan, count, newton.fit))
+            fit = newton.maximise(curve, temperature)
+            curve = fit.curve
+            unsmoothed = max(fit.value + fit.smoothing, tuning.LEAST_BOUND * plan.cost)
+            smoothing_share = fit.smoothing / unsmoothed
+            sample_size = smoothed.jobs.size
+            sample_error = tuning.SAMPLE_ERROR / sample_size**0.5
             if count < knots:
-                count, heat = min(2 * count, knots), heat / 2
-            elif size < line.n and share <= max(2 / size**0.5, precision):  # The sample's error.
-                smoothed.jobs = _sample(line.jobs, 8 * size)
-            elif share > precision:
-                heat /= 2.5
+                count = min(2 * count, knots)
+                temperature /= tuning.COOLING_WITH_KNOTS
+            elif sample_size < line.n and smoothing_share <= max(sample_error, precision):
+                smoothed.jobs = _sample(line.jobs, tuning.SAMPLE_GROWTH * sample_size)
+            elif smoothing_share > precision:
+                temperature /= tuning.COOLING
             else:
                 break
-    return fit
+    return newton.fit
 
 
 def preferences(line: Timeline, fit: Fit, limits: Limits) -> Floats | None:
-    """Return ``middle`` for all the jobs, unless the time runs out."""
-    with suppress(_SpentError):
-        is_whole = len(fit.middle) == line.n
-        return (
-            fit if is_whole else _Smoothed(line, line.jobs, limits).at(fit.curve, fit.heat)
-        ).middle
-    return None
+    """Return when and how long each job would run at the fitted price; None if time runs out.
+
+    The columns are the mean middle of its run, the likeliest middle, and its mean time.
+    """
+    if len(fit.preferred) == line.n:
+        return fit.preferred
+    try:  # The fit was to a sample.
+        return SmoothedBound(line, line.jobs, limits).at(fit.curve, fit.temperature).preferred
+    except SpentError:
+        return None
+
+
+def _first_temperature(plan: TimelinePlan, curve: Curve) -> float:
+    """Return a share of the prices' scale: the highest one, or the stakes for a unit of work."""
+    jobs = plan.line.jobs
+    lumps = float((jobs["late_lump"] + jobs["early_lump"]).sum())
+    scale: float = max(float(curve.price.max()), (plan.cost + lumps) / jobs["longest"].sum())
+    return scale / tuning.FIRST_TEMPERATURE_SHARES
 
 
 def _sample(jobs: Table, size: int) -> Table:
-    """Sorted by due date, every k-th job is a fair sample."""
+    """Return at least ``size`` jobs, or all. Sorted by due date, every k-th is a fair sample."""
     stride = jobs.size // size
-    return jobs[jobs["due"].argsort(kind="stable")[stride // 2 :: stride]] if stride > 1 else jobs
+    if stride <= 1:
+        return jobs
+    return jobs[jobs["due"].argsort(kind="stable")[stride // 2 :: stride]]
 
 
-def _knots(plan: TimelinePlan, count: int, fit: Fit | None) -> Floats:
-    """Space the knots by the plan's work, so that long gaps get few, and by the change in price."""
+def _place_knots(plan: TimelinePlan, count: int, fit: Fit | None) -> Floats:
+    """Return up to ``count`` knots, dense where the plan works and where the fit's price changes.
+
+    The plan's starts cut the time into spans. Each span gets a weight, and the knots lie at equal
+    steps of the total weight.
+    """
     line = plan.line
     first, last = line.jobs["release"].min(), line.horizon
-    margin = 4 * line.jobs["longest"].sum() / (line.machines * min(count, line.n))
-    starts = np.sort(plan.start)[:: 1 + line.n // SAMPLE]
+    starts = np.sort(plan.start)[:: 1 + line.n // tuning.SAMPLE_JOBS]
     marks = np.unique(np.append(starts, (first, plan.end.max(), last)).clip(first, last))
-    long = np.flatnonzero(np.diff(marks) > 3 * margin)
+    # A long span keeps a margin at each side. Its middle weighs little, however long it is.
+    margin = tuning.KNOT_MARGIN * line.jobs["longest"].sum() / (line.machines * min(count, line.n))
+    long = np.flatnonzero(np.diff(marks) > tuning.LONG_GAP * margin)
     marks = np.sort(np.concatenate((marks, marks[long] + margin, marks[long + 1] - margin)))
-    weight = np.minimum(np.diff(marks), 3 * margin)
+    weight = np.minimum(np.diff(marks), tuning.LONG_GAP * margin)
     if fit is not None:
-        change = np.sqrt(
-            weight * np.abs(np.diff(np.interp(marks, fit.curve.knot, fit.curve.price)))
-        )
-        weight = weight / weight.sum() + 2 * change / (change.sum() or 1.0)
-    measure = np.append(0.0, weight.cumsum())
-    knots = np.interp(np.linspace(0, measure[-1], count), measure, marks)
+        prices = np.interp(marks, fit.curve.knot, fit.curve.price)
+        change = np.sqrt(weight * np.abs(np.diff(prices)))
+        weight = weight / weight.sum() + tuning.PRICE_CHANGE_WEIGHT * change / (change.sum() or 1.0)
+    weight_up_to = np.append(0.0, weight.cumsum())
+    knots = np.interp(np.linspace(0, weight_up_to[-1], count), weight_up_to, marks)
     knots[[0, -1]] = first, last
     return np.unique(knots)
 
 
-class _Smoothed:
-    """The smoothed bound. ``jobs`` may be a sample that stands for all."""
+def _moved_to(line: Timeline, curve: Curve, knots: Floats) -> Curve:
+    """Return the curve on other knots. At the horizon, time is worth only the makespan's price."""
+    prices = np.interp(knots, curve.knot, curve.price)
+    prices[-1] = line.makespan / line.machines
+    return curve_of(knots, prices)
 
-    def __init__(self, line: Timeline, jobs: Table, limits: Limits) -> None:
-        self.line, self.jobs, self.limits, self.work = line, jobs, limits, WORK
 
-    def ascend(self, curve: Curve, heat: float, damping: float) -> Iterator[tuple[Fit, float]]:
-        """Take projected Newton steps, damped as Levenberg and Marquardt do. Yield each."""
-        fit, widths = self.at(curve, heat), np.diff(curve.knot)
-        # Jobs answer to differences in price, so it is those that a step must keep small.
-        stiffness = np.minimum(widths, 4 * np.median(widths)) * self.line.machines / heat
-        brake = np.diag((np.append(stiffness, 0) + np.append(0, stiffness)) * 1.0001)
-        brake -= np.diag(stiffness, 1) + np.diag(stiffness, -1)
-        for _ in range(MOST_STEPS):
-            yield fit, damping
-            price = fit.curve.price
-            free = np.flatnonzero((price > 0) | (fit.gradient > 0))
-            free = free[free < price.size - 1]
-            matrix = (fit.hessian + damping * brake)[np.ix_(free, free)]
-            step = np.zeros(price.size)
-            step[free] = np.linalg.solve(matrix, fit.gradient[free])
-            step = np.maximum(step, -price)
-            promised = fit.gradient @ step - step @ fit.hessian @ step / 2
-            if 0 <= promised <= 0.005 * fit.smoothing and damping <= 1:
+class _Newton:
+    """Projected Newton steps, damped as Levenberg and Marquardt do.
+
+    The damping carries over from level to level. ``fit`` is always the latest accepted one, so it
+    is at hand when the work runs out in the middle of a level.
+    """
+
+    def __init__(self, smoothed: SmoothedBound, fit: Fit | None) -> None:
+        self.smoothed = smoothed
+        self.fit = fit
+        self.damping = tuning.FIRST_DAMPING
+
+    def maximise(self, curve: Curve, temperature: float) -> Fit:
+        """Raise the smoothed bound from this curve, with its knots held."""
+        fit = self.fit = self.smoothed.at(curve, temperature)
+        damper = _damping_matrix(curve, self.smoothed.line.machines, temperature)
+        for _ in range(tuning.MOST_NEWTON_STEPS):
+            step = _projected_step(fit, fit.hessian + self.damping * damper)
+            predicted = fit.gradient @ step - step @ fit.hessian @ step / 2
+            # Under heavy damping, a small step does not show that the peak is near.
+            if 0 <= predicted <= tuning.NEGLIGIBLE_GAIN * fit.smoothing and self.damping <= 1:
                 break
-            trial = self.at(curve_of(curve.knot, price + step), heat)
+            trial = self.smoothed.at(curve_of(curve.knot, fit.curve.price + step), temperature)
             gained = trial.value - fit.value
-            if gained > 0.6 * promised > 0:
-                damping = max(damping / 5, 1e-9)
-            elif not gained > 0.2 * abs(promised):
-                damping = min(8 * damping, 1e6)
-            fit = trial if gained > 0 else fit
-        yield fit, damping
+            if gained > tuning.GOOD_GAIN * predicted > 0:
+                self.damping = max(self.damping / tuning.DAMPING_FALL, tuning.LEAST_DAMPING)
+            elif not gained > tuning.POOR_GAIN * abs(predicted):  # NaN counts as poor.
+                self.damping = min(tuning.DAMPING_RISE * self.damping, tuning.MOST_DAMPING)
+            if gained > 0:
+                fit = self.fit = trial
+        return fit
 
-    def at(self, curve: Curve, heat: float) -> Fit:
-        jobs, size, totals = self.jobs, curve.knot.size, np.zeros(2)
-        stride, options = -(-jobs.size // WIDE_ROWS), new_options(size)
-        wide = np.zeros((-(-jobs.size // stride), size))
-        sums = Sums(np.zeros(size), np.zeros((size, size)), wide, np.empty((jobs.size, 3)))
-        work = float(jobs["longest"].sum())
-        for first in range(0, jobs.size, batch := stride * (1 + BATCH // (size * stride))):
-            self.work -= min(batch, jobs.size) * size
-            if self.work < 0 or self.limits.out_of_time():
-                raise _SpentError
-            rows, shortest = slice(first, first + batch), work / jobs.size / 100
-            part = sums._replace(wide=wide[first // stride :], middle=sums.middle[rows])
-            totals += smooth_pass(jobs[rows], curve, (heat, shortest), stride, options, part)
-        factor, wide = float(self.line.jobs["longest"].sum()) / work, wide[wide.any(axis=1)]
-        hessian = factor * (sums.hessian - wide.T @ wide)
-        *closing, offered = self._closing(curve, heat, hessian)
-        value, smoothing = factor * totals + closing
-        return Fit(
-            curve, heat, value, smoothing, factor * sums.load - offered, hessian, sums.middle
-        )
 
-    def _closing(self, curve: Curve, heat: float, hessian: Floats) -> tuple[float, float, Floats]:
-        """Offer the machines until a makespan, which is one more softmin over the knots.
+def _damping_matrix(curve: Curve, machines: int, temperature: float) -> Floats:
+    """Return the matrix that penalises a step's differences between neighbouring knots.
 
-        Return that, its smoothing and the time offered at each knot's price. Add its Hessian.
-        """
-        line, halves = self.line, np.diff(curve.knot) * self.line.machines / 2
-        ends = np.flatnonzero(curve.knot >= (line.least_makespan if line.makespan else np.inf))
-        ends = ends if ends.size else np.array([halves.size])
-        cells = np.where(np.arange(halves.size) < ends[:, None], halves, 0.0)
-        offered = np.zeros((ends.size, halves.size + 1))
-        offered[:, 1:] = cells
-        offered[:, :-1] += cells
-        costs = line.makespan * (curve.knot[ends] - line.least_makespan) - offered @ curve.price
-        temperature = heat * float(halves.min() + halves[halves.size // 2])
-        weights = np.exp((costs.min() - costs) / temperature)
-        mean = weights @ offered / weights.sum()
-        if ends.size > 1:
-            hessian += (
-                (offered - mean).T * weights @ (offered - mean) / (temperature * weights.sum())
-            )
-        cooled = temperature * float(np.log(weights.sum()))
-        return float(costs.min()) - cooled, cooled, mean
+    Jobs answer to differences in price, so it is those that a step must keep small.
+    """
+    widths = np.diff(curve.knot)
+    widths = np.minimum(widths, tuning.WIDEST_DAMPED_CELL * np.median(widths))
+    by_cell = widths * machines / temperature
+    matrix = np.diag((np.append(by_cell, 0) + np.append(0, by_cell)) * tuning.DIAGONAL_BOOST)
+    matrix -= np.diag(by_cell, 1) + np.diag(by_cell, -1)
+    return matrix
+
+
+def _projected_step(fit: Fit, damped_hessian: Floats) -> Floats:
+    """Return the Newton step, cut so that no price falls below 0.
+
+    The last price is held, and so is each that is 0 and would fall.
+    """
+    price = fit.curve.price
+    free = np.flatnonzero((price > 0) | (fit.gradient > 0))
+    free = free[free < price.size - 1]
+    step = np.zeros(price.size)
+    step[free] = np.linalg.solve(damped_hessian[np.ix_(free, free)], fit.gradient[free])
+    return np.maximum(step, -price)
