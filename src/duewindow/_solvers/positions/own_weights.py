@@ -1,4 +1,10 @@
-"""The cheapest order and resources for position weights that the user brings."""
+"""The public ``assign``: the cheapest order and resources for position weights that a user brings.
+
+A position's weight is what a time unit costs there. The weights are checked and sorted, an engine
+assigns a job to each *rank* among them, and the ranks are mapped back to positions. Engines take no
+negative weights. For linear jobs, those are shifted up to 0, in a way that changes every plan's
+cost by the same amount.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -20,7 +26,7 @@ from duewindow._solvers.shared.tolerances import LAST_DIGITS
 from duewindow._types import Floats, Ids, Indices
 
 MOST_BLUR = 1024.0
-"""A shift of the weights may cost the jobs at smaller weights three digits, and no more."""
+"""A shift may be so many times the weights that it is added to, which costs them three digits."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -47,6 +53,8 @@ class Arrangement(Record):
 
 
 class _Ranking(NamedTuple):
+    """An assignment of the jobs to ascending weights."""
+
     order: Ids  # by rank: the job
     resource: Floats  # by job
     bound: float
@@ -84,17 +92,21 @@ def assign(jobs: AnyJobs, weights: ArrayLike) -> Arrangement:
 
 
 def _checked_weights(jobs: AnyJobs, given: ArrayLike) -> Floats:
-    raw, n = as_array("weights", given), len(jobs)
+    """Return one float for each position, or raise an error that names the unusable weight."""
+    raw = as_array("weights", given)
+    n = len(jobs)
     if raw.shape != (n,):
         found = f"has {raw.size:,} entries" if raw.ndim else "is no list"
         raise InputError(f"weights {found}, but {n:,} positions need one weight each")
-    if raw.dtype.kind == "O":
+    if raw.dtype.kind == "O":  # Python objects, which are read one by one
         raw = np.array([entry("weights", i, item, None) for i, item in enumerate(raw)])
     with np.errstate(over="ignore"):
-        weights: Floats = np.add(raw, 0.0, dtype=np.float64, casting="unsafe")  # No -0.0.
+        # Adding 0 turns -0.0 into 0.0.
+        weights: Floats = np.add(raw, 0.0, dtype=np.float64, casting="unsafe")
     least, most = float(weights.min()), float(weights.max())
-    largest, limit = max(-least, most), LARGEST_COST**0.5
-    if not largest <= limit:
+    largest = max(-least, most)
+    limit = LARGEST_COST**0.5
+    if not largest <= limit:  # NaN fails too.
         i = int(np.argmin(np.abs(weights) <= limit))
         reason = f"too large: {OVERFLOW}" if np.isfinite(weights[i]) else "not a finite number"
         raise InputError(f"weights[{i}] is {weights[i]:g}, which is {reason}")
@@ -108,7 +120,11 @@ def _checked_weights(jobs: AnyJobs, given: ArrayLike) -> Floats:
 
 
 def _sort_signed(weights: Floats) -> tuple[Floats, Ids]:
-    """Return the weights ascending, and the position of each."""
+    """Return the weights ascending, and the position of each.
+
+    The sort takes no negative numbers. So those are sorted by size and then reversed, and they go
+    in reversed as well, so that equal weights keep their order.
+    """
     negative = weights < 0
     if not negative.any():
         return sort_with_order(weights)
@@ -120,6 +136,7 @@ def _sort_signed(weights: Floats) -> tuple[Floats, Ids]:
 
 
 def _rank(jobs: AnyJobs, ascending: Floats) -> _Ranking:
+    """Assign the jobs to ascending weights of any sign."""
     if isinstance(jobs, Jobs) and ascending[0] < 0:
         return _rank_signed(jobs, ascending)
     assignment = choose_engine(jobs, "auto").assign(ascending, Limits())
@@ -132,9 +149,11 @@ def _rank_signed(jobs: Jobs, ascending: Floats) -> _Ranking:
     Every plan then costs ``shift · Σ time`` more, so the best order stays the best. The shifted
     problem gives only the order and the bound: resources follow from the true weights.
     """
-    shift, saving = -float(ascending[0]), jobs.rate * jobs.max_resource
+    shift = -float(ascending[0])
+    saving = jobs.rate * jobs.max_resource
     fee = jobs.resource_cost * jobs.max_resource + shift * saving
-    order, _, bound = _rank(Jobs(jobs.time, saving, 1.0, fee), ascending + shift)
+    shifted = Jobs(jobs.time, saving, 1.0, fee)  # One unit of resource compresses a job fully.
+    order, _, bound = _rank(shifted, ascending + shift)
     resource = best_resource(jobs, by_job(order, ascending))
     _restore_digits(jobs, ascending, order, resource)
     surcharge = shift * float(jobs.time.sum())
@@ -142,7 +161,12 @@ def _rank_signed(jobs: Jobs, ascending: Floats) -> _Ranking:
 
 
 def _restore_digits(jobs: Jobs, ascending: Floats, order: Ids, resource: Floats) -> None:
-    """Rank anew, in place, the jobs whose weights the shift dwarfed."""
+    """Rank anew, in place, the jobs whose weights the shift dwarfed.
+
+    Adding a huge shift rounds small weights together. The jobs beyond the very negative weights are
+    a problem of their own, with a far smaller shift. It is solved if the shift, over their times,
+    outweighs their own weights by more than ``MOST_BLUR``.
+    """
     shift = -float(ascending[0])
     first = int(np.searchsorted(ascending, -shift / MOST_BLUR, side="right"))
     rest, weights = order[first:], ascending[first:]

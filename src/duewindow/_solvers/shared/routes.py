@@ -1,4 +1,9 @@
-"""Orders on several machines."""
+"""Orders on several machines, and list scheduling to make them.
+
+A *route* is one array that lists the jobs machine by machine, with ``NEXT_MACHINE`` after each
+machine's. So [2, 0, -1, 1, -1] runs jobs 2 and 0 on the first machine, and job 1 on the second. A
+solver for several machines takes a route wherever it takes a sequence.
+"""
 
 from heapq import heappop, heappush, heapreplace
 
@@ -7,42 +12,44 @@ import numpy as np
 from duewindow._jit import kernel
 from duewindow._types import Floats, Indices
 
-NEXT_MACHINE = -1
-"""A *route* lists the jobs machine by machine, with this after each machine's.
-
-A solver for several machines takes a route wherever it takes a sequence.
-"""
+NEXT_MACHINE = -1  # in a route, in place of a job
 
 
 def route_of(order: Indices, machine: Indices, machines: int) -> Indices:
-    """Gather each machine's jobs, in order. ``machine`` is by position."""
-    marks = np.append(machine, np.arange(machines))
-    route: Indices = np.append(order, [NEXT_MACHINE] * machines)[marks.argsort(kind="stable")]
+    """Return the route that runs ``order[i]`` on ``machine[i]``, and keeps the order on each."""
+    entries = np.append(order, [NEXT_MACHINE] * machines)
+    owners = np.append(machine, np.arange(machines))
+    route: Indices = entries[owners.argsort(kind="stable")]
     return route
 
 
 def jobs_and_machines(route: Indices) -> tuple[Indices, Indices]:
     """Return a route's sequence, and each job's machine."""
     is_job = route != NEXT_MACHINE
-    sequence, machine = route[is_job], np.empty(np.count_nonzero(is_job), np.int64)
-    machine[sequence] = np.repeat(np.arange(route.size - sequence.size), queue_lengths(route))
+    sequence = route[is_job]
+    machines = route.size - sequence.size
+    machine = np.empty(sequence.size, np.int64)
+    machine[sequence] = np.repeat(np.arange(machines), queue_lengths(route))
     return sequence, machine
 
 
 def queue_lengths(route: Indices) -> Indices:
+    """Return the number of jobs on each machine."""
     return np.diff(np.flatnonzero(route == NEXT_MACHINE), prepend=-1) - 1
 
 
 def first_free(
     order: Indices, time: Floats, release: Floats, machines: int, *, wait: bool = True
 ) -> Indices:
-    """Give each job in turn to the first free machine.
+    """Return the route that gives each job of ``order`` in turn to the first free machine.
 
-    Without ``wait``, a machine passes over jobs that are not released, rather than stand idle.
+    ``time`` and ``release`` are by job. Without ``wait``, a machine passes over jobs that are not
+    released, rather than stand idle.
     """
     if machines == 1 and (wait or not release.any()):
         return np.append(order, NEXT_MACHINE)
-    release, (turns, machine) = release[order], np.empty((2, order.size), np.int64)
+    release = release[order]
+    turns, machine = np.empty((2, order.size), np.int64)
     arrivals = np.arange(order.size) if wait else release.argsort(kind="stable")
     dispatch(release, time[order], arrivals, machines, turns, machine)
     return route_of(order[turns], machine, machines)
@@ -57,12 +64,19 @@ def dispatch(
     turns: Indices,
     machine: Indices,
 ) -> None:
-    """Jobs are numbered by priority, and join the queue in the order of ``arrivals``."""
-    free = [(0.0, k) for k in range(machines)]
-    queue, arrived = [arrivals[0]], 1
+    """Schedule a list: whenever a machine falls free, start the most urgent job in the queue.
+
+    Jobs are numbered by priority, the most urgent first, and ``release`` and ``time`` are by job.
+    They join the queue in the order of ``arrivals``, each once it is released, so none passes one
+    ahead of it there. For each turn, ``turns`` gets the job that starts and ``machine`` its
+    machine.
+    """
+    free = [(0.0, k) for k in range(machines)]  # a heap of the times at which they fall free
+    queue = [arrivals[0]]  # a heap of jobs
+    arrived = 1
     for turn in range(release.size):
         now, k = free[0]
-        if not queue:
+        if not queue:  # The machine waits for the next arrival.
             queue.append(arrivals[arrived])
             arrived += 1
         now = max(now, release[queue[0]])

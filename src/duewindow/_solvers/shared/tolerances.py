@@ -1,4 +1,10 @@
-"""The solvers' tolerances, each with its reason. The verifier keeps its own, on purpose."""
+"""The solvers' tolerances, each with its reason. The verifier keeps its own, on purpose.
+
+Nearly all are relative: shares of the numbers that they are compared with. A *careful* sum is one
+that carries its rounding error along.
+"""
+
+# --- For all solvers ---
 
 LAST_DIGITS = 2.0**-50
 """Four units in the last place: the relative error of a few operations, or of one careful sum."""
@@ -18,11 +24,19 @@ FIXED_ORDER_GAP = 1e-14
 OFF_GRID = 1e-14
 """How far a number may lie from a grid point, as a share of itself or of the job's time."""
 
-NUDGES = (1e-15, 1e-14, 1e-12)
-"""Shares of the total work, or of a job's time, by which a combination may overshoot an edge."""
-
 INPUT_ROUNDING = 1e-12
 """How far a user's number may miss a bound or a grid, after a division or a trip through text."""
+
+NUDGES = (1e-15, 1e-14, 1e-12)
+"""Shares of the total work, or of a job's time, by which a mix of plans may overshoot an edge."""
+
+TINY = 1e-300
+"""Stands in for a divisor of zero, where the quotient is then unused or multiplied by zero."""
+
+# --- For the assignment of jobs to position weights ---
+# A linear job takes its longest time or its shortest, and to *flip* it is to change that choice.
+# The *potential* is the dual solution, and a job's *regret* is what a flip would gain by it. A
+# *rank* is a place in the sorted weights.
 
 REGRET_NOISE = 4 * SUM_NOISE
 """The final check sums the potential anew, so it forgives more than the repair step leaves."""
@@ -42,8 +56,5 @@ LEAST_SPAN = 1e-12
 WARM_START_GAP = 1e-12
 """Potentials this near to optimal leave SciPy nothing to search, so better ones save no time."""
 
-TINY = 1e-300
-"""Stands in for a divisor of zero, where the quotient is then unused or multiplied by zero."""
-
 LEAST_RESISTANCE = 1e-9
-"""Equal weights give a cell no resistance. This share of the others' keeps it solvable."""
+"""Equal weights give Newton's system a coefficient of 0. This share of the others replaces it."""

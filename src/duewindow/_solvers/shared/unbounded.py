@@ -1,4 +1,9 @@
-"""The two ways in which convex jobs have no optimum."""
+"""Refuse the two kinds of problem in which convex jobs have no optimum.
+
+A convex job with the resource u takes (workload / u)^κ, which falls for ever as u grows, and grows
+without limit as u nears 0. So no best u exists if the resource is free and unbounded, nor if the
+job's time costs nothing and u may be 0.
+"""
 
 import math
 
@@ -25,6 +30,7 @@ def check_finite(jobs: AnyJobs, resource: Floats) -> None:
 
 
 def endless(jobs: AnyJobs, j: int) -> NoOptimumError:
+    """Return the error for job j, which would take no resource and last forever."""
     reason = (
         "is 0, so no optimum exists: with these prices, time in one position costs nothing, "
         "and a job there would take no resource and last forever; add a min_resource above 0"

@@ -1,4 +1,9 @@
-"""Engines hand a kind of job to the assignment algorithms, which see only arrays."""
+"""Choose the *engine* that assigns jobs to position weights.
+
+A position's weight is what a time unit costs there. An engine finds the cheapest job and resource
+for each weight, with a bound that proves them. It stands between a kind of job and the assignment
+algorithms, which see only arrays. The user's ``method`` picks one.
+"""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,4 +1,14 @@
-"""The engines for convex jobs."""
+"""The engines that assign convex jobs to ascending position weights.
+
+A convex job with the resource u takes (workload / u)^κ, and pays b·u for it. At the weight w, which
+prices each unit of its time, the best u is
+
+    (κ · w · workload^κ / b) ^ (1 / (κ + 1)),
+
+clipped to its bounds. With no bounds and one κ for all, the cost there is a factor of the job times
+a factor of the weight, so sorting solves the assignment. Otherwise it takes the n × n matrix of
+costs.
+"""
 
 import numpy as np
 
@@ -21,7 +31,11 @@ def fastest_convex(jobs: ConvexJobs) -> Engine:
 
 
 class ConvexSort:
-    """A job costs ``size · weight ** (1 / (κ + 1))``, so the largest takes the least weight."""
+    """For jobs with one exponent and no bounds. One sort serves all weights.
+
+    A job costs ``size · weight ** (1 / (κ + 1))``. By the rearrangement inequality, the largest
+    size takes the least weight.
+    """
 
     name = "sort"
 
@@ -29,13 +43,15 @@ class ConvexSort:
         self.jobs = jobs
         kappa = float(jobs.exponent[0])
         self.power = 1 / (kappa + 1)
+        # At a weight of 1, the best resource costs `spend`, and the time a further spend / κ.
         spend = (jobs.resource_cost * jobs.workload) ** (kappa * self.power) * kappa**self.power
         self.unit_resource = spend / jobs.resource_cost
         sizes, order = sort_with_order(spend * (1 + 1 / kappa))
         self.sizes, self.order = sizes[::-1].copy(), order[::-1].copy()
 
     def assign(self, weights: Floats, limits: Limits) -> Assignment:
-        if weights[0] == 0:
+        """Return the sorted assignment. The sizes, but for the largest, are its thresholds."""
+        if weights[0] == 0:  # The job there would take no resource, and last forever.
             raise endless(self.jobs, int(self.order[0]))
         powers = weights**self.power
         resource = by_job(self.order, powers)
@@ -45,6 +61,8 @@ class ConvexSort:
 
 
 class ConvexMatrix:
+    """For any convex jobs. SciPy solves the matrix, and potentials by rank prove the bound."""
+
     name = "hungarian"
 
     def __init__(self, jobs: ConvexJobs) -> None:
@@ -55,6 +73,7 @@ class ConvexMatrix:
         self.curves = Curves(jobs.workload, jobs.exponent, jobs.resource_cost, *bounds)
 
     def solve(self, weights: Floats) -> tuple[Ids, Floats, float]:
+        """Return the job of each rank, the potential of each rank, and the bound."""
         return solve_convex(self.curves, weights)
 
     def assign(self, weights: Floats, limits: Limits) -> Assignment:

@@ -1,4 +1,14 @@
-"""The engines for linear jobs."""
+"""The engines that assign linear jobs to ascending position weights.
+
+A linear job's time falls in proportion to its resource. So at the weight w, which prices each unit
+of its time, it takes either no resource or all of it, and costs
+
+    min( w · longest,  w · shortest + the price of all its resource ).
+
+Once each job has chosen, the longest job takes the least weight. Making those choices is a min-cost
+flow on the *line*: all 2n times, sorted. Its duals are *thresholds*, the times that part the jobs
+which suit one weight from those which suit the next, and they prove the bound.
+"""
 
 import numpy as np
 
@@ -19,10 +29,11 @@ class Flow:
 
     def __init__(self, jobs: Jobs) -> None:
         self.jobs = jobs
-        self.short = np.zeros(len(jobs), np.uint8)
+        self.short = np.zeros(len(jobs), np.uint8)  # by job: 1 if it is compressed
         self.line: Line | None = None
 
     def solve(self, weights: Floats, limits: Limits) -> tuple[Line, LineSolution]:
+        """Run the flow, which updates ``short``. Return the line and the solution."""
         warm = self.line is not None
         self.line = self.line or line_of(self.jobs)
         return self.line, solve_line(self.line, weights, self.short, limits, warm=warm)
@@ -33,13 +44,15 @@ class Flow:
         return self.assign_unequal(weights, limits)
 
     def assign_unequal(self, weights: Floats, limits: Limits) -> Assignment:
-        order, thresholds, bound, excess = self.solve(weights, limits)[1]
+        """Take the order and the choices of the flow."""
+        _, (order, thresholds, bound, excess) = self.solve(weights, limits)
         resource = self.jobs.max_resource * self.short
         return Assignment(order, resource, bound, thresholds, excess=excess)
 
     def assign_equal(self, weights: Floats) -> Assignment:
         """Keep the input order: with equal weights every order is as good."""
-        jobs, n = self.jobs, weights.size
+        jobs = self.jobs
+        n = weights.size
         resource = best_resource(jobs, weights)
         bound = float((weights * times_with(jobs, resource) + jobs.resource_cost * resource).sum())
         return Assignment(np.arange(n, dtype=np.uint32), resource, bound, np.zeros(n - 1))

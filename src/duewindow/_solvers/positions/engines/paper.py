@@ -1,7 +1,11 @@
 """Guo and Zhao's Theorem 2 as printed: the plain cost matrix, straight to SciPy.
 
-Nothing here is warm-started or reduced, so it takes cubic time, and it is a check on the other
-engines. SciPy returns no duals. They are recovered from its assignment, as shortest paths.
+The matrix has a row for each job and a column for each position weight, in ascending order. An
+entry is the job's least cost there: the weight times its time, plus its resource. Nothing here is
+warm-started or reduced, so it takes cubic time, and it is a check on the other engines.
+
+SciPy returns no duals. They are recovered from its assignment as shortest paths, one *potential*
+v_r for each column. For any potentials, Σ_r v_r + Σ_j min over r of (c_jr − v_r) is a lower bound.
 """
 
 import numpy as np
@@ -33,10 +37,10 @@ class LinearPaper:
         order = hungarian.best_order(matrix)
         resource = best_resource(self.jobs, by_job(order, weights))
         time = times_with(self.jobs, resource)
-        duals = bellman_ford(matrix, order, 0 * weights, LAST_DIGITS, down=True)
-        thresholds = _thresholds(duals, weights, time)
+        thresholds = _thresholds(_potentials(matrix, order), weights, time)
         # The bound is that of the certificate, so its potentials are summed from the thresholds.
-        potentials = np.append(-np.cumsum((np.diff(weights) * thresholds)[::-1])[::-1], 0.0)
+        rises = np.diff(weights) * thresholds
+        potentials = np.append(-np.cumsum(rises[::-1])[::-1], 0.0)  # The last is 0.
         return Assignment(order, resource, _dual_value(matrix, order, potentials), thresholds)
 
 
@@ -48,18 +52,25 @@ class ConvexPaper(ConvexMatrix):
     def solve(self, weights: Floats) -> tuple[Ids, Floats, float]:
         matrix = convex_matrix(self.curves, weights)
         order = hungarian.best_order(matrix)
-        potentials = bellman_ford(matrix, order, 0 * weights, LAST_DIGITS, down=True)
+        potentials = _potentials(matrix, order)
         return order, potentials, _dual_value(matrix, order, potentials)
 
 
 def linear_matrix(jobs: Jobs, weights: Floats) -> Floats:
     """Build the cost of each job at each weight, compressed fully or not at all."""
     n = weights.size
-    shortest, fee = times_with(jobs, jobs.max_resource), jobs.resource_cost * jobs.max_resource
+    shortest = times_with(jobs, jobs.max_resource)
+    fee = jobs.resource_cost * jobs.max_resource
     matrix = np.empty((n, n))
     for rows in hungarian.row_blocks(n):
         _fill(jobs.time[rows], shortest[rows], fee[rows], weights, matrix[rows])
     return matrix
+
+
+def _potentials(matrix: Floats, order: Ids) -> Floats:
+    """Return potentials at which no job prefers another column, but for its cost's last digits."""
+    no_absolute_noise = np.zeros(order.size)
+    return bellman_ford(matrix, order, no_absolute_noise, LAST_DIGITS, down=True)
 
 
 def _dual_value(matrix: Floats, order: Ids, potentials: Floats) -> float:
@@ -71,12 +82,13 @@ def _dual_value(matrix: Floats, order: Ids, potentials: Floats) -> float:
 
 
 def _thresholds(potentials: Floats, weights: Floats, time: Floats) -> Floats:
-    """Return the slope of the potentials between neighbouring weights.
+    """Return the *thresholds*: the slopes of the potentials between neighbouring weights.
 
     Each lies between the times of the two jobs there. Holding it to them removes the rounding
     that nearly equal weights magnify, and gives equal weights a threshold too.
     """
-    steps, descending = np.diff(weights), np.sort(time)[::-1]
+    steps = np.diff(weights)
+    descending = np.sort(time)[::-1]
     with np.errstate(over="ignore"):
         slopes = np.divide(np.diff(potentials), steps, out=np.zeros(steps.size), where=steps > 0)
     thresholds: Floats = np.clip(slopes, descending[1:], descending[:-1])
@@ -85,7 +97,9 @@ def _thresholds(potentials: Floats, weights: Floats, time: Floats) -> Floats:
 
 @kernel
 def _fill(longest: Floats, shortest: Floats, fee: Floats, weights: Floats, out: Floats) -> None:
+    """Fill a row of ``out`` for each job. ``fee`` is the price of compressing it fully."""
     for j in range(len(out)):
-        high, low, price, row = longest[j], shortest[j], fee[j], out[j]
+        high, low, price = longest[j], shortest[j], fee[j]
+        row = out[j]
         for r in range(weights.size):
             row[r] = min(weights[r] * high, weights[r] * low + price)

@@ -1,7 +1,12 @@
-"""The best resources and timing for a fixed order.
+"""The best resources and timing for a fixed order, with one window and prices that all jobs share.
 
-This problem is convex, so the relaxation is exact. At the best multipliers, combining the
-resources of the supporting plans gives the optimum, partly compressed jobs included.
+A given window start and a fixed size are priced by Lagrange multipliers. Each position then has a
+*weight*, the cost of a time unit there, and each job picks its best resource at its own weight.
+Cutting planes search for the multipliers that give the highest bound.
+
+With the order fixed the problem is convex, so that bound is the optimum. Several plans may tie at
+the best multipliers, each with too much or too little work before an edge of the window. Mixing
+their resources makes the work fit, and gives the best plan, partly compressed jobs included.
 """
 
 from collections.abc import Callable
@@ -42,16 +47,22 @@ def best_for_order(
     resource: Floats | None = None,
     give_up: Callable[[], bool] = lambda: False,
 ) -> tuple[Plan, Multipliers]:
-    """Return the cheapest plan with this order (and resources), and its multipliers."""
-    best: list[Plan] = []
+    """Return the cheapest plan with this order, and the multipliers that prove it.
+
+    A given ``resource`` is kept. Once ``give_up`` returns True, the best plan so far is returned.
+    """
+    best: Plan | None = None
 
     def plan_for(chosen: Floats) -> Plan:
+        """Time the order with these resources, and keep the plan if it is the best."""
+        nonlocal best
         plan = timed_plan(shared.prices, jobs, sequence, chosen)
-        if not best or plan.cost < best[0].cost:
-            best[:] = [plan]
+        if best is None or plan.cost < best.cost:
+            best = plan
         return plan
 
     def oracle(point: Point) -> Cut[Plan]:
+        """Return the bound for this order at some multipliers, with its slopes."""
         at = Multipliers(*point)
         weight = weights_by_job(shared, at, sequence)
         chosen = best_resource(jobs, weight) if resource is None else resource
@@ -62,7 +73,7 @@ def best_for_order(
 
     box = multiplier_limits(shared)
     first = first_cut(oracle, box)
-    if not any(box):
+    if not any(box):  # There is no constraint to price.
         return first.choice, Multipliers()
     avoid_zero = resource is None and can_last_forever(jobs)
     mix, top = maximise(
@@ -70,4 +81,5 @@ def best_for_order(
     )
     if resource is None and len(mix) > 1:
         plan_for(mixed(mix, lambda plan: plan.resource))
-    return best[0], Multipliers(*top.at)
+    assert best is not None
+    return best, Multipliers(*top.at)

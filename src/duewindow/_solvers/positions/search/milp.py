@@ -1,4 +1,14 @@
-"""A mixed-integer model of the net cost, with a binary for each open pair of job and position."""
+"""A mixed-integer model of one machine and one window, for linear jobs that share their prices.
+
+A binary says that a job stands in a position; only the *open* pairs of the two, which the caller
+has not ruled out, have one. The jobs run back to back, so each position's completion is the one
+before plus its job's time. Earliness and tardiness are bounded below by the distance to the window,
+and their prices push them down to it. The objective is the *net* cost: less the part that a given
+start or size forces on every plan.
+
+Times count from a given start, so that a timestamp costs no digits. Work may then begin at a
+negative time, but no sooner than the true time 0.
+"""
 
 from typing import Any, NamedTuple
 
@@ -19,22 +29,22 @@ class _Variables(NamedTuple):
     clock: Indices  # the start of work, and then each position's completion
     earliness: Indices  # by position
     tardiness: Indices
-    opens: Indices
-    size: Indices
+    opens: Indices  # the window's start
+    size: Indices  # the window's size
     constant: Indices  # fixed at 1
 
 
 def build_model(
     shared: SharedPrices, jobs: Jobs, job: Indices, position: Indices, unit: float
 ) -> tuple[Floats, dict[str, Any]]:
-    """Return the objective and the other arguments of ``milp``, with times in ``unit``."""
-    n = len(jobs)
-    ends = np.cumsum([job.size, job.size, n + 1, n, n, 1, 1, 1])
-    count = int(ends[-1])
-    x = _Variables(*np.split(np.arange(count), ends[:-1]))
-    # Capacity beyond all the work changes nothing, and would spoil the scaling.
-    total = float(jobs.time.sum())
-    start = min(shared.start or 0.0, total)
+    """Return the objective and the other arguments of SciPy's ``milp``, with times in ``unit``.
+
+    ``job`` and ``position`` list the open pairs.
+    """
+    n, pairs = len(jobs), job.size
+    sizes = [pairs, pairs, n + 1, n, n, 1, 1, 1]  # of the fields of `_Variables`
+    count = sum(sizes)
+    x = _Variables(*np.split(np.arange(count), np.cumsum(sizes)[:-1]))
 
     objective = np.zeros(count)
     objective[x.compressed] = (jobs.resource_cost * jobs.max_resource)[job]
@@ -44,9 +54,11 @@ def build_model(
     objective[x.tardiness] = shared.tardiness * unit
     objective[x.constant] = avoidable_shift_price(shared) * (shared.start or 0.0)
 
+    # Capacity beyond all the work changes nothing, and would spoil the scaling.
+    all_work = float(jobs.time.sum())
     lower, upper = np.zeros(count), np.full(count, np.inf)
     upper[x.placed] = lower[x.constant] = upper[x.constant] = 1
-    lower[x.clock] = -start / unit
+    lower[x.clock] = -min(shared.start or 0.0, all_work) / unit
     if shared.start is None:
         objective[x.opens] = shared.prices.start_price * unit
     else:
@@ -54,21 +66,36 @@ def build_model(
     if shared.size is None:
         objective[x.size] = shared.prices.size_price * unit
     else:
-        lower[x.size] = upper[x.size] = min(shared.size, total) / unit
+        lower[x.size] = upper[x.size] = min(shared.size, all_work) / unit
+
+    return objective, {
+        "constraints": _constraints(x, jobs, job, position, unit, shared.prices.lag),
+        "integrality": np.arange(count) < pairs,  # Only `placed`, which comes first, is whole.
+        "bounds": Bounds(lower, upper),
+    }
+
+
+def _constraints(
+    x: _Variables, jobs: Jobs, job: Indices, position: Indices, unit: float, lag: int
+) -> list[Any]:
+    """Return the rows. With ``lag`` 1, starts are held against the window, and else completions."""
+    n = len(jobs)
+    count = sum(columns.size for columns in x)
 
     def rows(height: int, low: float, high: float, *terms: tuple[Any, Any, Any]) -> Any:
-        """Each term is a row, a variable and a factor."""
+        """Make ``low <= Σ terms <= high``. A term holds rows, their variables and their factors."""
         matrix = np.zeros((height, count))
         for row, variable, factor in terms:
             matrix[row, variable] = factor
         return LinearConstraint(matrix, low, high)
 
     each, pairs = np.arange(n), np.arange(job.size)
-    point = x.clock[1 - shared.prices.lag : n + 1 - shared.prices.lag]
+    point = x.clock[:-1] if lag else x.clock[1:]
     duration = (each, x.clock[1:], 1), (each, x.clock[:-1], -1)
     less_longest = position, x.placed, -jobs.time[job] / unit
     plus_saved = position, x.compressed, (jobs.rate * jobs.max_resource)[job] / unit
-    less_opens, plus_closes = (each, x.opens, -1), ((each, x.opens, 1), (each, x.size, 1))
+    less_opens = each, x.opens, -1
+    plus_closes = (each, x.opens, 1), (each, x.size, 1)
     constraints = {
         "each job has one position": rows(n, 1, 1, (job, x.placed, 1)),
         "each position has one job": rows(n, 1, 1, (position, x.placed, 1)),
@@ -83,8 +110,4 @@ def build_model(
             n, 0, np.inf, (each, x.tardiness, 1), (each, point, -1), *plus_closes
         ),
     }
-    return objective, {
-        "constraints": list(constraints.values()),
-        "integrality": np.arange(count) < job.size,
-        "bounds": Bounds(lower, upper),
-    }
+    return list(constraints.values())

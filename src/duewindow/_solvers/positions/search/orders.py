@@ -1,7 +1,13 @@
 """For small problems that HiGHS cannot close: try the orders that could still be better.
 
-An order can beat the best plan only if its reduced costs add up to less than the gap. Those
-orders are listed, and each one priced gives multipliers that rule out many of the others.
+At any Lagrange multipliers, each job has a cost in each position, and the sum of those along an
+order is a lower bound on that order's true cost. Less the duals of the best assignment, they are
+*reduced costs*: 0 or more, and summing to what the order costs above the best bound. So an order
+can beat the best plan only if its reduced costs add up to less than the gap.
+
+Those orders are listed, and then priced exactly, the lowest bound first. Each one priced gives new
+multipliers, whose bounds rule out many of the others. The lists are capped, so this improves the
+plan but proves nothing.
 """
 
 from contextlib import suppress
@@ -11,6 +17,7 @@ import numpy as np
 from duewindow._errors import NoOptimumError
 from duewindow._model.internal import best_resource, times_with
 from duewindow._model.result import PROVEN
+from duewindow._solvers.positions import tuning
 from duewindow._solvers.positions.assignment.hungarian import best_order
 from duewindow._solvers.positions.assignment.potentials import bellman_ford
 from duewindow._solvers.positions.search.fixed import best_for_order, weights_by_job
@@ -18,22 +25,22 @@ from duewindow._solvers.positions.search.relaxation import Relaxation
 from duewindow._solvers.positions.weights import Multipliers, constant_term
 from duewindow._types import Floats, Indices
 
-MAX_LISTED = 50_000  # Past these limits, the most promising are kept.
-MAX_PRICED = 100
+LEAST_GAIN = PROVEN / 10  # An order is not priced if it could gain only this share of the cost.
 
 
 def try_orders(search: Relaxation) -> None:
     """Offer the search every listed order that no bound rules out."""
-    positions, costs = np.arange(search.shared.n), _costs(search, search.at)
+    positions = np.arange(search.shared.n)
+    costs = _costs(search, search.at)
     orders = _enumerate_orders(search, _reduce(costs), search.cost - search.bound)
     bounds = costs[positions, orders].sum(axis=1)
-    for _ in range(MAX_PRICED):
-        hopeful = bounds < search.cost * (1 - PROVEN / 10)
+    for _ in range(tuning.MOST_PRICED_ORDERS):
+        hopeful = bounds < search.cost * (1 - LEAST_GAIN)
         if not hopeful.any() or search.finished():
             return
         orders, bounds = orders[hopeful], bounds[hopeful]
         best = bounds.argmin()
-        bounds[best] = np.inf
+        bounds[best] = np.inf  # so that it is priced only once
         with suppress(NoOptimumError):
             plan, at = best_for_order(search.jobs, search.shared, orders[best].copy())
             search.offer(plan)
@@ -46,13 +53,13 @@ def _costs(search: Relaxation, at: Multipliers) -> Floats:
     costs = np.full((n, n), -constant_term(search.shared, at) / n)
     for row, weight in zip(costs, weights_by_job(search.shared, at, np.arange(n)), strict=True):
         resource = best_resource(jobs, np.full(n, weight))
-        waiting = weight * times_with(jobs, resource) if weight else 0.0
-        row += jobs.resource_cost * resource + waiting
+        time_cost = weight * times_with(jobs, resource) if weight else 0.0  # It may last forever.
+        row += jobs.resource_cost * resource + time_cost
     return costs
 
 
 def _reduce(costs: Floats) -> Floats:
-    """Subtract the potentials of the best assignment."""
+    """Return the reduced costs: ``costs`` less the duals of the best assignment."""
     order = best_order(costs)
     reduced: Floats = costs - bellman_ford(costs, order, np.zeros(order.size))
     reduced -= reduced.min(axis=1, keepdims=True)
@@ -60,19 +67,28 @@ def _reduce(costs: Floats) -> Floats:
 
 
 def _enumerate_orders(search: Relaxation, reduced: Floats, gap: float) -> Indices:
-    """Fill the positions from the least weight up, in all promising ways at once."""
+    """Return, one to a row, the orders whose ``reduced`` costs may add up to ``gap`` or less.
+
+    It is a beam search that fills the positions from the least weight up. A partial order is
+    bounded by its cost so far, plus each unplaced job's least cost in a position that is left.
+    """
     n = len(reduced)
-    turns = np.argsort(weights_by_job(search.shared, search.at, np.arange(n)), kind="stable")
-    orders, free, spent = np.zeros((1, n), np.int64), np.ones((1, n), bool), np.zeros(1)
-    for turn, position in enumerate(turns):
+    by_weight = np.argsort(weights_by_job(search.shared, search.at, np.arange(n)), kind="stable")
+    # These three have a row for each partial order. At first there is only the empty one.
+    orders = np.zeros((1, n), np.int64)
+    unplaced = np.ones((1, n), bool)
+    spent = np.zeros(1)
+    for turn, position in enumerate(by_weight):
         if search.finished():
             return orders[:0]
-        later = reduced[turns[turn + 1 :]].min(axis=0, initial=gap)
-        # By partial sequence and next job: a bound on the whole order's reduced cost.
-        hope = (spent + (free * later).sum(axis=1))[:, None] + (reduced[position] - later)
-        parent, job = np.nonzero(free & (hope <= gap))
-        kept = np.argsort(hope[parent, job], kind="stable")[:MAX_LISTED]
+        least_later = reduced[by_weight[turn + 1 :]].min(axis=0, initial=gap)  # by job
+        if_all_later = spent + (unplaced * least_later).sum(axis=1)
+        bounds = if_all_later[:, None] + (reduced[position] - least_later)  # by row and next job
+        parent, job = np.nonzero(unplaced & (bounds <= gap))
+        kept = np.argsort(bounds[parent, job], kind="stable")[: tuning.MOST_LISTED_ORDERS]
         parent, job = parent[kept], job[kept]
-        orders, free, spent = orders[parent], free[parent], spent[parent] + reduced[position, job]
-        orders[:, position], free[np.arange(job.size), job] = job, False
+        orders, unplaced = orders[parent], unplaced[parent]
+        spent = spent[parent] + reduced[position, job]
+        orders[:, position] = job
+        unplaced[np.arange(job.size), job] = False
     return orders

@@ -130,12 +130,12 @@ def _forward(graph: Graph, duals: Floats, labels: Labels) -> tuple[float, int]:
 @lean_kernel
 def _trace(graph: Graph, length: Counts, labels: Labels, node: int, visits: Visits) -> None:
     """Follow a path back from its last ``node``, and fill ``visits``. ``length`` is by option."""
-    visits.count[:] = 0.0
+    visits.runs[:] = 0.0
     next_job = IDLE
     while node != SOURCE:
         job = graph.job[node]
         if job != IDLE:
-            visits.count[job] += 1
+            visits.runs[job] += 1
             visits.end[job] = graph.end[node]
             visits.length[job] = length[graph.option[node]]
         node = labels.via[label_for(labels, node, next_job)]

@@ -39,7 +39,7 @@ class TwoBest(NamedTuple):
 class Visits(NamedTuple):
     """What a path does with each job."""
 
-    count: Floats  # how often it runs the job
+    runs: Floats  # how often it runs the job
     end: Floats  # the grid index at which its first run ends; left as it was if there is none
     length: Floats  # of that run, in grid units
 

@@ -138,10 +138,10 @@ def _forward(
 @lean_kernel
 def _trace(nodes: Nodes, length: Counts, previous: Counts, node: int, visits: Visits) -> None:
     """Follow a path back from its last ``node``, and fill ``visits``. ``length`` is by option."""
-    visits.count[:] = 0.0
+    visits.runs[:] = 0.0
     while node != NO_NODE:
         job, own_length = nodes.job[node], length[nodes.option[node]]
-        visits.count[job] += 1
+        visits.runs[job] += 1
         visits.end[job] = nodes.start[node] + own_length
         visits.length[job] = own_length
         node = previous[node]

@@ -51,9 +51,9 @@ class Repair:
         self.unmatched_work += work / tuning.ARCS_A_MOVE
         ends: Floats = lattice.points[visits.end.astype(np.int64)].astype(float) * lattice.unit
         # With several machines, one path runs only its share of the jobs, so it weighs that much.
-        moves = np.where(visits.count > 0, ends - self.recent_ends, 0.0)
+        moves = np.where(visits.runs > 0, ends - self.recent_ends, 0.0)
         self.recent_ends += moves / line.machines
-        if line.machines == 1 and bound != math.inf and (visits.count == 1).all():
+        if line.machines == 1 and bound != math.inf and (visits.runs == 1).all():
             self.least_known = min(self.least_known, round(bound))  # The duals cancel out.
             self._offer_path(ends[self.rank], visits.length[self.rank] * lattice.unit)
 

@@ -132,7 +132,7 @@ class Sublimation:
                 if best - round_began_at < least_progress * gap:
                     break
                 round_began_at = best
-            subgradient = 1 - self.line.machines * self.repair.visits.count
+            subgradient = 1 - self.line.machines * self.repair.visits.runs
             self.bound = max(self.bound, best)  # The last pruning, below, puts this on record.
             if self._is_done() or not subgradient.any():
                 break
@@ -195,7 +195,7 @@ class Sublimation:
         """Of the jobs that the cheapest path misses or repeats, pick the one with fewest nodes."""
         jobs = arcs.graph.job
         nodes = np.bincount(jobs[jobs != IDLE], minlength=self.line.n)
-        return int(np.where(self.repair.visits.count == 1, np.inf, nodes).argmin())
+        return int(np.where(self.repair.visits.runs == 1, np.inf, nodes).argmin())
 
     def _bound_at(self, duals: Floats) -> float:
         """Return the bound at these duals, and show the cheapest path to the repair."""
