@@ -88,6 +88,6 @@ def test_a_hopeless_search_ends_early_and_more_effort_goes_further(monkeypatch):
     monkeypatch.setattr(forecast.Forecast, "note", lambda *a: works.append(a[1]) or note(*a))
     hasty, spent = dw.solve(problem), max(works)
     patient = dw.solve(problem, effort=4)
-    assert (hasty.limit, spent < forecast.WORK / 20) == ("effort", True)
+    assert (hasty.limit, spent < forecast.GRID_WORK / 20) == ("effort", True)
     assert max(works) > 2 * spent
     assert dw.verify(problem, hasty).lower_bound < dw.verify(problem, patient).lower_bound

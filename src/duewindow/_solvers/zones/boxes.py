@@ -1,7 +1,12 @@
-"""Branch and bound over a chosen start and size.
+"""Extend the convex relaxation's bound to every window, by branch and bound over boxes.
 
-With the duals fixed, the bound is concave in the window's edges, so over a box it is least at a
-corner. Boxes far from the best window may be wide, and those near it must be small.
+A *box* is a range of starts and of sizes, which are the window's two *edges*. Boxes are needed only
+for a chosen edge in which the relaxed cost is not convex. With the duals fixed, the bound is a sum
+of minima of linear functions of the edges. So it is concave, and over a box it is least at a
+corner. The least bound of any box then holds for all windows.
+
+The *anchor* is the best window that the relaxation has found. Boxes far from it may be wide, since
+the cost there is far higher. Those near it must be small.
 """
 
 import heapq
@@ -13,137 +18,161 @@ import numpy as np
 
 from duewindow._solvers.shared.tree import Tree
 from duewindow._solvers.zones.cases import Case
-from duewindow._solvers.zones.descent import EDGES
+from duewindow._solvers.zones.descent import EDGES, SIZE
 from duewindow._solvers.zones.incumbent import ZoneIncumbent
 from duewindow._solvers.zones.relaxation import Box, Dual
+from duewindow._solvers.zones.tuning import (
+    BOX_WORK,
+    BOX_WORK_A_JOB,
+    CUT_POINT,
+    ERROR_MARGIN,
+    LEEWAY,
+    NARROWEST_BOX,
+    SHRINK,
+    TUNING_POINT,
+)
 from duewindow._types import Floats
 
-LEAF = -1
-WORK, WORK_A_JOB = 1e8, 70  # in jobs priced
-SHRINK = 6  # A cut around the anchor lies this many times nearer to it than the box is wide.
-NEAR = 0.3  # A box is tuned this far along from the side that faces the anchor.
+LEAF = -1  # In a certificate's tree, this stands in for the kind of a cut.
 
 
 @dataclass(eq=False)
 class BoxNode(Tree):
-    """A box, and either its bound or its two halves."""
+    """A box with the duals that bound it, and perhaps two halves."""
 
     case: Case
     box: Box
     dual: Dual
     bound: float
-    value: float | None = None  # the bound for the one window that its duals were tuned to
-    cut: tuple[int, float] = (LEAF, 0.0)
+    value: float | None = None  # the bound at the window that it was tuned to; None until then
+    cut: tuple[int, float] = (LEAF, 0.0)  # the edge and the value at which it is split
 
     def split(self, edge: int, at: float) -> list[Self]:
+        """Make and return the lower and the upper half, which inherit the duals and the bound."""
+
         def moved(corner: tuple[float, float]) -> tuple[float, float]:
-            return (corner[0], at) if edge else (at, corner[1])
+            start, size = corner
+            return (start, at) if edge == SIZE else (at, size)
 
         low, high = self.box
         boxes = Box(low, moved(high)), Box(moved(low), high)
-        self.cut, self.halves = (
-            (edge, at),
-            [type(self)(self.case, b, self.dual, self.bound) for b in boxes],
-        )
+        self.cut = (edge, at)
+        self.halves = [type(self)(self.case, box, self.dual, self.bound) for box in boxes]
         return self.halves
 
     def holds_anchor(self) -> bool:
-        (low, high), anchor = self.box, self.case.anchor.window
+        low, high = self.box
+        anchor = self.case.anchor.window
         return all(low[edge] <= anchor[edge] <= high[edge] for edge in self.case.nonconvex)
 
 
 def bound_boxes(incumbent: ZoneIncumbent, cases: list[Case], unit: float) -> list[BoxNode]:
-    """Split the weakest box until the bound is near the relaxation's optimum. Return the roots.
+    """Refine the weakest box until its bound is near the relaxation's optimum. Return the roots.
 
-    On a grid with this ``unit``, also clear away the boxes that cannot hold a better plan, and
-    leave those no wider than a unit to the exact step.
+    ``unit`` is the step of the grid on which an exact step will follow, or 0. With a grid, this
+    also rules out as many boxes as it can, and leaves those no wider than a step to that search.
     """
-    to_prune = unit > 0
+    limits = incumbent.limits
+    has_grid = unit > 0
     roots = [BoxNode(c, c.root, c.anchor.dual, c.anchor.bound, c.anchor.value) for c in cases]
-    numbers, limits = itertools.count(), incumbent.limits
-    waiting = [(node.bound, next(numbers), node) for node in roots if node.case.nonconvex]
+    tie_breaker = itertools.count()
+    waiting = [(node.bound, next(tie_breaker), node) for node in roots if node.case.nonconvex]
     heapq.heapify(waiting)
-    budget = (WORK + WORK_A_JOB * incumbent.model.n) * limits.effort
+    budget = (BOX_WORK + BOX_WORK_A_JOB * incumbent.model.n) * limits.effort
     budget += sum(case.work for case in cases)
     while waiting and not limits.out_of_time():
-        best = min(case.anchor.value for case in cases)
-        gap = max(incumbent.cost - best, 0.0)
-        # A bound this far below the relaxation's value adds little to the gap that is there anyway.
-        leeway = max(gap if to_prune else gap / 4, limits.gap * incumbent.cost / 2)
-        # A box is done once it cannot hold a better plan, or else once it is within the leeway.
-        cutoff = incumbent.cost * (1 - limits.gap / 2)
-        goal = cutoff if to_prune else min(best, incumbent.cost) - leeway
-        node = heapq.heappop(waiting)[2]
+        optimum = min(case.anchor.value for case in cases)
+        gap = max(incumbent.cost - optimum, 0.0)
+        # A box whose bound is within the leeway of its own value would gain little from a split.
+        leeway = max(gap if has_grid else LEEWAY * gap, limits.gap * incumbent.cost / 2)
+        goal = incumbent.cutoff if has_grid else min(optimum, incumbent.cost) - leeway
+        _, _, node = heapq.heappop(waiting)
         if node.bound >= goal:
             break
         if sum(case.work for case in cases) > budget:
             incumbent.exhausted = True
             break
         limits.tell(incumbent.cost, node.bound)
-        if node.value is None or node.value - node.bound > leeway:
-            for part in _refine(node, goal, leeway, unit):
-                heapq.heappush(waiting, (part.bound, next(numbers), part))
+        parts = []
+        if node.value is None:
+            _tune(node, goal, leeway)
+            parts = [node]
+        elif node.value - node.bound > leeway:
+            parts = _split(node, unit)
+        for part in parts:
+            heapq.heappush(waiting, (part.bound, next(tie_breaker), part))
     return roots
 
 
-def _refine(node: BoxNode, goal: float, leeway: float, unit: float) -> list[BoxNode]:
-    """Give a node duals of its own, or else split it."""
-    case, (low, high), anchor = node.case, node.box, node.case.anchor
-    if node.value is None:
-        if node.holds_anchor():
-            dual, node.value = anchor.dual, anchor.value
-            bound = case.read(dual, node.box)
-        else:
-            dual, _, node.value, bound, error = case.tune(_tuning_point(node), node.box, goal)
-            if node.value + 4 * error < anchor.value - leeway:
-                case.settle()
-        if bound > node.bound:
-            node.dual, node.bound = dual, bound
-        return [node]
+def _tune(node: BoxNode, goal: float, leeway: float) -> None:
+    """Give a node a value, and duals of its own if they beat those that it inherited."""
+    case, anchor = node.case, node.case.anchor
+    if node.holds_anchor():
+        node.value = anchor.value
+        dual, bound = anchor.dual, case.bound_for(anchor.dual, node.box)
+    else:
+        start, size = (_along(node, edge, TUNING_POINT) for edge in EDGES)
+        estimate = case.tune((start, size), node.box, goal)
+        node.value = estimate.value
+        dual, bound = estimate.dual, estimate.bound
+        if estimate.value + ERROR_MARGIN * estimate.error < anchor.value - leeway:
+            case.seek_better_anchor()  # The old one was only a local optimum.
+    if bound > node.bound:
+        node.dual, node.bound = dual, bound
+
+
+def _split(node: BoxNode, unit: float) -> list[BoxNode]:
+    """Cut a box's widest edge, on both sides of the anchor if it holds that. Return the leaves."""
+    case = node.case
+    low, high = node.box
     edge = max(case.nonconvex, key=lambda edge: high[edge] - low[edge])
     width = high[edge] - low[edge]
-    if width <= max(unit, 1e-9 * case.root.high[edge]):
+    if width <= max(unit, NARROWEST_BOX * case.root.high[edge]):
         return []
     if not node.holds_anchor():
-        return node.split(edge, _along(node, edge, 0.4))
+        return node.split(edge, _along(node, edge, CUT_POINT))
+    anchor = case.anchor.window[edge]
     parts = []
-    if (below := anchor.window[edge] - width / SHRINK) > low[edge]:
+    if (below := anchor - width / SHRINK) > low[edge]:
         outer, node = node.split(edge, below)
         parts.append(outer)
-    if (above := anchor.window[edge] + width / SHRINK) < high[edge]:
+    if (above := anchor + width / SHRINK) < high[edge]:
         node, outer = node.split(edge, above)
         parts.append(outer)
     return [*parts, node]
 
 
 def _along(node: BoxNode, edge: int, share: float) -> float:
-    """Go a share of the way across the box, away from the anchor."""
-    low, high, anchor = node.box.low[edge], node.box.high[edge], node.case.anchor.window[edge]
+    """Go a share of the way across the box from the anchor's side, or halfway if it is within."""
+    low, high = node.box.low[edge], node.box.high[edge]
+    anchor = node.case.anchor.window[edge]
     if low <= anchor <= high:
         share = 0.5
-    return low + (share if anchor <= high else 1 - share) * (high - low)
-
-
-def _tuning_point(node: BoxNode) -> tuple[float, float]:
-    start, size = (_along(node, edge, NEAR) for edge in EDGES)
-    return start, size
+    elif anchor > high:
+        share = 1 - share
+    return low + share * (high - low)
 
 
 def boxes_data(roots: list[BoxNode]) -> dict[str, Floats]:
-    """Write the trees in preorder. A leaf holds the number of its duals."""
-    duals: dict[int, tuple[int, Dual]] = {}
+    """Return the certificate's arrays. Trees are in preorder, and a leaf names its duals."""
+    numbers: dict[int, int] = {}  # by the identity of a set of duals, which leaves may share
+    duals: list[Dual] = []
     rows = []
-    for node in (node for root in roots for node in root.walk()):
-        if node.halves:
-            rows.append(node.cut)
-        else:
-            rows.append((LEAF, duals.setdefault(id(node.dual), (len(duals), node.dual))[0]))
-    options = [root.case.relaxation.options for root in roots]
+    for root in roots:
+        for node in root.walk():
+            if node.halves:
+                rows.append(node.cut)
+                continue
+            if id(node.dual) not in numbers:
+                numbers[id(node.dual)] = len(duals)
+                duals.append(node.dual)
+            rows.append((LEAF, numbers[id(node.dual)]))
+    tables = [root.case.relaxation.options for root in roots]
     return {
-        "knots": np.concatenate([part.knots for part in options]),
-        "knot_counts": np.concatenate([np.diff(part.offsets) for part in options]),
+        "knots": np.concatenate([options.knots for options in tables]),
+        "knot_counts": np.concatenate([np.diff(options.offsets) for options in tables]),
         "exemption": np.array(roots[0].case.relaxation.exemption),
         "boxes": np.array(rows),
-        "curves": np.concatenate([dual.curves for _, dual in duals.values()]),
-        "multipliers": np.array([(dual.start, dual.size) for _, dual in duals.values()]),
+        "curves": np.concatenate([dual.curves for dual in duals]),
+        "multipliers": np.array([(dual.start, dual.size) for dual in duals]),
     }

@@ -1,23 +1,34 @@
-"""Judge from a bound's progress whether its search will close. Work is counted, never timed.
+"""Judge from the progress of the exact step's bound whether its search is worth going on with.
 
-In a branch and bound, each doubling of the work raises the bound by about as much as the last.
+In a branch and bound, each doubling of the work tends to raise the bound by as much as the last.
+That pace tells whether the work that is left would close the gap. Stopping never makes a result
+false: it only leaves the gap that the result reports. Work is counted in entries of the dynamic
+programme and never timed, so that results repeat.
 """
 
 import bisect
 import math
 
-WORK = 3e10  # table entries of the dynamic programme, at an effort of 1
-TRIAL = 4e8  # of those, before any judgement
-WIDE, WIDE_TRIAL = 0.02, 6e9  # A shortfall of this share of the cost is worth a longer trial.
-DOUBLINGS = 2  # The pace is taken over so many.
-FEW_STEPS = 5  # of cost. So near, the bound can stand still and then close at once.
+from duewindow._solvers.zones.tuning import (
+    DOUBLINGS,
+    FEW_COST_STEPS,
+    GRID_WORK,
+    TRIAL_WORK,
+    WIDE_GAP,
+    WIDE_TRIAL_WORK,
+)
 
 
 class Forecast:
-    """The history of the *shortfall*: how far the least bound is from proving the best plan."""
+    """The history of the *shortfall*: how far the least bound is from proving the best plan.
+
+    ``cost_step`` divides the cost of every plan, or is 0.
+    """
 
     def __init__(self, effort: float, cost_step: float) -> None:
-        self.effort, self.near, self.hopeless = effort, FEW_STEPS * cost_step, False
+        self.effort = effort
+        self.near = FEW_COST_STEPS * cost_step
+        self.hopeless = False
         self.works: list[float] = []
         self.shortfalls: list[float] = []
 
@@ -26,7 +37,7 @@ class Forecast:
         earlier = bisect.bisect_right(self.works, work / 2**DOUBLINGS) - 1
         self.works.append(work)
         self.shortfalls.append(shortfall)
-        trial = WIDE_TRIAL if shortfall > WIDE * cost else TRIAL
+        trial = WIDE_TRIAL_WORK if shortfall > WIDE_GAP * cost else TRIAL_WORK
         if work >= trial * self.effort and shortfall > self.near and earlier >= 0:
             pace = (self.shortfalls[earlier] - shortfall) / DOUBLINGS
-            self.hopeless |= pace * math.log2(WORK * self.effort / work) < shortfall
+            self.hopeless |= pace * math.log2(GRID_WORK * self.effort / work) < shortfall

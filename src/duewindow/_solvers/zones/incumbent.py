@@ -1,4 +1,4 @@
-"""The best plan and the best bound seen so far."""
+"""The best plan and the best bound that the zone solver has seen, which its steps hand on."""
 
 from duewindow._solvers.frames.plan import Plan
 from duewindow._solvers.shared.aim import TOTAL_COST, Aim
@@ -6,16 +6,23 @@ from duewindow._solvers.shared.incumbent import Incumbent
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.zones.model import Model
 from duewindow._solvers.zones.ordered import best_for_order
-
-POLISHED_SPLITS = 6
+from duewindow._solvers.zones.tuning import POLISHED_SPLITS
 
 
 class ZoneIncumbent(Incumbent[Plan]):
-    """What the steps of the solver hand on to each other."""
+    """An incumbent that knows its problem, and so can improve a plan's resources."""
 
     def __init__(self, model: Model, limits: Limits, aim: Aim = TOTAL_COST) -> None:
         super().__init__(limits, aim)
         self.model = model
+
+    @property
+    def cutoff(self) -> float:
+        """Return the bound at which a search drops a set of plans.
+
+        It uses half of the gap that was asked for, and leaves the other half for rounding.
+        """
+        return self.cost * (1 - self.limits.gap / 2)
 
     def polish(self, plan: Plan) -> None:
         """Offer a plan's order with its best resources, partial compression included."""

@@ -1,4 +1,14 @@
-"""A problem as columns, and the roles that a job can play in a schedule."""
+"""A problem as the zone solver sees it, and the roles that a job can play in a schedule.
+
+Each job has a shortest and a longest time, and pays a fee for each time unit that it saves. It pays
+α for each time unit until it is complete, β for each that it is early and γ for each that it is
+late, and perhaps a lump sum for being early or late at all. The window's start and size are each
+either given, or chosen at a price. Under individual windows, a job may pay ``delay_price`` for each
+time unit of a later due date instead of being late.
+
+Costs are *net*: they leave out what no plan can avoid. Up to a given start, for instance, every job
+pays at least min(α, β) for each time unit. Several prices below are what remains after that.
+"""
 
 import math
 from typing import NamedTuple
@@ -15,14 +25,18 @@ from duewindow._solvers.frames.timing import timed_plan
 from duewindow._solvers.shared.tolerances import INPUT_ROUNDING
 from duewindow._types import Floats, Indices, Mask
 
-# Roles, in running order. A job BEFORE the window is prompt if α > β, and else early. The
-# OPENING and CLOSING jobs run across an edge, and no ratio rule places them. A DELAYED job is
-# in the late zone, but pays for a later due date instead of its own prices.
-BEFORE, OPENING, INSIDE, CLOSING, LATE, DELAYED = ROLES = range(6)
+# The roles, in running order.
+ROLES = range(6)
+BEFORE = 0  # early: run from time 0 if α > β, and otherwise packed against the window's start
+OPENING = 1  # runs across the window's start, so no ratio rule places it
+INSIDE = 2  # on time
+CLOSING = 3  # runs across the window's end, so no ratio rule places it
+LATE = 4
+DELAYED = 5  # runs among the late jobs, but pays for a later due date instead of its own prices
 
 
 class Model(NamedTuple):
-    """Linear jobs, their prices and a frame."""
+    """Linear jobs, the prices and window that they share, and their own data as columns."""
 
     jobs: Jobs
     prices: Prices
@@ -33,13 +47,16 @@ class Model(NamedTuple):
         return self.columns.alpha.size
 
     @property
-    def haste(self) -> Floats:
-        """Return max(α − β, 0): what a job loses for each time unit that it waits."""
+    def wait_price(self) -> Floats:
+        """Return max(α − β, 0): what each job loses per time unit that it waits for the window."""
         return np.maximum(self.columns.alpha - self.columns.beta, 0.0)
 
     @property
-    def lingering(self) -> float:
-        """Return what it costs, for each unit of a given start, not to be done before it."""
+    def unfinished_price(self) -> float:
+        """Return the net price of each time unit before a given start while work is left.
+
+        It is the makespan price, less what the jobs would lose in earliness by all ending sooner.
+        """
         return max(self.prices.makespan - self.prices.holding, 0.0)
 
     @property
@@ -60,9 +77,10 @@ class Model(NamedTuple):
 
     @property
     def exempt_lumps(self) -> Floats:
-        """Return the lump sums that one job escapes by running across an edge.
+        """Return the lump sums that one job can escape by running across an edge.
 
-        It runs before the start without being early, or after the end without being late.
+        Where completions count, it runs partly before the window without being early. Where starts
+        count (``lag`` is 1), it runs partly after the window without being late.
         """
         return self.columns.late_lump if self.prices.lag else self.columns.early_lump
 
@@ -77,21 +95,23 @@ class Model(NamedTuple):
 
     @property
     def may_finish_early(self) -> bool:
-        """Tell whether being done before a given start is a case of its own."""
+        """Tell whether it is possible, and may pay, to finish all jobs before a given start."""
         fits = self.columns.shortest.sum() <= self.prices.start * (1 + INPUT_ROUNDING)
-        return bool(self.lingering and self.prices.start and fits)
+        return bool(self.unfinished_price and self.prices.start and fits)
 
     def with_delayed(self, delayed: Mask) -> "Model":
         """Make the marked jobs pay for a later due date when late. Plans keep their true prices."""
         c = self.columns
-        gamma, lump = np.where(delayed, self.prices.delay_price, c.gamma), c.late_lump * ~delayed
-        return self._replace(columns=c._replace(gamma=gamma, late_lump=lump))
+        gamma = np.where(delayed, self.prices.delay_price, c.gamma)
+        late_lump = np.where(delayed, 0.0, c.late_lump)
+        return self._replace(columns=c._replace(gamma=gamma, late_lump=late_lump))
 
     def plan(self, sequence: Indices, resource: Floats) -> Plan:
+        """Time an order with these resources at least cost, and price it."""
         return timed_plan(self.prices, self.jobs, sequence, resource, self.columns)
 
     def resource_for(self, time: Floats) -> Floats:
-        """Return the resources that give these times."""
+        """Return the resources that give these times. Full compression comes out exact."""
         c = self.columns
         room = c.longest - c.shortest
         share = np.divide(c.longest - time, room, out=np.zeros(self.n), where=room > 0)
@@ -104,13 +124,16 @@ class Model(NamedTuple):
 
 def model_of(problem: Problem) -> Model:
     """Restate a problem with linear jobs."""
-    jobs, n = problem.jobs, len(problem.jobs)
+    jobs = problem.jobs
     assert isinstance(jobs, Jobs)
+    n = len(jobs)
     prices = prices_of(problem.costs, frame_of(problem), n)
     table = np.broadcast_to(prices.by_job, (n, prices.by_job.shape[1]))
-    if prices.start_given and prices.start == 0:
+    if prices.start_given and prices.start == 0:  # No job can be early.
         table = np.where(np.arange(table.shape[1]) == EARLY_LUMP, 0.0, table)
     unit_fee = np.divide(jobs.resource_cost, jobs.rate, out=np.zeros(n), where=jobs.rate > 0)
     shortest = times_with(jobs, jobs.max_resource)
-    columns = Columns(shortest, jobs.time.copy(), unit_fee, *(c.copy() for c in table.T))
-    return Model(jobs, prices, columns).with_delayed(table[:, GAMMA] >= prices.delay_price)
+    job_prices = (column.copy() for column in table.T)
+    columns = Columns(shortest, jobs.time.copy(), unit_fee, *job_prices)
+    always_delayed = table[:, GAMMA] >= prices.delay_price
+    return Model(jobs, prices, columns).with_delayed(always_delayed)

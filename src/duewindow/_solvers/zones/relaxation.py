@@ -1,7 +1,15 @@
-"""The convex relaxation, in which a job may split among its options.
+"""Solve the convex relaxation, in which a job may split among its options, and read its bound.
 
-Any curve y in each zone, with prices for the capacity before the window and in it, gives a lower
-bound. At the optimum y is the zone's load, and only a few jobs are split.
+An option puts a job of time p and weight w in one zone (prompt, early, inside the window, or late).
+A zone costs ½∫ L(r)² dr, where L(r) is the work of its options with w/p ≥ r. Since ½L² is at least
+y·L − ½y² for any y, any curve y in each zone gives a lower bound. With prices σ, μ ≥ 0 on the work
+before the window and inside it, the bound for a window with start d and size s is
+
+    Σ_jobs min over options (own cost + p·(∫_0^(w/p) y + σ or μ)) − Σ_zones ½∫ y² − σ·d − μ·s,
+
+plus what the window itself costs, less the exemption that `cases.py` explains. It holds whatever
+the duals y, σ and μ are. At the optimum y equals L, and only a few jobs are split. So this file
+improves the shares by coordinate descent (`descent.py`), and takes their L as y.
 """
 
 import itertools
@@ -17,20 +25,27 @@ from duewindow._solvers.zones import descent
 from duewindow._solvers.zones.descent import EDGES, SIZE, START, Duals, Edges, Shares
 from duewindow._solvers.zones.model import Model
 from duewindow._solvers.zones.options import OPTIONS, ZONES, OptionTable
-from duewindow._types import Floats
+from duewindow._solvers.zones.tuning import (
+    DESCENT_WORK,
+    DESCENT_WORK_A_JOB,
+    ERROR_MARGIN,
+    JOBS_A_SWEEP,
+    MOVE_WORK,
+    PASS_OVERHEAD,
+    PENALTY,
+    REGRET_FALL,
+    SAMPLED_MARGINS,
+    SPARE_JOBS,
+    SWEEPS,
+)
+from duewindow._types import Floats, Ids
 
-PENALTY = 2.5  # The augmented Lagrangian's, as a multiple of how fast the loads raise prices.
-SWEEPS = 8  # over the unfixed jobs, between two passes over all
-MOVE_WORK = 8  # A job's turn in a sweep costs about as much as this many jobs in a pass.
-WORK, WORK_A_JOB = 3e6, 50  # for one window, in jobs priced; the larger counts
-CALL_WORK = 4000  # Python's share of a pass
-JOBS_A_SWEEP = 1 << 20  # Python sees Ctrl-C and the clock between sweeps.
-
-Window = tuple[float | None, float | None]  # A start and a size. `None` follows the work.
+# A start and a size. One that is `None` is free, and follows the work that is placed in its slot.
+Window = tuple[float | None, float | None]
 
 
 class Box(NamedTuple):
-    """A range of starts and of sizes."""
+    """A range of windows, from the least start and size to the greatest."""
 
     low: tuple[float, float]
     high: tuple[float, float]
@@ -41,96 +56,113 @@ class Box(NamedTuple):
 
 
 class Dual(NamedTuple):
-    """What a certificate holds for a box."""
+    """The duals that prove a bound, as a certificate holds them."""
 
     curves: Floats  # by knot: y on the cell above it
-    start: float
-    size: float
+    start: float  # σ
+    size: float  # μ
 
 
 class Estimate(NamedTuple):
-    """One pass over all jobs."""
+    """What one pass over all jobs shows."""
 
     dual: Dual
     window: tuple[float, float]
     value: float  # the bound for that window
-    bound: float  # and for the whole box
+    bound: float  # the bound for a whole box. It is concave in the window, so least at a corner.
     error: float  # about how much more the best duals for that window would prove
 
 
 class Relaxation:
-    """Shares of the options, improved by coordinate descent."""
+    """The jobs' shares of their options. Each call of ``improve`` goes on from the last."""
 
     def __init__(
         self, model: Model, options: OptionTable, exemption: float, *, done_early: bool
     ) -> None:
-        self.model, self.options, prices = model, options, model.prices
+        self.model = model
+        self.options = options
+        self.exemption = exemption
         n, knots = options.alpha.size, options.knots.size
         self.shares = Shares(
-            *(np.zeros((n, OPTIONS)), np.zeros(n, np.uint8), np.zeros(knots)),
-            *(np.zeros((knots, 2)), np.zeros(len(ZONES)), np.zeros(2), np.zeros(2)),
+            share=np.zeros((n, OPTIONS)),
+            pick=np.zeros(n, np.uint8),
+            mass=np.zeros(knots),
+            tree=np.zeros((knots, 2)),
+            zone_mass=np.zeros(len(ZONES)),
+            work=np.zeros(len(EDGES)),
+            behind=np.zeros(len(EDGES)),
         )
-        self.margin, self.turns, self.work = np.empty(n), 0, 0.0
+        self.margin = np.empty(n)  # by job: how much its pick beat its other options by
+        self.sweeps = 0
+        self.work = 0.0  # in jobs priced
         self.widths = np.diff(options.knots, append=0.0).clip(min=0.0)  # 0 above a zone's top
-        self.zones = [slice(*options.offsets[zone : zone + 2]) for zone in ZONES]
-        self.edge_prices = (
-            (0.0 if done_early else model.lingering) if prices.start_given else model.start_rate,
-            0.0 if prices.size_given else prices.size_price,
-        )
-        self.exemption = exemption
-        self.multipliers, self.penalty = np.zeros(2), _penalty(model)
+        self.zones = [slice(options.offsets[zone], options.offsets[zone + 1]) for zone in ZONES]
+        self.edge_prices = _edge_prices(model, done_early)
+        self.multipliers = np.zeros(len(EDGES))
+        self.penalty = _penalty(model)
 
     def start_from(self, dual: Dual | None, window: tuple[float, float]) -> None:
-        """Give each job its cheapest option at these duals."""
+        """Give each job its cheapest option at these duals, or at duals of 0."""
         dual = dual or Dual(np.zeros(self.widths.size), 0.0, 0.0)
         self.shares.pick[:] = self.option_costs(dual, window).argmin(axis=1)
         descent.take_picks(self.options, self.shares)
         self.multipliers[:] = dual.start, dual.size
 
     def option_costs(self, dual: Dual, window: tuple[float, float]) -> Floats:
+        """Price each job's options at these duals, for this window."""
         costs = np.empty_like(self.options.own)
-        descent.price_options(self.options, self._priced(dual), *window, costs)
+        descent.price_options(self.options, self._integrated(dual), *window, costs)
         return costs
 
     def improve(
         self, window: Window, box: Box, goal: float, tolerance: float, limits: Limits
     ) -> Estimate:
-        """Descend until the box's bound reaches the goal, or more would not help it.
+        """Descend for this window until the box's bound reaches the goal, or more would not help.
 
-        The error may stay at ``tolerance`` times the bound. Returns the best reading.
+        An error of ``tolerance`` times the bound is small enough. Return the best estimate, or the
+        last one if the window moves, since values for different windows do not compare.
         """
-        best, stop = None, self.work + max(WORK, WORK_A_JOB * self.margin.size)
+        best = None
+        most_work = self.work + max(DESCENT_WORK, DESCENT_WORK_A_JOB * self.margin.size)
         for turn in itertools.count():
             edges = self._edges(window)
-            reading = self._reading(edges, box)
-            if best is None or reading.value > best.value or None in window:
-                best = reading
-            if reading.bound >= goal:
-                return reading
-            hopeless = goal < math.inf and 4 * reading.error <= goal - reading.bound
-            if turn and (hopeless or reading.error <= tolerance * abs(reading.value)):
+            estimate = self._estimate(edges, box)
+            if best is None or estimate.value > best.value or None in window:
+                best = estimate
+            if estimate.bound >= goal:
+                return estimate
+            hopeless = goal < math.inf and ERROR_MARGIN * estimate.error <= goal - estimate.bound
+            converged = estimate.error <= tolerance * abs(estimate.value)
+            if turn > 0 and (hopeless or converged):
                 break
-            if self.work > stop or limits.out_of_time():
+            if self.work > most_work or limits.out_of_time():
                 break
             self._descend(edges, limits)
         assert best is not None
         return best
 
     def bounds(self, dual: Dual, windows: list[tuple[float, float]]) -> tuple[Floats, float]:
-        """Return the bound for each window, and the regret at the first."""
-        at, n = np.array(windows), self.margin.size
-        totals = np.zeros((-(-n // descent.BLOCK), len(windows)))
-        regret = descent.screen(
-            self.options, self.shares, self._priced(dual), at, totals, self.margin
-        )
-        self.work += n + self.widths.size + CALL_WORK
-        jobs, square = totals.sum(axis=0), 0.5 * float((self.widths * dual.curves**2).sum())
-        charges = at * (np.array(self.edge_prices) - (dual.start, dual.size))
-        size = np.abs(jobs) + square + np.abs(charges).sum(axis=1)
-        return jobs - square + charges.sum(axis=1) - self.exemption - SUM_NOISE * size, regret
+        """Return the bound for each window, and the jobs' regret at the first. Update ``margin``.
 
-    def _priced(self, dual: Dual) -> Duals:
-        level, areas = np.zeros(self.widths.size), self.widths * dual.curves
+        The regret is what the present shares cost above each job's cheapest option.
+        """
+        edges = np.array(windows)
+        n = self.margin.size
+        totals = np.zeros((-(-n // descent.BLOCK), len(windows)))
+        regret = descent.sum_cheapest(
+            self.options, self.shares, self._integrated(dual), edges, totals, self.margin
+        )
+        self.work += n + self.widths.size + PASS_OVERHEAD
+        job_terms = totals.sum(axis=0)
+        curve_term = 0.5 * float((self.widths * dual.curves**2).sum())
+        edge_terms = edges * (np.array(self.edge_prices) - (dual.start, dual.size))
+        noise = SUM_NOISE * (np.abs(job_terms) + curve_term + np.abs(edge_terms).sum(axis=1))
+        return job_terms - curve_term + edge_terms.sum(axis=1) - self.exemption - noise, regret
+
+    def _integrated(self, dual: Dual) -> Duals:
+        """Integrate each zone's curve up to each of its knots."""
+        level = np.zeros(self.widths.size)
+        areas = self.widths * dual.curves
         for zone in self.zones:
             level[zone][1:] = areas[zone][:-1].cumsum()
         return Duals(level, dual.start, dual.size)
@@ -143,44 +175,61 @@ class Relaxation:
     def _capacity_price(self, edges: Edges, edge: int) -> float:
         return float(descent.capacity_price(edges, self.shares, edge))
 
-    def _reading(self, edges: Edges, box: Box) -> Estimate:
-        shares, curves = self.shares, np.zeros(self.widths.size)
-        for zone in self.zones:
+    def _estimate(self, edges: Edges, box: Box) -> Estimate:
+        """Take the present loads and capacity prices as duals, and work out what they prove."""
+        shares = self.shares
+        curves = np.zeros(self.widths.size)
+        for zone in self.zones:  # The load on a cell is the mass on all the knots above it.
             curves[zone][:-1] = shares.mass[zone][:0:-1].cumsum()[::-1]
         dual = Dual(curves, self._capacity_price(edges, START), self._capacity_price(edges, SIZE))
-        at = np.where(edges.held, edges.value, shares.work.clip(min=0.0))
-        window = (float(at[START]), float(at[SIZE]))
-        values, regret = self.bounds(dual, [window, *box.corners()])
-        unmet = float(np.abs(shares.work - at) @ (dual.start, dual.size))
-        return Estimate(dual, window, float(values[0]), float(values[1:].min()), regret + unmet)
+        values = np.where(edges.held, edges.value, shares.work.clip(min=0.0))
+        window = (float(values[START]), float(values[SIZE]))
+        bounds, regret = self.bounds(dual, [window, *box.corners()])
+        # At the optimum, a capacity that has a price is exactly full.
+        slackness = float(np.abs(shares.work - values) @ (dual.start, dual.size))
+        return Estimate(dual, window, float(bounds[0]), float(bounds[1:].min()), regret + slackness)
+
+    def _jobs_in_doubt(self) -> Ids:
+        """Return the jobs that regret their pick, and as many again that nearly do."""
+        step = -(-self.margin.size // SAMPLED_MARGINS)
+        sample = np.sort(self.margin[::step])
+        rank = 2 * int(np.searchsorted(sample, 0.0, side="right")) + SPARE_JOBS
+        return np.flatnonzero(self.margin <= sample[min(rank, sample.size - 1)]).astype(np.uint32)
 
     def _descend(self, edges: Edges, limits: Limits) -> None:
-        """Sweep over the jobs that regret their pick, and as many again that nearly do."""
-        margin = self.margin
-        step = -(-margin.size // (1 << 14))
-        some = np.sort(margin[::step])
-        wanted = 2 * int(np.searchsorted(some, 0.0, side="right")) + 16
-        jobs = np.flatnonzero(margin <= some[min(wanted, some.size - 1)]).astype(np.uint32)
-        first = 0.0
+        """Sweep a few times over the jobs in doubt, and update the multipliers after each sweep."""
+        jobs = self._jobs_in_doubt()
+        pieces = -(-jobs.size // JOBS_A_SWEEP)
+        first_regret = 0.0
         for _ in range(SWEEPS):
-            self.turns += 1
-            pieces, regret = -(-jobs.size // JOBS_A_SWEEP), 0.0
+            self.sweeps += 1
+            regret = 0.0
             for piece in range(pieces):
                 part = np.ascontiguousarray(jobs[piece::pieces])
-                step = stride(self.turns - 1, part.size)
+                step = stride(self.sweeps - 1, part.size)
                 regret += descent.sweep(self.options, self.shares, edges, part, step)
                 self.work += MOVE_WORK * part.size
                 if limits.out_of_time():
                     return
             self.multipliers[:] = [self._capacity_price(edges, edge) for edge in EDGES]
             np.copyto(edges.price, self.multipliers, where=edges.held > 0)
-            first = first or regret
-            if regret <= first / 30:
+            first_regret = first_regret or regret
+            if regret <= first_regret / REGRET_FALL:
                 return
 
 
+def _edge_prices(model: Model, done_early: bool) -> tuple[float, float]:
+    """Return what every plan pays for each time unit of the window's start, and of its size."""
+    prices = model.prices
+    if prices.start_given:
+        start_price = 0.0 if done_early else model.unfinished_price
+    else:
+        start_price = model.start_rate
+    return start_price, 0.0 if prices.size_given else prices.size_price
+
+
 def _penalty(model: Model) -> float:
-    """Scale the penalty by the mean ratio, with lump sums and fees as prices of time."""
+    """Scale the penalty by the mean ratio, with lump sums and fees counted as prices of time."""
     c = model.columns
     total = float(c.longest.sum()) or 1.0
     fees = np.minimum(c.unit_fee, model.steepest) * (c.longest - c.shortest)

@@ -1,4 +1,16 @@
-"""The zone solver: the convex relaxation and its rounding, and then the exact steps."""
+"""Run the steps of the zone solver, which takes linear jobs with their own prices.
+
+1. A convex relaxation, in which a job may split among zones, gives a lower bound (`cases.py`).
+2. Rounding its solution gives plans (`rounding.py`).
+3. If the window is chosen, boxes of windows extend the bound to all of them (`boxes.py`).
+4. An exact step narrows the gap. It enumerates the orders of a few jobs (`enumeration.py`), or
+   runs a branch and bound where all times lie on a grid (`branching.py`).
+5. If lump sums leave a wide gap, annealing looks for a better plan (`annealing.py`), and the exact
+   step runs on a copy of the problem with rounded times (`coarse.py`).
+
+Every step hands its plans and proven bounds to one incumbent, which keeps the best of each. So the
+search may stop after any of them. Other solvers borrow the exact steps through the functions here.
+"""
 
 import math
 
@@ -14,22 +26,27 @@ from duewindow._solvers.zones.boxes import bound_boxes, boxes_data
 from duewindow._solvers.zones.branching import close_cores
 from duewindow._solvers.zones.cases import Case, main_case
 from duewindow._solvers.zones.coarse import CoarseIncumbent, coarse_units, is_wide
-from duewindow._solvers.zones.enumeration import MOST_JOBS, can_enumerate, enumerate_orders
-from duewindow._solvers.zones.grid import MOST_GRID_JOBS, Grid, grid_of
+from duewindow._solvers.zones.enumeration import can_enumerate, enumerate_orders
+from duewindow._solvers.zones.grid import Grid, grid_of
 from duewindow._solvers.zones.incumbent import ZoneIncumbent
 from duewindow._solvers.zones.model import Model, model_of
 from duewindow._solvers.zones.ordered import best_for_order
 from duewindow._solvers.zones.rounding import round_shares
+from duewindow._solvers.zones.tuning import (
+    FIRST_RUNS,
+    LAST_RUNS,
+    MOST_ENUMERATED_JOBS,
+    MOST_GRID_JOBS,
+    QUICK_ENTRIES,
+    ROUNDINGS,
+    SHARE_AFTER_ENUMERATION,
+    SHARE_BEFORE_ENUMERATION,
+    SHARE_FOR_EQUAL_PRICES,
+    WORTH_ANNEALING,
+)
 from duewindow._types import Floats, Indices
 
 METHOD = "zones"
-ROUNDINGS = 8
-FIRST_RUNS, LAST_RUNS = 2, 8  # of annealing, before and after the coarse grids
-WORTH_ANNEALING = 0.001  # the least gap, at an effort of 1
-# Shares of the grid's work, for a few jobs. A short search of a small grid mostly beats
-# enumeration, and a first run can do that much without compiling.
-SHARE_BEFORE_ENUMERATION, SHARE_AFTER_ENUMERATION, QUICK_CELLS = 2e-5, 0.01, 5e4
-SHARE_FOR_EQUAL_PRICES = 0.02  # Their gaps are tiny already, and close soon or hardly ever.
 
 
 class Zones(SumSolver[Plan]):
@@ -43,6 +60,7 @@ class Zones(SumSolver[Plan]):
     def evaluate(
         self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
     ) -> Solution:
+        """Return the best plan with this order. The bound is for all orders, so it searches."""
         plan = self.arrange(problem, sequence, resource)
         incumbent = ZoneIncumbent(model_of(problem), limits)
         incumbent.offer(plan)
@@ -66,7 +84,7 @@ def close_gap(problem: Problem, found: Found[Plan], limits: Limits) -> Found[Pla
     incumbent = _resumed(model_of(problem), found, limits, TOTAL_COST)
     _enumerate(incumbent)
     if not incumbent.finished() and (grid := _grid(incumbent)) is not None:
-        _narrow(incumbent, grid, SHARE_FOR_EQUAL_PRICES)
+        _narrow_gap(incumbent, grid, SHARE_FOR_EQUAL_PRICES)
     return incumbent.found(found.method)
 
 
@@ -76,8 +94,8 @@ def best_capped_plan(problem: Problem, sequence: Indices, aim: Aim, limits: Limi
 
 
 def close_capped_gap(problem: Problem, found: Found[Plan], limits: Limits, aim: Aim) -> Found[Plan]:
-    """List the orders of a few linear jobs, under a cap on one part of the cost."""
-    if not isinstance(problem.jobs, Jobs) or len(problem.jobs) > MOST_JOBS:
+    """Enumerate the orders of a few linear jobs, under a cap on one part of the cost."""
+    if not isinstance(problem.jobs, Jobs) or len(problem.jobs) > MOST_ENUMERATED_JOBS:
         return found
     incumbent = _resumed(model_of(problem), found, limits, aim)
     _enumerate(incumbent)
@@ -85,9 +103,12 @@ def close_capped_gap(problem: Problem, found: Found[Plan], limits: Limits, aim: 
 
 
 def _resumed(model: Model, found: Found[Plan], limits: Limits, aim: Aim) -> ZoneIncumbent:
+    """Start an incumbent from what another solver found."""
     incumbent = ZoneIncumbent(model, limits, aim)
-    incumbent.plan, incumbent.bound, incumbent.certificate = found[:3]
+    incumbent.plan = found.plan
     incumbent.cost = aim.score(found.plan)
+    incumbent.bound = found.bound
+    incumbent.certificate = found.certificate
     return incumbent
 
 
@@ -96,8 +117,9 @@ def _grid(incumbent: ZoneIncumbent) -> Grid | None:
 
 
 def _search(incumbent: ZoneIncumbent) -> None:
+    """Run all five steps."""
     grid = _grid(incumbent)
-    _narrow(incumbent, grid)
+    _narrow_gap(incumbent, grid)
     if not incumbent.model.has_lumps or can_enumerate(incumbent.model):
         return
     incumbent.exhausted |= incumbent.limits.effort > 0  # More of it makes a narrower gap wide.
@@ -109,45 +131,50 @@ def _search(incumbent: ZoneIncumbent) -> None:
 
 
 def _search_coarse_grids(incumbent: ZoneIncumbent, own_unit: float) -> None:
+    """Solve ever finer roundings of the problem, down to the unit of its own grid, or 0."""
     for unit in coarse_units(incumbent, own_unit):
         coarse = CoarseIncumbent(incumbent, unit)
         if (grid := _grid(coarse)) is None:
             return
         if coarse.promising():
-            _narrow(coarse, grid)
-            if not coarse.hand_back():
+            _narrow_gap(coarse, grid)
+            coarse.hand_back()
+            if not coarse.finer_could_help():
                 return
 
 
-def _narrow(incumbent: ZoneIncumbent, grid: Grid | None, share: float = 1.0) -> None:
+def _narrow_gap(incumbent: ZoneIncumbent, grid: Grid | None, share: float = 1.0) -> None:
+    """Run steps 1 to 4. The search of the grid, if there is one, gets this share of its work."""
     model = incumbent.model
     will_enumerate = can_enumerate(model) and incumbent.limits.effort > 0
     cases = [main_case(incumbent)]
     if model.may_finish_early:
-        cases.append(Case(incumbent, 0.0, done_early=True))
+        cases.append(Case(incumbent, exemption=0.0, done_early=True))
     for case in cases:
         round_shares(incumbent, case.relaxation, 1 if grid or will_enumerate else ROUNDINGS)
-    # Enumeration is quicker than boxes for the few jobs that it takes.
-    if nonconvex := any(case.nonconvex for case in cases):
+
+    needs_boxes = any(case.nonconvex for case in cases)
+    if needs_boxes:  # Enumeration is quicker than boxes, for the few jobs that it takes.
         _enumerate(incumbent)
         if incumbent.finished() and incumbent.bound > -math.inf:
             return
     roots = bound_boxes(incumbent, cases, grid.unit if grid else 0.0)
-    boxes = boxes_data(roots)
-    incumbent.prove(min(leaf.bound for root in roots for leaf in root.leaves()), "zones", boxes)
+    box_proof = boxes_data(roots)
+    incumbent.prove(min(leaf.bound for root in roots for leaf in root.leaves()), "zones", box_proof)
 
     def search_grid(share: float) -> None:
         if grid is not None and not incumbent.finished():
-            bound, paths = close_cores(incumbent, grid, roots, share)
-            incumbent.prove(bound, "zones", boxes | paths)
+            bound, grid_proof = close_cores(incumbent, grid, roots, share)
+            incumbent.prove(bound, "zones", box_proof | grid_proof)
 
-    if will_enumerate and not nonconvex:
-        if grid is not None and grid.cells() <= QUICK_CELLS:
+    if will_enumerate and not needs_boxes:
+        if grid is not None and grid.entries() <= QUICK_ENTRIES:
             search_grid(SHARE_BEFORE_ENUMERATION)
         _enumerate(incumbent)
     search_grid(SHARE_AFTER_ENUMERATION if will_enumerate else share)
 
 
 def _enumerate(incumbent: ZoneIncumbent) -> None:
+    """Enumerate the orders, if the jobs are few and a gap is left."""
     if incumbent.limits.effort and can_enumerate(incumbent.model) and not incumbent.finished():
         enumerate_orders(incumbent)

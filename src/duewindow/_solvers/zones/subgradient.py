@@ -1,4 +1,13 @@
-"""Deflected subgradient steps on the jobs' duals."""
+"""Raise the exact step's Lagrangian bound by deflected subgradient steps.
+
+Each job has a dual, and the bound is their sum plus the cheapest path of `path.py`, which need not
+use each job once. The bound is concave in the duals, and 1 − (the path's uses of each job) is a
+subgradient. A step follows that, plus some of the last direction. Its length is a share of
+Polyak's, (target − bound) / |direction|², where the target is the best plan's cost. The share
+halves whenever the bound stalls. Any duals give a valid bound, so steps affect only its quality.
+
+The kernel returns to `ascent.py` from time to time, and is then called again with the same state.
+"""
 
 from typing import NamedTuple
 
@@ -7,104 +16,112 @@ import numpy as np
 from duewindow._jit import lean_kernel
 from duewindow._solvers.zones.dilation import Space, dilated_step
 from duewindow._solvers.zones.path import Graph, Path, cheapest_path, trace
+from duewindow._solvers.zones.tuning import LEAST_PROGRESS, MOMENTUM, NEWEST_WEIGHT, SHORTEST_STEP
 from duewindow._types import Floats
-
-MOMENTUM = 0.6  # the share of the last direction that the next one keeps
-SHORTEST_STEP = 0.05  # as a share of Polyak's
-PROGRESS = 1e-3  # A step that closes less of the gap than this counts as stalled.
-MEMORY = 0.03  # the weight of the newest path in the averages
 
 
 class Averages(NamedTuple):
-    """What the recent paths did, which shows where they disagree."""
+    """Moving averages over the recent paths. The search branches on what they disagree about."""
 
-    roles: Floats  # by job and role
-    time: Floats
-    time_spread: Floats  # the mean distance from the average
-    marks: Floats
-    mark_spread: Floats
+    roles: Floats  # by job and role: the share of the paths in which the job takes the role
+    time: Floats  # by job
+    time_spread: Floats  # the mean distance from that average
+    boundaries: Floats  # by boundary, as `path.py` numbers them
+    boundary_spread: Floats
 
 
 class Duals(NamedTuple):
-    """By job."""
+    """The duals, by job, and the state of their steps."""
 
     current: Floats
-    best: Floats
+    best: Floats  # those that gave the best bound
     direction: Floats
-    space: Space  # empty, unless its steps replace the deflected ones
+    space: Space  # of size 0, unless the steps of the r-algorithm replace the deflected ones
 
 
 class Progress(NamedTuple):
     """How far an ascent has come."""
 
-    best: float = -np.inf
+    best: float = -np.inf  # the best bound
     length: float = 1.0  # of a step, as a share of Polyak's
-    stalled: int = 0
+    stalled: int = 0  # steps since the bound last rose, or the length last halved
     steps: int = 0
 
 
 class StepLimits(NamedTuple):
-    """What to aim at, and when to come back."""
+    """What the steps aim at, and when the kernel returns."""
 
     target: float  # the best plan's cost
     enough: float  # a bound that prunes the node
     patience: int  # stalled steps, after which the length halves
     last_step: int
-    most_loose: int  # A path that misuses no more jobs than this is wanted for repair.
+    most_misused: int  # It returns with a path that uses all but this many jobs exactly once.
 
 
 @lean_kernel
-def _follow_mean(mean: Floats, spread: Floats, i: int, value: float, weight: float) -> None:
+def _update_mean(mean: Floats, spread: Floats, i: int, value: float, weight: float) -> None:
+    """Add a value, with this weight, to entry i of a moving average and of its spread."""
     mean[i] += weight * (value - mean[i])
     spread[i] += weight * (abs(value - mean[i]) - spread[i])
 
 
 @lean_kernel
-def _remember(averages: Averages, path: Path, weight: float) -> None:
+def _update_averages(averages: Averages, path: Path, weight: float) -> None:
+    """Add a path to the averages, with this weight."""
     for j in range(path.uses.size):
         for role in range(averages.roles.shape[1]):
             averages.roles[j, role] *= 1.0 - weight
         if path.uses[j] >= 0.5:
             averages.roles[j, path.role[j]] += weight
-            _follow_mean(averages.time, averages.time_spread, j, path.time[j], weight)
-    for mark in range(path.marks.size):
-        _follow_mean(averages.marks, averages.mark_spread, mark, path.marks[mark], weight)
+            _update_mean(averages.time, averages.time_spread, j, path.time[j], weight)
+    for i in range(path.boundaries.size):
+        _update_mean(averages.boundaries, averages.boundary_spread, i, path.boundaries[i], weight)
 
 
 @lean_kernel
 def ascend(
     graph: Graph, path: Path, averages: Averages, duals: Duals, so_far: Progress, until: StepLimits
 ) -> tuple[float, float, int, int, bool]:
-    """Take steps. Return the fields of the new ``Progress``, and whether to repair the path."""
+    """Take steps, and update ``path``, ``averages`` and ``duals`` in place.
+
+    Return the fields of the new ``Progress``, and whether the last path is worth repairing.
+    """
     best, length, stalled, steps = so_far
-    current, direction, wanted = duals.current, duals.direction, False
-    while steps < until.last_step and length >= SHORTEST_STEP and not wanted:
-        value = cheapest_path(graph, current)
+    current, direction = duals.current, duals.direction
+    worth_repairing = False
+    while steps < until.last_step and length >= SHORTEST_STEP and not worth_repairing:
+        bound = cheapest_path(graph, current)
         steps += 1
-        stalled = 0 if value > best + PROGRESS * (until.target - value) else stalled + 1
-        if value > best:
-            best = value
+        stalled = 0 if bound > best + LEAST_PROGRESS * (until.target - bound) else stalled + 1
+        if bound > best:
+            best = bound
             for j in range(current.size):
                 duals.best[j] = current[j]
-        if best >= until.enough:  # Also if there is no path to trace.
+        if best >= until.enough:  # This also holds if there is no path to trace.
             break
         trace(graph, path)
-        _remember(averages, path, max(MEMORY, 1.0 / steps))
-        loose, misuse, square = 0, 0.0, 0.0
+        _update_averages(averages, path, max(NEWEST_WEIGHT, 1.0 / steps))
+
+        misused_jobs = 0
+        violation = squared_norm = 0.0
         for j in range(current.size):
-            missing = 1.0 - path.uses[j]
-            direction[j] = missing + MOMENTUM * direction[j]
-            loose, misuse = loose + (abs(missing) >= 0.5), misuse + abs(missing)
-            square += direction[j] ** 2
+            subgradient = 1.0 - path.uses[j]
+            direction[j] = subgradient + MOMENTUM * direction[j]
+            if abs(subgradient) >= 0.5:
+                misused_jobs += 1
+            violation += abs(subgradient)
+            squared_norm += direction[j] ** 2
         if stalled >= until.patience:
-            length, stalled = length / 2, 0
-        if misuse == 0.0:  # The duals are the best there are.
+            length /= 2
+            stalled = 0
+        if violation == 0.0:  # The path uses each job once, so no duals are better.
             length = 0.0
+
         if duals.space.heading.size:
-            dilated_step(duals.space, path.uses, until.target - value, current)
+            dilated_step(duals.space, path.uses, until.target - bound, current)
         else:
-            polyak = (until.target - value) / max(square, 1.0)
+            polyak = (until.target - bound) / max(squared_norm, 1.0)
             for j in range(current.size):
                 current[j] += length * polyak * direction[j]
-        wanted = loose <= until.most_loose
-    return best, length, stalled, steps, wanted
+        worth_repairing = misused_jobs <= until.most_misused
+    return best, length, stalled, steps, worth_repairing
