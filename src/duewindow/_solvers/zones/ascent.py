@@ -84,12 +84,15 @@ class Ascent:
 
         ``patience`` is the number of stalled steps after which their length halves. If the pass
         over the whole graph shows that the thinned one misled the steps, they go on in a wider one.
+        If the time runs out before that pass, nothing is proven.
         """
         whole = graph_of(self.catalogue, scope, math.inf, math.inf)
         while True:
             most_regret = REGRET_IN_GAPS * self.width * self.gap
             thinned = graph_of(self.catalogue, scope, most_regret, BAND * self.width)
             estimate, duals, averages = self._take_steps(thinned, duals, patience, root)
+            if self.incumbent.limits.out_of_time():  # That pass is the longest step of all.
+                return -math.inf, duals, averages
             bound = cheapest_path(whole, duals) - _noise(duals)
             self.work += work_of(whole) + 2 * GRAPH_WORK
             harmless = MISLED_SHARE * (self.incumbent.cost - bound) + 2 * _noise(duals)
@@ -152,7 +155,7 @@ class Ascent:
         self.repaired.add(digest)
         draft = draft_of(model, role, self.grid.times(model, path.time))
         most_trials = TRIALS_A_MISUSED_JOB * misused.size + 1  # One prices the draft itself.
-        cost, trials = improve(model, draft, misused, most_trials)
+        cost, trials = improve(model, draft, misused, most_trials, incumbent.limits.out_of_time)
         self.repair_work += REPAIR_WORK + TRIAL_WORK_A_JOB * model.n * trials
         if cost < incumbent.cost * (1 - SUM_NOISE):
             plan = plan_of(model, draft)

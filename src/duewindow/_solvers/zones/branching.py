@@ -156,7 +156,7 @@ def _search(ascent: Ascent, scope: Scope) -> Node:
     first_nodes = top.split(Branch(SIZE, value=0)) if size_may_be_zero else [top]
     tie_breaker = itertools.count()
     waiting = [(node.bound, next(tie_breaker), node) for node in first_nodes]
-    while waiting:
+    while waiting and not incumbent.limits.out_of_time():
         least_bound, _, node = heapq.heappop(waiting)
         if not least_bound < ascent.enough:
             break

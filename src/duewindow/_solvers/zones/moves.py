@@ -6,6 +6,7 @@ only fix the order. Every trial is then timed and priced exactly, so a job that 
 its role says still costs what it truly costs.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from duewindow._solvers.frames.prices import Columns, Prices
 from duewindow._solvers.frames.sweep import Tails, new_tails, place_window
 from duewindow._solvers.shared.tolerances import LEAST_GAP
 from duewindow._solvers.zones.model import BEFORE, DELAYED, INSIDE, LATE, Model
+from duewindow._solvers.zones.tuning import MOVED_JOBS_A_CALL
 from duewindow._types import Flags, Floats, Indices
 
 # A *block* is a run of jobs that one ratio sorts. The role BEFORE has two blocks, so each later
@@ -44,6 +46,15 @@ class Workspace(NamedTuple):
     tails: Tails
 
 
+class _Batch(NamedTuple):
+    """The part of the local search that one call of a kernel does."""
+
+    jobs: Indices
+    first: int  # The jobs before this index have had their turn, and only serve as partners.
+    cost: float  # the draft's
+    most_trials: int
+
+
 def new_workspace(n: int) -> Workspace:
     return Workspace(np.empty(n, np.int64), np.empty((n + 1, 2)), new_tails(n))
 
@@ -69,23 +80,37 @@ def plan_of(model: Model, draft: Draft) -> Plan:
     return model.plan(draft.sequence.copy(), model.resource_for(draft.time))
 
 
-def improve(model: Model, draft: Draft, jobs: Indices, most_trials: int) -> tuple[float, int]:
+def improve(
+    model: Model, draft: Draft, jobs: Indices, most_trials: int, give_up: Callable[[], bool]
+) -> tuple[float, int]:
     """Change the listed jobs' roles and times in the draft, for as long as that pays.
 
-    Swaps are tried only when no single move helps. Return the cost and the number of trials made.
+    Swaps are tried only when no single move helps. The kernels get a few of the jobs at a time, and
+    ``give_up`` is asked in between. Return the cost and the number of trials made.
     """
     prices, c = model.prices, model.columns
     workspace = new_workspace(model.n)
     roles = open_roles(model)
-    cost = np.inf
+    step = max(MOVED_JOBS_A_CALL // model.n, 1)
+    firsts = range(0, jobs.size, step)
+    cost = keep_if_cheaper(prices, c, draft, workspace, np.inf)
     made = 0
     while made < most_trials:
         before = cost
-        left = most_trials - made
-        cost, trials = _try_single_moves(prices, c, draft, workspace, jobs, roles, left)
-        made += trials
-        if not cost < before:
-            cost, trials = _try_swaps(prices, c, draft, workspace, jobs, cost, left - trials)
+        made += 1  # A round counts for one trial more than it makes, so that the rounds end.
+        for first in firsts:
+            if made >= most_trials or give_up():
+                return cost, made
+            batch = _Batch(jobs[: first + step], first, cost, most_trials - made)
+            cost, trials = _try_single_moves(prices, c, draft, workspace, batch, roles)
+            made += trials
+        if cost < before:
+            continue
+        for first in firsts:
+            if made >= most_trials or give_up():
+                return cost, made
+            batch = _Batch(jobs[: first + step], first, cost, most_trials - made)
+            cost, trials = _try_swaps(prices, c, draft, workspace, batch)
             made += trials
         if not cost < before:
             break
@@ -160,21 +185,15 @@ def keep_if_cheaper(
 
 @lean_kernel
 def _try_single_moves(
-    prices: Prices,
-    c: Columns,
-    draft: Draft,
-    workspace: Workspace,
-    jobs: Indices,
-    roles: Indices,
-    most_trials: int,
+    prices: Prices, c: Columns, draft: Draft, workspace: Workspace, batch: _Batch, roles: Indices
 ) -> tuple[float, int]:
-    """Try each listed job in each of ``roles``, at its extreme times and at its present one.
+    """Try each job of the batch in each of ``roles``, at its extreme times and its present one.
 
-    Keep every change that pays. Return the cost and the number of trials made.
+    Keep every change that pays. Return the new cost and the number of trials made.
     """
-    cost = keep_if_cheaper(prices, c, draft, workspace, np.inf)
-    made = 1
-    for j in jobs:
+    jobs, first, cost, most_trials = batch
+    made = 0
+    for j in jobs[first:]:
         kept_role, kept_time = signed(draft.role[j]), draft.time[j]
         times = (c.longest[j], c.shortest[j], kept_time)
         distinct_times = 1
@@ -196,22 +215,18 @@ def _try_single_moves(
 
 @lean_kernel
 def _try_swaps(
-    prices: Prices,
-    c: Columns,
-    draft: Draft,
-    workspace: Workspace,
-    jobs: Indices,
-    cost: float,
-    most_trials: int,
+    prices: Prices, c: Columns, draft: Draft, workspace: Workspace, batch: _Batch
 ) -> tuple[float, int]:
-    """Let each pair of the listed jobs trade roles, each at its own time or its other extreme.
+    """Let each job of the batch trade roles with each that is listed before it.
 
-    ``cost`` is the draft's. Keep every change that pays, and return the new cost and the trials.
+    Each of the two keeps its time, or takes its other extreme. Keep every change that pays.
+    Return the new cost and the number of trials made.
     """
+    jobs, first, cost, most_trials = batch
     made = 0
-    for second in range(jobs.size):
-        for first in range(second):
-            a, b = jobs[first], jobs[second]
+    for later in range(first, jobs.size):
+        for earlier in range(later):
+            a, b = jobs[earlier], jobs[later]
             for flips in range(FLIP_BOTH + 1):
                 role_a, role_b = signed(draft.role[a]), signed(draft.role[b])
                 time_a, time_b = draft.time[a], draft.time[b]

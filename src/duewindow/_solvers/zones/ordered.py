@@ -22,7 +22,7 @@ from duewindow._solvers.shared.tolerances import LEAST_GAP
 from duewindow._solvers.zones.model import Model
 from duewindow._solvers.zones.regions import Row, job_cost
 from duewindow._solvers.zones.split import Order, Split, best_for_split
-from duewindow._solvers.zones.tuning import MOST_UNDECIDED, SPLIT_RANGE
+from duewindow._solvers.zones.tuning import MOST_UNDECIDED, SPLIT_RANGE, SPLITS_A_PIECE
 from duewindow._types import Floats, Indices
 
 
@@ -44,6 +44,8 @@ def best_for_order(
         order = Order(variant, sequence)
         plan, row = best_for_split(order, None, aim, math.inf, give_up)
         best = min(best, plan, key=aim.rank)
+        if give_up():
+            break
         if variant.has_lumps:
             best = _best_over_splits(order, aim, best, row, give_up, most_splits)
     return best
@@ -90,9 +92,15 @@ def _best_over_splits(
     """
     early, punctual = _splits_near(order.model, best)
     bounds = np.full(early.size, -np.inf)
+    piece_size = max(SPLITS_A_PIECE, order.model.n)
     for _ in range(early.size if most_splits is None else most_splits):
         cutoff = aim.score(best) * (1 - LEAST_GAP)
-        bounds = np.maximum(bounds, _split_bounds(order, aim, row, early, punctual))
+        for begin in range(0, early.size, piece_size):
+            if give_up():
+                return best
+            piece = slice(begin, begin + piece_size)
+            new_bounds = _split_bounds(order, aim, row, early[piece], punctual[piece])
+            bounds[piece] = np.maximum(bounds[piece], new_bounds)
         is_open = bounds < cutoff
         early, punctual, bounds = early[is_open], punctual[is_open], bounds[is_open]
         if not early.size or give_up():

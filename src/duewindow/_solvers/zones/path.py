@@ -197,25 +197,32 @@ def _close_chosen_window(
     Each late path's cost is linear in the size, so the least of them is concave. The straight
     line between its values at the least and the greatest size is therefore a lower bound.
     """
-    inside = tables.inside
     late = tables.late
-    for size in range(inside.size):
-        inside[size] = np.inf
-        tables.from_inside[size] = NO_JOB
-    for size in range(layout.low[SIZE], inside.size):
-        share = _share_of_range(layout, size)
-        if layout.lag:  # The window closes as a job starts, and that job runs across its end.
-            for i in range(crossings.job.size):
+    least = layout.low[SIZE]
+    tables.inside[:] = np.inf
+    tables.from_inside[:] = NO_JOB
+    # These three are indexed by how far the size is above its least.
+    best, choice, shares = tables.inside[least:], tables.from_inside[least:], tables.scratch
+    for k in range(best.size):
+        shares[k] = _share_of_range(layout, least + k)
+    if layout.lag:  # The window closes as a job starts, on time, and that job runs across its end.
+        for i in range(crossings.job.size):
+            if crossings.roles[i] & (1 << CLOSING):
                 j, time = crossings.job[i], crossings.time[i]
-                own = _crossing_cost(c, layout, j, time, size, size)
-                cost = crossings.cost[i] - duals[j] + own
-                cost += (1.0 - share) * late[LEAST_SIZE, time] + share * late[GREATEST_SIZE, time]
-                if crossings.roles[i] & (1 << CLOSING) and cost < inside[size]:
-                    inside[size] = cost
-                    tables.from_inside[size] = i
-        elif late[LEAST_SIZE, 0] < np.inf:  # It closes as a job ends, so no job runs across.
-            inside[size] = (1.0 - share) * late[LEAST_SIZE, 0] + share * late[GREATEST_SIZE, 0]
-        inside[size] += layout.size_rate * (size - layout.low[SIZE])
+                fixed_cost = crossings.cost[i] - duals[j]
+                alpha, makespan_cost = c.alpha[j], layout.makespan * time
+                at_least, at_greatest = late[LEAST_SIZE, time], late[GREATEST_SIZE, time]
+                for k in range(best.size):  # It is hot, and has no branch so as to use vectors.
+                    share, old = shares[unsigned(k)], best[unsigned(k)]
+                    new = fixed_cost + (alpha * np.int32(least + k + time) + makespan_cost)
+                    new += (1.0 - share) * at_least + share * at_greatest
+                    choice[unsigned(k)] = i if new < old else choice[unsigned(k)]
+                    best[unsigned(k)] = new if new < old else old
+    elif late[LEAST_SIZE, 0] < np.inf:  # It closes as a job ends, so no job runs across.
+        for k in range(best.size):
+            best[k] = (1.0 - shares[k]) * late[LEAST_SIZE, 0] + shares[k] * late[GREATEST_SIZE, 0]
+    for k in range(best.size):
+        best[k] += layout.size_rate * k
 
 
 @lean_kernel

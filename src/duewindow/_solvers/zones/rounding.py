@@ -47,7 +47,7 @@ def round_shares(incumbent: ZoneIncumbent, relaxation: Relaxation, attempts: int
         draft = draft_of(model, slot_roles(model)[slot], time)
         if trials_left >= LEAST_TRIALS and not limits.out_of_time():
             unfixed = relaxation.margin.argsort(kind="stable")[:UNFIXED]
-            _, trials = improve(model, draft, unfixed, trials_left)
+            _, trials = improve(model, draft, unfixed, trials_left, limits.out_of_time)
             trials_left -= trials
         plan = plan_of(model, draft)
         if incumbent.offer(plan):

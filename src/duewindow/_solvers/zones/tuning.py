@@ -93,6 +93,10 @@ LOCAL_SEARCH_WORK = 4e6
 LEAST_TRIALS = 100
 """With fewer trials left, the local search is skipped. So large a problem loses little by that."""
 
+MOVED_JOBS_A_CALL = 4000
+"""Jobs that one call of the local search moves, times the number of all jobs. Python sees Ctrl-C
+and the clock only between calls."""
+
 MOST_ANNEALED_JOBS = 100
 """With more jobs, one lump sum is too small a part of the cost to be worth annealing."""
 
@@ -120,6 +124,9 @@ POLISHED_SPLITS = 6
 
 SPLIT_RANGE = 500
 """Jobs by which a split may differ from the best without lump sums. Splits grow as its square."""
+
+SPLITS_A_PIECE = 1 << 16
+"""Splits that are bounded between two looks at the clock, or n if that is more."""
 
 MOST_UNDECIDED = 8
 """Jobs that are tried both late and with a later due date. Each doubles the work."""
