@@ -20,7 +20,7 @@ BOOK = 'order,qty,pcs/h,due,"=Who, exactly",Start\nB,8,2,2027-01-07,=x,a\nA,16,2
 BOOK += "C,2,2,,z,c\n"
 STARTS = [datetime(2027, 1, 8, 8), datetime(2027, 1, 8, 13), datetime(2027, 1, 11, 13)]
 ENDS = [datetime(2027, 1, 8, 12), datetime(2027, 1, 11, 12), datetime(2027, 1, 11, 14)]
-DUE = [datetime(2027, 1, 8), datetime(2027, 1, 11, 17), None]
+DUE = [datetime(2027, 1, 7, 17), datetime(2027, 1, 11, 17), None]
 SOLVE = f"solve book.csv {WEEK} --gamma 9 --makespan-cost 1"
 
 

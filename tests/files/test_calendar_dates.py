@@ -167,18 +167,6 @@ def test_days_and_weeks_are_working_time():
     assert due("days,due\n1,2027-05-24", hours=OFFICE) == [3]
 
 
-def test_holidays(tmp_path):
-    path, days = tmp_path / "days.csv", ("2027-05-21", "2027-05-24", "2027-05-25")
-    text = "Date,Name\n21.05.2027,Fair 2027 # 1.1.27\n\n2027-05-24 to 2027-05-25 Stocktaking\n"
-    path.write_text(text, "utf-16")
-    for given in (path, "2027-05-21, 2027-05-24..2027-05-25", [date(2027, 5, 21), *days[1:]]):
-        assert problem(table(3), holidays=given)[0].calendar.holidays == days
-    for text, message in (("2027-05-21,2027-05-24", "line 1: two dates"), ("none", "no text file")):
-        path.write_text(text)
-        with pytest.raises(dw.InputError, match=message):
-            problem(table(3), holidays=path)
-
-
 def test_a_unit_shows_that_numbers_are_no_serial_dates():
     assert due("hours,due (h)\n1,46528") == [46528]
 

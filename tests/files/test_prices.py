@@ -30,7 +30,7 @@ def test_all_five_prices(header):
 
 
 @pytest.mark.parametrize(
-    "header", ["weight", "Priority", "权重", "beta", "late fee", "tardines cost"]
+    "header", ["weight", "w_tardy", "wT", "权重", "beta", "late fee", "tardines cost"]
 )
 def test_an_unclear_price_is_left_with_the_way_to_use_it(header):
     found, notes = noted(f"time,{header}\n9,2", dw.read_problem)

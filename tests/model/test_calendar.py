@@ -46,18 +46,18 @@ def test_every_minute_agrees_with_the_clock(hours, start):
     is_on = np.array([minute in works for minute in clock])
     times = np.cumsum(is_on) - is_on
     times -= times[clock.index(start)]
-    clock = np.array(clock, "M8[m]")
+    clock, minute = np.array(clock, "M8[m]"), np.timedelta64(1, "m")
     assert np.array_equal(calendar.to_time(clock), times)
     assert np.array_equal(calendar.to_dates(times[is_on], starts=True), clock[is_on])
     ends = is_on & (times != -1)
-    assert np.array_equal(calendar.to_dates(times[ends] + 1), clock[ends] + 1)
+    assert np.array_equal(calendar.to_dates(times[ends] + 1), clock[ends] + minute)
     assert calendar.to_dates(0) == np.datetime64(start)
     for k in np.flatnonzero(is_on)[::997]:  # Alone, each date gets a shorter list of shifts.
         assert calendar.to_time(clock[k]) == times[k]
         assert calendar.to_dates(times[k], starts=True) == clock[k]
     off = [
-        np.arange(a, b, 60)
-        for a, b in zip(*time_off(calendar, clock[0], clock[-1] + 1), strict=True)
+        np.arange(a, b, minute)
+        for a, b in zip(*time_off(calendar, clock[0], clock[-1] + minute), strict=True)
     ]
     assert np.array_equal(np.concatenate(off), clock[~is_on])
 
@@ -122,13 +122,29 @@ def test_other_things_are_no_calendars_or_times():
         dw.Calendar("2027-01-04").to_dates(["soon"])
 
 
-@pytest.mark.parametrize("hours", ["9-5", "8:30-4:30", "9am-5", "8-12,1-5", "1-5pm", "Sat 2-6"])
+@pytest.mark.parametrize(
+    "hours",
+    [
+        *("9-5", "8:30-4:30", "9am-5", "8-12,1-5", "1-5pm", "Sat 2-6"),
+        *("8am-12pm,1pm-5", "2pm-10:30", "6pm-12", "8-12,13-5", "10-6am"),
+    ],
+)
 def test_a_twelve_hour_clock_is_refused(hours):
     with pytest.raises(dw.InputError, match="12-hour clock"):
         dw.Calendar("2027-01-11", hours)
 
 
-@pytest.mark.parametrize(("hours", "day"), [("09:00-05:00", 20), ("9-5pm", 8), ("22-2,3-6", 7)])
+@pytest.mark.parametrize(
+    ("hours", "day"),
+    [
+        ("09:00-05:00", 20),
+        ("9-5pm", 8),
+        ("22-2,3-6", 7),
+        ("10pm-6", 8),
+        ("17-7", 14),
+        ("6-14,14-6", 24),
+    ],
+)
 def test_clear_hours_are_taken(hours, day):
     assert dw.Calendar("2027-01-11", f"Mon {hours}").to_time("2027-01-13") == day
 

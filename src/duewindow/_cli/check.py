@@ -15,6 +15,7 @@ from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import build_problem, rule_name
 from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.writing import date_columns
+from duewindow._model.calendar import due_moments
 from duewindow._model.costs import highest
 from duewindow._model.jobs import Jobs, job_labels
 from duewindow._model.machines import machine_labels, own_machines, uses_machines
@@ -115,7 +116,10 @@ def _first_jobs(problem: Problem, content: JobTable | Problem) -> str:
     for field, values in columns.items():
         cells = [_cell(values[j]) for j in shown]
         if problem.calendar and field in DATE_FIELDS:
-            dates = problem.calendar.to_dates(values[:FIRST_JOBS], starts=field not in ENDS)
+            if field in ENDS:
+                dates = due_moments(problem.calendar, values[:FIRST_JOBS])
+            else:
+                dates = problem.calendar.to_dates(values[:FIRST_JOBS], starts=True)
             days = (moment(date, ends=field in ENDS) for date in read.get(field, dates))
             cells = [
                 f"{day} = {cell}" if day else cell for cell, day in zip(cells, days, strict=False)

@@ -10,9 +10,10 @@ from duewindow._errors import InputError
 from duewindow._files.formats.detect import read_any
 from duewindow._files.log import Log
 from duewindow._files.options import Options
+from duewindow._files.pipeline.calendar import read_moment
+from duewindow._files.pipeline.offsets import start_zone
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import WINDOW_PRICES, Request, build_problem
-from duewindow._files.words.moments import read_moment
 from duewindow._model.costs import PRICES, highest
 from duewindow._model.goals import GOALS, Budget, CostLimit, Goal
 from duewindow._model.problem import Problem
@@ -91,7 +92,8 @@ def request(options: Namespace) -> Request:
     """Return what the flags ask of the problem."""
     times = _given({part: getattr(options, f"window_{part}") for part in ("start", "end", "size")})
     for part in [part for part, value in times.items() if isinstance(value, str)]:
-        times[part] = read_moment(f"--window-{part}", times[part], options.dates)
+        zone = start_zone(options.start)
+        times[part] = read_moment(f"--window-{part}", times[part], options.dates, zone)
     share, rule = options.window_share, options.window
     if share is not None and rule not in (None, "common", "given"):
         raise InputError(f"--window-share cannot apply to --window {rule}")

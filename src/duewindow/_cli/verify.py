@@ -20,8 +20,9 @@ from duewindow._model.result import Result
 from duewindow._model.windows import CommonWindow, DueDates
 
 WITHOUT = "the result was solved without it"
-# The reader's notes that are untrue once the result supplies prices by job.
-UNPRICED = ("being late has no price", "plans ignore the file's prices")
+# The reader's caveats and notes that are untrue once the result supplies prices by job.
+PRICE_KINDS = ("prices", "priorities")
+UNPRICED = ("being late has no price", *(f"plans ignore the file's {k}" for k in PRICE_KINDS))
 
 
 def verify(options: Namespace) -> int:
@@ -85,7 +86,7 @@ def _problem_to_verify(saved: Problem, options: Namespace) -> Problem:
                 if not (options.borrowed and message.startswith(UNPRICED)):
                     say(f"note: {message}")
     if options.borrowed:
-        options.ignored = [column for column in options.ignored if column.what != "prices"]
+        options.ignored = [column for column in options.ignored if column.what not in PRICE_KINDS]
     if not isinstance(found, Problem):
         other = "other " * bool(found.prices)
         is_given = isinstance(saved.window, DueDates)  # Then the file's dates are what is checked.

@@ -21,7 +21,8 @@ def caveat(ignored: Sequence[Ignored], subject: str) -> str:
     kinds = dict.fromkeys(column.subject for column in ignored[:SHOWN_COLUMNS])
     kinds |= dict.fromkeys(column.what for column in ignored if not column.is_second)
     meant = "; early and late refer to the window only" * ("due dates" in kinds)
-    lines = [f"{subject} ignores the file's {listed(kinds)}{meant}."]
+    kinds.pop("", None)
+    lines = [f"{subject} ignores the file's {listed(kinds)}{meant}."] if kinds else []
     for column in ignored[:SHOWN_COLUMNS]:
         advice = f"; {column.advice}" * bool(column.advice)
         said = f"Column {column.header!r} is not used{advice}" if column.header else column.advice

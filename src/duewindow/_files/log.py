@@ -20,7 +20,7 @@ class NoJobsError(InputError):
 class Ignored(NamedTuple):
     """A column that is not read, and might change the plan."""
 
-    what: str  # such as "due dates"
+    what: str  # such as "due dates"; empty for a doubt about a column that is read
     header: str  # empty if the advice says it all
     advice: str = ""  # how to use it, or why there is no way
     is_second: bool = False  # whether another column of its kind is used

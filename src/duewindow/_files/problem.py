@@ -10,8 +10,9 @@ import numpy as np
 from duewindow._errors import InputError, JobError
 from duewindow._files.pipeline.calendar import compact_day
 from duewindow._files.pipeline.dates import Dates
+from duewindow._files.pipeline.far_dates import warn_if_far
 from duewindow._files.pipeline.stages import JobTable
-from duewindow._model.calendar import Calendar
+from duewindow._model.calendar import ONE_DAY, Calendar
 from duewindow._model.costs import PRICES, Costs, Price, highest
 from duewindow._model.fields import defaults
 from duewindow._model.goals import Goal
@@ -111,9 +112,10 @@ def _working_times(request: Request, calendar: Calendar | None) -> dict[str, flo
                 f"--window-{part} can be a date only for a common window, with --start"
             )
         is_end = (part == "end" or times.get("size") == 0) and date.dtype == "M8[D]"
-        times[part] = float(calendar.to_time(date + int(is_end)))
+        times[part] = float(calendar.to_time(date + ONE_DAY if is_end else date))
         if times[part] < 0:
             raise InputError(f"--window-{part} {date} is before the plan's start, {calendar.start}")
+        warn_if_far(f"--window-{part}", date, calendar)
     return times
 
 

@@ -15,6 +15,7 @@ from duewindow._types import Indices
 
 Moments: TypeAlias = NDArray[np.datetime64]
 NEVER = np.datetime64("NaT", "s")
+ONE_SECOND, ONE_DAY = np.timedelta64(1, "s"), np.timedelta64(1, "D")
 _FIRST, _LAST = np.datetime64("0001-01-01", "s"), np.datetime64("9999-12-31T23:59:59")
 _SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0}
 UNITS = (*_SECONDS, "d", "w")
@@ -118,6 +119,17 @@ def time_off(calendar: Calendar, first: Any, last: Any) -> tuple[Moments, Moment
     opens, closes, _ = calendar._shifts(low, high)
     begin, end = np.maximum(closes[:-1], low), np.minimum(opens[1:], high)
     return begin[begin < end].view("M8[s]"), end[begin < end].view("M8[s]")
+
+
+def due_moments(calendar: Calendar, times: ArrayLike) -> Moments:
+    """Return the last working moment that meets each due date or deadline.
+
+    For a time of 0 that is the close of the shift before the start, where ``to_dates`` gives the
+    start itself. An order that was due on Friday must not be shown as due on Monday.
+    """
+    last_second = calendar.to_dates(-1 / unit_seconds(calendar.unit, calendar.hours), starts=True)
+    dates = calendar.to_dates(times)
+    return np.where(dates == calendar.start, last_second + ONE_SECOND, dates)
 
 
 def unit_seconds(unit: str, hours: str | None) -> float:

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from duewindow._errors import InputError
 
-DAY, NOON = 86_400, 43_200
+HOUR, NOON, DAY = 3600, 43_200, 86_400  # seconds
 Week: TypeAlias = tuple[tuple[tuple[int, int], ...], ...]
 """Each weekday's shifts, from Monday, in seconds after the midnight that begins that weekday."""
 
@@ -46,18 +46,33 @@ def _shift(part: re.Match[str], before: tuple[int, int] | None) -> tuple[int, in
     begin, end = _seconds(*part.group(1, 2, 3)) % DAY, _seconds(*part.group(4, 5, 6))
     if before and DAY <= before[1] <= begin + DAY and begin < end <= NOON:
         return begin + DAY, end + DAY
-    # An hour with no leading 0 and no am or pm may be from a 12-hour clock.
-    bare_begin, bare_end = (part[k][0] != "0" and not part[k + 2] for k in (1, 4))
-    one_pm = NOON + 3600
-    is_backward = before is not None and begin < before[0] < one_pm
-    is_afternoon = end < one_pm and (is_backward or begin < 4 * 3600)  # 8-12,1-5
-    shares_pm = part[6] == "pm" and begin + NOON < end  # 1-5pm
-    if (bare_end and end <= begin < one_pm) or (bare_begin and (is_afternoon or shares_pm)):
+    if _is_twelve_hour(part, begin, end, before):
         raise InputError(
             f"hours: {part[0]!r} looks like a 12-hour clock; write 9-17 or 9am-5pm for a day "
             "shift, and two figures, as in 09:00-05:00, for hours that are really in the night"
         )
     return begin, end if end > begin else end + DAY
+
+
+def _is_twelve_hour(
+    part: re.Match[str], begin: int, end: int, before: tuple[int, int] | None
+) -> bool:
+    """Tell whether a shift's bare hour, with no leading 0 and no am or pm, is likely after noon."""
+    one_pm = NOON + HOUR
+    begin_half, end_half = part[3], part[6]
+    if part[4][0] != "0" and not end_half and end <= begin:
+        # As written, the shift runs through the night.
+        could_end_today = end < one_pm and begin < end + NOON
+        follows_morning = before is not None and end < before[0] < NOON
+        if begin < one_pm or (could_end_today and (begin_half or follows_morning)):
+            return True  # 9-5, 1pm-5 and 8-12,13-5
+    if part[1][0] != "0" and not begin_half:
+        is_backward = before is not None and begin < before[0] < one_pm
+        is_afternoon = end < one_pm and (is_backward or begin < 4 * HOUR)  # 8-12,1-5
+        shares_pm = end_half == "pm" and begin + NOON < end  # 1-5pm
+        is_evening = end_half == "am" and end < begin < NOON  # 10-6am
+        return is_afternoon or shares_pm or is_evening
+    return False
 
 
 def _weekday(word: str) -> int:
@@ -69,7 +84,7 @@ def _weekday(word: str) -> int:
 
 def _seconds(hour: str, minute: str | None, half: str | None) -> int:
     hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
-    seconds = 3600 * hours + 60 * int(minute or 0)
+    seconds = HOUR * hours + 60 * int(minute or 0)
     if seconds > DAY or (half and int(hour) > 12):
         raise _refusal(f"{hour}:{minute or '00'}{half or ''} is no time of day")
     return seconds

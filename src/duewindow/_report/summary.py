@@ -6,7 +6,7 @@ import sys
 import numpy as np
 
 from duewindow import _lookup
-from duewindow._model.calendar import Calendar, Moments
+from duewindow._model.calendar import Calendar, Moments, due_moments
 from duewindow._model.costs import highest
 from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.internal import in_objective, objective_title
@@ -122,11 +122,20 @@ def job_dates(result: Result, jobs: Indices) -> dict[str, Moments]:
     dates = {}
     for field, value in fields.items():
         times = np.broadcast_to(math.nan if value is None else value, result.start.shape)
-        dates[field] = calendar.to_dates(times[jobs], starts=field in STARTS)
+        if _is_given_end(result, field):
+            dates[field] = due_moments(calendar, times[jobs])
+        else:
+            dates[field] = calendar.to_dates(times[jobs], starts=field in STARTS)
     for begin, end in (("start", "completion"), ("window_start", "window_end")):
         # What has no length must not begin after the break before which it ends.
         dates[begin] = np.where(dates[end] < dates[begin], dates[end], dates[begin])
     return dates
+
+
+def _is_given_end(result: Result, field: str) -> bool:
+    """Tell whether a field holds the jobs' own due dates or deadlines."""
+    has_due_dates = isinstance(result.problem.window, DueDates)
+    return field == "deadline" or (field == "window_end" and has_due_dates)
 
 
 def when(time: float, calendar: Calendar | None, *, starts: bool = False) -> str:
@@ -227,7 +236,8 @@ def _schedule(result: Result, kinds: Indices, whole: bool) -> str:
             values = np.where(kinds[jobs] == ON_TIME, 0.0, values)
         cells = [figure(value) if abs(value) < math.inf else "" for value in values]
         for k, date in enumerate(dates.get(field, ())):
-            cells[k] = moment(date, ends=field not in STARTS and values[k] != 0) or cells[k]
+            is_end = _is_given_end(result, field) or (field not in STARTS and values[k] != 0)
+            cells[k] = moment(date, ends=is_end) or cells[k]
         table.append(
             ["due" if is_due and field == "window_end" else field.replace("_", " "), *cells]
         )

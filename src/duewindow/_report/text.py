@@ -10,7 +10,10 @@ import numpy as np
 MAX_NAME = 40
 CUT = "..."
 WEEKDAYS = ("Thu", "Fri", "Sat", "Sun", "Mon", "Tue", "Wed")  # from 1 January 1970
-_DIRECTION_MARKS = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A)]))
+# The characters that have Unicode's property Bidi_Control. They reorder the text around them.
+_DIRECTION_MARKS = frozenset(
+    map(chr, [0x061C, 0x200E, 0x200F, *range(0x202A, 0x202F), *range(0x2066, 0x206A)])
+)
 
 
 def figure(value: float) -> str:
@@ -26,7 +29,7 @@ def moment(date: np.datetime64, *, ends: bool = False) -> str:
     if np.isnat(date):
         return ""
     minute = (date + np.timedelta64(30, "s")).astype("M8[m]")
-    day = (minute - int(ends)).astype("M8[D]")
+    day = (minute - np.timedelta64(int(ends), "m")).astype("M8[D]")
     hours, minutes = divmod(int((minute - day).astype(np.int64)), 60)
     return f"{WEEKDAYS[day.astype(np.int64) % 7]} {day} {hours:02}:{minutes:02}"
 

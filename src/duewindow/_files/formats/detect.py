@@ -111,16 +111,16 @@ def _from_json(data: bytes, options: Options, log: Log) -> JobTable | Problem:
         saved = from_document(content)
         problem = saved.problem if isinstance(saved, Result) else saved
         note_job_shop([problem.jobs.name or ()], problem.machines, log)
-        return _with_calendar(problem, options)
+        return _with_calendar(problem, options, log)
     _begin("JSON", options, log)
     return jobs_from(read_records(content, options, log), options, log)
 
 
-def _with_calendar(saved: Problem, options: Options) -> Problem:
+def _with_calendar(saved: Problem, options: Options, log: Log) -> Problem:
     """Give a saved problem a calendar. One that it has cannot change, or its dates would move."""
     if all(part is None for part in (options.start, options.hours, options.holidays)):
         return saved
-    calendar = calendar_from(options, saved.calendar.unit if saved.calendar else "h")
+    calendar = calendar_from(options, saved.calendar.unit if saved.calendar else "h", log)
     if calendar is None or saved.calendar not in (None, calendar):
         raise InputError(
             "a saved problem counts in working time, so its calendar cannot change, and a new one "

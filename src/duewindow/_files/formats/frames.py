@@ -17,7 +17,6 @@ from duewindow._files.sheets.sheet import FRAME_ROW, Sheet, from_columns, labell
 from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.labels import is_sure_summary, summary_labels
 from duewindow._model import foreign, values
-from duewindow._model.calendar import moments
 
 
 def is_frame(source: Any) -> bool:
@@ -76,7 +75,7 @@ def _cells(field: str, column: Any) -> Any:
         return [_present(cell) for cell in cells] if values.is_column(cells) else cells
     is_listed = isinstance(column, list) and np.datetime64 in map(type, column)
     if field in DATE_FIELDS and (kind.startswith("date") or is_listed):
-        return moments(field, column)
+        return _dates(column)
     if kind.startswith(("timedelta", "duration")):
         column = np.asarray(column).astype("m8[us]").tolist()
     elif kind.endswith("int128"):  # polars has it, and NumPy does not.
@@ -85,6 +84,14 @@ def _cells(field: str, column: Any) -> Any:
     if array.dtype.kind == "O" or field == "unit":
         return _plain(array.tolist())
     return array if array.dtype.kind == "f" else array.astype(np.float64)
+
+
+def _dates(column: Any) -> Any:
+    """Return an array of local dates, or a list of date objects if they have a time zone."""
+    has_zone = getattr(getattr(column, "dtype", None), "time_zone", None)  # Polars gives UTC.
+    if not has_zone and (array := np.asarray(column)).dtype.kind == "M":
+        return array
+    return [_present(cell) for cell in column]
 
 
 def _plain(cell: Any) -> Any:

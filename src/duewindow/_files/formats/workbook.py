@@ -1,6 +1,7 @@
 """Find the sheet of jobs in an .xlsx, .xls or .ods workbook."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,16 +13,22 @@ from duewindow._errors import InputError
 from duewindow._files.formats import ods
 from duewindow._files.formats.grid import Grid, Range, Shown
 from duewindow._files.formats.source import MAX_BYTES
-from duewindow._files.formats.xlsx import WORKBOOK, SheetXml
-from duewindow._files.log import Log, NoJobsError, numbered
+from duewindow._files.formats.xlsx import WORKBOOK, SheetXml, sheet_part
+from duewindow._files.log import Ignored, Log, NoJobsError, numbered, quoted
 from duewindow._files.options import Options
 from duewindow._files.pipeline.stages import JobTable, jobs_from
 from duewindow._files.sheets.headers import EXTRA
-from duewindow._files.sheets.layout import read_rows
-from duewindow._files.sheets.sheet import Sheet, holds_text, is_blank
+from duewindow._files.sheets.layout import HEADER_ROWS, find_header, has_times_under, read_rows
+from duewindow._files.sheets.sheet import SERIAL_EPOCH, Sheet, holds_text, is_blank
 from duewindow._files.words.cells import is_empty, is_number
+from duewindow._files.words.dates import is_calendar
 from duewindow._files.words.units import Unit
 
+SMALL_SHEET = 1 << 20  # bytes of XML. A larger sheet holds a table, and is not opened to see that.
+EPOCH_1904 = np.datetime64("1904-01-01")
+_XLSX_1904 = re.compile(rb"""date1904=["'](?:1|true)""")
+_ODS_EPOCH = re.compile(rb"""null-date\s[^>]*date-value=["'](\d{4}-\d\d-\d\d)""")
+_XLS_1904 = b"\x22\0\2\0\1\0\x0e\0\2\0"  # The record Date1904, set, before CalcPrecision.
 _ODS = "content.xml"
 _LOCKED = "EncryptedPackage".encode("utf-16-le")
 
@@ -33,6 +40,7 @@ def read_workbook(data: bytes, options: Options, log: Log) -> JobTable:
         if archive and _ODS in archive.namelist():
             ods.check_size(archive.read(_ODS))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        epoch = _epoch(data, archive)
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     titles = [sheet.name for sheet in sheets]
     visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible] or titles
@@ -46,7 +54,7 @@ def read_workbook(data: bytes, options: Options, log: Log) -> JobTable:
         try:
             with _readable(data):
                 grid = _grid(book, archive, title)
-            found = _jobs_in(grid, options, attempt)
+            found = _jobs_in(grid, epoch, options, attempt)
         except InputError as error:
             # On a cover, "Duration, 19" can pass for a header.
             is_cover = len(visible) > 1 and any(is_number(h) for h, _ in attempt.columns)
@@ -56,10 +64,50 @@ def read_workbook(data: bytes, options: Options, log: Log) -> JobTable:
             log.extend(attempt)
             raise InputError(f"sheet {title!r}: {error}{others}") from None
         log.extend(attempt)
+        unread = [t for t in visible if t != title and _may_matter(book, archive, t, options)]
+        if unread:
+            why = f"Only sheet {title!r} is read, and not {quoted(unread)}"
+            log.ignored.append(Ignored("other sheets", "", why))
+            log.note(f"plans ignore the file's other sheets: {quoted(unread)}")
         return found
     # A sheet that only lacks a column says more than a cover does.
     failure = max(failures, key=lambda text: "no column for" in text, default="there is no sheet")
     raise InputError(failure + others)
+
+
+def _epoch(data: bytes, archive: zipfile.ZipFile | None) -> np.datetime64:
+    """Return the day that the workbook numbers 0. Older ones from a Mac count from 1904."""
+    if archive is None:
+        return EPOCH_1904 if _XLS_1904 in data else SERIAL_EPOCH
+    if WORKBOOK in archive.namelist() and _XLSX_1904.search(archive.read(WORKBOOK)):
+        return EPOCH_1904
+    if _ODS in archive.namelist() and (found := _ODS_EPOCH.search(archive.read(_ODS))):
+        return np.datetime64(found[1].decode())
+    return SERIAL_EPOCH
+
+
+def _may_matter(
+    book: CalamineWorkbook, archive: zipfile.ZipFile | None, title: str, options: Options
+) -> bool:
+    """Tell whether an unread sheet holds a table, such as changeovers, and not just some text.
+
+    Another table of jobs does not count once ``--sheet`` has chosen among them.
+    """
+    try:
+        with _readable(b""):
+            if archive and WORKBOOK in archive.namelist():
+                size = archive.getinfo(sheet_part(archive, title)).file_size
+                if size > SMALL_SHEET:
+                    return True
+            rows = [row for row in _grid(book, archive, title).rows if not is_blank(row)]
+    except InputError:
+        return True  # What cannot be read may hold anything.
+    rows = rows[:HEADER_ROWS]
+    if options.sheet and rows and has_times_under(rows, find_header(rows, options)[1], options):
+        return False
+    has_values = any(is_number(cell) or is_calendar([cell]) for row in rows for cell in row)
+    wide_rows = [row for row in rows if sum(not is_empty(cell) for cell in row) > 1]
+    return (has_values and len(rows) > 1) or len(wide_rows) > 1
 
 
 def _named(name: str, titles: list[str]) -> str:
@@ -107,9 +155,10 @@ def _grid(book: CalamineWorkbook, archive: zipfile.ZipFile | None, title: str) -
     return Grid(rows, sheet.merged_cell_ranges or [], hidden, shown)
 
 
-def _jobs_in(grid: Grid, options: Options, log: Log) -> JobTable:
+def _jobs_in(grid: Grid, epoch: np.datetime64, options: Options, log: Log) -> JobTable:
     sheet = read_rows(grid.rows, options, log, ragged=True)
     sheet.point_is_usual = False
+    sheet.epoch = epoch
     if sheet.unit != "row":
         _take_shown_units(sheet, _turned(grid))
         return jobs_from(sheet, options, log)

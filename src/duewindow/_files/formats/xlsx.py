@@ -11,7 +11,7 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 from xml.etree import ElementTree
 
@@ -32,7 +32,7 @@ class SheetXml:
     """The XML of one sheet."""
 
     def __init__(self, archive: zipfile.ZipFile, title: str) -> None:
-        self._archive, self._part = archive, _part_of(archive, title)
+        self._archive, self._part = archive, sheet_part(archive, title)
         self._xml = archive.read(self._part)
         self._formats = _number_formats(archive)
         root = re.search(rb"<(\w+:|)worksheet\b", self._xml)
@@ -94,7 +94,7 @@ class SheetXml:
     def correct(self, rows: list[list[Any]]) -> None:
         """Put right the cells that calamine reads wrongly."""
         wrong = (*self._clocks(), *self._errors(), *self._uncomputed(), *self._padded(rows))
-        for (row, column), value in wrong:
+        for (row, column), value in (*wrong, *self._ends_of_days(rows)):
             put(rows, row, column, value)
 
     def _styled(self, style: int, value: bytes = b"") -> Iterator[re.Match[bytes]]:
@@ -122,6 +122,18 @@ class SheetXml:
             for cell in self._styled(style, value) if is_clock else ():
                 if not re.search(rb"""\st=["'][^n]""", cell[0]):  # Text holds only its index.
                     yield self._place(cell.start()), timedelta(days=float(cell[1]))
+
+    def _ends_of_days(self, rows: list[list[Any]]) -> Iterator[tuple[tuple[int, int], datetime]]:
+        """Find each 23:59:59.9999, which calamine rounds to the next day with no time of day."""
+        if b".99999" not in self._xml:
+            return
+        for found in self._pattern(rb"<~v>\d{5,7}\.99999").finditer(self._xml):
+            row, column = self._place(found.start())
+            value = rows[row][column]
+            if isinstance(value, date):
+                midnight = datetime.combine(value, time())
+                if value in (midnight, midnight.date()):
+                    yield (row, column), midnight - timedelta(microseconds=1)
 
     def _errors(self) -> Iterator[tuple[tuple[int, int], str]]:
         if b">#" in self._xml:
@@ -169,7 +181,7 @@ def _protect(escape: re.Match[bytes]) -> bytes:
     return b"_x005F" * bytes([int(escape[1], 16)]).isalnum() + escape[0]
 
 
-def _part_of(archive: zipfile.ZipFile, title: str) -> str:
+def sheet_part(archive: zipfile.ZipFile, title: str) -> str:
     """Return the name of a sheet's file in the archive."""
     sheets = ElementTree.fromstring(archive.read(WORKBOOK)).iterfind(".//{*}sheet")
     sheet = next(sheet for sheet in sheets if sheet.get("name") == title)

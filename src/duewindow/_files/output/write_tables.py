@@ -17,7 +17,7 @@ from duewindow._errors import InputError
 from duewindow._files.formats.json_text import write_json
 from duewindow._files.load_polars import can_use_polars, one_ahead, require_polars
 from duewindow._files.words.cells import FORMULA
-from duewindow._report.text import printable
+from duewindow._report.text import printable, shorten
 from duewindow._threads import side_by_side
 from duewindow._types import Indices
 
@@ -180,9 +180,11 @@ def _write_workbook(sheets: Mapping[str, Table], file: IO[bytes]) -> None:
     for table in sheets.values():
         for header, column in table.items():
             check_sheet_size(len(column))
-            cells = _texts(column) or ()
-            if any(isinstance(cell, str) and len(cell) > CELL_LENGTH for cell in cells):
-                raise InputError(f"a {header} is over Excel's limit of {CELL_LENGTH:,} characters")
+            if _is_too_long(header) or any(map(_is_too_long, _texts(column) or ())):
+                raise InputError(
+                    f"a {shorten(header)} is over Excel's limit of {CELL_LENGTH:,} characters, "
+                    "where an emoji counts as two and a carriage return as seven; write CSV"
+                )
     book = openpyxl.Workbook(write_only=True)
     for title, table in sheets.items():
         sheet = book.create_sheet(title)
@@ -197,6 +199,18 @@ def _write_workbook(sheets: Mapping[str, Table], file: IO[bytes]) -> None:
     book.save(file)
 
 
+def _escaped(text: str) -> str:
+    """Spell the characters that XML cannot hold as a workbook does, such as ``_x000D_``."""
+    return re.sub(_NOT_XML, lambda match: f"_x{ord(match[0]):04X}_", text)
+
+
+def _is_too_long(cell: Any) -> bool:
+    """Tell whether a text would be cut. Excel counts UTF-16 units, and openpyxl the escapes."""
+    if not isinstance(cell, str) or len(cell) * len("_x000D_") <= CELL_LENGTH:
+        return False
+    return len(_escaped(cell).encode("utf-16-le")) // 2 > CELL_LENGTH
+
+
 def _sheet_cell(sheet: Any, value: Any) -> Any:
     if value is None or isinstance(value, datetime):
         return value
@@ -204,7 +218,7 @@ def _sheet_cell(sheet: Any, value: Any) -> Any:
         return value if math.isfinite(value) else None
     from openpyxl.cell import WriteOnlyCell
 
-    cell = WriteOnlyCell(sheet, re.sub(_NOT_XML, lambda match: f"_x{ord(match[0]):04X}_", value))
+    cell = WriteOnlyCell(sheet, _escaped(value))
     cell.data_type = "s"  # openpyxl would take "=…" for a formula and "#N/A" for an error.
     cell.quotePrefix = bool(FORMULA.match(value))
     return cell

@@ -1,6 +1,7 @@
 """Decide which dates by job are used, what they cost by default, and check them."""
 
 import math
+from datetime import date
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -28,6 +29,7 @@ from duewindow._types import Floats
 
 SAMPLE = 100  # So many filled cells show whether a column holds numbers.
 NO_YEAR = "the year is missing from its dates; write them as in 2027-01-12"
+NO_DATES = "its cells are not understood; write each as one date, such as 2027-01-12"
 LATENESS = {"tardiness", "late_job"}
 NEED_A_WINDOW = LATENESS | {"earliness", "early_job"}
 FIRST_SERIAL = 36_526  # 1 January 2000, as a spreadsheet counts days
@@ -44,11 +46,13 @@ class Dates(NamedTuple):
 def choose_dates(sheet: Sheet, options: Options, log: Log) -> dict[str, float]:
     """Give up dates and machines that cannot be used. Return the default price, if one is due."""
     priced = {*options.priced, *(f.removesuffix("_cost") for f in sheet.cells if f in PRICE_FIELDS)}
-    sheet.dated = [f for f in DATE_FIELDS if f in sheet.cells and is_calendar(_sample(sheet, f))]
+    sheet.dated = [f for f in DATE_FIELDS if f in sheet.cells and _is_dated(sheet, f, options)]
     for field, why in _unusable(sheet, options, priced).items():
         is_needed = options.dating == "given" and field == "due"
-        if is_needed or (why == NO_YEAR and options.start is not None):
-            raise InputError(f"column {sheet.columns[field].header!r} cannot be used: {why}")
+        if is_needed or (why in (NO_YEAR, NO_DATES) and options.start is not None):
+            header = sheet.columns[field].header
+            way_out = "" if is_needed else f", or pass {mapping(header, IGNORE)}"
+            raise InputError(f"column {header!r} cannot be used: {why}{way_out}")
         unused = Ignored(DATES.get(field, "machines"), sheet.remove(field).header, why)
         log.relabel(field, ignore(unused, log))
     sheet.dated = [field for field in sheet.dated if field in sheet.cells]
@@ -112,16 +116,30 @@ def _sample(sheet: Sheet, field: str) -> list[Any]:
     return list(islice((c for c in jobs if not (is_empty(c) or is_dash(c))), SAMPLE))
 
 
+def _is_dated(sheet: Sheet, field: str, options: Options) -> bool:
+    """Tell whether a column holds calendar dates.
+
+    A date cell in January 1900 may be a long duration, but on a calendar it is a placeholder.
+    """
+    sample = _sample(sheet, field)
+    has_date_cells = any(isinstance(cell, date) for cell in sample)
+    return is_calendar(sample) or (has_date_cells and options.start is not None)
+
+
 def _fault(sheet: Sheet, field: str) -> str | None:
     sample, unit = _sample(sheet, field), sheet.columns[field].unit
-    if is_calendar(sample):
+    if field in sheet.dated:
         return None
-    if has_clock(sample) and not (unit.clock or unit.time == "h"):
+    is_clock = has_clock(sample) and any(map(is_number, sample))
+    if is_clock and not (unit.clock or unit.time == "h"):
         return "a time of day needs its date; if these are hours from the start, add '(h)' to it"
     has_number = any(is_number(cell) or isinstance(cell, Uncomputed) for cell in sample)
-    if not has_number and any(map(lacks_year, sample)):
+    if has_number:
+        return None
+    if any(map(lacks_year, sample)):
         return NO_YEAR
-    return None if has_number else "it holds no times"
+    has_figures = any(character.isdigit() for cell in sample for character in str(cell))
+    return NO_DATES if has_figures else "it holds no times"
 
 
 def _note_lone_deadline(header: str, options: Options, log: Log) -> None:

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duewindow._errors import InputError
-from duewindow._files.log import Log, listed, quoted
+from duewindow._files.log import Ignored, Log, listed, quoted
 from duewindow._files.options import Options
 from duewindow._files.pipeline.calendar import CALENDAR_UNITS
 from duewindow._files.pipeline.numbers import Numbers
 from duewindow._files.pipeline.qualifiers import ON_THE_CLOCK, PER_TIME, TIMES
-from duewindow._files.sheets.advice import IGNORE, mapping
-from duewindow._files.sheets.headers import Column
+from duewindow._files.sheets.advice import IGNORE, mapping, plain
+from duewindow._files.sheets.headers import Column, choices
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words import vocab
 from duewindow._files.words.cells import is_empty
@@ -24,6 +24,8 @@ from duewindow._model.calendar import unit_seconds
 from duewindow._types import Floats
 
 WHOLE_COLUMN = slice(None)
+# The letters that papers use for these fields, and that are also units of time.
+SYMBOLS = {"due": "d", "deadline": "d", "window_start": "d", "setup": "s"}
 
 
 class Group(NamedTuple):
@@ -72,6 +74,11 @@ def in_one_unit(
             log.units[field] = (
                 f"{money} per {base.unit}".strip() if field in PER_TIME else base.unit
             )
+    sets_calendar_unit = not own and options.start is not None
+    for field in dict.fromkeys(
+        group.field for group in (groups if sets_calendar_unit else converted)
+    ):
+        _doubt_symbol(sheet.columns[field], field, options, log)
     same = f"the window's times and the flags' prices are in {base.unit} too"
     if converted:
         changes = dict.fromkeys(
@@ -84,6 +91,21 @@ def in_one_unit(
     elif own and base.cells != WHOLE_COLUMN:
         log.note(f"times are read in {'hours (h)' if base.unit == 'h' else base.unit}; {same}")
     return values
+
+
+def _doubt_symbol(column: Column, field: str, options: Options, log: Log) -> None:
+    """Put it in the verdict that the D of ``Due date (D)`` was read as a unit, unless confirmed."""
+    letter = parts(column.header)[1].strip()
+    if letter.lower() == SYMBOLS.get(field) and plain(column.header) not in choices(
+        options.columns
+    ):
+        doubt = (
+            f"{column.header!r} is read in {column.unit.time}, though {letter} may be only its "
+            f"symbol; if it is, take it out of the header, and else pass "
+            f"{mapping(column.header, field)}"
+        )
+        log.ignored.append(Ignored("", "", f"Column {doubt}"))
+        log.note(f"column {doubt}")
 
 
 def _convert(values: Floats, group: Group, unit: str, hours: str | None) -> Floats:

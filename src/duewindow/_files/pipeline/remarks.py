@@ -146,6 +146,9 @@ def _remarks(sheet: Sheet) -> list[int]:
         cells = [row[position] for position in used if position < len(row)]
         if any(isinstance(cell, Uncomputed) for cell in cells):
             continue
+        figures = re.split(r"[\s;|]+", " ".join(_filled(cells)))
+        if len(figures) > 1 and all(map(is_number, figures)) and len(texts) == 1:
+            continue  # Several numbers in one cell are data that was split wrongly, not a remark.
         is_lone = len(texts) == 1 or number in sheet.wide
         is_under = index >= footer and not any(map(str.isdigit, "".join(texts[2:])))
         # A job's row would have its separators, even if it lacks its time.

@@ -7,12 +7,7 @@ import numpy as np
 from duewindow._errors import InputError, JobError
 from duewindow._files.log import Log, NoJobsError
 from duewindow._files.options import Options
-from duewindow._files.pipeline.calendar import (
-    note_plain_numbers,
-    read_dates,
-    serial_dates,
-    sheet_calendar,
-)
+from duewindow._files.pipeline.date_columns import read_calendar_dates
 from duewindow._files.pipeline.dates import Dates, choose_dates, take_dates
 from duewindow._files.pipeline.descriptions import check_descriptions
 from duewindow._files.pipeline.empty_cells import MISSING, complete
@@ -80,16 +75,14 @@ def jobs_from(sheet: Sheet, options: Options, log: Log) -> JobTable:
         sheet, numbers = _without(sheet, numbers, found)
     names = read_names(sheet, log) if "name" in sheet.cells else None
     machines, quantity = take_machines(sheet, options, log), numbers.get("quantity")
-    moments = read_dates(sheet, options, log)
-    if calendar := sheet_calendar(sheet, moments, options, log):
-        moments |= serial_dates(sheet, numbers, calendar, log)
-        sheet.dated = list(moments)
-        note_plain_numbers(sheet, numbers, log)
-        numbers |= {
-            f: np.where(np.isnat(m), np.nan, calendar.to_time(m)) for f, m in moments.items()
-        }
     try:
         apply_quantities(sheet, numbers, log)
+        calendar, moments = read_calendar_dates(sheet, numbers, options, log)
+        if calendar:
+            sheet.dated = list(moments)
+            numbers |= {
+                f: np.where(np.isnat(m), np.nan, calendar.to_time(m)) for f, m in moments.items()
+            }
         dates = take_dates(sheet, numbers, log, has_start=calendar is not None)
         fields: dict[str, Any] = complete(sheet, numbers, log)
         for field, cells in sheet.cells.items():

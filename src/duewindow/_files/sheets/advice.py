@@ -20,6 +20,8 @@ from duewindow._files.words.prices import likely_prices
 
 UNUSED = "columns not used"
 IGNORE = "ignore"
+# Mapping such a column to a price would make rank 1 the least urgent, so no flag is offered.
+RANKS = "a rank is no price, so add a column 'tardiness_cost' that is highest for the most urgent"
 DATES = dict(
     zip(DATE_FIELDS, ("due dates", "window starts", "release dates", "deadlines"), strict=True)
 )
@@ -114,6 +116,8 @@ def _judge(
         fields = likely_prices(header)  # A mass is no price.
     if fields and not is_worded:
         return unclear_price(header, [field for field in fields if field not in used] or fields)
+    if unclear_prices(header) and fields:
+        return Ignored("prices", header, "to use it, write numbers in place of its words")
     if known or fields:
         return None
     dated = date_meaning(header)
@@ -121,6 +125,8 @@ def _judge(
     field = next((field for field, name in DATES.items() if name == what), None)
     if what is None and "due" not in used and mentions(header, "date"):
         what, field = "dates", "due"
+    if what == "priorities":
+        return Ignored(what, header, RANKS)
     if what == "quantities" and "time" in used and "quantity" not in used:
         way = mapping(used["time"], "unit_time")
         way += f" {mapping(header, 'quantity')}" * (quantity_rank(header) is None)

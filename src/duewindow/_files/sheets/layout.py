@@ -59,6 +59,11 @@ def read_rows(rows: Iterable[Row], options: Options, log: Log, *, ragged: bool) 
         turned = zip_longest(*(r for r in chain(head, rows) if not is_blank(r)), fillvalue="")
         rows, unit, ragged = iter(turned), "column", True
         head = list(islice(rows, HEADER_ROWS))
+    elif _is_square(head, options):
+        log.note(
+            "each row is read as a job, but the table is square, so it could also be read by row, "
+            "with a field in each; if that is meant, swap its rows and columns"
+        )
     layout = find_layout(head, options, log)
     body = chain(head[layout.body :], rows)
     sheet = gather(body, layout.body + 1, layout.header, layout.columns, ragged=ragged)
@@ -75,7 +80,8 @@ def read_rows(rows: Iterable[Row], options: Options, log: Log, *, ragged: bool) 
 
 def leading_count(head: Sequence[Row]) -> int | None:
     """Return the whole number that stands alone above rows of several numbers."""
-    rows = [[_text(c) for c in row if not is_empty(c)] for row in head[:2]]
+    filled = islice((row for row in head if not is_blank(row)), 2)
+    rows = [[_text(cell) for cell in row if not is_empty(cell)] for row in filled]
     if len(rows) < 2 or len(rows[0]) != 1 or len(rows[1]) < 2 or not is_number(rows[1][-1]):
         return None
     return int(rows[0][0]) if rows[0][0].isdecimal() and len(rows[0][0]) < 10 else None
@@ -83,7 +89,17 @@ def leading_count(head: Sequence[Row]) -> int | None:
 
 def without_count(head: Sequence[Row]) -> list[Row]:
     """Blank a leading count of jobs."""
-    return list(head) if leading_count(head) is None else [[], *head[1:]]
+    rows = list(head)
+    if leading_count(head) is not None:
+        rows[next(index for index, row in enumerate(rows) if not is_blank(row))] = []
+    return rows
+
+
+def _is_square(head: Sequence[Row], options: Options) -> bool:
+    """Tell whether ``--header`` would fit a block of numbers by row as well as by column."""
+    size = len(options.given_header or ())
+    rows = [[cell for cell in row if not is_empty(cell)] for row in head if not is_blank(row)]
+    return len(rows) == size > 1 and all(len(r) == size and all(map(is_number, r)) for r in rows)
 
 
 def find_layout(head: Sequence[Row], options: Options, log: Log) -> Layout:

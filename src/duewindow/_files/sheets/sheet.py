@@ -21,6 +21,7 @@ from duewindow._types import Indices
 
 CHUNK = 500  # Few rows alive at once keep the garbage collector idle.
 RECORD, FRAME_ROW = "record", "position"  # What JSON and Parquet, and data frames, call a row.
+SERIAL_EPOCH = np.datetime64("1899-12-30")  # the day that most spreadsheets number 0
 Row = Sequence[Any]
 Cells = list[Any] | NDArray[Any]  # An array holds numbers or dates, with NaN or NaT where empty.
 _FIGURES = str.maketrans("", "", "0123456789.,")
@@ -46,6 +47,7 @@ class Sheet:
     title: list[str] = field(default_factory=list)  # the lines above the header
     dated: list[str] = field(default_factory=list)  # the fields that hold calendar dates
     point_is_usual: bool = True  # whether 1.234 is a decimal when nothing shows otherwise
+    epoch: np.datetime64 = SERIAL_EPOCH  # the day that this file numbers 0
 
     @property
     def main(self) -> str:

@@ -7,9 +7,9 @@ from typing import Any
 
 from duewindow._files.words import vocab
 from duewindow._files.words.cells import is_dash, is_empty, is_number
+from duewindow._files.words.days import ORDERS, read_day
 from duewindow._files.words.matching import key, keys, mentions, split
 from duewindow._files.words.meanings import LONGEST_HEADER, Meaning, parts
-from duewindow._files.words.moments import ORDERS, read_day
 from duewindow._files.words.units import is_unit_word, parse_unit, tokens
 
 DATE_FIELDS = ("due", "window_start", "release", "deadline")
@@ -57,10 +57,14 @@ def is_weight(header: str) -> bool:
 def is_calendar(cells: list[Any]) -> bool:
     """Tell whether cells hold dates. A spreadsheet keeps long durations as dates in 1900."""
     texts = [str(cell).strip() for cell in cells]
-    return any(
+    if any(
         not is_number(cell) and (_CALENDAR.search(text) or read_day(text, ""))
         for cell, text in zip(cells, texts, strict=True)
-    ) or (bool(texts) and all(map(_COMPACT.fullmatch, texts)))
+    ):
+        return True
+    # Few numbers spell a date such as 20270521 by chance. The rest may be placeholders, such as 0.
+    compact = {text for text in texts if _COMPACT.fullmatch(text)}
+    return bool(compact) and 3 * len(compact) >= len(set(texts))
 
 
 def holds_dates(cells: Sequence[Any]) -> bool:
@@ -73,7 +77,7 @@ def holds_dates(cells: Sequence[Any]) -> bool:
 
 def lacks_year(cell: Any) -> bool:
     """Tell whether a cell is a day and a month, such as ``12-Jan``. 2000 was a leap year."""
-    texts = f"{cell} 2000", f"2000 {cell}"
+    texts = f"{cell} 2000", f"{cell}/2000", f"{cell}-2000", f"2000 {cell}", f"2000-{cell}"
     return not is_number(cell) and any(read_day(text, "dmy") for text in texts)
 
 

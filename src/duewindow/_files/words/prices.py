@@ -8,6 +8,7 @@ from duewindow._files.words.matching import by_key, fold, keys, mentions
 from duewindow._files.words.units import Unit, is_scale, is_unit_word, parse_unit, time_unit, tokens
 
 AS_LUMP_SUM = {"earliness_cost": "early_job_cost", "tardiness_cost": "late_job_cost"}
+LONGEST_SYMBOL = 3
 _SIDES, _HINTS = by_key(vocab.SIDES), by_key(vocab.PRICE_HINTS)
 _MONEY, _RATE = keys(vocab.MONEY_WORDS), keys(vocab.RATE_WORDS)
 _LUMP_SUM, _EACH_JOB = keys(vocab.LUMP_SUM), keys(vocab.EACH_JOB)
@@ -107,7 +108,10 @@ def stated_basis(sentence: str) -> tuple[str | None, bool]:
 def likely_prices(header: str) -> list[str]:
     """Return the prices that an unknown header may stand for, the likeliest first."""
     hint = next((field for word, field in _HINTS.items() if mentions(header, word)), None)
-    is_sided = side(header) and ({*words(header)} & _RATE or len(words(header)) == 1)
+    # Beside "early" or "late", a few letters are a price's symbol, as in "w_early".
+    others = [word for word in words(header) if word not in _SIDES]
+    is_symbol = all(len(word) <= LONGEST_SYMBOL for word in others)
+    is_sided = side(header) and ({*others} & _RATE or is_symbol)
     if not (mentions_money(header) or is_sided or hint == "tardiness_cost"):
         return []
     field = side(header) or hint or "tardiness_cost"

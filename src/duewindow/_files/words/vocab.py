@@ -226,10 +226,30 @@ MONTHS = (
     "Nov, November, novembre, noviembre",
     "Dec, December, Dez, Dezember, décembre, dic, diciembre",
 )
+WEEKDAYS = (
+    "Mon, Monday, Mo",
+    "Tue, Tues, Tuesday, Di",
+    "Wed, Wednesday, Mi",
+    "Thu, Thur, Thurs, Thursday, Do",
+    "Fri, Friday, Fr",
+    "Sat, Saturday, Sa",
+    "Sun, Sunday, So",
+)
 # Words in a date that add nothing to its figures.
-DATE_FILLERS = (
-    "Mon, Tue, Tues, Wed, Thu, Thur, Thurs, Fri, Sat, Sun, Monday, Tuesday, Wednesday, Thursday, "
-    "Friday, Saturday, Sunday, Mo, Di, Mi, Do, Fr, Sa, So, st, nd, rd, th, of, at, de, 年, 月, 日"
+DATE_FILLERS = "st, nd, rd, th, of, at, de, 年, 月, 日"
+# The header or title of a file of holidays has one of these.
+HOLIDAY_HEADERS = (
+    "date, dates, holiday, holidays, closed, closure, closures, Datum, Feiertag, fériés, fecha, "
+    "festivos, 日期, 假日"
+)
+# Beside a holiday's date, these are no part of its name: they limit or extend the day off.
+HOLIDAY_CONDITIONS = (
+    "half, halfday, part, partial, partly, short, reduced, only, except, not, open, working, "
+    "workday, cancelled, canceled, tentative, morning, afternoon, evening, noon, midday, lunch, "
+    "am, pm, shift, hours, close, closes, closing, finish, from, to, until, till, through, thru, "
+    "onwards, next, days, week, weeks, every, yearly, annually, halb, halber, halbtags, vormittag, "
+    "nachmittag, Mittag, mittags, nur, ab, bis, demi, matin, midi, jusqu, medio, media, mañana, "
+    "tarde, hasta, 半天, 半日, 上午, 下午, 上班, 补班"
 )
 
 # Each job's machine. The second line counts only above words. Any of the codes may follow.
@@ -305,8 +325,8 @@ OWN_UNITS = (
 # Headers that may be a price, but do not say which, with the fields that each could be.
 UNCLEAR_PRICES = (
     ("tardiness_cost completion_cost", WEIGHTS),
-    ("tardiness_cost completion_cost", "priority, prio, importance, Priorität, priorité"),
-    ("tardiness_cost completion_cost", "prioridad, 优先级, 優先級"),
+    ("earliness_cost", "wE"),
+    ("tardiness_cost", "wT"),
     ("tardiness_cost late_job_cost", "penalty, late fee, Strafe, pénalité, multa, 罚金, 违约金"),
     ("earliness_cost early_job_cost", "early fee"),
     ("earliness_cost completion_cost", "holding cost, storage cost, alpha, alpha j, α, αj, αi"),
@@ -338,6 +358,8 @@ UNMODELLED = (
     ("machines", "机器, 设备, 机台, 产线, 機器, 設備, 機台, 產線"),
     ("predecessors", "predecessor, precedence, depends on, dependencies, Vorgänger, prédécesseur"),
     ("predecessors", "antécédent, predecesor, 紧前, 前置, 緊前"),
+    ("priorities", "priority, priorities, prio, importance, rank, ranking, urgency, urgent"),
+    ("priorities", "Priorität, Dringlichkeit, priorité, prioridad, 优先级, 優先級"),
 )
 # Other headers of planning sheets. They are no misspelling, and hold no names.
 OTHER_HEADERS = (

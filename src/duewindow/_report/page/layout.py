@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from duewindow._model.calendar import due_moments, unit_seconds
 from duewindow._model.machines import machine_labels, uses_machines
 from duewindow._model.result import Result
 from duewindow._model.windows import DueDates
@@ -43,6 +44,11 @@ def job_marks(result: Result) -> dict[str, Floats]:
     due = result.window_end if isinstance(problem.window, DueDates) else None
     given = {"release": problem.release, "due": due, "deadline": problem.deadline}
     marks = {k: np.where(np.isfinite(v), v, np.nan) for k, v in given.items() if v is not None}
+    if (calendar := problem.calendar) and due_moments(calendar, 0.0) < calendar.start:
+        # What is due at time 0 was due before the break that precedes the start, so it goes there.
+        second = 1 / unit_seconds(calendar.unit, calendar.hours)
+        for name in marks.keys() & {"due", "deadline"}:
+            marks[name] = np.where(marks[name] == 0, -second, marks[name])
     return {name: times for name, times in marks.items() if not np.isnan(times).all()}
 
 
