@@ -21,6 +21,14 @@ MAX_ROWS, MAX_LATE = 30, 8
 EARLY, ON_TIME, LATE = 0, 1, 2
 STARTS = ("start", "window_start", "release")  # At a break, these are shown after it.
 TIMING = ("early", "on time", "late")
+UNIT_NAMES = {
+    "ms": "millisecond",
+    "s": "second",
+    "min": "minute",
+    "h": "hour",
+    "d": "day",
+    "w": "week",
+}
 LIMITS = {
     "time_limit": " The time limit ended the search.",
     "gap_tolerance": " The search stopped at the gap tolerance.",
@@ -181,12 +189,20 @@ def fact_rows(result: Result, kinds: Indices) -> list[tuple[str, str]]:
         opens = when(result.window_start, calendar, starts=result.window_start < result.window_end)
         closes = when(result.window_end, calendar)
         facts.append(("Window", f"{opens} to {closes}" if opens != closes else f"due at {opens}"))
-    else:
-        facts.append(("Window", "none" if result.window_start is None else "one for each job"))
+    elif result.window_start is not None and not _has_only_due_dates(result):
+        facts.append(("Window", "one for each job"))
     if result.window_start is not None:
         counts = np.bincount(kinds, minlength=3)
         jobs += ": " + ", ".join(f"{c:,} {word}" for c, word in zip(counts, TIMING, strict=True))
-    return [*facts, ("Jobs", f"{jobs}; {np.count_nonzero(result.resource):,} given resource")]
+    if np.any(result.problem.jobs.max_resource):
+        jobs += f"; {np.count_nonzero(result.resource):,} given resource"
+    return [*facts, ("Jobs", jobs)]
+
+
+def _has_only_due_dates(result: Result) -> bool:
+    """Tell whether the jobs have given due dates, and no window that opens before those."""
+    rule = result.problem.window
+    return isinstance(rule, DueDates) and rule.window_start is None
 
 
 def lateness_rows(result: Result, kinds: Indices) -> list[tuple[str, str]]:
@@ -200,6 +216,8 @@ def lateness_rows(result: Result, kinds: Indices) -> list[tuple[str, str]]:
         more = f" and {late.size - MAX_LATE:,} more" * (late.size > MAX_LATE)
         total, worst = figure(result.tardiness[late].sum()), figure(result.tardiness[late[0]])
         facts += [("Late", ", ".join(names) + more)]
+        if calendar := result.problem.calendar:
+            total += f" working {UNIT_NAMES[calendar.unit]}{'' if total == '1' else 's'}"
         facts += [("Tardiness", f"{total} in all; the worst is {worst} ({names[0]})")]
     if (cost := _lookup("due_date_order_cost")(result.problem)) is not None:
         outcome = f"cost {figure(cost)}" if cost < math.inf else "miss a deadline"
@@ -214,8 +232,7 @@ def _schedule(result: Result, kinds: Indices, whole: bool) -> str:
     positions = list(range(n)) if whole else [*range(half), *range(n - half, n)]
     jobs = result.sequence[positions]
     fields = ["start", "completion", "time", "resource"]
-    rule = result.problem.window
-    is_due = isinstance(rule, DueDates) and rule.window_start is None
+    is_due = _has_only_due_dates(result)
     if isinstance(result.window_start, np.ndarray):
         fields += ["window_start", "window_end"][is_due:]
     if result.window_start is not None:

@@ -27,6 +27,7 @@ from duewindow._files.words.cells import is_number, unguard
 from duewindow._files.words.meanings import meaning
 
 SEPARATORS = "\t;,|，；"
+SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab"}
 ALIASES = {"tab": "\t", "\\t": "\t", "space": SPACES}
 HEAD_BYTES = 1 << 18
 BULK_BYTES = 1 << 21  # From here on, polars repays the time that it takes to load.
@@ -41,7 +42,7 @@ def read_delimited(data: bytes, options: Options, log: Log) -> Sheet:
     if len(data) > HEAD_BYTES:  # A number that is cut short is no evidence of anything.
         head = head[: head.rfind("\n") + 1] or head
     delimiter = _given(options.delimiter, head) or _find_delimiter(head, options)
-    log.source.append(f"cells parted by {delimiter if len(delimiter) > 1 else repr(delimiter)}")
+    log.source.append(_described(delimiter))
     point_is_usual = delimiter in (",", "，", SPACES, GAPS) or delimiter not in head
     if len(data) >= BULK_BYTES and len(delimiter.encode()) == 1:
         attempt, rows = Log(), _first_rows(head, delimiter)
@@ -58,6 +59,12 @@ def read_delimited(data: bytes, options: Options, log: Log) -> Sheet:
             "empty; if others are, write a dash in each"
         )
     return sheet
+
+
+def _described(delimiter: str) -> str:
+    if delimiter in SEPARATOR_NAMES:
+        return f"{SEPARATOR_NAMES[delimiter]}-separated"
+    return f"cells separated by {delimiter if len(delimiter) > 1 else repr(delimiter)}"
 
 
 def _given(delimiter: str | None, head: str) -> str | None:
