@@ -1,4 +1,9 @@
-"""When a solver stops."""
+"""When a solver stops: at a deadline, at a small enough gap, or after a fixed amount of work.
+
+``solve`` makes one :class:`Limits` and hands it down. A step that may use only a part of the time,
+or needs a tighter gap, gets a copy from ``_replace``. Nothing stops a solver from outside: it asks
+``finished`` or ``out_of_time`` between its steps, once it has a first plan.
+"""
 
 import math
 from collections.abc import Callable
@@ -10,7 +15,7 @@ from duewindow._model.result import PROVEN
 from duewindow._model.values import number
 from duewindow._solvers.shared.tolerances import LEAST_GAP
 
-TIME_LIMIT = 60.0
+TIME_LIMIT = 60.0  # seconds, unless the user sets another
 
 
 class Limits(NamedTuple):
@@ -22,8 +27,11 @@ class Limits(NamedTuple):
     report: Callable[[float, float], object] | None = None  # gets the net cost and bound
     stops: tuple[Event, ...] = ()  # Once one is set, the time is up.
 
+    def is_interrupted(self) -> bool:
+        return any(stop.is_set() for stop in self.stops)
+
     def seconds_left(self) -> float:
-        if self.stops and any(stop.is_set() for stop in self.stops):
+        if self.stops and self.is_interrupted():
             return 0.0
         return self.deadline - solver_clock()
 
@@ -38,6 +46,7 @@ class Limits(NamedTuple):
         return self.closed(cost, bound) or self.out_of_time()
 
     def tell(self, cost: float, bound: float) -> None:
+        """Report a net cost and its bound, if there is a plan and someone listens."""
         if self.report and cost < math.inf:
             self.report(cost, max(bound, 0.0))
 

@@ -1,7 +1,11 @@
 """What every solver takes and returns.
 
+A solver gets a problem and limits. It returns a :class:`Solution`: a schedule, a lower bound on
+all schedules, and the certificate from which the verifier can recompute that bound.
+
 Costs and bounds are *net*: less the part of the objective that no plan can avoid. Under a
-window that opens at a timestamp, that part can be a trillion times the rest.
+window that opens at a timestamp, that part can be a trillion times the rest, and would swallow
+the digits in which two plans differ.
 """
 
 from typing import NamedTuple, Protocol
@@ -15,14 +19,14 @@ from duewindow._types import Floats, Indices
 class Schedule(NamedTuple):
     """When each job runs, and against which window. All but ``sequence`` are by job."""
 
-    sequence: Indices
+    sequence: Indices  # the jobs in running order, machine by machine
     resource: Floats
     time: Floats
     start: Floats
     completion: Floats
     earliness: Floats
     tardiness: Floats
-    window_start: float | Floats | None
+    window_start: float | Floats | None  # one for all jobs, one for each, or no window
     window_end: float | Floats | None
     total_start: float  # the sums over all jobs on which the window's prices fall
     total_size: float
@@ -34,11 +38,11 @@ class Solution(NamedTuple):
     """A schedule, and a lower bound on every schedule."""
 
     schedule: Schedule
-    cost: float
-    bound: float
-    unavoidable: float
-    certificate: Certificate | None
-    method: str
+    cost: float  # net
+    bound: float  # net
+    unavoidable: float  # The objective is this plus the net cost.
+    certificate: Certificate | None  # None proves only that the objective is not negative.
+    method: str  # the name of the solver or engine, for the result
     exhausted: bool = False  # more effort could narrow the gap
     breakdown: dict[str, float] | None = None  # for goals that do not sum over the jobs
 

@@ -1,4 +1,11 @@
-"""Solvers for the total cost, which other goals build on."""
+"""The interface of the solvers for the total cost, which other goals build on.
+
+The solver for budgets and cost limits calls such a solver many times, and compares the plans.
+Laying out a whole schedule each time would be wasted. So ``search`` returns a
+:class:`Candidate`, which holds only what a comparison needs, and ``solve`` lays out the last one.
+
+Costs are net: they leave out ``unavoidable``, the part of the objective that every plan pays.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -9,6 +16,8 @@ from duewindow._model.result import PROVEN, Certificate
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Schedule, Solution
 from duewindow._types import Floats, Indices
+
+UNDERFLOW = 1e-307  # Floats this small lose digits, so no relative tolerance covers them.
 
 
 @dataclass(eq=False)
@@ -36,7 +45,8 @@ class Candidate(ABC):
         """Return how far rounding in the times can move the cost."""
 
     @abstractmethod
-    def schedule(self, problem: Problem) -> Schedule: ...
+    def schedule(self, problem: Problem) -> Schedule:
+        """Lay the plan out, with each job's start, completion and window."""
 
 
 P = TypeVar("P", bound=Candidate)
@@ -52,11 +62,17 @@ class Found(NamedTuple, Generic[P]):
     exhausted: bool = False
 
     def solution(self, problem: Problem) -> Solution:
-        """A bound may pass the cost by rounding in the longest times. Anything more is a defect."""
-        plan, bound, cost = self.plan, self.bound, self.plan.cost
-        if (excess := bound - cost * (1 + PROVEN)) > 0 and excess > plan.noise() + 1e-307:
+        """Lay out the plan, and check that the bound is not above its cost.
+
+        A bound may pass the cost by rounding in the longest times. Anything more is a defect.
+        """
+        plan, bound = self.plan, self.bound
+        cost = plan.cost
+        excess = bound - cost * (1 + PROVEN)
+        if excess > 0 and excess > plan.noise() + UNDERFLOW:
             raise RuntimeError(f"internal error: the bound {bound!r} exceeds the cost {cost!r}")
-        return Solution(plan.schedule(problem), cost, bound, plan.unavoidable, *self[2:])
+        schedule = plan.schedule(problem)
+        return Solution(schedule, cost, bound, plan.unavoidable, self.certificate, self.method)
 
 
 class SumSolver(ABC, Generic[P]):
@@ -64,7 +80,7 @@ class SumSolver(ABC, Generic[P]):
 
     @abstractmethod
     def search(self, problem: Problem, method: str, limits: Limits) -> Found[P]:
-        """Find the best plan."""
+        """Find the best plan, and a bound. Even with no time left, it finds a first plan."""
 
     @abstractmethod
     def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> P:
