@@ -13,7 +13,7 @@ from duewindow._types import Floats, Indices
 PROVEN = 1e-9
 """The largest gap that counts as optimal, relative to the cost that a plan can avoid."""
 
-Limit = Literal["time_limit", "gap_tolerance", "effort"]
+Limit = Literal["time_limit", "gap_tolerance", "effort", "interrupt"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -84,8 +84,10 @@ class Result(Record):
         The part of the objective that a given window start or size forces on every plan. It
         is 0 in results saved in format version 1.
     limit
-        What ended the search short of a proof: ``"time_limit"``, ``"gap_tolerance"`` or
-        ``"effort"``. Otherwise ``None``.
+        What ended the search short of a proof: ``"gap_tolerance"``; ``"interrupt"``, for Ctrl-C
+        in a command; ``"time_limit"``, if that cut any step short; or else ``"effort"``, when
+        no step was left to take. It is ``None`` for an optimal plan, and for an order that
+        :func:`evaluate` priced, whose gap no search could close.
     """
 
     objective: float

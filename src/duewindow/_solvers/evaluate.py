@@ -70,7 +70,7 @@ def evaluate_within(
         check_resource_has_a_limit(jobs)
     with for_jobs(len(jobs)):
         solution = pick_solver(problem).evaluate(problem, order, fixed, limits)
-        return make_result(problem, solution, Limits())
+        return make_result(problem, solution, limits, is_given_order=True)
 
 
 def _route(problem: Problem, order: Indices, machine: ArrayLike) -> Indices:

@@ -15,7 +15,9 @@ from duewindow._solvers.shared.solver import Schedule, Solution
 ZERO = bytes(8)  # With a stride of 0, it puts any number of jobs on machine 0.
 
 
-def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
+def make_result(
+    problem: Problem, solution: Solution, limits: Limits, *, is_given_order: bool = False
+) -> Result:
     """Price the schedule term by term, and measure it against the bound."""
     schedule, goal = solution.schedule, problem.goal
     breakdown = solution.breakdown or _breakdown(problem.costs, schedule)
@@ -53,7 +55,7 @@ def make_result(problem: Problem, solution: Solution, limits: Limits) -> Result:
         certificate=solution.certificate,
         problem=problem,
         unavoidable=unavoidable,
-        limit=None if optimal else _limit_reached(solution, limits),
+        limit=None if optimal else _limit_reached(solution, limits, is_given_order),
     )
 
 
@@ -84,9 +86,16 @@ def _paid(price: Price, amounts: Any) -> float:
     return float((price * amounts).sum())
 
 
-def _limit_reached(solution: Solution, limits: Limits) -> Limit | None:
-    if limits.closed(solution.cost, solution.bound):
+def _limit_reached(solution: Solution, limits: Limits, is_given_order: bool) -> Limit | None:
+    """Name what ended a search that left a gap.
+
+    The gap of an order that the user gave is that order's own. Only the search for its bound can
+    have been cut short.
+    """
+    if not is_given_order and limits.closed(solution.cost, solution.bound):
         return "gap_tolerance"
-    if limits.out_of_time():
+    if limits.is_interrupted():
+        return "interrupt"
+    if limits.was_out_of_time():
         return "time_limit"
-    return "effort" if solution.exhausted else None
+    return None if is_given_order else "effort"

@@ -61,7 +61,6 @@ def branch(search: CapSearch, jobs: Jobs) -> None:
     numbers, waiting = itertools.count(1), [(top.bound, 0, top)]
     while waiting and waiting[0][0] < search.cost * (1 - gap) and not limits.out_of_time():
         if search.solves >= stop:
-            search.exhausted = True
             break
         node = heapq.heappop(waiting)[2]
         limits.tell(search.cost, node.bound)
@@ -69,7 +68,6 @@ def branch(search: CapSearch, jobs: Jobs) -> None:
         if within and beyond and node.bound < search.cost * (1 - gap):
             for half in _split(search, jobs, node, within.plan, beyond.plan):
                 heapq.heappush(waiting, (half.bound, next(numbers), half))
-    search.exhausted |= gap > limits.gap
     leaves = top.leaves()
     if top.halves:
         data = {

@@ -172,7 +172,8 @@ class CapSearch(Incumbent[Candidate]):
         score, found = self.aim.score(plan), self.found(self.name)
         # A plan may pass the cap by rounding, and so undercut the bound.
         bound = min(found.bound, score)
-        return Solution(plan.schedule(self.problem), score, bound, unavoidable, *found[2:])
+        schedule = plan.schedule(self.problem)
+        return Solution(schedule, score, bound, unavoidable, found.certificate, found.method)
 
     def fastest(self) -> Problem:
         """Return the problem of F alone, with every job at its shortest time.

@@ -56,7 +56,7 @@ class Capped(NamedTuple):
             self._run(search)
         except InputError:  # No optimum, or too large a matrix: the plan's own cost still stands.
             search.certificate = None
-        return search.solution(plan)._replace(exhausted=False)
+        return search.solution(plan)
 
     def unavoidable(self, problem: Problem) -> float:
         return self.inner.unavoidable(problem) if isinstance(problem.goal, Budget) else 0.0
@@ -88,7 +88,8 @@ class Capped(NamedTuple):
         if found.certificate is None:  # Even a net cost of 0 needs one, for the unavoidable part.
             search.plan_at(1.0)
         else:
-            _, search.bound, search.certificate, search.name, _ = found
+            search.bound, search.certificate = found.bound, found.certificate
+            search.name = found.method
         return search.finished()
 
     def _seek_any_plan(self, search: CapSearch) -> None:
@@ -108,7 +109,7 @@ class Capped(NamedTuple):
         if self.exact_step:
             found = self.exact_step(search.problem, found, search.limits, search.aim)
         search.offer(found.plan)
-        _, search.bound, search.certificate, _, search.exhausted = found
+        search.bound, search.certificate = found.bound, found.certificate
         proof = search.certificate
         if search.finished() or proof is None or proof.kind in ("orders", "subsets"):
             return

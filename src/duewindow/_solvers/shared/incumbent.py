@@ -53,4 +53,4 @@ class Incumbent(Generic[P]):
 
     def found(self, method: str) -> Found[P]:
         """Return the outcome under the solver's name. No net cost is below 0."""
-        return Found(self.plan, max(self.bound, 0.0), self.certificate, method, self.exhausted)
+        return Found(self.plan, max(self.bound, 0.0), self.certificate, method)

@@ -18,6 +18,12 @@ from duewindow._solvers.shared.tolerances import LEAST_GAP
 TIME_LIMIT = 60.0  # seconds, unless the user sets another
 
 
+class Timeouts:
+    """Remembers whether any step of a solve ran out of time, be it only of its own share."""
+
+    seen = False
+
+
 class Limits(NamedTuple):
     """When to stop, and whom to tell of progress. Gaps are relative to the net cost."""
 
@@ -26,6 +32,7 @@ class Limits(NamedTuple):
     effort: float = 1.0  # scales each fixed amount of work
     report: Callable[[float, float], object] | None = None  # gets the net cost and bound
     stops: tuple[Event, ...] = ()  # Once one is set, the time is up.
+    timeouts: Timeouts | None = None  # All copies of these limits share it.
 
     def is_interrupted(self) -> bool:
         return any(stop.is_set() for stop in self.stops)
@@ -36,7 +43,16 @@ class Limits(NamedTuple):
         return self.deadline - solver_clock()
 
     def out_of_time(self) -> bool:
-        return self.seconds_left() <= 0
+        """Tell whether the time is up. The caller then cuts its work short, so that is noted."""
+        if self.seconds_left() > 0:
+            return False
+        if self.timeouts is not None:
+            self.timeouts.seen = True
+        return True
+
+    def was_out_of_time(self) -> bool:
+        """Tell whether the time is up, or was for any step that had a copy of these limits."""
+        return self.out_of_time() or (self.timeouts is not None and self.timeouts.seen)
 
     def closed(self, cost: float, bound: float) -> bool:
         """Tell whether a net cost is as near to its bound as was asked."""
@@ -51,6 +67,9 @@ class Limits(NamedTuple):
             self.report(cost, max(bound, 0.0))
 
 
+UNTIMED = Limits()
+
+
 def make_limits(
     time_limit: float | None,
     gap_tolerance: float,
@@ -59,4 +78,4 @@ def make_limits(
     """Check the limits, and start the clock."""
     seconds = math.inf if time_limit is None else number("time_limit", time_limit, infinite=True)
     gap = max(number("gap_tolerance", gap_tolerance), LEAST_GAP)
-    return Limits(solver_clock() + seconds, gap, number("effort", effort))
+    return Limits(solver_clock() + seconds, gap, number("effort", effort), timeouts=Timeouts())

@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple, Self, TypeVar
 
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN, Certificate
-from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.limits import UNTIMED, Limits
 from duewindow._solvers.shared.solver import Schedule, Solution
 from duewindow._types import Floats, Indices
 
@@ -83,12 +83,21 @@ class SumSolver(ABC, Generic[P]):
         """Find the best plan, and a bound. Even with no time left, it finds a first plan."""
 
     @abstractmethod
-    def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> P:
-        """Find the best plan with this order, and these resources if given."""
+    def arrange(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits = UNTIMED
+    ) -> P:
+        """Find the best plan with this order, and these resources if given.
+
+        If the time runs out, it returns the best plan so far, or raises ``TimeoutError``.
+        """
 
     @abstractmethod
     def unavoidable(self, problem: Problem) -> float:
         """Return the part of the cost that no plan can avoid, whatever resources cost."""
+
+    def bound_noise(self, problem: Problem, found: Found[P]) -> float:
+        """Return by how much the verifier's bound may fall short of the one found, by rounding."""
+        return found.plan.noise()
 
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
         return self.search(problem, method, limits).solution(problem)

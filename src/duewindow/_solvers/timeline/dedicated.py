@@ -66,7 +66,6 @@ class Dedicated(TimelineSolver):
             shares[last] += line.makespan / (turn + 1)
         if line.makespan and not best.finished():  # One makespan for all, in place of its shares.
             best.offer(best_for_route(line, best.plan.route, WORK))
-        best.exhausted = any(solution.exhausted for solution in solved.values())
         return best.found("machines")
 
     def _solve_all(
