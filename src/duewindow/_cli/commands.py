@@ -71,7 +71,7 @@ def _solve(problem: Problem, options: Namespace) -> Result:
         limits = _limits(options)._replace(stops=(stop,))
         result = solve_within(problem, options.method, limits, report)
     options.interrupted = stop.is_set()
-    return result.replace(limit=None) if stop.is_set() else result
+    return result
 
 
 def _limits(options: Namespace) -> "Limits":
@@ -81,22 +81,27 @@ def _limits(options: Namespace) -> "Limits":
     return make_limits(chosen["time_limit"], chosen["gap_tolerance"], chosen["effort"])
 
 
-def _in_file_order(problem: Problem, options: Namespace, *, in_haste: bool) -> Result:
-    """Price the file's order. In haste, take the first bound that comes."""
+def _in_file_order(problem: Problem, options: Namespace, limits: "Limits") -> Result:
+    """Price the file's order. Once the time is up, take the first bound that comes."""
     resource = least_resource(problem.jobs) if options.no_resource else None
     with solving("pricing the file's order"):
         from duewindow._solvers.evaluate import evaluate_within
 
-        limits = _limits(options)._replace(deadline=-math.inf) if in_haste else _limits(options)
         return evaluate_within(problem, np.arange(len(problem.jobs)), resource, None, limits)
 
 
 def evaluate(options: Namespace) -> int:
     output, problem = Output(options), read_problem(options)
-    own, best = _in_file_order(problem, options, in_haste=True), _solve(problem, options)
+    own = _in_file_order(problem, options, _limits(options)._replace(deadline=-math.inf))
+    limits = _limits(options)  # The search for the order's bound gets the time that is left.
+    best = _solve(problem, options)
     if output.format != "text" or own.objective < best.objective:  # Its bound will be shown.
-        own = _in_file_order(problem, options, in_haste=options.interrupted)
-    best = min(best, own, key=lambda result: result.objective)
+        stop = threading.Event()
+        if options.interrupted:
+            stop.set()
+        own = _in_file_order(problem, options, limits._replace(stops=(stop,)))
+    if own.objective < best.objective:
+        best = own if own.status == "optimal" else own.replace(limit=best.limit or "effort")
     with output.drawing(lambda plot, ax: plot.gantt(with_twins_apart(own), ax)):
         if output.format == "text":
             output.write_text(qualified(compare(own, best), options.ignored, "Each plan"))

@@ -32,7 +32,8 @@ UNIT_NAMES = {
 LIMITS = {
     "time_limit": " The time limit ended the search.",
     "gap_tolerance": " The search stopped at the gap tolerance.",
-    "effort": " The search used up its effort; more may narrow the gap.",
+    "effort": " The search had no step left at this effort.",
+    "interrupt": " The search was interrupted.",
 }
 
 
