@@ -42,7 +42,7 @@ from duewindow._solvers.parallel.levels import (
 )
 from duewindow._solvers.parallel.plan import ParallelPlan, priced_plan
 from duewindow._solvers.shared.incumbent import Incumbent
-from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.limits import UNTIMED, Limits
 from duewindow._solvers.shared.planes import Cut, Point, maximise
 from duewindow._solvers.shared.routes import NEXT_MACHINE, first_free
 from duewindow._solvers.shared.solver import Solution
@@ -79,13 +79,15 @@ class Parallel(SumSolver[Candidate]):
         plan = self.arrange(problem, sequence, resource)
         return found._replace(plan=plan, exhausted=False).solution(problem)
 
-    def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Candidate:
+    def arrange(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits = UNTIMED
+    ) -> Candidate:
         """Find the best plan with this order, and these resources if given.
 
         ``sequence`` is a route, or a plain order whose jobs each take the first free machine.
         """
         if has_given_windows(problem):
-            plan: Candidate = self.make_dates_solver().arrange(problem, sequence, resource)
+            plan: Candidate = self.make_dates_solver().arrange(problem, sequence, resource, limits)
             return plan.rebased(self.unavoidable(problem))
         route = sequence
         if sequence[-1] != NEXT_MACHINE:
@@ -93,8 +95,10 @@ class Parallel(SumSolver[Candidate]):
             time = times_with(problem.jobs, np.zeros(n) if resource is None else resource)
             release = np.zeros(n)
             route = first_free(sequence, time, release, min(problem.machines, n))
-        if best := _by_programme(problem, route, resource, Limits()):
+        if best := _by_programme(problem, route, resource, limits):
             return best
+        if limits.out_of_time():
+            raise TimeoutError
         raise InputError("the best timing of this order was not found; use less far-apart scales")
 
     def unavoidable(self, problem: Problem) -> float:

@@ -28,7 +28,7 @@ from duewindow._solvers.positions.search.moves import improve
 from duewindow._solvers.positions.search.relaxation import Relaxation, first_cut
 from duewindow._solvers.positions.shared_prices import shared_prices_of
 from duewindow._solvers.positions.weights import Multipliers, multiplier_limits
-from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.limits import UNTIMED, Limits
 from duewindow._solvers.shared.planes import Cut, maximise
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.total import Found, SumSolver
@@ -73,8 +73,11 @@ class Positions(SumSolver[Plan]):
             return Found(plan, 0.0, None, "none").solution(problem)
         return proof.found(proof.engine.name)._replace(plan=plan).solution(problem)
 
-    def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Plan:
-        plan, _ = best_for_order(problem.jobs, shared_prices_of(problem), sequence, resource)
+    def arrange(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits = UNTIMED
+    ) -> Plan:
+        shared = shared_prices_of(problem)
+        plan, _ = best_for_order(problem.jobs, shared, sequence, resource, limits.out_of_time)
         return plan
 
     def unavoidable(self, problem: Problem) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from duewindow._errors import DeadlineError
 from duewindow._model.jobs import job_labels
 from duewindow._model.problem import Problem
-from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.limits import UNTIMED, Limits
 from duewindow._solvers.shared.routes import NEXT_MACHINE
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.total import Found, SumSolver
@@ -39,12 +39,16 @@ class TimelineSolver(SumSolver[TimelinePlan]):
             found = self.search(problem, "auto", limits)._replace(plan=plan, exhausted=False)
         return found.solution(problem)
 
-    def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> TimelinePlan:
+    def arrange(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits = UNTIMED
+    ) -> TimelinePlan:
         line = timeline_of(problem)
         fixed = line if resource is None else line.with_resource(resource)
         if sequence[-1] != NEXT_MACHINE:
             sequence = dispatched(line, sequence, fixed.jobs["longest"])
-        plan = best_for_route(fixed._replace(machines=sequence.size - line.n), sequence)
+        plan = best_for_route(
+            fixed._replace(machines=sequence.size - line.n), sequence, limits=limits
+        )
         if resource is not None:
             plan.resource, plan.spend = resource, float(line.source.resource_cost @ resource)
         if plan.cost == math.inf:

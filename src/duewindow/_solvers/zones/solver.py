@@ -18,7 +18,7 @@ from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._solvers.frames.plan import Plan
 from duewindow._solvers.shared.aim import TOTAL_COST, Aim
-from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.limits import UNTIMED, Limits
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.total import Found, SumSolver
 from duewindow._solvers.zones.annealing import anneal
@@ -67,10 +67,12 @@ class Zones(SumSolver[Plan]):
         _search(incumbent)
         return incumbent.found(METHOD)._replace(plan=plan, exhausted=False).solution(problem)
 
-    def arrange(self, problem: Problem, sequence: Indices, resource: Floats | None) -> Plan:
+    def arrange(
+        self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits = UNTIMED
+    ) -> Plan:
         model = model_of(problem)
         if resource is None:
-            return best_for_order(model, sequence)
+            return best_for_order(model, sequence, give_up=limits.out_of_time)
         return model.plan(sequence, resource)
 
     def unavoidable(self, problem: Problem) -> float:

@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import lean_kernel, signed, subroutine
+from duewindow._solvers.shared.limits import UNTIMED, Limits
 from duewindow._solvers.shared.routes import NEXT_MACHINE
 from duewindow._solvers.timeline import tuning
 from duewindow._solvers.timeline.jobs import Table
@@ -69,11 +70,13 @@ def convex_timing(
     *,
     finish_by: float = np.inf,
     work: float = WORK,
+    limits: Limits = UNTIMED,
 ) -> TimelinePlan:
     """Time a route. A job that escapes a lump sum at its ``known`` end escapes it here too.
 
     With no ends known, jobs escape late lump sums where they can. ``finish_by`` is a deadline for
     all jobs. ``work`` caps the jobs times the kinks: past it, neighbouring slopes are averaged.
+    If the time runs out between two batches, it raises ``TimeoutError``.
     """
     jobs, n = line.jobs, line.n
     choices = _Choices(*_ends_without_lumps(line, known), np.empty(n), np.empty(n))
@@ -83,6 +86,8 @@ def convex_timing(
     count = 1  # With no jobs, F is level from time 0.
     batch = int(tuning.CONVEX_TIMING_BATCH / room) + 2
     for first in range(0, route.size, batch):  # Python sees Ctrl-C between batches.
+        if first and limits.out_of_time():
+            raise TimeoutError
         positions = first, min(first + batch, route.size)
         count = _forward(jobs, route, positions, terms, function, count, choices)
     time, end = np.empty(n), np.empty(n)

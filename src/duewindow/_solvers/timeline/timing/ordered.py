@@ -12,7 +12,7 @@ optimum far more quickly. It is also the fallback where the rows would be too ma
 
 import numpy as np
 
-from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.limits import UNTIMED, Limits
 from duewindow._solvers.shared.routes import NEXT_MACHINE
 from duewindow._solvers.timeline import tuning
 from duewindow._solvers.timeline.model import Timeline
@@ -33,16 +33,22 @@ FEW_JOBS = tuning.FEW_JOBS
 
 
 def best_for_route(
-    line: Timeline, route: Indices, work: float = tuning.THOROUGH_TIMING_WORK
+    line: Timeline,
+    route: Indices,
+    work: float = tuning.THOROUGH_TIMING_WORK,
+    limits: Limits = UNTIMED,
 ) -> TimelinePlan:
-    """Return the best timing, or a good one if that takes more ``work``, in jobs times kinks."""
+    """Return the best timing, or a good one if that takes more ``work``, in jobs times kinks.
+
+    If the time runs out first, it raises ``TimeoutError``.
+    """
     is_convex = not line.has_lumps and (line.machines == 1 or not line.makespan)
     # A few jobs are solved by subsets, which compiles the exact timing's kernels anyway.
     if line.n <= FEW_JOBS or not is_convex:
-        plan = exact_timing(line, route, work / tuning.WORK_A_ROW, Limits())
+        plan = exact_timing(line, route, work / tuning.WORK_A_ROW, limits)
         if plan is not None:
             return plan
-    return convex_timing(line, route, work=work)
+    return convex_timing(line, route, work=work, limits=limits)
 
 
 def exact_timing(
