@@ -95,7 +95,7 @@ def _tighten(search: CapSearch, jobs: Jobs, node: Node, gap: float) -> Bracket:
 
     def plan_at(scale: float) -> Candidate:
         found = search.solve_inner(scaled(rest, scale), 0.0)
-        bound = search.capped_bound(found.bound + scale * committed, scale, found.plan)
+        bound = search.capped_bound(found.bound + scale * committed, scale, found)
         if bound > node.bound and found.certificate is not None:
             node.bound, node.scale, node.proof = bound, scale, found.certificate
         plan = with_resource(

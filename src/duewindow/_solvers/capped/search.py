@@ -74,20 +74,21 @@ class CapSearch(Incumbent[Candidate]):
         limits = self.limits._replace(gap=self.limits.gap / 8, effort=effort, report=None)
         return self.inner.search(problem, self.method, limits)
 
-    def capped_bound(self, total: float, scale: float, plan: Candidate) -> float:
+    def capped_bound(self, total: float, scale: float, found: Found[Candidate]) -> float:
         """Turn a bound on F + scale·R into one under the cap, less what rounding may have added."""
         if self.aim.limit is None:
             return total - scale * self.cap - SUM_NOISE * scale * self.cap
         # A sum's rounding grows like √n, and each time is off by a share of the total work.
         summing = total * math.sqrt(self.n) / 10
-        noise = self.aim.limit_noise + SUM_NOISE * summing + plan.noise()
+        noise = self.aim.limit_noise + SUM_NOISE * summing
+        noise += self.inner.bound_noise(self.problem, found)
         return (total - self.aim.limit - noise) / scale
 
     def plan_at(self, scale: float, effort: float = 0.0) -> Candidate:
         """Solve at one scale, and keep its plan and its bound if they are the best so far."""
         found = self.solve_inner(scaled(self.problem, scale), effort)
         plan, self.name = with_resource(found.plan, self.jobs, found.plan.resource), found.method
-        bound = self.capped_bound(found.bound, scale, plan)
+        bound = self.capped_bound(found.bound, scale, found)
         proof = found.certificate
         if bound > self.bound and proof is not None and proof.highs_bound is None:
             self.bound = bound
