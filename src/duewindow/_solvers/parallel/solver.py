@@ -101,6 +101,11 @@ class Parallel(SumSolver[Candidate]):
             raise TimeoutError
         raise InputError("the best timing of this order was not found; use less far-apart scales")
 
+    def bound_noise(self, problem: Problem, found: Found[Candidate]) -> float:
+        if found.certificate is not None and found.certificate.kind != METHOD:
+            return self.dated().bound_noise(problem, found)
+        return found.plan.noise()
+
     def unavoidable(self, problem: Problem) -> float:
         """Return the cost that a given window start and size force on every plan."""
         return _prices(problem).unavoidable

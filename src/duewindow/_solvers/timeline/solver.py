@@ -13,6 +13,7 @@ from duewindow._solvers.shared.routes import NEXT_MACHINE
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.total import Found, SumSolver
 from duewindow._solvers.timeline.model import timeline_of
+from duewindow._solvers.timeline.noise import horizon_noise
 from duewindow._solvers.timeline.plan import TimelinePlan
 from duewindow._solvers.timeline.search.dispatch import dispatched
 from duewindow._solvers.timeline.search.improve import LocalSearch
@@ -60,6 +61,9 @@ class TimelineSolver(SumSolver[TimelinePlan]):
             )
         plan.line = line
         return plan
+
+    def bound_noise(self, problem: Problem, found: Found[TimelinePlan]) -> float:
+        return found.plan.noise() + horizon_noise(problem, found.bound)
 
     def unavoidable(self, problem: Problem) -> float:
         return timeline_of(problem).unavoidable
