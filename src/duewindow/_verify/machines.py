@@ -18,6 +18,7 @@ from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate, Result
 from duewindow._types import Floats, Indices
 from duewindow._verify import timeline
+from duewindow._verify.dates import dates_of
 from duewindow._verify.positions import linear_bound
 from duewindow._verify.problems import (
     given_machines,
@@ -117,8 +118,14 @@ def dedicated_bound(
     arrays = _arrays_by_machine(certificate)
     addends = [-terms.unavoidable]  # The machines' whole costs follow, so the sum is a net cost.
     magnitude = 0.0
+    if unproven := [jobs for k, jobs in enumerate(groups) if str(k) not in arrays]:
+        # On a machine with no certificate, jobs pay at least what their dates force on them.
+        rest = machine_problem(problem, np.concatenate(unproven), makespan_price=0.0)
+        addends.append(dates_of(rest, machines=1).unavoidable)
     for k, jobs in enumerate(groups):
-        proof = _machine_certificate(k, arrays.get(str(k), {}), proofs)
+        if str(k) not in arrays:
+            continue
+        proof = _machine_certificate(k, arrays[str(k)], proofs)
         part = machine_problem(problem, jobs, shares[k])
         part_terms = terms_of(part)
         check_fits(proof.kind, part, part_terms)
