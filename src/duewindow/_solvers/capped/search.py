@@ -9,7 +9,7 @@ import numpy as np
 
 from duewindow._errors import DeadlineError, InputError
 from duewindow._model.goals import Budget, CostLimit
-from duewindow._model.internal import decimal_times, times_with
+from duewindow._model.internal import decimal_times, least_resource, times_with
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._solvers.capped.curve import Bracket, Point, scaled, search_scale, with_resource
@@ -117,15 +117,28 @@ class CapSearch(Incumbent[Candidate]):
             if self.n > FITTED_JOBS:  # No fit follows, so spend a little more to be sure.
                 extra += self.limits.gap / 4 * base.plan.spend
         for resource in fillings(base, others, self.jobs.resource_cost, extra, at_least=limited):
+            if self.finished():
+                return
             with suppress(DeadlineError):  # These resources may be too few.
-                if not self.finished():
-                    plan = self.solve_inner(self.rigid(resource), 0.0).plan.rebased(
-                        self.unavoidable
-                    )
-                    self.offer(with_resource(plan, self.jobs, resource))
-                    self.offer_fitted(plan.sequence)
+                found = self.solve_inner(self.rigid(resource), 0.0)
+                self.offer_rigid(found.plan, resource)
+                self.offer_fitted(found.plan.sequence)
         for point in (within, beyond):
             self.offer_fitted(point.plan.sequence)
+
+    def offer_rigid(self, plan: Candidate, resource: Floats) -> None:
+        """Offer a plan of the problem ``rigid(resource)``, charged for those resources."""
+        self.offer(with_resource(plan.rebased(self.unavoidable), self.jobs, resource))
+
+    def cut_to_budget(self, plan: Candidate) -> None:
+        """Offer a plan with the resources of this one, cut back evenly to meet the budget."""
+        price = self.jobs.resource_cost
+        least = np.where(price > 0, least_resource(self.jobs), plan.resource)
+        needed = float((price * least).sum())
+        share = max(self.cap - needed, 0.0) / (plan.spend - needed)
+        resource = interpolated(least, plan.resource, share)
+        with suppress(DeadlineError):  # These resources may be too few.
+            self.offer_rigid(self.solve_inner(self.rigid(resource), 0.0).plan, resource)
 
     def probe(self, near: Point) -> None:
         """Learn which jobs are next to jump, on both sides."""
@@ -136,7 +149,8 @@ class CapSearch(Incumbent[Candidate]):
 
     def offer_fitted(self, sequence: Indices) -> None:
         if self.n <= FITTED_JOBS and not self.finished():
-            self.offer(self.fit(sequence))
+            with suppress(TimeoutError):
+                self.offer(self.fit(sequence))
 
     def fit(self, sequence: Indices) -> Candidate:
         """Give an order its best resources, or those that come nearest to the cap."""
@@ -144,7 +158,7 @@ class CapSearch(Incumbent[Candidate]):
             return self.fit_linear(self.problem, sequence, self.aim, self.limits)
 
         def plan_at(scale: float) -> Candidate:
-            plan = self.inner.arrange(scaled(self.problem, scale), sequence, None)
+            plan = self.inner.arrange(scaled(self.problem, scale), sequence, None, self.limits)
             return with_resource(plan, self.jobs, plan.resource)
 
         bracket = search_scale(self.aim, plan_at, FIXED_ORDER_GAP, self.limits.out_of_time)
@@ -155,16 +169,18 @@ class CapSearch(Incumbent[Candidate]):
         plan, most = self.fit(sequence), self.jobs.max_resource
         if self.aim.score(plan) < math.inf or self.aim.limit is None or np.isinf(most).any():
             return plan
-        return min(plan, self.inner.arrange(self.problem, sequence, most), key=self.aim.rank)
+        fastest = self.inner.arrange(self.problem, sequence, most, self.limits)
+        return min(plan, fastest, key=self.aim.rank)
 
     def combination(self, bracket: Bracket, sequence: Indices) -> Candidate:
         """Mix two points' resources to meet the cap. For one order, F is convex in them."""
         plans = [point.plan for point in bracket if point is not None]
-        if len(plans) == 2:
+        if len(plans) == 2 and not self.limits.out_of_time():
             share = self.miss(plans[0]) / (self.miss(plans[0]) - self.miss(plans[1]))
             resource = interpolated(plans[0].resource, plans[1].resource, share)
-            with suppress(DeadlineError):  # By rounding, or because the orders differ.
-                plans[1] = self.inner.arrange(self.problem, sequence, resource)
+            # A deadline can be missed by rounding, or because the orders differ.
+            with suppress(DeadlineError, TimeoutError):
+                plans[1] = self.inner.arrange(self.problem, sequence, resource, self.limits)
         return min(plans, key=self.aim.score)
 
     def solution(self, plan: Candidate) -> Solution:

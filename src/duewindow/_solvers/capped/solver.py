@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from duewindow._solvers.capped.search import FITTED_JOBS, CapSearch, FitLinear
 from duewindow._solvers.shared.aim import Aim
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Solution
-from duewindow._solvers.shared.total import Found, SumSolver
+from duewindow._solvers.shared.total import Candidate, Found, SumSolver
 from duewindow._types import Floats, Indices
 
 ENUMERATED_JOBS = 12
@@ -68,13 +69,30 @@ class Capped(NamedTuple):
         precision = limits.gap / 100
         if linear and search.n >= 100:  # Whole jobs leave a gap of about 1/n² anyway.
             precision = max(limits.gap / 8, 0.01 / search.n**2)
-        within, beyond = search_scale(aim, search.plan_at, precision, search.finished)
+        has_hurried = False
+
+        def plan_at(scale: float) -> Candidate:
+            nonlocal has_hurried
+            plan = search.plan_at(scale)
+            if search.cost == math.inf and not has_hurried and limits.out_of_time():
+                has_hurried = True
+                self._hurry(search)
+            return plan
+
+        within, beyond = search_scale(aim, plan_at, precision, search.finished)
         if search.cost == math.inf:
             self._seek_any_plan(search)
         if within and beyond and not search.finished():
             search.fill(within, beyond)
         if not search.finished() and limits.effort:
             self._narrow_gap(search)
+
+    def _hurry(self, search: CapSearch) -> None:
+        """The time is up, and no plan meets the cap. Get one by a single further solve."""
+        if search.aim.budget is not None:
+            search.cut_to_budget(search.least)
+        elif np.isfinite(search.jobs.max_resource).all():
+            self._seek_any_plan(search)
 
     def _enumerate_first(self, search: CapSearch) -> bool:
         """With prices by job, each point of the curve takes longer than the exact step does."""
@@ -99,7 +117,12 @@ class Capped(NamedTuple):
             # The user's tolerance is for R. It must not decide whether the limit can be met.
             limits = search.limits._replace(gap=min(search.limits.gap, PROVEN), report=None)
             found = self.inner.search(search.fastest(), search.method, limits)
-            search.offer(search.reach(found.plan.sequence))
+            if not limits.out_of_time():
+                with suppress(TimeoutError):
+                    search.offer(search.reach(found.plan.sequence))
+            most = search.jobs.max_resource
+            if search.cost == math.inf and np.isfinite(most).all():
+                search.offer_rigid(found.plan, most)
             least = min(found.bound, found.plan.cost)
         if search.cost == math.inf:
             raise search.refusal(search.least, proven=search.rules_out(least))
