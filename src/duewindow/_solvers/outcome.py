@@ -19,12 +19,9 @@ def make_result(
     problem: Problem, solution: Solution, limits: Limits, *, is_given_order: bool = False
 ) -> Result:
     """Price the schedule term by term, and measure it against the bound."""
-    schedule, goal = solution.schedule, problem.goal
+    schedule = solution.schedule
     breakdown = solution.breakdown or _breakdown(problem.costs, schedule)
-    counted = (
-        breakdown if goal is None else {k: v for k, v in breakdown.items() if in_objective(goal, k)}
-    )
-    objective = math.fsum(counted.values())
+    objective = objective_of(problem, breakdown)
     unavoidable = min(solution.unavoidable, objective)
     optimal = solution.cost - solution.bound <= PROVEN * solution.cost
     if solution.certificate is None:  # Nothing is proven but that no cost is negative.
@@ -56,6 +53,38 @@ def make_result(
         problem=problem,
         unavoidable=unavoidable,
         limit=None if optimal else _limit_reached(solution, limits, is_given_order),
+    )
+
+
+def objective_of(problem: Problem, breakdown: dict[str, float]) -> float:
+    """Add up the terms of a cost that the problem's goal counts."""
+    goal = problem.goal
+    if goal is None:
+        return math.fsum(breakdown.values())
+    return math.fsum(cost for term, cost in breakdown.items() if in_objective(goal, term))
+
+
+def with_plan_of(result: Result, other: Result) -> Result:
+    """Keep a result's problem and proof, and take a cheaper plan from another result.
+
+    That plan must have been priced at the same prices, and must meet the problem's cap.
+    """
+    objective = objective_of(result.problem, other.breakdown)
+    unavoidable = min(result.unavoidable, objective)
+    # These figures are not net, so their last digit may hide a gap.
+    most_gap = objective - result.lower_bound + math.ulp(objective)
+    optimal = objective == 0 or most_gap <= PROVEN * (objective - unavoidable)
+    bound = min(result.lower_bound, objective if optimal else math.nextafter(objective, 0.0))
+    return other.replace(
+        problem=result.problem,
+        objective=objective,
+        unavoidable=unavoidable,
+        lower_bound=bound,
+        gap=(objective - bound) / objective if objective else 0.0,
+        status="optimal" if optimal else "feasible",
+        limit=None if optimal else result.limit,
+        method=result.method,
+        certificate=result.certificate,
     )
 
 

@@ -14,9 +14,10 @@ from duewindow._model.internal import can_last_forever, least_resource
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
 from duewindow._solvers.capped.curve import scaled
-from duewindow._solvers.evaluate import evaluate
-from duewindow._solvers.shared.limits import TIME_LIMIT
-from duewindow._solvers.solve import Method, solve
+from duewindow._solvers.evaluate import evaluate_within
+from duewindow._solvers.outcome import objective_of, with_plan_of
+from duewindow._solvers.shared.limits import TIME_LIMIT, Limits, make_limits
+from duewindow._solvers.solve import Method, solve, solve_within
 
 MOST_STEPS = 10_000
 NEARLY_FREE = 1e-7  # a scale of the resource prices at which all that helps is bought
@@ -62,7 +63,8 @@ def along_curve(problem: Problem, steps: int, options: dict[str, Any]) -> Iterat
     known, jobs = [cheapest], problem.jobs
     least = float((jobs.resource_cost * least_resource(jobs)).sum())
     if problem.deadline is not None:  # Deadlines can force some spending.
-        known.append(solve(problem.replace(costs=Costs()), **options))
+        frugal = solve(problem.replace(costs=Costs()), **options)
+        known.append(_priced(problem, frugal, Limits(deadline=-math.inf)))  # It needs no bound.
         least = min(plan.breakdown["resource"] for plan in known)
     for amount in _budgets(problem, least, cheapest.breakdown["resource"], steps, options):
         rivals = [plan for plan in known if plan.breakdown["resource"] <= amount]
@@ -71,22 +73,31 @@ def along_curve(problem: Problem, steps: int, options: dict[str, Any]) -> Iterat
 
 
 def _best_within(capped: Problem, rivals: list[Result], options: dict[str, Any]) -> Result:
-    """A search can miss a plan that is already known, and the curve must not rise."""
+    """Solve under one budget, and take a rival's plan where that is better.
 
-    def again(rival: Result) -> Result:
-        return evaluate(capped, rival.sequence, rival.resource, machine=rival.machine)
-
+    The rivals are known plans within the budget. A search can miss them, and the curve must not
+    rise.
+    """
+    limits = make_limits(options["time_limit"], options["gap_tolerance"], options["effort"])
     try:
-        result = solve(capped, **options)
-    except InputError:
+        result = solve_within(capped, options["method"], limits)
+    except InputError:  # It found no plan that meets both the deadlines and the budget.
         if not rivals:
             raise
-        result = again(rivals[-1])
-    for rival in rivals if result.status != "optimal" else ():
-        cost = math.fsum(rival.breakdown.values()) - rival.breakdown["resource"]
-        if cost < result.objective * (1 - PROVEN):
-            result = min(result, again(rival), key=lambda plan: plan.objective)
+        result = _priced(capped, rivals[-1], limits)
+        if result.status != "optimal":
+            result = result.replace(limit=result.limit or "effort")
+    if result.status == "optimal":
+        return result
+    for rival in rivals:
+        if objective_of(capped, rival.breakdown) < result.objective * (1 - PROVEN):
+            result = with_plan_of(result, rival)
     return result
+
+
+def _priced(problem: Problem, plan: Result, limits: Limits) -> Result:
+    """Price a plan's order, resources and machines under another problem's prices or goal."""
+    return evaluate_within(problem, plan.sequence, plan.resource, plan.machine, limits)
 
 
 def _budgets(
