@@ -1,4 +1,8 @@
-"""The splits command: the least cost of each count of early and of on-time jobs."""
+"""The splits command: the least cost of each count of early and of on-time jobs.
+
+In the split (k, m), the k-th job ends as the window opens, and m more jobs end inside it. The
+command writes a row for each split, and a picture if asked.
+"""
 
 from argparse import Namespace
 from typing import Any
@@ -20,7 +24,9 @@ SHOWN = 20  # rows on standard output, the cheapest first
 
 
 def splits(options: Namespace) -> int:
-    output, problem = Output(options), read_problem(options)
+    """Run the command, and return its exit code."""
+    output = Output(options)
+    problem = read_problem(options)
     if date_columns(problem) or uses_machines(problem.machines):
         raise InputError(
             "splits need one machine and one window, and cannot take dates by job; "
@@ -29,7 +35,8 @@ def splits(options: Namespace) -> int:
     if problem.window is None and options.window is None:  # No price needed one, but splits do.
         problem = problem.replace(window=CommonWindow())
     n = len(problem.jobs)
-    with solving("pricing the splits", (n + 1) * (n + 2) // 2) as progress:
+    count = (n + 1) * (n + 2) // 2  # of all pairs with k + m ≤ n
+    with solving("pricing the splits", count) as progress:
         from duewindow._solvers.splits import split_table
 
         costs = split_table(problem, options.method, lambda done, _: progress.reach(done))
@@ -44,7 +51,11 @@ def splits(options: Namespace) -> int:
 
 
 def _compare_with_optimum(problem: Problem, least: float) -> None:
-    """The table ignores time 0, so say when its best entry is not the best plan."""
+    """Say when the table's ``least`` entry is not the cost of the best plan.
+
+    A split fixes the jobs around the window, wherever that puts the start of work. So it may start
+    before time 0, and a plan that is held to start at 0 may belong to no split.
+    """
     from duewindow._solvers.solve import solve
 
     best = solve(problem, effort=0)
@@ -61,6 +72,7 @@ def _compare_with_optimum(problem: Problem, least: float) -> None:
 
 
 def _as_text(table: dict[str, Any], count: int) -> str:
+    """Lay out the ``count`` cheapest splits, and say how many are left out."""
     cheapest = table["cost"].argsort(kind="stable")[:count]
     columns = [[name.replace("_", " "), *map(figure, table[name][cheapest])] for name in table]
     lines = [

@@ -1,9 +1,14 @@
-"""The sweep command: one problem over a range of one price, of the window, or of machines."""
+"""The sweep command: one problem over a range of one price, of the window, or of machines.
+
+The file is read once. Each value of the varied option gives a problem, and all are solved on all
+cores. The table has a row for each value, with its status, its cost by term, its window, and its
+counts of early, on-time and late jobs.
+"""
 
 import math
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,12 +20,16 @@ from duewindow._cli.wording import in_dates
 from duewindow._errors import InputError
 from duewindow._files.pipeline.calendar import compact_day
 from duewindow._files.problem import build_problem
+from duewindow._model.calendar import Calendar
 from duewindow._model.costs import breakdown_terms
+from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._model.values import number
 from duewindow._report.summary import shown_timing
 from duewindow._report.text import align, figure
+from duewindow._types import Floats
 
+DEFAULT_STEPS = 11  # They cut the range into tenths.
 MAX_STEPS = 100_000
 SAVED = "saved_per_machine"  # since the row before
 NO_DATES = (
@@ -30,9 +39,45 @@ NO_DATES = (
 COUNTS = ("early_jobs", "on_time_jobs", "late_jobs")
 
 
+class _Solved(NamedTuple):
+    """What the solves gave. A value that failed has a row of NaN."""
+
+    numbers: Floats  # by value and column
+    statuses: list[str]
+    failures: list[tuple[float, Exception]]  # each with its value
+
+
 def sweep(options: Namespace) -> int:
     """Solve at each value. A value that fails leaves an empty row, and exit code 1."""
-    output, argument, values = Output(options), SWEEPS[options.vary], _values(options)
+    output = Output(options)
+    values = _values(options)
+    problems, calendar = _problems(options, values)
+    # A lump sum is a term only where it is paid, and a sweep of it may start or end at 0.
+    terms = max(breakdown_terms(problems[0].costs), breakdown_terms(problems[-1].costs), key=len)
+    numbers, statuses, failures = _solve_all(problems, values, terms, options)
+    if len(failures) == values.size:
+        _, first_error = failures[0]
+        raise first_error
+    for value, error in failures:
+        say(f"error at {options.vary} {value:g}: {in_dates(str(error), calendar)}")
+    columns = _columns(terms)
+    table: dict[str, Any] = {"value": values, "status": statuses}
+    for name, column in zip(columns, numbers.T, strict=True):
+        # A column that holds NaN cannot be one of whole numbers.
+        table[name] = column.astype(np.int64) if name in COUNTS and not failures else column
+    if options.vary == "machines":
+        saved = -np.diff(table["objective"]) / np.diff(values)
+        table[SAVED] = np.append(math.nan, saved) + 0.0  # Adding 0 turns -0 into 0.
+        table["value"] = values.astype(np.int64)
+        columns.insert(1, SAVED)
+    with output.drawing(lambda _, ax: _paint(ax, table, terms, options.vary)):
+        output.write_table("Sweep", table, lambda: _as_text(table, columns, options.vary))
+    return 1 if failures else 0
+
+
+def _problems(options: Namespace, values: Floats) -> tuple[list[Problem], Calendar | None]:
+    """Read the file, and return the problem at each value, and the file's calendar."""
+    argument = SWEEPS[options.vary]
     if getattr(options, argument) is not None:
         raise InputError(f"--{options.vary} is both given and varied; drop one")
     varied = {argument.removesuffix("_cost"): f"--vary {options.vary} overrides it"}
@@ -41,40 +86,33 @@ def sweep(options: Namespace) -> int:
     if argument == "window_start" and any(compact_day(v, found.calendar) for v in values):
         raise InputError(NO_DATES)
     problems = [build_problem(found, asked) for asked in requests]
-    if window := problems[0].window or problems[-1].window:  # A price of 0 alone needs none.
+    # A price of 0 alone needs no window, but all rows must be about the same one.
+    if window := problems[0].window or problems[-1].window:
         problems = [p if p.window else p.replace(window=window) for p in problems]
-    # A lump sum is a term only where it is paid, and a sweep of it may start or end at 0.
-    terms = max(breakdown_terms(problems[0].costs), breakdown_terms(problems[-1].costs), key=len)
-    columns = _columns(terms)
-    numbers, statuses = np.full((values.size, len(columns)), math.nan), []
-    failures: list[tuple[float, Exception]] = []
+    return problems, found.calendar
+
+
+def _solve_all(
+    problems: list[Problem], values: Floats, terms: Sequence[str], options: Namespace
+) -> _Solved:
+    """Keep only each result's row, since many whole results may not fit in memory."""
+    solved = _Solved(np.full((values.size, len(_columns(terms))), math.nan), [], [])
     with solving("sweeping", values.size) as progress:
         from duewindow._solvers.many import outcomes
 
         for row, outcome in enumerate(outcomes(problems, None, solver_options(options))):
             if isinstance(outcome, Result):
-                numbers[row] = _row(outcome, terms)
+                solved.numbers[row] = _row(outcome, terms)
+                solved.statuses.append(outcome.status)
             else:
-                failures.append((values[row], outcome))
-            statuses.append(outcome.status if isinstance(outcome, Result) else "failed")
+                solved.failures.append((values[row], outcome))
+                solved.statuses.append("failed")
             progress.advance()
-    if len(failures) == values.size:
-        raise failures[0][1]
-    for value, error in failures:
-        say(f"error at {options.vary} {value:g}: {in_dates(str(error), found.calendar)}")
-    table: dict[str, Any] = {"value": values, "status": statuses}
-    for name, column in zip(columns, numbers.T, strict=True):
-        table[name] = column.astype(np.int64) if name in COUNTS and not failures else column
-    if options.vary == "machines":
-        table[SAVED] = np.append(math.nan, -np.diff(table["objective"]) / np.diff(values)) + 0.0
-        table["value"] = values.astype(np.int64)
-        columns.insert(1, SAVED)
-    with output.drawing(lambda _, ax: _paint(ax, table, terms, options.vary)):
-        output.write_table("Sweep", table, lambda: _as_text(table, columns, options.vary))
-    return 1 if failures else 0
+    return solved
 
 
 def _columns(terms: Sequence[str]) -> list[str]:
+    """Name the numbers that ``_row`` returns."""
     return [
         *("objective", "lower_bound", "gap"),
         *(f"{term}_cost" for term in terms),
@@ -83,17 +121,19 @@ def _columns(terms: Sequence[str]) -> list[str]:
     ]
 
 
-def _values(options: Namespace) -> Any:
+def _values(options: Namespace) -> Floats:
+    """Return the values from --from to --to. Counts of machines are whole, and all differ."""
     if isinstance(options.first, str) or isinstance(options.last, str):
         raise InputError(NO_DATES)
     first, last = number("--from", options.first), number("--to", options.last)
-    is_count, steps = options.vary == "machines", options.steps
+    is_count = options.vary == "machines"
+    steps = options.steps
     if is_count and not (1 <= first < last <= MAX_STEPS and first % 1 == last % 1 == 0):
         raise InputError(
             f"--vary machines needs whole numbers that rise, from 1 to at most {MAX_STEPS:,}"
         )
     if steps is None:
-        steps = int(last - first) + 1 if is_count else 11
+        steps = int(last - first) + 1 if is_count else DEFAULT_STEPS
     if not 2 <= steps <= MAX_STEPS:
         raise InputError(f"--steps must be from 2 to {MAX_STEPS:,}, not {steps}")
     spaced = np.linspace(first, last, steps)
@@ -133,6 +173,7 @@ def _as_text(table: dict[str, Any], names: Sequence[str], label: str) -> str:
 
 
 def _paint(ax: Any, table: dict[str, Any], terms: Sequence[str], label: str) -> None:
+    """Draw the cost by term against the varied value."""
     from duewindow.plot._charts import draw_terms
 
     costs = {term: table[f"{term}_cost"] for term in terms}

@@ -1,4 +1,8 @@
-"""Messages and progress on standard error."""
+"""What a command does with the terminal while it solves: messages, progress and Ctrl-C.
+
+Standard output carries only the result, so that it can be piped. Everything here goes to standard
+error. Either stream may be closed, or be no terminal, and the command must then still work.
+"""
 
 import _thread
 import ctypes
@@ -14,7 +18,10 @@ from duewindow._errors import InputError
 from duewindow._report.text import printable
 
 CLEAR_LINE = "\r\x1b[K"
-GRACE_SECONDS = 2.0
+STDOUT = 1  # its file descriptor
+GRACE_SECONDS = 2.0  # After Ctrl-C, a solver has this long to find a first plan.
+QUIET_SECONDS = 0.3  # A command that is done sooner shows no progress.
+TICK_SECONDS = 0.2  # The time shown moves on this often, even while a solver reports nothing.
 
 
 def say(message: str) -> None:
@@ -32,7 +39,10 @@ def flush_stdout() -> None:
 
 
 class Progress:
-    """A line that shows the stage and the time taken, on a terminal only."""
+    """A line that shows the stage and the time taken, on a terminal only.
+
+    With a ``total`` of steps it is a bar. Off a terminal, every method does nothing.
+    """
 
     def __init__(self, stage: str, total: int | None = None) -> None:
         self._bar: Any = None
@@ -43,7 +53,12 @@ class Progress:
 
             layout = None if total else "{desc} [{elapsed}]"
             self._bar = tqdm(
-                desc=stage, total=total, bar_format=layout, leave=False, delay=0.3, miniters=0
+                desc=stage,
+                total=total,
+                bar_format=layout,
+                leave=False,
+                delay=QUIET_SECONDS,
+                miniters=0,
             )
 
     def __enter__(self) -> "Progress":
@@ -62,15 +77,17 @@ class Progress:
             self._bar.set_description_str(stage, refresh=False)
 
     def advance(self) -> None:
+        """Count one more step as done."""
         if self._bar is not None:
             self._bar.update()
 
     def reach(self, done: int) -> None:
+        """Set how many steps are done in all."""
         if self._bar is not None:
             self._bar.update(done - self._bar.n)
 
     def _tick(self) -> None:
-        while not self._stop.wait(0.2):
+        while not self._stop.wait(TICK_SECONDS):
             self._bar.update(0)
 
 
@@ -97,7 +114,11 @@ def solving(stage: str, total: int | None = None) -> Iterator[Progress]:
 
 @contextmanager
 def ctrl_c_sets(stop: threading.Event, has_plan: threading.Event) -> Iterator[None]:
-    """Turn the first Ctrl-C into a request to stop. A solver with no plan gets a moment for one."""
+    """Turn the first Ctrl-C into a request to stop, by setting ``stop``.
+
+    The solver then returns its best plan. ``KeyboardInterrupt`` is still raised at a second Ctrl-C,
+    or if the caller has not set ``has_plan`` within the grace period.
+    """
 
     def give_up() -> None:
         if not has_plan.is_set():
@@ -111,6 +132,7 @@ def ctrl_c_sets(stop: threading.Event, has_plan: threading.Event) -> Iterator[No
         stop.set()
         grace.start()
 
+    # Only the main thread may set a handler, and one that the host program has set must stay.
     is_ours = threading.current_thread() is threading.main_thread()
     is_ours &= signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if is_ours:
@@ -129,15 +151,19 @@ def ctrl_c_sets(stop: threading.Event, has_plan: threading.Event) -> Iterator[No
 
 @contextmanager
 def _muted_stdout() -> Iterator[None]:
-    """Some HiGHS releases print debugging lines from C, which would corrupt JSON and CSV."""
+    """Discard all that is written to standard output, by Python or by C.
+
+    Some HiGHS releases print debugging lines from C, which would corrupt JSON and CSV.
+    """
     flush_stdout()
-    saved = os.dup(1)
+    saved = os.dup(STDOUT)
     with open(os.devnull, "wb") as nowhere:
-        os.dup2(nowhere.fileno(), 1)
+        os.dup2(nowhere.fileno(), STDOUT)
     try:
         yield
     finally:
-        with suppress(OSError, TypeError, AttributeError):  # Windows has no such handle.
+        # Empty C's own buffers while they still lead nowhere. Windows has no such handle.
+        with suppress(OSError, TypeError, AttributeError):
             ctypes.CDLL(None).fflush(None)
-        os.dup2(saved, 1)
+        os.dup2(saved, STDOUT)
         os.close(saved)

@@ -1,4 +1,7 @@
-"""The trade-off command: what each further sum spent on resources buys."""
+"""The trade-off command: what each further sum spent on resources buys.
+
+It solves the problem under rising budgets, and writes a row for each, and a picture if asked.
+"""
 
 from argparse import Namespace
 
@@ -9,10 +12,15 @@ from duewindow._report.curve import curve_table, curve_text
 
 
 def trade_off(options: Namespace) -> int:
-    output, problem, results = Output(options), read_problem(options), []
+    """Run the command, and return its exit code."""
+    output = Output(options)
+    problem = read_problem(options)
     if problem.goal is not None:
         say("note: the curve sets its own budgets, so the saved goal is left out")
-    with solving("solving under each budget", max(options.steps, 1) + 1) as progress:
+    results = []
+    budgets = max(options.steps, 1) + 1  # One more is the spend of the cheapest plan.
+    with solving("solving under each budget", budgets) as progress:
+        # Solvers load Numba, which is slow, so they are imported only once the input is read.
         from duewindow._solvers.trade_off import along_curve
 
         uncapped = problem.replace(goal=None)

@@ -1,4 +1,11 @@
-"""Price an order that the user brings."""
+"""The public ``evaluate``, which prices an order that the user brings.
+
+This file checks the order, the resources and the machines. The solver that ``solve`` would use
+then finds the best timing for them, and a lower bound that holds for every order.
+
+With several identical machines, solvers take a *route* in place of the order. It lists the jobs
+machine by machine, with a marker after each machine's.
+"""
 
 import reprlib
 from collections.abc import Iterable
@@ -59,7 +66,7 @@ def evaluate_within(
     machine: ArrayLike | None,
     limits: Limits,
 ) -> Result:
-    """Evaluate, with limits on the search for the bound."""
+    """Evaluate, with limits on the search for the bound. The order is always priced in full."""
     check_problem(problem)
     jobs = problem.jobs
     order = _checked_sequence(sequence, len(jobs))
@@ -74,6 +81,8 @@ def evaluate_within(
 
 
 def _route(problem: Problem, order: Indices, machine: ArrayLike) -> Indices:
+    """Check each job's machine. Return the route, or the order if that says it all."""
+    # The column of the jobs is only there to give the length that the machines must have.
     (given, _), names = columns(
         {"machine": machine, "jobs": problem.jobs.resource_cost}, problem.jobs.name
     )
@@ -86,22 +95,23 @@ def _route(problem: Problem, order: Indices, machine: ArrayLike) -> Indices:
     if (bad := (given % 1 != 0) | (given >= problem.machines)).any():
         reason = f"is {given[bad][0]:g}; machines run from 0 to {problem.machines - 1}"
         raise job_error("machine", bad, names, reason)
+    if problem.machines == 1:
+        return order
+    # Machines beyond one for each job are left out, unless the user has named them.
     count = max(int(given.max()) + 1, min(problem.machines, order.size))
-    return order if problem.machines == 1 else route_of(order, given[order].astype(np.int64), count)
+    return route_of(order, given[order].astype(np.int64), count)
 
 
 def _checked_sequence(sequence: Any, n: int) -> Indices:
+    """Return the sequence as an array, if it holds each of the n jobs once."""
     if isinstance(sequence, Iterable) and not hasattr(sequence, "__len__"):
         sequence = list(sequence)
     try:
         given = np.asarray(sequence)
     except (TypeError, ValueError):  # Ragged, or an object that refuses.
         given = np.asarray(None)
-    if (
-        given.ndim != 1
-        or given.dtype.kind not in "iuf"
-        or np.any(getattr(sequence, "_mask", False))
-    ):
+    is_flat_numbers = given.ndim == 1 and given.dtype.kind in "iuf"
+    if not is_flat_numbers or np.any(getattr(sequence, "_mask", False)):  # A masked entry is a gap.
         raise InputError(
             f"sequence must be a flat list of 0-based job indices, not {reprlib.repr(sequence)}; "
             "pass a result's .sequence, or turn names into indices with jobs.name.index(name)"
@@ -119,6 +129,7 @@ def _checked_sequence(sequence: Any, n: int) -> Indices:
 
 
 def _checked_resource(resource: ArrayLike, jobs: AnyJobs) -> Floats:
+    """Return each job's resource. One that passes a bound by mere rounding is moved onto it."""
     (given, most), names = columns(
         {"resource": resource, "max_resource": jobs.max_resource},
         jobs.name,

@@ -1,4 +1,9 @@
-"""Turn a solver's schedule and bound into a result."""
+"""Turn a solver's schedule and bound into a result.
+
+The objective is priced afresh from the schedule, term by term. Whether it is optimal is judged on
+the solver's *net* cost and bound, which leave out the part that no plan can avoid. Beside a
+timestamp that part is so large that the objective's own digits could not show the gap.
+"""
 
 import math
 from typing import Any
@@ -12,7 +17,7 @@ from duewindow._model.result import PROVEN, Limit, Result
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Schedule, Solution
 
-ZERO = bytes(8)  # With a stride of 0, it puts any number of jobs on machine 0.
+MACHINE_ZERO = bytes(8)  # With a stride of 0, it puts any number of jobs on machine 0.
 
 
 def make_result(
@@ -23,15 +28,15 @@ def make_result(
     breakdown = solution.breakdown or _breakdown(problem.costs, schedule)
     objective = objective_of(problem, breakdown)
     unavoidable = min(solution.unavoidable, objective)
-    optimal = solution.cost - solution.bound <= PROVEN * solution.cost
     if solution.certificate is None:  # Nothing is proven but that no cost is negative.
         optimal = objective == 0
-    # A gap too small for the objective's last digit must still show.
-    most = objective if optimal else math.nextafter(objective, 0.0)
-    bound = min(unavoidable + solution.bound, most) if solution.certificate else 0.0
+        bound = 0.0
+    else:
+        optimal = solution.cost - solution.bound <= PROVEN * solution.cost
+        bound = min(unavoidable + solution.bound, _highest_bound(objective, optimal))
     machine = schedule.machine
     if machine is None:
-        machine = np.ndarray(schedule.time.size, np.int64, ZERO, 0, (0,))
+        machine = np.ndarray(schedule.time.size, np.int64, buffer=MACHINE_ZERO, strides=(0,))
     return Result(
         objective=objective,
         lower_bound=bound,
@@ -74,7 +79,7 @@ def with_plan_of(result: Result, other: Result) -> Result:
     # These figures are not net, so their last digit may hide a gap.
     most_gap = objective - result.lower_bound + math.ulp(objective)
     optimal = objective == 0 or most_gap <= PROVEN * (objective - unavoidable)
-    bound = min(result.lower_bound, objective if optimal else math.nextafter(objective, 0.0))
+    bound = min(result.lower_bound, _highest_bound(objective, optimal))
     return other.replace(
         problem=result.problem,
         objective=objective,
@@ -88,11 +93,17 @@ def with_plan_of(result: Result, other: Result) -> Result:
     )
 
 
+def _highest_bound(objective: float, optimal: bool) -> float:
+    """A gap too small for the objective's last digit must still show."""
+    return objective if optimal else math.nextafter(objective, 0.0)
+
+
 def _breakdown(costs: Costs, schedule: Schedule) -> dict[str, float]:
-    is_alone = schedule.machine is None
-    last = float(
-        schedule.completion[schedule.sequence[-1]] if is_alone else schedule.completion.max()
-    )
+    """Return the cost by term. A lump sum is a term only if some job could pay it."""
+    if schedule.machine is None:  # On one machine, the last job ends last.
+        makespan = float(schedule.completion[schedule.sequence[-1]])
+    else:
+        makespan = float(schedule.completion.max())
     terms = {
         "completion": _paid(costs.completion, schedule.completion),
         "earliness": _paid(costs.earliness, schedule.earliness),
@@ -100,7 +111,7 @@ def _breakdown(costs: Costs, schedule: Schedule) -> dict[str, float]:
         "window_start": costs.window_start * schedule.total_start,
         "window_end": costs.window_end * (schedule.total_start + schedule.total_size),
         "window_size": costs.window_size * schedule.total_size,
-        "makespan": costs.makespan * last,
+        "makespan": costs.makespan * makespan,
     }
     for lump, misses in (("early_job", schedule.earliness), ("late_job", schedule.tardiness)):
         if highest(costs, lump):
@@ -110,9 +121,12 @@ def _breakdown(costs: Costs, schedule: Schedule) -> dict[str, float]:
 
 
 def _paid(price: Price, amounts: Any) -> float:
-    if isinstance(price, float):
-        return price and price * float(np.add.reduce(amounts))
-    return float((price * amounts).sum())
+    """Sum price times amount over the jobs. The price is one for all, or one for each."""
+    if not isinstance(price, float):
+        return float((price * amounts).sum())
+    if price == 0:  # This spares a pass over the jobs.
+        return price
+    return price * float(np.add.reduce(amounts))
 
 
 def _limit_reached(solution: Solution, limits: Limits, is_given_order: bool) -> Limit | None:

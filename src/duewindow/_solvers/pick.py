@@ -1,5 +1,9 @@
 """The one place that picks a solver, or words the refusal.
 
+A problem has *features*, such as dates by job or several machines, and each solver lists those
+that it takes. The first solver that takes them all is used. Under a budget or a cost limit, it is
+wrapped in the capped solver.
+
 Solvers know nothing of each other. Where one needs another, it is handed that here. Those that
 a problem does not need are not imported, so that small solves start quickly.
 """
@@ -26,13 +30,19 @@ def pick_solver(problem: Problem, method: str = "auto") -> Solver:
     for takes, make in SOLVERS:
         if features <= takes:
             return _capped(make(), features) if Feature.CAP in features else make()
-    # Blame the first feature without which the problem could be solved, or else the first of all.
+    raise _refusal(features, method)
+
+
+def _refusal(features: set[Feature], method: str) -> InputError:
+    """Blame the first feature without which the problem could be solved, or else the first one."""
     present = [feature for feature in REFUSALS if feature in features]
     curable = (f for f in present if any(features - {f} <= takes for takes, _ in SOLVERS))
     refused = next(curable, present[0])
+    # Name only the features that can clash with it.
     others = features - {refused, Feature.METHOD, Feature.CONVEX, Feature.CAP}
-    others -= set() if refused == Feature.ASSIGNED_WINDOW else ONE_WINDOW
-    raise InputError(REFUSALS[refused].format(method=method, others=" and ".join(sorted(others))))
+    if refused != Feature.ASSIGNED_WINDOW:
+        others -= ONE_WINDOW
+    return InputError(REFUSALS[refused].format(method=method, others=" and ".join(sorted(others))))
 
 
 def _exact_step(problem: Problem, found: Found[Any], limits: Limits) -> Found[Any]:
@@ -73,14 +83,16 @@ def _dedicated() -> Solver:
 
 
 def _capped(inner: Solver, features: set[Feature]) -> Solver:
-    from duewindow._solvers.capped.solver import Capped
+    """Wrap a solver for the total cost. For one window on one machine, add the exact steps."""
+    from duewindow._solvers.capped.solver import Capped, ExactStep
 
     assert isinstance(inner, SumSolver)
     if features & {Feature.DATES, Feature.MACHINES, Feature.OWN_MACHINES}:
         return Capped(inner)
+    from duewindow._solvers.zones.enumeration import MOST_JOBS
     from duewindow._solvers.zones.solver import best_capped_plan, close_capped_gap
 
-    return Capped(inner, best_capped_plan, close_capped_gap)
+    return Capped(inner, best_capped_plan, ExactStep(close_capped_gap, MOST_JOBS))
 
 
 # The fastest comes first.
@@ -92,6 +104,7 @@ SOLVERS: list[tuple[set[Feature], Callable[[], Solver]]] = [
     (timeline.TAKES, _timeline),
     (timeline.DEDICATED_TAKES, _dedicated),
 ]
+# In the order in which they are blamed.
 REFUSALS = {
     Feature.METHOD: "method {method!r} needs position weights; a problem with {others} "
     "needs no assignment to them, so use 'auto'",

@@ -1,4 +1,11 @@
-"""The public ``solve``."""
+"""The public ``solve``.
+
+It checks the options, starts the clock, and runs the solver that ``pick.py`` chooses.
+``outcome.py`` then turns that solver's schedule and bound into a result.
+
+Solvers work with *net* costs, which leave out the part of the objective that no plan can avoid.
+The user's ``progress`` function gets whole costs, so that part is added back here.
+"""
 
 import math
 from collections.abc import Callable
@@ -15,7 +22,10 @@ from duewindow._solvers.shared.limits import TIME_LIMIT, Limits, make_limits
 Method = Literal["auto", "hungarian", "flow", "paper"]
 METHODS = get_args(Method)
 Progress = Callable[[float, float], object]
-ROUNDING = 1e-13
+
+REPORT_MARGIN = 1e-13
+"""A reported cost is raised by this share, and a bound lowered. The result's own figures are
+summed in another way, and must still be the best of all."""
 
 
 def solve(
@@ -44,7 +54,7 @@ def solve(
         where jobs have their own prices, or the goal is min-max.
     time_limit
         Seconds after which the best schedule so far is returned, or ``None``. Compiling is
-        not counted.
+        not counted. A solve may overrun by the time of its first plan, which is what 0 gives.
     gap_tolerance
         The gap at which to stop, relative to the cost less the part that no plan can avoid.
     effort
@@ -71,7 +81,7 @@ def solve_within(
     solver = pick_solver(problem, method)
     if progress is not None:
         limits = limits._replace(report=_improvements(progress, solver.unavoidable(problem)))
-    with for_jobs(len(problem.jobs)):
+    with for_jobs(len(problem.jobs)):  # For a few jobs, kernels run without being compiled.
         result = make_result(problem, solver.solve(problem, method, limits), limits)
     if progress is not None:
         progress(result.objective, result.lower_bound)
@@ -82,14 +92,15 @@ def _improvements(progress: Progress, unavoidable: float) -> Progress:
     """Restate a solver's net figures, and pass on those that are better than the last."""
     if not callable(progress):
         raise InputError(f"progress must be a function, not {type(progress).__name__}")
-    best = [math.inf, 0.0]
+    best_cost, best_bound = math.inf, 0.0
 
     def report(cost: float, bound: float) -> None:
-        # Leave room for rounding, so that the result's own figures are the best of all.
-        cost = min(float(unavoidable + cost) * (1 + ROUNDING), best[0])
-        bound = min(max(float(unavoidable + bound) * (1 - ROUNDING), best[1]), cost)
-        if [cost, bound] != best:
-            best[:] = cost, bound
+        nonlocal best_cost, best_bound
+        cost = min(float(unavoidable + cost) * (1 + REPORT_MARGIN), best_cost)
+        bound = max(float(unavoidable + bound) * (1 - REPORT_MARGIN), best_bound)
+        bound = min(bound, cost)
+        if cost != best_cost or bound != best_bound:
+            best_cost, best_bound = cost, bound
             progress(cost, bound)
 
     return report

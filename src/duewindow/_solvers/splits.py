@@ -1,4 +1,15 @@
-"""The cost of every (k, m) split of the paper's Lemma 3."""
+"""The public ``split_costs``: the least cost of every split of the jobs around the window.
+
+In the *split* (k, m), the k-th job ends as the window opens, and m more jobs end inside it. The
+paper's Lemma 3 shows that the cost is then a sum over the positions, of a weight times the time of
+the job in that position. So each split is one assignment of the jobs to n weights.
+
+Neighbouring splits differ in one weight. A *chain* takes the splits in such an order, and updates
+the assignment by one shortest path each time. The splits are cut into tasks for all cores, and a
+task works out its weights in batches that bound the memory.
+
+The prices are α for completion, β for earliness, γ for tardiness and θ for the makespan.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -20,7 +31,8 @@ from duewindow._solvers.positions.weights import Lines, fill_split_weights
 from duewindow._threads import on_all_cores
 from duewindow._types import Floats, Indices
 
-MAX_SPLIT_JOBS = 1000
+MAX_SPLIT_JOBS = 1000  # They have half a million splits.
+FLOAT_BYTES = 8
 MATRIX_BYTES = 1 << 22  # For each thread; one matrix if that is larger.
 WEIGHT_BYTES = 1 << 19  # For each thread; the weights of one split if that is larger.
 CHAIN_LENGTH = 6  # Splits for each job. Starting a chain costs about as much as n/2 splits.
@@ -50,18 +62,26 @@ def split_costs(problem: Problem, method: Literal["auto", "flow", "hungarian"] =
 def split_table(
     problem: Problem, method: str, report: Callable[[int, int], None] = lambda done, total: None
 ) -> Floats:
-    """Do the same, and often ``report`` the splits done and their total, on this thread."""
+    """Return :func:`split_costs`, and often ``report`` the splits done and their total.
+
+    The reports come on the calling thread.
+    """
     line = line_of(_checked_jobs(problem, method))
     n = line.cost.size
     shape, constant = _lemma_three(shared_prices_of(problem))
     early, on_time = _neighbouring_splits(n)
-    table, done = np.full((n + 1, n + 1), np.nan), []
+    table = np.full((n + 1, n + 1), np.nan)
+    done: list[int] = []  # the size of each finished task; threads may append at once
     by_matrix = method == "hungarian"
-    batch = max(1, MATRIX_BYTES // (8 * n * n) if by_matrix else WEIGHT_BYTES // (8 * n))
-    # Tasks do not depend on the number of cores, so neither does any digit of the table.
-    task = batch if by_matrix else CHAIN_LENGTH * n
+    # Both sizes count splits. They do not depend on the cores, so no digit of the table does.
+    if by_matrix:
+        batch = task = max(1, MATRIX_BYTES // (FLOAT_BYTES * n * n))
+    else:
+        batch = max(1, WEIGHT_BYTES // (FLOAT_BYTES * n))
+        task = CHAIN_LENGTH * n
 
     def fill(first: int) -> None:
+        """Do the task that begins at this split."""
         costs_of = partial(costs_by_matrix, line) if by_matrix else Chain(line).costs
         stop = min(first + task, early.size)
         for begin in range(first, stop, batch):
@@ -77,10 +97,12 @@ def split_table(
 
 
 def _checked_jobs(problem: Problem, method: str) -> Jobs:
+    """Return the jobs, if the lemma holds for the problem and its table is not too large."""
     check_problem(problem)
     if not isinstance(method, str) or method not in ("auto", "flow", "hungarian"):
         raise InputError(f"method must be 'auto', 'flow' or 'hungarian', not {method!r}")
-    jobs, window, n = problem.jobs, problem.window, len(problem.jobs)
+    jobs, window = problem.jobs, problem.window
+    n = len(jobs)
     if not (isinstance(jobs, Jobs) and isinstance(window, CommonWindow) and window.size is None):
         raise InputError("split_costs needs linear Jobs and a CommonWindow whose size is chosen")
     if uses_machines(problem.machines):
@@ -99,15 +121,23 @@ def _checked_jobs(problem: Problem, method: str) -> Jobs:
 
 def _neighbouring_splits(n: int) -> tuple[Indices, Indices]:
     """List every (k, m), row by row and to and fro, so that each step changes one weight."""
-    rows = [np.arange(n - k + 1, dtype=np.int64)[:: -1 if k % 2 else 1] for k in range(n + 1)]
+    rows = [np.arange(n - k + 1, dtype=np.int64) for k in range(n + 1)]
+    rows[1::2] = [row[::-1] for row in rows[1::2]]
     early = np.repeat(np.arange(n + 1, dtype=np.int64), [row.size for row in rows])
     return early, np.concatenate(rows)
 
 
 def _lemma_three(shared: SharedPrices) -> tuple[Lines, float]:
-    """Return the three weights and the constant. Early weights are negative when α > β."""
+    """Return the weights of early, on-time and late positions, as lines, and the constant cost.
+
+    A time unit more in an early position makes the jobs before it start sooner, at β − α each.
+    So early weights are negative when α > β. A time unit more in any other position delays the
+    jobs from there on, at α each, and the makespan. It also widens the window if it lies inside,
+    or else costs γ for each job that it delays.
+    """
     alpha, gamma = shared.completion, shared.tardiness
-    own = alpha + shared.prices.makespan
+    own = alpha + shared.prices.makespan  # for delaying a position's own job, and the makespan
+    # The price of moving the window and all jobs a time unit later.
     shift = alpha * shared.n + shared.prices.makespan + shared.prices.start_price
     shape = Lines(
         early=shift if shared.start is None else 0.0,

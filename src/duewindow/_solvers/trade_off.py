@@ -1,4 +1,9 @@
-"""The curve of what each further sum spent on resources buys."""
+"""The public ``trade_off``: the curve of what each further sum spent on resources buys.
+
+The problem is solved once for the cheapest total, and then under a series of rising budgets. A
+plan within one budget is within all higher ones too. So where a search ends with a worse plan than
+one that is already known, the known plan takes its place, and the curve never rises.
+"""
 
 import math
 from collections.abc import Iterator
@@ -19,9 +24,9 @@ from duewindow._solvers.outcome import objective_of, with_plan_of
 from duewindow._solvers.shared.limits import TIME_LIMIT, Limits, make_limits
 from duewindow._solvers.solve import Method, solve, solve_within
 
-MOST_STEPS = 10_000
+MOST_STEPS = 10_000  # budgets, each of which is a whole solve
 NEARLY_FREE = 1e-7  # a scale of the resource prices at which all that helps is bought
-OPEN_RANGE = 3  # Where resources have no upper bound, budgets go this far past the best.
+OPEN_RANGE = 3  # Where resources have no upper bound, budgets go to this many times the best spend.
 
 
 def trade_off(
@@ -53,23 +58,25 @@ def trade_off(
 
 
 def along_curve(problem: Problem, steps: int, options: dict[str, Any]) -> Iterator[Result]:
-    """Yield the results as they come."""
+    """Yield the results as they come. ``options`` are the keyword arguments of ``solve``."""
     check_problem(problem)
     if problem.goal is not None:
         raise InputError("trade_off sets its own budgets; pass the problem with goal=None")
     if not isinstance(steps, Integral) or not 2 <= steps <= MOST_STEPS:
         raise InputError(f"steps must be a whole number from 2 to {MOST_STEPS:,}, not {steps!r}")
     cheapest = solve(problem, **options)
-    known, jobs = [cheapest], problem.jobs
+    known = [cheapest]
+    jobs = problem.jobs
     least = float((jobs.resource_cost * least_resource(jobs)).sum())
-    if problem.deadline is not None:  # Deadlines can force some spending.
+    if problem.deadline is not None:  # Deadlines can force some spending. Find the least.
         frugal = solve(problem.replace(costs=Costs()), **options)
         known.append(_priced(problem, frugal, Limits(deadline=-math.inf)))  # It needs no bound.
         least = min(plan.breakdown["resource"] for plan in known)
     for amount in _budgets(problem, least, cheapest.breakdown["resource"], steps, options):
         rivals = [plan for plan in known if plan.breakdown["resource"] <= amount]
-        known = [cheapest, _best_within(problem.replace(goal=Budget(amount)), rivals, options)]
-        yield known[-1]
+        result = _best_within(problem.replace(goal=Budget(amount)), rivals, options)
+        known = [cheapest, result]
+        yield result
 
 
 def _best_within(capped: Problem, rivals: list[Result], options: dict[str, Any]) -> Result:
@@ -103,13 +110,19 @@ def _priced(problem: Problem, plan: Result, limits: Limits) -> Result:
 def _budgets(
     problem: Problem, least: float, best: float, steps: int, options: dict[str, Any]
 ) -> list[float]:
+    """Space budgets from the ``least`` spend to the most that helps, and add the ``best`` one.
+
+    The best spend is that of the cheapest total.
+    """
     jobs = problem.jobs
     if jobs.max_resource.max() == math.inf:
         most = least + OPEN_RANGE * (best - least)
     else:
         fastest = solve(scaled(problem, NEARLY_FREE), **options)
         most = max(float((jobs.resource_cost * fastest.resource).sum()), best)
-    spaced = np.linspace(least, most, steps + can_last_forever(jobs))[-steps:]
-    return sorted(
-        {best, *(b for b in spaced.tolist() if not math.isclose(b, best, rel_tol=PROVEN))}
-    )
+    if can_last_forever(jobs):  # The least budget would leave some job with no end.
+        spaced = np.linspace(least, most, steps + 1)[1:]
+    else:
+        spaced = np.linspace(least, most, steps)
+    others = [each for each in spaced.tolist() if not math.isclose(each, best, rel_tol=PROVEN)]
+    return sorted({best, *others})

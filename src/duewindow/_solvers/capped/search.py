@@ -1,4 +1,16 @@
-"""The best plan within the cap and the best bound so far, and the steps that improve them."""
+"""The best plan within the cap and the best bound so far, and the steps that improve them.
+
+Call the cost of the resources R, and the rest of the net cost F. A budget U caps R, and F is
+minimised. A cost limit K caps F, and R is minimised. A plan's *miss* is by how much it passes the
+cap, and is negative within it.
+
+Bounds come from an inner solver for the total cost, with every resource price multiplied by a
+*scale* λ. If it proves F + λ·R ≥ B, then F ≥ B − λ·U, or R ≥ (B − K)/λ. Its plan is a *point*.
+
+Points seldom meet the cap exactly, so better plans are made from them in two ways. One settles the
+resources and solves the *rigid* problem that is left for an order. The other keeps an order and
+*fits* the best resources to it. ``offer`` holds every plan to the cap, so neither must be exact.
+"""
 
 import math
 from collections.abc import Callable
@@ -12,6 +24,7 @@ from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.internal import decimal_times, least_resource, times_with
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
+from duewindow._solvers.capped import tuning
 from duewindow._solvers.capped.curve import Bracket, Point, scaled, search_scale, with_resource
 from duewindow._solvers.capped.filling import fillings, interpolated
 from duewindow._solvers.shared.aim import Aim
@@ -22,16 +35,14 @@ from duewindow._solvers.shared.tolerances import FIXED_ORDER_GAP, INPUT_ROUNDING
 from duewindow._solvers.shared.total import Candidate, Found, SumSolver
 from duewindow._types import Floats, Indices
 
-FITTED_JOBS = 50_000  # Up to this many, an order gets its very best resources under the cap.
-PROBES = (3, 12)  # More points are taken about this many jobs' jumps to each side of the cap.
-KEPT_POINTS = 8
-
 FitLinear = Callable[[Problem, Indices, Aim, Limits], Candidate]
 """Gives an order of linear jobs its best resources under the cap."""
 
 
 class CapSearch(Incumbent[Candidate]):
-    least: Candidate  # the nearest to the cap of those beyond it
+    """One search under a cap. Its ``cost`` and ``bound`` are of what the goal minimises."""
+
+    nearest_miss: Candidate  # the nearest to the cap of the plans beyond it
 
     def __init__(
         self,
@@ -41,44 +52,68 @@ class CapSearch(Incumbent[Candidate]):
         method: str,
         limits: Limits,
     ) -> None:
-        self.inner, self.fit_linear = inner, fit_linear
-        self.problem, self.method = problem, method
-        self.jobs, self.n, goal = problem.jobs, len(problem.jobs), problem.goal
-        self.unavoidable = inner.unavoidable(problem)
+        goal = problem.goal
         assert isinstance(goal, Budget | CostLimit)
-        self.cap, self.name = goal.amount, "none"
+        self.inner = inner
+        self.fit_linear = fit_linear
+        self.problem = problem
+        self.jobs = problem.jobs
+        self.n = len(problem.jobs)
+        self.method = method  # as the user asked for it
+        self.engine = "none"  # the method that the inner solver last used
+        self.cap = goal.amount
+        self.unavoidable = inner.unavoidable(problem)
         if isinstance(goal, Budget):
             aim = Aim(budget=goal.amount)
         else:
-            aim = Aim(None, goal.amount - self.unavoidable, SUM_NOISE * goal.amount)
+            aim = Aim(limit=goal.amount - self.unavoidable, limit_noise=SUM_NOISE * goal.amount)
         super().__init__(limits, aim)
-        self.points: list[Point] = []
-        self.overrun, self.solves = math.inf, 0
+        self.points: list[Point] = []  # the nearest to the cap come first
+        self.least_miss = math.inf  # that of ``nearest_miss``
+        self.solves = 0
+
+    def has_plan(self) -> bool:
+        return self.cost < math.inf
 
     def finished(self) -> bool:
-        return self.cost < math.inf and super().finished()
+        """Even with the time up, a search needs a plan within the cap."""
+        return self.has_plan() and super().finished()
+
+    def meets_cap(self, plan: Candidate) -> bool:
+        return self.aim.score(plan) < math.inf
 
     def miss(self, plan: Candidate) -> float:
         return self.aim.overrun(plan.timing_cost, plan.spend)
 
+    def share_to_cap(self, within: Candidate, beyond: Candidate) -> float:
+        """Return how far along the line from one plan to the other the cap lies, as a share."""
+        return self.miss(within) / (self.miss(within) - self.miss(beyond))
+
     def offer(self, plan: Candidate) -> bool:
+        """Keep the best plan within the cap, with ties going to the lower total cost."""
         score = self.aim.score(plan)
         if score == self.cost < math.inf and plan.cost < self.plan.cost:
             self.plan = plan
-        elif score == math.inf and self.miss(plan) < self.overrun:
-            self.overrun, self.least = self.miss(plan), plan
+        elif score == math.inf and self.miss(plan) < self.least_miss:
+            self.least_miss, self.nearest_miss = self.miss(plan), plan
         return super().offer(plan)
 
-    def solve_inner(self, problem: Problem, effort: float) -> Found[Candidate]:
+    def solve_inner(self, problem: Problem, effort: float = 0.0) -> Found[Candidate]:
+        """Solve a problem of the total cost, by default with no exact step."""
         self.solves += 1
-        limits = self.limits._replace(gap=self.limits.gap / 8, effort=effort, report=None)
+        gap = self.limits.gap / tuning.INNER_GAP_DIVISOR
+        limits = self.limits._replace(gap=gap, effort=effort, report=None)
         return self.inner.search(problem, self.method, limits)
 
     def capped_bound(self, total: float, scale: float, found: Found[Candidate]) -> float:
-        """Turn a bound on F + scale·R into one under the cap, less what rounding may have added."""
+        """Turn a bound on F + scale·R into one under the cap, less what rounding may have added.
+
+        ``total`` is that bound, and ``found`` the solve behind it. Under a cost limit the division
+        by the scale magnifies all rounding, so the verifier forgives none, and all is taken off.
+        """
         if self.aim.limit is None:
             return total - scale * self.cap - SUM_NOISE * scale * self.cap
-        # A sum's rounding grows like √n, and each time is off by a share of the total work.
+        # A sum's rounding grows like √n, and is about `SUM_NOISE` for a hundred terms.
         summing = total * math.sqrt(self.n) / 10
         noise = self.aim.limit_noise + SUM_NOISE * summing
         noise += self.inner.bound_noise(self.problem, found)
@@ -87,40 +122,52 @@ class CapSearch(Incumbent[Candidate]):
     def plan_at(self, scale: float, effort: float = 0.0) -> Candidate:
         """Solve at one scale, and keep its plan and its bound if they are the best so far."""
         found = self.solve_inner(scaled(self.problem, scale), effort)
-        plan, self.name = with_resource(found.plan, self.jobs, found.plan.resource), found.method
+        self.engine = found.method
         bound = self.capped_bound(found.bound, scale, found)
         proof = found.certificate
+        # The verifier cannot recompute a bound that rests on HiGHS.
         if bound > self.bound and proof is not None and proof.highs_bound is None:
             self.bound = bound
             self.certificate = proof.replace(data=(proof.data or {}) | {"scale": np.array([scale])})
+        plan = with_resource(found.plan, self.jobs, found.plan.resource)
         self.offer(plan)
-        self.points = sorted(
-            [*self.points, Point(scale, plan)], key=lambda p: abs(self.miss(p.plan))
-        )[:KEPT_POINTS]
+        self.points.append(Point(scale, plan))
+        self.points.sort(key=self._distance_to_cap)
+        del self.points[tuning.KEPT_POINTS :]
         return plan
+
+    def _distance_to_cap(self, point: Point) -> float:
+        return abs(self.miss(point.plan))
 
     def fill(self, within: Point, beyond: Point) -> None:
         """Offer plans that use the room which the point within the cap leaves."""
-        if not isinstance(self.jobs, Jobs):
-            for point in (within, beyond):
-                if not self.finished():
-                    self.offer(self.combination(Bracket(within, beyond), point.plan.sequence))
-                    self.offer_fitted(point.plan.sequence)
+        if isinstance(self.jobs, Jobs):
+            self._fill_linear(within, beyond)
             return
-        if self.n <= FITTED_JOBS:
+        # Convex jobs move smoothly with the scale, so a mix of the two points is good.
+        for point in (within, beyond):
+            if not self.finished():
+                self.offer(self.combination(Bracket(within, beyond), point.plan.sequence))
+                self.offer_fitted(point.plan.sequence)
+
+    def _fill_linear(self, within: Point, beyond: Point) -> None:
+        """Start from the point nearer to the cap, and switch jobs between their extreme times."""
+        if self.n <= tuning.FITTED_JOBS:
             self.probe(within)
-        base = min(within, beyond, key=lambda point: abs(self.miss(point.plan)))
-        others, limited = [within, beyond, *self.points], self.aim.limit is not None
-        extra = -self.miss(base.plan)
-        if limited:
-            extra = -extra / base.scale
-            if self.n > FITTED_JOBS:  # No fit follows, so spend a little more to be sure.
-                extra += self.limits.gap / 4 * base.plan.spend
-        for resource in fillings(base, others, self.jobs.resource_cost, extra, at_least=limited):
+        base = min(within, beyond, key=self._distance_to_cap)
+        others = [within, beyond, *self.points]
+        is_limit = self.aim.limit is not None
+        if is_limit:  # Near this point, spending 1 more lowers F by about the scale.
+            extra = self.miss(base.plan) / base.scale
+            if self.n > tuning.FITTED_JOBS:  # No fit follows, so spend a little more to be sure.
+                extra += self.limits.gap / tuning.OVERSPEND_DIVISOR * base.plan.spend
+        else:
+            extra = -self.miss(base.plan)
+        for resource in fillings(base, others, self.jobs.resource_cost, extra, at_least=is_limit):
             if self.finished():
                 return
             with suppress(DeadlineError):  # These resources may be too few.
-                found = self.solve_inner(self.rigid(resource), 0.0)
+                found = self.solve_inner(self.rigid(resource))
                 self.offer_rigid(found.plan, resource)
                 self.offer_fitted(found.plan.sequence)
         for point in (within, beyond):
@@ -138,17 +185,21 @@ class CapSearch(Incumbent[Candidate]):
         share = max(self.cap - needed, 0.0) / (plan.spend - needed)
         resource = interpolated(least, plan.resource, share)
         with suppress(DeadlineError):  # These resources may be too few.
-            self.offer_rigid(self.solve_inner(self.rigid(resource), 0.0).plan, resource)
+            self.offer_rigid(self.solve_inner(self.rigid(resource)).plan, resource)
 
     def probe(self, near: Point) -> None:
-        """Learn which jobs are next to jump, on both sides."""
-        for jumps in PROBES if self.n > PROBES[-1] else ():
-            for factor in (1 + 4 * jumps / self.n, 1 / (1 + 4 * jumps / self.n)):
+        """Take points close by on both sides, to learn which jobs are the next to change time."""
+        if self.n <= max(tuning.PROBE_JUMPS):
+            return
+        for jumps in tuning.PROBE_JUMPS:
+            step = 1 + tuning.SCALE_PER_JUMP * jumps / self.n
+            for factor in (step, 1 / step):
                 if not self.finished():
                     self.plan_at(near.scale * factor)
 
     def offer_fitted(self, sequence: Indices) -> None:
-        if self.n <= FITTED_JOBS and not self.finished():
+        """Offer an order with its best resources, if the jobs are few enough and time allows."""
+        if self.n <= tuning.FITTED_JOBS and not self.finished():
             with suppress(TimeoutError):
                 self.offer(self.fit(sequence))
 
@@ -166,31 +217,39 @@ class CapSearch(Incumbent[Candidate]):
 
     def reach(self, sequence: Indices) -> Candidate:
         """Fit an order. Where that misses a cost limit, try all the resources too."""
-        plan, most = self.fit(sequence), self.jobs.max_resource
-        if self.aim.score(plan) < math.inf or self.aim.limit is None or np.isinf(most).any():
+        plan = self.fit(sequence)
+        most = self.jobs.max_resource
+        if self.meets_cap(plan) or self.aim.limit is None or np.isinf(most).any():
             return plan
         fastest = self.inner.arrange(self.problem, sequence, most, self.limits)
         return min(plan, fastest, key=self.aim.rank)
 
     def combination(self, bracket: Bracket, sequence: Indices) -> Candidate:
-        """Mix two points' resources to meet the cap. For one order, F is convex in them."""
-        plans = [point.plan for point in bracket if point is not None]
-        if len(plans) == 2 and not self.limits.out_of_time():
-            share = self.miss(plans[0]) / (self.miss(plans[0]) - self.miss(plans[1]))
-            resource = interpolated(plans[0].resource, plans[1].resource, share)
-            # A deadline can be missed by rounding, or because the orders differ.
-            with suppress(DeadlineError, TimeoutError):
-                plans[1] = self.inner.arrange(self.problem, sequence, resource, self.limits)
-        return min(plans, key=self.aim.score)
+        """Mix two points' resources to meet the cap, and run them in this order.
+
+        For one order F is convex in the resources, and R is linear. So if both points have that
+        order, the mix costs no more than the line between them. The point within is the fallback.
+        """
+        if bracket.within is None or bracket.beyond is None:
+            return next(point.plan for point in bracket if point is not None)
+        within, beyond = bracket.within.plan, bracket.beyond.plan
+        if self.limits.out_of_time():
+            return within
+        resource = interpolated(within.resource, beyond.resource, self.share_to_cap(within, beyond))
+        try:
+            mixed: Candidate = self.inner.arrange(self.problem, sequence, resource, self.limits)
+        except (DeadlineError, TimeoutError):  # Rounding, or another order, can miss a deadline.
+            return within
+        return min(within, mixed, key=self.aim.score)
 
     def solution(self, plan: Candidate) -> Solution:
         """Restate a plan's cost as what the goal minimises."""
         unavoidable = self.unavoidable if self.aim.limit is None else 0.0
-        score, found = self.aim.score(plan), self.found(self.name)
+        score = self.aim.score(plan)
         # A plan may pass the cap by rounding, and so undercut the bound.
-        bound = min(found.bound, score)
+        bound = min(max(self.bound, 0.0), score)
         schedule = plan.schedule(self.problem)
-        return Solution(schedule, score, bound, unavoidable, found.certificate, found.method)
+        return Solution(schedule, score, bound, unavoidable, self.certificate, self.engine)
 
     def fastest(self) -> Problem:
         """Return the problem of F alone, with every job at its shortest time.
@@ -201,7 +260,10 @@ class CapSearch(Incumbent[Candidate]):
 
     def rigid(self, resource: Floats) -> Problem:
         """Return the problem of F alone, with these resources settled."""
-        time = (times_with if self.fit_linear else decimal_times)(self.jobs, resource)
+        # The times must be rounded as the inner solver rounds them. Only the solvers of one window
+        # on one machine come with a `fit_linear`.
+        times_of = times_with if self.fit_linear else decimal_times
+        time = times_of(self.jobs, resource)
         return self.problem.replace(jobs=Jobs(time), goal=None)
 
     def rules_out(self, bound: float) -> bool:
@@ -210,9 +272,13 @@ class CapSearch(Incumbent[Candidate]):
         return limit is not None and bound > limit + INPUT_ROUNDING * limit + self.aim.limit_noise
 
     def refusal(self, nearest: Candidate, how: str = "", *, proven: bool) -> InputError:
-        """Word the failure to meet the cap. Only a bound can put it out of reach."""
+        """Word the failure to meet the cap. Only a bound can put it out of reach.
+
+        ``nearest`` is the plan that came nearest, and ``how`` names what the user had fixed.
+        """
         if self.aim.limit is None:
-            what, found = "budget", f"the resources cost {nearest.spend:.12g}"
+            what = "budget"
+            found = f"the resources cost {nearest.spend:.12g}"
         else:
             cost = self.unavoidable + nearest.timing_cost
             what = "cost limit"

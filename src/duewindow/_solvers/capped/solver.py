@@ -1,6 +1,18 @@
-"""From the points of the curve to a plan within the cap, and a bound."""
+"""The steps of the solver for a budget or a cost limit, in order.
 
-import math
+Call the cost of the resources R, and the rest of the net cost F. One of them is capped, and the
+other is minimised. An inner solver minimises F + λ·R, where the *scale* λ multiplies all resource
+prices. Each such solve gives a plan, called a *point*, and a lower bound under the cap.
+
+1. Search λ until two points lie close to the cap, one within it and one beyond.
+2. If no point is within it, look for any plan that is, or refuse the cap.
+3. Fill the room that the point within leaves, with resources between those of the two.
+4. Narrow the gap: list the orders of a few jobs, branch, or solve once with the full effort.
+
+Every step only offers plans and bounds to a :class:`CapSearch`, which keeps the best. So each may
+be cut short. If the time is up before any plan meets the cap, one further solve supplies one.
+"""
+
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -13,25 +25,33 @@ from duewindow._model.goals import Budget
 from duewindow._model.jobs import Jobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
+from duewindow._solvers.capped import tuning
 from duewindow._solvers.capped.branching import branch
-from duewindow._solvers.capped.curve import search_scale
-from duewindow._solvers.capped.search import FITTED_JOBS, CapSearch, FitLinear
+from duewindow._solvers.capped.curve import Bracket, search_scale
+from duewindow._solvers.capped.search import CapSearch, FitLinear
 from duewindow._solvers.shared.aim import Aim
-from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.limits import UNTIMED, Limits
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.total import Candidate, Found, SumSolver
 from duewindow._types import Floats, Indices
 
-ENUMERATED_JOBS = 12
+EXHAUSTIVE_PROOFS = ("orders", "subsets")  # More effort cannot raise a bound of these kinds.
+
+
+class ExactStep(NamedTuple):
+    """A way to list the orders of a few linear jobs under the cap itself, with no scale."""
+
+    run: Callable[[Problem, Found[Any], Limits, Aim], Found[Any]]  # improves on what was found
+    most_jobs: int
 
 
 class Capped(NamedTuple):
     """The solver for a cap on one part of the cost."""
 
-    inner: SumSolver[Any]
+    inner: SumSolver[Any]  # for the total cost
     # These two need one window on one machine.
     fit_linear: FitLinear | None = None
-    exact_step: Callable[[Problem, Found[Any], Limits, Aim], Found[Any]] | None = None
+    exact_step: ExactStep | None = None
 
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
         search = CapSearch(self.inner, self.fit_linear, problem, method, limits)
@@ -41,15 +61,16 @@ class Capped(NamedTuple):
     def evaluate(
         self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits
     ) -> Solution:
-        search = CapSearch(self.inner, self.fit_linear, problem, "auto", Limits())
+        """Price the order with no limits, and then search within them, for the bound alone."""
+        search = CapSearch(self.inner, self.fit_linear, problem, "auto", UNTIMED)
         if resource is None:
             plan = search.reach(sequence)
-            if search.aim.score(plan) == math.inf:
+            if not search.meets_cap(plan):
                 least = self.inner.arrange(search.fastest(), sequence, np.zeros(search.n)).cost
                 raise search.refusal(plan, " with this order", proven=search.rules_out(least))
         else:
             plan = self.inner.arrange(problem, sequence, resource)
-            if search.aim.score(plan) == math.inf:
+            if not search.meets_cap(plan):
                 raise search.refusal(plan, " with this order and these resources", proven=True)
         search.offer(plan)
         search.limits = limits
@@ -60,59 +81,75 @@ class Capped(NamedTuple):
         return search.solution(plan)
 
     def unavoidable(self, problem: Problem) -> float:
+        """Under a cost limit the objective is R, of which no part is set aside."""
         return self.inner.unavoidable(problem) if isinstance(problem.goal, Budget) else 0.0
 
     def _run(self, search: CapSearch) -> None:
-        aim, limits, linear = search.aim, search.limits, isinstance(search.jobs, Jobs)
-        if search.n <= ENUMERATED_JOBS and limits.effort and self._enumerate_first(search):
+        """Leave a plan within the cap and a bound in the search, or raise ``InputError``."""
+        if self._enumerate_first(search):
             return
-        precision = limits.gap / 100
-        if linear and search.n >= 100:  # Whole jobs leave a gap of about 1/n² anyway.
-            precision = max(limits.gap / 8, 0.01 / search.n**2)
-        has_hurried = False
-
-        def plan_at(scale: float) -> Candidate:
-            nonlocal has_hurried
-            plan = search.plan_at(scale)
-            if search.cost == math.inf and not has_hurried and limits.out_of_time():
-                has_hurried = True
-                self._hurry(search)
-            return plan
-
-        within, beyond = search_scale(aim, plan_at, precision, search.finished)
-        if search.cost == math.inf:
+        within, beyond = self._bracket_the_cap(search)
+        if not search.has_plan():
             self._seek_any_plan(search)
         if within and beyond and not search.finished():
             search.fill(within, beyond)
-        if not search.finished() and limits.effort:
+        if not search.finished() and search.limits.effort:
             self._narrow_gap(search)
 
-    def _hurry(self, search: CapSearch) -> None:
-        """The time is up, and no plan meets the cap. Get one by a single further solve."""
-        if search.aim.budget is not None:
-            search.cut_to_budget(search.least)
-        elif np.isfinite(search.jobs.max_resource).all():
-            self._seek_any_plan(search)
-
     def _enumerate_first(self, search: CapSearch) -> bool:
-        """With prices by job, each point of the curve takes longer than the exact step does."""
-        if not self.exact_step or job_independent(search.problem.costs) is not None:
+        """Begin with the exact step where that pays, and tell whether the search is over.
+
+        It pays for a few jobs with their own prices. Each point would then take longer than it.
+        """
+        step, problem = self.exact_step, search.problem
+        if step is None or search.n > step.most_jobs or not search.limits.effort:
+            return False
+        if job_independent(problem.costs) is not None:
             return False
         search.offer(search.reach(np.arange(search.n)))
-        if search.cost == math.inf:
+        if not search.has_plan():
             self._seek_any_plan(search)
-        found = self.exact_step(search.problem, search.found("zones"), search.limits, search.aim)
+        found = step.run(problem, search.found("zones"), search.limits, search.aim)
         search.offer(found.plan)
         if found.certificate is None:  # Even a net cost of 0 needs one, for the unavoidable part.
             search.plan_at(1.0)
         else:
             search.bound, search.certificate = found.bound, found.certificate
-            search.name = found.method
+            search.engine = found.method
         return search.finished()
+
+    def _bracket_the_cap(self, search: CapSearch) -> Bracket:
+        """Search the scale, and return the nearest points on both sides of the cap."""
+        gap = search.limits.gap
+        precision = gap / tuning.SCALE_GAP_DIVISOR
+        if isinstance(search.jobs, Jobs) and search.n >= tuning.COARSE_JOBS:
+            precision = max(gap / tuning.INNER_GAP_DIVISOR, tuning.WHOLE_JOB_GAP / search.n**2)
+        has_hurried = False
+
+        def plan_at(scale: float) -> Candidate:
+            nonlocal has_hurried
+            plan = search.plan_at(scale)
+            if not search.has_plan() and not has_hurried and search.limits.out_of_time():
+                has_hurried = True
+                self._hurry(search)
+            return plan
+
+        return search_scale(search.aim, plan_at, precision, search.finished)
+
+    def _hurry(self, search: CapSearch) -> None:
+        """Get a plan within the cap by one further solve, since the time is up.
+
+        That fails where deadlines need more than an even cut of the resources, or where jobs have
+        no greatest resource to buy. The search of the scale then goes on until it has a plan.
+        """
+        if search.aim.budget is not None:
+            search.cut_to_budget(search.nearest_miss)
+        elif np.isfinite(search.jobs.max_resource).all():
+            self._seek_any_plan(search)
 
     def _seek_any_plan(self, search: CapSearch) -> None:
         """Search for the least F with the full effort, and refuse a cap that this misses too."""
-        least = 0.0
+        least = 0.0  # a lower bound on F
         if search.aim.limit is not None:
             # The user's tolerance is for R. It must not decide whether the limit can be met.
             limits = search.limits._replace(gap=min(search.limits.gap, PROVEN), report=None)
@@ -121,25 +158,27 @@ class Capped(NamedTuple):
                 with suppress(TimeoutError):
                     search.offer(search.reach(found.plan.sequence))
             most = search.jobs.max_resource
-            if search.cost == math.inf and np.isfinite(most).all():
+            if not search.has_plan() and np.isfinite(most).all():
                 search.offer_rigid(found.plan, most)
             least = min(found.bound, found.plan.cost)
-        if search.cost == math.inf:
-            raise search.refusal(search.least, proven=search.rules_out(least))
+        if not search.has_plan():
+            raise search.refusal(search.nearest_miss, proven=search.rules_out(least))
 
     def _narrow_gap(self, search: CapSearch) -> None:
-        found = search.found(search.name)
+        """Try the exact step, and then whichever step suits the kind of bound."""
+        found = search.found(search.engine)
         if self.exact_step:
-            found = self.exact_step(search.problem, found, search.limits, search.aim)
+            found = self.exact_step.run(search.problem, found, search.limits, search.aim)
         search.offer(found.plan)
         search.bound, search.certificate = found.bound, found.certificate
         proof = search.certificate
-        if search.finished() or proof is None or proof.kind in ("orders", "subsets"):
+        if search.finished() or proof is None or proof.kind in EXHAUSTIVE_PROOFS:
             return
-        # Under a restrictive window, each solve is a search that leaves a gap of its own.
-        quick = search.name == "flow" and not (proof.start_multiplier or proof.size_multiplier)
-        if proof.kind != "positions":  # That bound is tight only with effort.
-            nearest = min(search.points, key=lambda point: abs(search.miss(point.plan)))
-            search.plan_at(nearest.scale, search.limits.effort)
-        elif quick and isinstance(search.jobs, Jobs) and search.n <= FITTED_JOBS:
+        if proof.kind != "positions":  # The points had no effort, and such a bound needs it.
+            search.plan_at(search.points[0].scale, search.limits.effort)
+            return
+        # Branching takes many solves. Under a restrictive window, whose multipliers are not 0,
+        # each would be a search that leaves a gap of its own.
+        is_quick = search.engine == "flow" and not (proof.start_multiplier or proof.size_multiplier)
+        if is_quick and isinstance(search.jobs, Jobs) and search.n <= tuning.FITTED_JOBS:
             branch(search, search.jobs)

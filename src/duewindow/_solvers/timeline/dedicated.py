@@ -194,7 +194,7 @@ class _Machines:
         order = np.concatenate(orders)
         plan = make_plan(line, route_of(order, self.own[order], line.machines), time, end)
         best.offer(plan)
-        # Beside a timestamp, the sums above have lost the digits that each machine's proof has kept.
+        # Beside a timestamp, these sums have lost the digits that each machine's proof has kept.
         is_proven = rest is None and all(
             solution.cost - solution.bound <= PROVEN * solution.cost
             for solution in self.solved.values()
