@@ -272,7 +272,8 @@ main.run()
 """
     done = python("-c", script, "solve", "-", "--format", "json", code=130)
     assert re.search(r"solving 90 jobs, cost [\d,]+, gap [\d.]+%", done.stderr)
-    assert json.loads(done.stdout)["status"] == "feasible"
+    saved = json.loads(done.stdout)
+    assert (saved["status"], saved["limit"]) == ("feasible", "interrupt")
 
 
 BEFORE_A_PLAN = """

@@ -28,4 +28,5 @@ def test_the_order_is_priced_in_full_with_no_time(problem):
     hasty = evaluate_within(problem, range(N), None, None, make_limits(0, 0))
     full = dw.evaluate(problem, range(N))
     assert hasty.objective == full.objective
+    assert (hasty.limit, full.limit) == ("time_limit", None)
     assert dw.verify(problem, hasty).lower_bound <= full.lower_bound * (1 + 1e-9)

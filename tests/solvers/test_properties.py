@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import duewindow as dw
 from tests.instances import PRICES, RULES
 from tests.reference import cost_of_schedule
+from tests.solvers.capped.instances import KINDS, capped_problem
 
 pytestmark = pytest.mark.quick
 
@@ -85,10 +86,22 @@ def test_the_objective_is_the_cost_of_the_schedule(combination, data):
     check = dw.verify(problem, result)
     assert check.objective == close_to(result.objective)
     assert result.start.min() >= 0
+    assert (result.limit is None) == (result.status == "optimal")
     if combination[1:] == ("shared", "total") and isinstance(problem.window, dw.CommonWindow):
         assert result.objective == close_to(cost_of_schedule(problem, result))
     if combination[0] == "linear" and len(problem.jobs) <= 6:
         assert check.lower_bound == close_to(result.objective)
+
+
+@pytest.mark.parametrize("goal", [dw.Budget, dw.CostLimit])
+@pytest.mark.parametrize("kind", KINDS)
+@settings(seeded, max_examples=4)
+@given(seed=st.integers(0, 10**6))
+def test_every_capped_result_verifies_and_says_what_left_its_gap(kind, goal, seed):
+    problem = capped_problem(kind, goal, seed)
+    result = dw.solve(problem, effort=0, gap_tolerance=1e-3)
+    assert dw.verify(problem, result).objective == close_to(result.objective)
+    assert (result.limit is None) == (result.status == "optimal")
 
 
 @every_combination

@@ -239,3 +239,27 @@ def test_a_timestamp_or_a_huge_budget_keeps_the_proof():
         problem = dw.Problem(jobs, costs, dw.CommonWindow(1.7e12, 2), goal)
         check = dw.verify(problem, dw.solve(problem))
         assert (check.objective, check.optimal) == (pytest.approx(optimum), True)
+
+
+@pytest.mark.parametrize("machines", [1, 2, [0, 1] * 4])
+def test_a_limit_verifies_where_the_horizon_lies_far_beyond_the_plan(machines):
+    """The verifier's rounding charge grows with the longest times, which no good plan has."""
+    time = np.arange(1.0, 9.0)
+    jobs = dw.Jobs.from_times(1000 * time, time, 0.001)
+    costs = dw.Costs(tardiness=time[::-1])
+    plain = dw.Problem(jobs, costs, dw.DueDates(time), machines=machines)
+    problem = plain.replace(goal=dw.CostLimit(2 * dw.solve(plain).breakdown["tardiness"]))
+    result = dw.solve(problem)
+    assert 0 < result.lower_bound <= dw.verify(problem, result).lower_bound
+    # A tiny scale magnifies rounding. It must not turn into a bound.
+    tight = plain.replace(goal=dw.CostLimit(dw.solve(plain).breakdown["tardiness"]))
+    best = dw.solve(tight)
+    for scale in (1e-30, 1e-16, 1e-12):
+        data = best.certificate.data | {"scale": np.array([scale])}
+        forged = best.replace(
+            lower_bound=0.0,
+            gap=1.0,
+            status="feasible",
+            certificate=best.certificate.replace(data=data),
+        )
+        assert dw.verify(tight, forged).lower_bound <= best.objective * (1 + 1e-12)
