@@ -129,7 +129,8 @@ def due_moments(calendar: Calendar, times: ArrayLike) -> Moments:
     """
     last_second = calendar.to_dates(-1 / unit_seconds(calendar.unit, calendar.hours), starts=True)
     dates = calendar.to_dates(times)
-    return np.where(dates == calendar.start, last_second + ONE_SECOND, dates)
+    moments: Moments = np.where(dates == calendar.start, last_second + ONE_SECOND, dates)
+    return moments
 
 
 def unit_seconds(unit: str, hours: str | None) -> float:

@@ -18,7 +18,7 @@ from duewindow._errors import InputError
 from duewindow._jit.interpreter import for_jobs
 from duewindow._model.internal import least_resource, times_with
 from duewindow._model.jobs import AnyJobs
-from duewindow._model.machines import own_machines
+from duewindow._model.machines import identical_machines, own_machines
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import Result
 from duewindow._model.values import columns, job_error
@@ -92,13 +92,14 @@ def _route(problem: Problem, order: Indices, machine: ArrayLike) -> Indices:
                 "machine", bad, names, f"is {given[bad][0]:g}, but the job's own is {own[bad][0]}"
             )
         return order
-    if (bad := (given % 1 != 0) | (given >= problem.machines)).any():
-        reason = f"is {given[bad][0]:g}; machines run from 0 to {problem.machines - 1}"
+    machines = identical_machines(problem.machines)
+    if (bad := (given % 1 != 0) | (given >= machines)).any():
+        reason = f"is {given[bad][0]:g}; machines run from 0 to {machines - 1}"
         raise job_error("machine", bad, names, reason)
-    if problem.machines == 1:
+    if machines == 1:
         return order
     # Machines beyond one for each job are left out, unless the user has named them.
-    count = max(int(given.max()) + 1, min(problem.machines, order.size))
+    count = max(int(given.max()) + 1, min(machines, order.size))
     return route_of(order, given[order].astype(np.int64), count)
 
 

@@ -89,10 +89,10 @@ def _capped(inner: Solver, features: set[Feature]) -> Solver:
     assert isinstance(inner, SumSolver)
     if features & {Feature.DATES, Feature.MACHINES, Feature.OWN_MACHINES}:
         return Capped(inner)
-    from duewindow._solvers.zones.enumeration import MOST_JOBS
     from duewindow._solvers.zones.solver import best_capped_plan, close_capped_gap
+    from duewindow._solvers.zones.tuning import MOST_ENUMERATED_JOBS
 
-    return Capped(inner, best_capped_plan, ExactStep(close_capped_gap, MOST_JOBS))
+    return Capped(inner, best_capped_plan, ExactStep(close_capped_gap, MOST_ENUMERATED_JOBS))
 
 
 # The fastest comes first.

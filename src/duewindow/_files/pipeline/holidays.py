@@ -48,7 +48,7 @@ def read_holidays(given: Any, order: str | None, log: Log) -> list[np.datetime64
     edges = [edge for entry in entries for edge in _first_and_last(entry.days)]
     column = written(edges, lambda index: entries[index // 2].place)
     spans = days_of(column, settle_order([column], order)).astype("M8[D]").reshape(-1, 2)
-    has_time = (column.seconds > 0).reshape(-1, 2).any(axis=1)
+    has_time = column.seconds.reshape(-1, 2).max(axis=1) > 0
     days: list[np.datetime64] = []
     for entry, (first, last), is_partial in zip(entries, spans, has_time, strict=True):
         if is_partial or not first <= last < first + LONGEST_RANGE:

@@ -27,6 +27,7 @@ from duewindow._errors import InputError
 from duewindow._model.costs import job_independent
 from duewindow._model.internal import times_with
 from duewindow._model.jobs import Jobs
+from duewindow._model.machines import identical_machines
 from duewindow._model.problem import Problem, has_given_windows
 from duewindow._model.result import PROVEN, Certificate
 from duewindow._solvers.frames.prices import ALPHA, GAMMA, Prices, prices_of
@@ -77,7 +78,7 @@ class Parallel(SumSolver[Candidate]):
         """Return the plan of ``arrange``, with the bound of a whole search."""
         found = self.search(problem, "auto", limits)
         plan = self.arrange(problem, sequence, resource)
-        return found._replace(plan=plan, exhausted=False).solution(problem)
+        return found._replace(plan=plan).solution(problem)
 
     def arrange(
         self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits = UNTIMED
@@ -94,7 +95,9 @@ class Parallel(SumSolver[Candidate]):
             n = len(problem.jobs)
             time = times_with(problem.jobs, np.zeros(n) if resource is None else resource)
             release = np.zeros(n)
-            route = first_free(sequence, time, release, min(problem.machines, n))
+            route = first_free(
+                sequence, time, release, min(identical_machines(problem.machines), n)
+            )
         if best := _by_programme(problem, route, resource, limits):
             return best
         if limits.out_of_time():
@@ -103,7 +106,7 @@ class Parallel(SumSolver[Candidate]):
 
     def bound_noise(self, problem: Problem, found: Found[Candidate]) -> float:
         if found.certificate is not None and found.certificate.kind != METHOD:
-            return self.dated().bound_noise(problem, found)
+            return self.make_dates_solver().bound_noise(problem, found)
         return found.plan.noise()
 
     def unavoidable(self, problem: Problem) -> float:
@@ -137,7 +140,6 @@ class Parallel(SumSolver[Candidate]):
 
         found = solver.search(problem, "auto", best.limits._replace(report=report))
         best.offer(found.plan.rebased(best.prices.unavoidable))
-        best.exhausted = found.exhausted
         if found.bound + difference > best.bound:
             best.bound = found.bound + difference
             best.certificate = found.certificate
@@ -171,7 +173,9 @@ class _Relaxation(Incumbent[Candidate]):
         self.prices = _prices(problem)
         self.engine = make_engine(problem.jobs)
         self.n = len(self.jobs)
-        self.machines = min(problem.machines, self.n)  # Any further machines would stay empty.
+        self.machines = min(
+            identical_machines(problem.machines), self.n
+        )  # Any further machines would stay empty.
 
     def maximise(self) -> None:
         """Solve with σ = μ = 0. If the work overruns a given start or size, search higher ones."""

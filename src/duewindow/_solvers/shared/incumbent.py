@@ -23,7 +23,6 @@ class Incumbent(Generic[P]):
     def __init__(self, limits: Limits, aim: Aim = TOTAL_COST) -> None:
         self.limits = limits
         self.aim = aim
-        self.exhausted = False
         self.cost = math.inf  # the plan's score under the aim
         self.bound = -math.inf  # No plan scores less, as the certificate proves.
         self.certificate: Certificate | None = None

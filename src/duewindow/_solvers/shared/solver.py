@@ -43,7 +43,6 @@ class Solution(NamedTuple):
     unavoidable: float  # The objective is this plus the net cost.
     certificate: Certificate | None  # None proves only that the objective is not negative.
     method: str  # the name of the solver or engine, for the result
-    exhausted: bool = False  # more effort could narrow the gap
     breakdown: dict[str, float] | None = None  # for goals that do not sum over the jobs
 
 

@@ -59,7 +59,6 @@ class Found(NamedTuple, Generic[P]):
     bound: float
     certificate: Certificate | None
     method: str
-    exhausted: bool = False
 
     def solution(self, problem: Problem) -> Solution:
         """Lay out the plan, and check that the bound is not above its cost.

@@ -8,7 +8,7 @@ import numpy as np
 from duewindow._model.costs import JOB_PRICES
 from duewindow._model.internal import decimal_times
 from duewindow._model.jobs import Jobs
-from duewindow._model.machines import own_machines
+from duewindow._model.machines import identical_machines, own_machines
 from duewindow._model.problem import Problem
 from duewindow._model.windows import CommonWindow, DueDates
 from duewindow._model.windows.given import edges
@@ -95,7 +95,7 @@ def timeline_of(problem: Problem) -> Timeline:
     least, own = float(soonest.max()), own_machines(problem.machines)
     if own is not None:
         own = np.unique(own, return_inverse=True)[1]
-    machines = min(problem.machines, n) if own is None else int(own.max()) + 1
+    machines = min(identical_machines(problem.machines), n) if own is None else int(own.max()) + 1
     unavoidable = float(jobs["floor"].sum()) + costs.makespan * least + n * window_cost
     return Timeline(source, jobs, machines, costs.makespan, least, unavoidable, own)
 

@@ -37,7 +37,7 @@ class TimelineSolver(SumSolver[TimelinePlan]):
         plan = self.arrange(problem, sequence, resource)
         found = Found(plan, 0.0, None, "none")
         with suppress(DeadlineError):  # The search missed the plan that it was given.
-            found = self.search(problem, "auto", limits)._replace(plan=plan, exhausted=False)
+            found = self.search(problem, "auto", limits)._replace(plan=plan)
         return found.solution(problem)
 
     def arrange(

@@ -43,7 +43,6 @@ def run(search: LocalSearch) -> None:
     _first_plan(search)
     if not search.finished():
         _narrow(search)
-        search.exhausted = True
 
 
 def _by_subsets(search: LocalSearch) -> bool:

@@ -90,7 +90,6 @@ def bound_boxes(incumbent: ZoneIncumbent, cases: list[Case], unit: float) -> lis
         if node.bound >= goal:
             break
         if sum(case.work for case in cases) > budget:
-            incumbent.exhausted = True
             break
         limits.tell(incumbent.cost, node.bound)
         parts = []

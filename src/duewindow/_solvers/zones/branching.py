@@ -164,7 +164,6 @@ def _search(ascent: Ascent, scope: Scope) -> Node:
         if not is_root:
             ascent.note(least_bound)
             if ascent.must_stop():
-                incumbent.exhausted = True
                 break
         incumbent.limits.tell(incumbent.cost, max(node.bound, incumbent.bound))
         low, high = node.scope.low, node.scope.high

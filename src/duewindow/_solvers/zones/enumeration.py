@@ -131,7 +131,6 @@ class _Enumeration:
             for i in unsolved[:: math.ceil(len(unsolved) / ROWS_A_ROUND)]:
                 solved.add(orders[i].tobytes())
                 self._solve(model, orders[i])
-        self.incumbent.exhausted = True
         return None
 
     def _solve(self, model: Model, steps: Indices) -> None:

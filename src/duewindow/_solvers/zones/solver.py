@@ -65,7 +65,7 @@ class Zones(SumSolver[Plan]):
         incumbent = ZoneIncumbent(model_of(problem), limits)
         incumbent.offer(plan)
         _search(incumbent)
-        return incumbent.found(METHOD)._replace(plan=plan, exhausted=False).solution(problem)
+        return incumbent.found(METHOD)._replace(plan=plan).solution(problem)
 
     def arrange(
         self, problem: Problem, sequence: Indices, resource: Floats | None, limits: Limits = UNTIMED
@@ -124,7 +124,6 @@ def _search(incumbent: ZoneIncumbent) -> None:
     _narrow_gap(incumbent, grid)
     if not incumbent.model.has_lumps or can_enumerate(incumbent.model):
         return
-    incumbent.exhausted |= incumbent.limits.effort > 0  # More of it makes a narrower gap wide.
     if is_wide(incumbent, WORTH_ANNEALING):
         anneal(incumbent, FIRST_RUNS)
         _search_coarse_grids(incumbent, grid.unit if grid else 0.0)
