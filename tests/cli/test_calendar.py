@@ -15,6 +15,8 @@ import pytest
 import duewindow as dw
 from duewindow._files.output import write_tables
 
+pytestmark = pytest.mark.quick
+
 WEEK = "--start 2027-01-08 --hours 'Mon-Fri 08:00-12:00,13:00-17:00'"  # from a Friday
 BOOK = 'order,qty,pcs/h,due,"=Who, exactly",Start\nB,8,2,2027-01-07,=x,a\nA,16,2,2027-01-11,y,b\n'
 BOOK += "C,2,2,,z,c\n"

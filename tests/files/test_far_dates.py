@@ -9,6 +9,8 @@ import duewindow as dw
 from tests.files.helpers import book
 from tests.files.test_whole_dates import due, in_each_format, ods_dates, read, serials, table
 
+pytestmark = pytest.mark.quick
+
 PLACEHOLDERS = [
     *("0001-01-01", "1753-01-01", "1899-12-30", "1900-01-01", "1904-01-01", "1969-12-31T19:00"),
     *("1970-01-01", "2000-01-01", "2049-12-31", "2099-12-31", "9999-12-31T23:59:59.999999"),
@@ -76,6 +78,8 @@ def test_a_long_plan_has_far_dates():
         (table("2027-01-05", "2027-01-06"), "2072-01-04", "no date lies nearer; check --start"),
         (table("1900-01-01", "2027-01-05", header="release"), None, "either may be a placeholder"),
         (table(46392, 46393, 25569), "2027-01-04", "row 4.*25569 is no date near"),
+        (table(270112, 0), "2027-01-04", "far beyond all the work"),
+        (table(1799712000, 0, "-"), "2027-01-04", "far beyond all the work"),
     ],
 )
 def test_what_cannot_be_told_is_an_error(content, start, message):
@@ -85,6 +89,7 @@ def test_what_cannot_be_told_is_an_error(content, start, message):
 
 def test_times_from_the_start_may_pass_the_starts_serial_number():
     assert due(table(10, 20_000, 46_392)) == [10, 20_000, 46_392]
+    assert due(table(0, "-")) == [0, math.inf]
 
 
 def test_a_far_holiday_has_a_note():

@@ -15,6 +15,8 @@ import duewindow as dw
 from tests.files.helpers import as_file, noted, patched
 from tests.files.test_workbooks import ods
 
+pytestmark = pytest.mark.quick
+
 START = "2027-01-04"  # a Monday
 
 

@@ -34,6 +34,12 @@ class DataFrame(Protocol):
 DataTable: TypeAlias = DataFrame | Mapping[Any, object]  # A header of any type is read as text.
 
 
+def is_missing(value: object) -> bool:
+    """Tell whether a value is some library's mark for an empty cell."""
+    is_mark = type(value).__name__ in ("NoneType", "NAType", "NaTType", "MaskedConstant")
+    return is_mark or (isinstance(value, float) and math.isnan(value))
+
+
 def is_number(value: object) -> bool:
     """Tell whether a value is a plain number. NumPy counts a duration as an integer."""
     return isinstance(value, Real | Decimal | np.bool_) and not isinstance(value, np.timedelta64)

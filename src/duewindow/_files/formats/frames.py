@@ -104,5 +104,4 @@ def _plain(cell: Any) -> Any:
 
 
 def _present(cell: Any) -> Any:
-    is_missing = type(cell).__name__ in ("NoneType", "NAType", "NaTType", "MaskedConstant")
-    return "" if is_missing or (isinstance(cell, float) and math.isnan(cell)) else cell
+    return "" if foreign.is_missing(cell) else cell

@@ -164,7 +164,9 @@ def take_dates(sheet: Sheet, numbers: dict[str, Floats], log: Log, *, has_start:
     if "due" in found:
         window = DueDates(found["due"], window_start=found.get("window_start"))
         far = max(FIRST_SERIAL, 10 * np.nansum(numbers[sheet.main]))
-        if "due" not in sheet.dated and found["due"].min() > far:
+        # Among dates that are written as numbers, a 0 stands for none.
+        given = found["due"][np.isfinite(found["due"]) & (found["due"] != 0)]
+        if "due" not in sheet.dated and given.size and given.min() > far:
             _, header, unit = sheet.columns["due"]
             cause = f"column {header!r} lies far beyond all the work; if it holds"
             if not has_start:

@@ -16,11 +16,12 @@ from duewindow._errors import InputError
 from duewindow._files.log import Log, quoted
 from duewindow._files.words import vocab
 from duewindow._files.words.dates import lacks_year
-from duewindow._files.words.days import read_day
-from duewindow._files.words.matching import keys, mentions
+from duewindow._files.words.days import ORDERS, is_weekday, read_day
+from duewindow._files.words.matching import key, keys, mentions
 from duewindow._files.words.moments import days_of, settle_order, written
 from duewindow._files.words.units import tokens
 from duewindow._model.calendar import ONE_DAY
+from duewindow._model.foreign import is_missing
 from duewindow._model.values import is_column
 
 LONGEST_RANGE = np.timedelta64(3660, "D")
@@ -30,6 +31,7 @@ _NAME_AFTER_DATE = re.compile(r"(?<=\d)\s(?=\D*$)")
 _YEAR = re.compile(r"\b\d{4}\b")
 _ORDINAL = re.compile(r"^\d(?:\.|st|nd) ")  # as in "2. Weihnachtstag"
 _HEADERS, _CONDITIONS = keys(vocab.HOLIDAY_HEADERS), keys(vocab.HOLIDAY_CONDITIONS)
+_DENIALS = keys(vocab.HOLIDAY_DENIALS)
 
 
 class Entry(NamedTuple):
@@ -48,7 +50,7 @@ def read_holidays(given: Any, order: str | None, log: Log) -> list[np.datetime64
     edges = [edge for entry in entries for edge in _first_and_last(entry.days)]
     column = written(edges, lambda index: entries[index // 2].place)
     spans = days_of(column, settle_order([column], order)).astype("M8[D]").reshape(-1, 2)
-    has_time = column.seconds.reshape(-1, 2).max(axis=1) > 0
+    has_time = np.nansum(column.seconds.reshape(-1, 2), axis=1) > 0
     days: list[np.datetime64] = []
     for entry, (first, last), is_partial in zip(entries, spans, has_time, strict=True):
         if is_partial or not first <= last < first + LONGEST_RANGE:
@@ -68,8 +70,8 @@ def _first_and_last(days: Any) -> list[Any]:
 def _entries(item: Any, log: Log) -> list[Entry]:
     """Return the entries in one item: a date object, a list of dates in text, or a file."""
     if not isinstance(item, str | os.PathLike):
-        is_missing = item is None or item != item  # an empty cell of a data frame
-        return [] if is_missing else [Entry("--holidays", item)]
+        is_empty = is_missing(item) or item != item  # NumPy's NaT differs from itself.
+        return [] if is_empty else [Entry("--holidays", item)]
     text = os.fspath(item)
     if os.path.isfile(text):
         return _file_entries(text, log)
@@ -93,7 +95,10 @@ def _file_entries(path: str, log: Log) -> list[Entry]:
     names: list[str] = []
     for number, line in enumerate(lines, 1):
         place, cells = f"{path}, line {number}", _cells(line)
-        if not cells or (not entries and _is_header(cells)):
+        if not cells:
+            continue
+        if not entries and _is_header(cells):
+            log.note(f"{place} is taken for a header: {quoted(cells)}")
             continue
         days, line_names = _read_line(cells, place)
         entries.append(Entry(place, days))
@@ -125,7 +130,8 @@ def _read_line(cells: list[str], place: str) -> tuple[str, list[str]]:
             names.append(cell)
     if len(dates) > 1:
         raise InputError(
-            f"{place}: two dates could be a range; write it as A..B, or give each a line"
+            f"{place}: {quoted(dates)} is more than one date; write a range as A..B, give each "
+            "day a line, and put # before any other figures"
         )
     if not dates:
         raise InputError(
@@ -133,7 +139,7 @@ def _read_line(cells: list[str], place: str) -> tuple[str, list[str]]:
             "is a comment, put # before it"
         )
     for text in names:
-        if not _is_name(text):
+        if not (_is_name(text) or _repeats_date(text, dates[0])):
             raise InputError(
                 f"{place}: {text[:80]!r} is not understood, and a holiday is a whole day off; if "
                 "that is meant, put # before these words"
@@ -141,9 +147,20 @@ def _read_line(cells: list[str], place: str) -> tuple[str, list[str]]:
     return dates[0], names
 
 
+def _repeats_date(text: str, days: str) -> bool:
+    """Tell whether a text only says the date again, as its weekday or "4th of July" does."""
+    for order in ORDERS:
+        day = read_day(days, order)
+        if day and day in (read_day(f"{text} {day}", ""), read_day(f"{text} {day.year}", "")):
+            return True
+    return False
+
+
 def _is_name(text: str) -> bool:
     """Tell a holiday's name from figures, and from words that limit or extend the day off."""
-    if lacks_year(text) or not any(map(str.isalpha, text)):
+    if lacks_year(text) or is_weekday(text) or not any(map(str.isalpha, text)):
+        return False
+    if key(text) in _DENIALS:
         return False
     has_figures = re.search(r"[\d½]", _YEAR.sub("", _ORDINAL.sub("", text))) is not None
     is_conditional = any(word in tokens(text) or mentions(text, word) for word in _CONDITIONS)

@@ -65,6 +65,11 @@ def names_weekday(text: str) -> bool:
     return any(word in _WEEKDAYS for word in _WORD.findall(fold(text)))
 
 
+def is_weekday(text: str) -> bool:
+    """Tell whether a text's only word is the name of a weekday."""
+    return len(_WORD.findall(text)) == 1 and names_weekday(text)
+
+
 def _unless_filler(word: re.Match[str]) -> str:
     return " " if word[0] in _FILLERS or word[0] in _WEEKDAYS else word[0]
 

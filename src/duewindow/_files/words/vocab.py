@@ -251,6 +251,8 @@ HOLIDAY_CONDITIONS = (
     "nachmittag, Mittag, mittags, nur, ab, bis, demi, matin, midi, jusqu, medio, media, mañana, "
     "tarde, hasta, 半天, 半日, 上午, 下午, 上班, 补班"
 )
+# A cell of only such a word may say that the date beside it is no holiday.
+HOLIDAY_DENIALS = "no, n, false, work, nein, falsch, non, faux, falso, 否"
 
 # Each job's machine. The second line counts only above words. Any of the codes may follow.
 MACHINES = (
