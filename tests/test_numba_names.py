@@ -24,6 +24,7 @@ SLOWER_KERNELS = [
 ]
 NO_INTERPRETING = ["_compile_for_args"]
 COMPILING_ON_THE_CLOCK = ["event", "compiler_lock"]
+NO_NEWS_OF_COMPILING = ["install_listener"]
 NO_WAIT_BEFORE_A_FORK = ["global_compiler_lock", "ffi", "_lock"]
 NAMES = [
     *NO_DISK_CACHE,
@@ -32,6 +33,7 @@ NAMES = [
     *SLOWER_KERNELS,
     *NO_INTERPRETING,
     *COMPILING_ON_THE_CLOCK,
+    *NO_NEWS_OF_COMPILING,
     *NO_WAIT_BEFORE_A_FORK,
 ]
 
@@ -50,7 +52,10 @@ def both(x):
 CALL = "from duewindow._kernel import both\nprint(both(3), len(both.stats.cache_hits))\n"
 SOLVE = """
 import duewindow as dw
-print(dw.solve(dw.Problem(dw.Jobs([5, 2, 3]), dw.Costs(completion=1))).objective)
+from duewindow._cli.terminal import solving
+with solving("as a command does"):
+    result = dw.solve(dw.Problem(dw.Jobs([5, 2, 3]), dw.Costs(completion=1)))
+print(result.objective)
 """
 
 
@@ -71,6 +76,6 @@ def test_without_a_name(name, package):  # noqa: F811
 
 
 def test_numba_is_imported_only_through_the_guard():
-    sources = [path.read_text("utf-8") for path in Path(dw.__file__).parent.glob("_jit/*.py")]
+    sources = [path.read_text("utf-8") for path in Path(dw.__file__).parent.rglob("*.py")]
     imports = re.findall(r"^ *(?:from|import) (?:numba|llvmlite).*", "".join(sources), re.M)
     assert imports == ["import numba"]

@@ -326,3 +326,13 @@ def test_progress_shows_on_a_terminal(monkeypatch):
                 line += shown.read(200)
     assert b"sweeping" in line
     assert b"1/4" in line
+
+
+def test_a_command_says_once_that_it_compiles():
+    script = """
+import numba
+from duewindow._cli.terminal import solving
+with solving("solving"):
+    numba.njit(lambda: 1)(), numba.njit(lambda: 2)()
+"""
+    assert python("-c", script).stderr.count("compiling the solver") == 1

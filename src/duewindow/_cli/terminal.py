@@ -94,21 +94,14 @@ class Progress:
 @contextmanager
 def solving(stage: str, total: int | None = None) -> Iterator[Progress]:
     """Show progress, announce a first compilation, and keep standard output clean."""
-    from numba.core import event
+    from duewindow._jit.events import on_first_compilation
 
-    class Announcer(event.Listener):  # type: ignore[misc]
-        announced = False
-
-        def on_start(self, _: object) -> None:
-            if not self.announced:
-                self.announced = True
-                say("compiling the solver; later runs reuse it if a cache folder is writable")
-
-        def on_end(self, _: object) -> None:
-            return
-
-    compiles = event.install_listener("numba:compile", Announcer())
-    with compiles, _muted_stdout(), Progress(stage, total) as progress:
+    news = "compiling the solver; later runs reuse it if a cache folder is writable"
+    with (
+        on_first_compilation(lambda: say(news)),
+        _muted_stdout(),
+        Progress(stage, total) as progress,
+    ):
         yield progress
 
 

@@ -24,7 +24,8 @@ Numba fails to type some uses of ``:=``, so kernels do without it.
 
 In this folder, ``cache.py`` keeps machine code on disk, ``interpreter.py`` spares tiny problems the
 compiling, ``clock.py`` keeps both out of time limits, and ``forks.py`` makes compiling safe beside
-a fork. ``internals.py`` guards their use of Numba's private names.
+a fork. ``events.py`` announces compiling. ``internals.py`` guards their use of Numba's private
+names.
 """
 
 from collections.abc import Callable

@@ -2,8 +2,9 @@
 
 import datetime
 import reprlib
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +15,7 @@ from duewindow._model.values import Record, as_array, is_column
 from duewindow._types import Indices
 
 Moments: TypeAlias = NDArray[np.datetime64]
+AnyDate: TypeAlias = str | datetime.date | np.datetime64
 NEVER = np.datetime64("NaT", "s")
 ONE_SECOND, ONE_DAY = np.timedelta64(1, "s"), np.timedelta64(1, "D")
 _FIRST, _LAST = np.datetime64("0001-01-01", "s"), np.datetime64("9999-12-31T23:59:59")
@@ -39,10 +41,20 @@ class Calendar(Record):
         working week ``"w"``.
     """
 
-    start: Any
+    start: np.datetime64
     hours: str | None = None
-    holidays: Any = ()
+    holidays: tuple[str, ...] = ()  # in ISO form, ascending
     unit: str = "h"
+
+    if TYPE_CHECKING:  # Callers may pass looser types, which `__post_init__` converts.
+
+        def __init__(
+            self,
+            start: AnyDate,
+            hours: str | None = None,
+            holidays: AnyDate | Iterable[AnyDate] = (),
+            unit: str = "h",
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         start, days = moments("start", self.start), moments("holidays", self.holidays)
@@ -86,7 +98,7 @@ class Calendar(Record):
         seconds = np.rint(np.clip(given, -1e18, 1e18) * unit_seconds(self.unit, self.hours))
         is_near = np.abs(seconds) < week * 53 * 10_000
         work = np.where(is_near, seconds, 0).astype(np.int64)
-        zero, pace = self.start.astype(np.int64), 7 * DAY / week
+        zero, pace = int(self.start.astype(np.int64)), 7 * DAY / week
         begin, end, done = self._shifts(
             zero + int(work.min(initial=0) * pace), zero + int(work.max(initial=0) * pace)
         )
