@@ -54,7 +54,8 @@ def _first_cells(table: "pl.LazyFrame") -> Iterator[list[Any]]:
     telling = (pl.String, pl.Binary, pl.Categorical, pl.Enum, pl.Date, pl.Datetime)
     is_telling = [dtype in telling for dtype in table.collect_schema().dtypes()]
     positions = [position for position, tells in enumerate(is_telling) if tells]
-    sample = table.select(pl.nth(positions)).head(SAMPLE_ROWS).collect()
+    # Older versions of polars refuse `nth` of an empty list.
+    sample = table.select(map(pl.nth, positions)).head(SAMPLE_ROWS).collect()
     columns = iter(sample.cast({pl.Datetime: pl.Date}))
     for tells in is_telling:
         yield list(_cells("name", next(columns))) if tells else [None]
