@@ -80,6 +80,27 @@ def planners_data(seeds: int = 40) -> Iterator[Row]:
     yield ratio(f"planners' data / sort, median of {seeds}", np.median(times), one_sort(), most=10)
 
 
+def few_products_problem(seed: int) -> dw.Problem:
+    """Orders for a few products from three classes of customer, so that many jobs are alike."""
+    rng = np.random.default_rng([150, seed])
+    n, parts = (100, 150, 250, 500, 1000)[seed % 5], (12, 4, 1, 60)[seed % 4]
+    products = np.ceil(rng.lognormal(0.7, 0.6, rng.integers(3, 13)) * parts) / parts
+    jobs = dw.Jobs(rng.choice(products, n))
+    rank = rng.choice(3, n, p=(0.6, 0.3, 0.1))
+    costs = dw.Costs(earliness=np.array([2, 3, 5])[rank], tardiness=np.array([10, 25, 60])[rank])
+    start, size = np.round(jobs.time.sum() * rng.uniform((0.2, 0.05), (0.5, 0.2)))
+    window = (dw.CommonWindow(start, size), dw.CommonWindow(start, 0), dw.SlackWindow(size, start))
+    return dw.Problem(jobs, costs, window[seed % 3])
+
+
+def few_products(seeds: int = 60) -> Iterator[Row]:
+    """These bounds often stall just short of a proof, and the search must not wait for one."""
+    solves = [solving(few_products_problem(seed)) for seed in range(seeds)]
+    slowest = solves[np.argmax(best_times(*solves, rounds=1))]
+    times = best_times(slowest, sorting(), rounds=3)
+    yield ratio(f"few products, 100 to 1,000 jobs / sort, worst of {seeds}", *times, most=20)
+
+
 def lump_sum_problem(seed: int) -> dw.Problem:
     """Real-valued jobs whose lump sums are as large as their other costs, or far larger."""
     rng = np.random.default_rng([19, seed])
@@ -126,4 +147,4 @@ def lump_sums(seeds: int = 77) -> Iterator[Row]:
     yield Row(f"{what}, most percent above an annealer", max(excess), most=0.1)
 
 
-GROUPS = (own_prices, whole_times, planners_data, lump_sums)
+GROUPS = (own_prices, whole_times, planners_data, few_products, lump_sums)

@@ -7,7 +7,8 @@ import pytest
 
 import duewindow as dw
 from duewindow._solvers.shared import limits
-from duewindow._solvers.zones import forecast
+from duewindow._solvers.zones import ascent, forecast, moves
+from duewindow._solvers.zones.model import LATE, model_of
 from tests import instances, pairs
 from tests.instances import RESTRICTIVE_RULES, RULES
 
@@ -77,17 +78,100 @@ def test_effort_a_wide_gap_and_a_near_bound_each_prolong_a_search():
     soonest = judged(lambda work: 100)
     assert judged(lambda work: 100, effort=10) > 9 * soonest
     assert judged(lambda work: 100, cost=1000) > 9 * soonest
-    assert judged(lambda work: 100, cost_step=50) is None
+    assert judged(lambda work: 100, cost_step=50) > 5 * soonest
+
+
+def test_a_narrow_gap_goes_on_only_while_its_end_is_in_sight():
+    def closing_at(end):
+        """Stand still at two steps of cost, and then fall in a straight line."""
+        return lambda work: 100 * min(1, (end - work) / (end - 1e9))
+
+    assert judged(closing_at(8e9), cost_step=50) is None
+    assert judged(closing_at(2e10), cost_step=50) < 3.3e9
+    assert judged(closing_at(2e10), cost_step=50, effort=3) is None
+    assert judged(lambda work: 100, cost_step=50, effort=10) > 2e10
+    # This one always looks about to close, and never does.
+    assert judged(lambda work: 100 * 0.5 ** (work / 1e9), cost_step=50) < 1.1e10
+
+
+def test_a_near_bound_keeps_all_its_work_where_the_gap_matters():
+    assert judged(lambda work: 100, cost_step=50, cost=1e4) is None
+
+
+@pytest.mark.parametrize("work", [5e8, 4e9])
+def test_one_long_step_shows_no_pace(work):
+    judge = forecast.Forecast(effort=1.0, cost_step=0.0)
+    judge.note(work, 100, 1e6)
+    assert not judge.hopeless
+
+
+def noted_works(monkeypatch):
+    """Return a list that gets the work of a search each time that it is judged."""
+    works, note = [], forecast.Forecast.note
+
+    def recording(self, work, shortfall, cost):
+        works.append(work)
+        note(self, work, shortfall, cost)
+
+    monkeypatch.setattr(forecast.Forecast, "note", recording)
+    return works
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+def test_a_bound_that_stalls_among_like_jobs_is_not_waited_for(seed, monkeypatch):
+    n = 150
+    rng = np.random.default_rng([n, seed])
+    time, rank = rng.choice([1.25, 1.5, 2.75, 4.5], n), rng.choice(3, n)
+    costs = dw.Costs(earliness=np.array([2, 3, 5])[rank], tardiness=np.array([10, 25, 60])[rank])
+    problem = dw.Problem(dw.Jobs(time), costs, dw.CommonWindow(n, n // 3))
+    works = noted_works(monkeypatch)
+    check = dw.verify(problem, result := dw.solve(problem, time_limit=None))
+    assert (result.limit, max(works) < 3.5e9) == ("effort", True)
+    assert check.objective - check.lower_bound < 1e-4 * check.objective
 
 
 def test_a_hopeless_search_ends_early_and_more_effort_goes_further(monkeypatch):
     time = np.round(np.random.default_rng(0).lognormal(0.7, 0.6, 60), 2)
     costs = dw.Costs(earliness=2 * time, tardiness=10 * time, window_end=2)
-    problem, works = dw.Problem(dw.Jobs(time), costs, dw.CommonWindow(size=16)), []
-    note = forecast.Forecast.note
-    monkeypatch.setattr(forecast.Forecast, "note", lambda *a: works.append(a[1]) or note(*a))
+    problem = dw.Problem(dw.Jobs(time), costs, dw.CommonWindow(size=16))
+    works = noted_works(monkeypatch)
     hasty, spent = dw.solve(problem), max(works)
     patient = dw.solve(problem, effort=4)
     assert (hasty.limit, spent < forecast.GRID_WORK / 20) == ("effort", True)
     assert max(works) > 2 * spent
     assert dw.verify(problem, hasty).lower_bound < dw.verify(problem, patient).lower_bound
+
+
+def test_no_pass_over_all_paths_begins_once_the_time_is_up(monkeypatch):
+    now, passes = [0.0], []
+    take_steps = ascent.Ascent._take_steps
+
+    def using_up_the_time(*arguments):
+        now[0] = 100.0
+        return take_steps(*arguments)
+
+    monkeypatch.setattr(limits, "solver_clock", lambda: now[0])
+    monkeypatch.setattr(ascent.Ascent, "_take_steps", using_up_the_time)
+    monkeypatch.setattr(ascent, "cheapest_path", lambda *_: passes.append(now[0]) or 0.0)
+    result = dw.solve(problem := proportional(0), time_limit=1)
+    assert (now, passes, result.limit) == ([100.0], [], "time_limit")
+    assert dw.verify(problem, result).lower_bound > 0
+
+
+def test_the_local_search_finds_the_same_plan_in_batches_of_any_size(monkeypatch):
+    problem = pairs.problem_for("paper", 0, 30)
+    model = model_of(problem)
+
+    def improved(jobs_a_batch, give_up=lambda: False):
+        monkeypatch.setattr(moves, "MOVED_JOBS_A_CALL", jobs_a_batch * model.n)
+        draft = moves.draft_of(
+            model, np.full(model.n, LATE, np.uint8), model.columns.longest.copy()
+        )
+        cost, trials = moves.improve(model, draft, np.arange(model.n), 10**5, give_up)
+        assert moves.plan_of(model, draft).cost == pytest.approx(cost)
+        return cost, trials, draft.sequence.tolist()
+
+    assert improved(1) == improved(7) == improved(30)
+    looks = itertools.count()
+    cost, trials, _ = improved(1, give_up=lambda: next(looks) >= 3)
+    assert (cost > improved(1)[0], trials < model.n) == (True, True)

@@ -229,6 +229,14 @@ DOUBLINGS = 2
 FEW_COST_STEPS = 5
 """Within this many steps of cost, the bound can stand still and then close at once."""
 
+NARROW_GAP = 1e-3
+"""Below this share of the cost, a shortfall leaves little to gain but the proof itself."""
+
+NARROW_TRIAL_WORK, NARROW_WORK = 3e9, 1e10
+"""Entries for which a narrow gap may stand still, and within which it must then be set to close.
+The first is most of the wait for a proof that never comes. OR-Library's hardest instances need
+2.5e9 and 8e9, so run `benchmarks/orlib.py` before lowering either."""
+
 # ---- Data on no grid: coarse.py ----
 
 STEPS_IN_MEAN_TIME, FINER = 32, 4
