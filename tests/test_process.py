@@ -131,7 +131,8 @@ warnings.simplefilter("ignore")  # From 3.12, Python warns of any fork beside a 
 child = os.fork()
 signal.alarm(120)
 began = duewindow._jit.solver_clock()
-compiler = threading.Thread(target=lambda: print(numba.njit(lambda: 7)(), flush=True))
+# One write each, so that the two processes' lines cannot mix.
+compiler = threading.Thread(target=lambda: os.write(1, b"%d " % numba.njit(lambda: 7)()))
 compiler.start()
 compiler.join()
 if child == 0:

@@ -6,12 +6,12 @@ import pytest
 import duewindow as dw
 from duewindow._solvers import trade_off
 from duewindow._solvers.capped.search import CapSearch
+from duewindow._solvers.evaluate import evaluate_within
 from duewindow._solvers.parallel.solver import Parallel
 from duewindow._solvers.pick import pick_solver
 from duewindow._solvers.shared import limits
-from duewindow._solvers.timeline import dedicated
+from duewindow._solvers.timeline import dedicated, tuning
 from duewindow._solvers.timeline.solver import TimelineSolver
-from duewindow._solvers.timeline.timing import convex
 
 N = 40
 FREE, DATED = dw.generate(N), dw.generate(N, "compressible-due")
@@ -106,7 +106,7 @@ def test_the_timing_of_an_order_ends_with_the_time(name, solver, clock):
 
     def arrange(*arguments):
         clock.now = 1
-        clock.monkeypatch.setattr(convex, "BATCH", 1)
+        clock.monkeypatch.setattr(tuning, "CONVEX_TIMING_BATCH", 1)
         try:
             return real(*arguments)
         except TimeoutError:
@@ -137,9 +137,8 @@ def on_many_machines(variant):
         # The earliest deadline must wait for its release, and another job must go first.
         "releases": {
             "release": np.where(np.arange(n) == 29, 20, 0),
-            "deadline": np.select(
-                [np.arange(n) == 29, np.arange(n) == 59], 2 * [19 + time[29]], 99
-            ),
+            "deadline": np.select([np.arange(n) == 29, np.arange(n) == 59], [26, 27], 99),
+            "window": dw.DueDates(np.where(np.arange(n) == 59, 99, problem.window.due)),
         },
     }
     return problem.replace(**changes[variant])
@@ -193,10 +192,14 @@ def test_trade_off_keeps_its_options_for_every_solve(monkeypatch):
         seen.add((search.limits.out_of_time(), search.limits.effort, search.limits.gap))
         return real(search, *arguments)
 
+    def unlucky(capped, method, limits):
+        return evaluate_within(capped, np.arange(N), 0, None, limits)
+
     taken, take = [], trade_off.with_plan_of
+    monkeypatch.setattr(trade_off, "solve_within", unlucky)
     monkeypatch.setattr(CapSearch, "solve_inner", solve_inner)
     monkeypatch.setattr(trade_off, "with_plan_of", lambda *both: taken.append(1) or take(*both))
-    results = dw.trade_off(PLAIN["zones"], 6, time_limit=0, effort=0.5, gap_tolerance=1e-7)
+    results = dw.trade_off(PLAIN["timeline"], 6, time_limit=0, effort=0.5, gap_tolerance=1e-7)
     assert taken
     assert seen == {(True, 0.5, 1e-7)}
     assert (np.diff([result.objective for result in results]) <= 0).all()
