@@ -12,7 +12,7 @@ from duewindow._solvers.timeline.timing.ordered import best_for_route
 def due_date_order_cost(problem: Problem) -> float | None:
     """Return that order's least total cost, which is infinite if it misses a deadline.
 
-    There is none to give under another goal, or where the dates do not settle an order.
+    There is none to give under another goal, or where all due dates are equal.
     """
     if problem.goal is not None or not isinstance(problem.jobs, Jobs):
         return None

@@ -1,4 +1,9 @@
-"""One record for each job, and what it costs at a given end. Kernels need no more than this."""
+"""One record for each job, and what it costs at a given end. Kernels need no more than this.
+
+A job that ends at C pays α·C. Before its window opens it also pays β for each time unit of
+earliness and its early lump sum. After its due date it pays γ for each time unit of tardiness and
+its late lump sum. So its cost is linear within each of three *zones*: early, on time and late.
+"""
 
 from typing import Any, TypeAlias
 
@@ -8,16 +13,26 @@ from numpy.typing import NDArray
 from duewindow._jit import subroutine
 
 FIELDS = (
-    *("shortest", "longest", "fee"),  # The fee is for each time unit saved.
-    *("alpha", "beta", "gamma", "early_lump", "late_lump"),
-    *("opens", "due", "release", "deadline"),
-    "floor",  # what the job pays even with the machine to itself, and resources for free
+    "shortest",  # the range of its processing time
+    "longest",
+    "fee",  # for each time unit by which it is shortened
+    "alpha",
+    "beta",
+    "gamma",
+    "early_lump",
+    "late_lump",
+    "opens",  # its window
+    "due",
+    "release",  # It may not start before this,
+    "deadline",  # nor end after this.
+    "floor",  # what it pays even with a machine to itself and free resources. *Net* costs omit it.
 )
 JOB = np.dtype((np.record, [(field, np.float64) for field in FIELDS]))
 Job: TypeAlias = Any
 Table: TypeAlias = NDArray[Any]  # of JOB
 
-EARLY, ON_TIME, LATE = ZONES = 0, 1, 2
+EARLY, ON_TIME, LATE = 0, 1, 2
+ZONES = (EARLY, ON_TIME, LATE)
 
 FORGIVEN = 2.0**-50
 """A job may miss an edge by this share of its end: 0.1 + 0.2 is not late for 0.3."""
@@ -25,7 +40,10 @@ FORGIVEN = 2.0**-50
 
 @subroutine
 def cost_at(job: Job, end: float, forgiven: float) -> float:
-    """Return the job's net cost at this end, without its resource. Limits are not checked."""
+    """Return the job's net cost at this end, without its resource. Its deadline is not checked.
+
+    An edge of the window may be missed for free by the share ``forgiven`` of the end.
+    """
     cost: float = job.alpha * end - job.floor
     if end - job.due > forgiven * end:
         cost += job.gamma * (end - job.due) + job.late_lump
@@ -35,29 +53,29 @@ def cost_at(job: Job, end: float, forgiven: float) -> float:
 
 
 @subroutine
-def slope_at(job: Job, end: float) -> float:
-    """Return what ending a little later costs, for each time unit."""
-    slope: float = job.alpha + job.gamma * (end >= job.due) - job.beta * (end < job.opens)
-    return slope
-
-
-@subroutine
 def in_zone(job: Job, zone: int, first: float, last: float) -> tuple[float, float, float, float]:
-    """Cut a range of ends to a zone and the deadline. Return it, and its first cost and slope.
+    """Cut the range of ends from ``first`` to ``last`` to a zone, and to the job's deadline.
 
-    The cost is linear there. An empty range ends before it begins.
+    Return the new first and last end, the job's whole cost at the first, and its slope from there.
+    An empty range ends before it begins.
     """
     last = min(last, job.deadline)
     if zone == EARLY:
-        last, slope = min(last, job.opens), job.alpha - job.beta
+        last = min(last, job.opens)
+        slope = job.alpha - job.beta
         cost = job.beta * (job.opens - first) + job.early_lump
     elif zone == ON_TIME:
-        first, last, slope, cost = max(first, job.opens), min(last, job.due), job.alpha, 0.0
-    elif job.due == np.inf:
+        first, last = max(first, job.opens), min(last, job.due)
+        slope = job.alpha
+        cost = 0.0
+    elif job.due == np.inf:  # It cannot be late.
         return 1.0, 0.0, 0.0, 0.0
     else:
-        first, slope = max(first, job.due), job.alpha + job.gamma
+        first = max(first, job.due)
+        slope = job.alpha + job.gamma
         cost = job.gamma * (first - job.due) + job.late_lump
-    if first - last <= 2 * FORGIVEN * first:  # Plain sums need more than a plan's careful ones.
+    # A range that is empty only by rounding becomes a point. These ends come from plain sums, which
+    # err more than the compensated ones of a plan, so twice as much is forgiven.
+    if first - last <= 2 * FORGIVEN * first:
         last = max(first, last)
     return first, last, job.alpha * first + cost, slope

@@ -1,11 +1,15 @@
-"""A problem as the timeline solver sees it."""
+"""A problem as the timeline solver sees it: a table of jobs, and a count of machines.
+
+Each job's cost depends only on its own end and length, as `jobs.py` defines it. The makespan has a
+price θ. What no plan can avoid is set aside, so that beside a timestamp the rest keeps its digits.
+Costs without that part are *net*.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._model.costs import JOB_PRICES
 from duewindow._model.internal import decimal_times
 from duewindow._model.jobs import Jobs
 from duewindow._model.machines import identical_machines, own_machines
@@ -15,11 +19,19 @@ from duewindow._model.windows.given import edges
 from duewindow._solvers.timeline.jobs import FORGIVEN, JOB, Table
 from duewindow._types import Floats, Indices, Mask
 
+PRICE_OF_FIELD = {  # from a field of a job's record to one of `Costs`
+    "alpha": "completion",
+    "beta": "earliness",
+    "gamma": "tardiness",
+    "early_lump": "early_job",
+    "late_lump": "late_job",
+}
+
 
 class Timeline(NamedTuple):
     """Jobs with given dates. All costs are net of ``unavoidable``."""
 
-    source: Jobs
+    source: Jobs  # as the user gave them
     jobs: Table
     machines: int
     makespan: float  # θ
@@ -48,6 +60,12 @@ class Timeline(NamedTuple):
         return bool(self.jobs["early_lump"].any() or self.jobs["late_lump"].any())
 
     @property
+    def steepness(self) -> float:
+        """Return the most by which a plan's cost can change if all its jobs move one time unit."""
+        jobs = self.jobs
+        return float((jobs["alpha"] + jobs["beta"] + jobs["gamma"]).sum()) + self.makespan
+
+    @property
     def horizon(self) -> float:
         """Return a time by which some best plan is done.
 
@@ -55,16 +73,22 @@ class Timeline(NamedTuple):
         stand idle, or begin a job while another machine is free.
         """
         jobs, m = self.jobs, self.machines
-        wait = max(jobs["release"].max(), jobs["opens"].max(where=self.waits, initial=0.0))
-        return float(wait + math.fsum(jobs["longest"]) / m + jobs["longest"].max() * (1 - 1 / m))
+        last_wait = max(jobs["release"].max(), jobs["opens"].max(where=self.waits, initial=0.0))
+        # The last job begins once the machines have shared all other work, at the latest.
+        mean_load, longest = math.fsum(jobs["longest"]) / m, jobs["longest"].max()
+        return float(last_wait + mean_load + longest * (1 - 1 / m))
 
     @property
     def drift(self) -> float:
-        """Return the relative error that plain sums over the jobs may leave in a time."""
+        """Return the relative error that plain sums over the jobs may leave in a time.
+
+        Each of n sums may be off by an eighth of `FORGIVEN`. Such errors partly cancel, so a
+        quarter of their worst total is allowed for, on top of a fixed margin.
+        """
         return FORGIVEN * (4 + self.n / 32)
 
     def with_resource(self, resource: Floats) -> "Timeline":
-        """Fix the times. What they cost is left out."""
+        """Return the problem with each job's time fixed by this resource, which is not charged."""
         jobs = self.jobs.copy()
         jobs["shortest"] = jobs["longest"] = decimal_times(self.source, resource)
         return self._replace(jobs=jobs)
@@ -72,36 +96,47 @@ class Timeline(NamedTuple):
 
 def timeline_of(problem: Problem) -> Timeline:
     """Restate a problem with linear jobs and given windows."""
-    source, costs, rule, n = problem.jobs, problem.costs, problem.window, len(problem.jobs)
+    source, costs, n = problem.jobs, problem.costs, len(problem.jobs)
     assert isinstance(source, Jobs)
-    jobs, window_cost = np.zeros(n, JOB), 0.0
-    jobs["longest"], jobs["shortest"] = source.time, decimal_times(source, source.max_resource)
+    jobs = np.zeros(n, JOB)
+    jobs["longest"] = source.time
+    jobs["shortest"] = decimal_times(source, source.max_resource)
     np.divide(source.resource_cost, source.rate, out=jobs["fee"], where=source.rate > 0)
-    for field, price in zip(JOB.names[3:], JOB_PRICES, strict=False):  # type: ignore[index]
+    for field, price in PRICE_OF_FIELD.items():
         jobs[field] = getattr(costs, price)
-    jobs["due"] = math.inf
-    if isinstance(rule, DueDates):
-        jobs["opens"], jobs["due"] = edges(rule, n)
-    elif isinstance(rule, CommonWindow):
-        start, size = rule.start or 0.0, rule.size or 0.0
-        jobs["opens"], jobs["due"] = start, start + size
-        window_cost = costs.window_start * start + costs.window_end * (start + size)
-        window_cost += costs.window_size * size
+    jobs["opens"], jobs["due"], window_cost = _windows(problem)
     jobs["release"] = 0.0 if problem.release is None else np.maximum(problem.release, 0.0)
     jobs["deadline"] = math.inf if problem.deadline is None else problem.deadline
+
+    # Alone, a job is cheapest either as soon as it can end, or as its window opens.
     soonest = jobs["release"] + jobs["shortest"]
     punctual = np.maximum(soonest, np.minimum(jobs["opens"], jobs["deadline"]))
     jobs["floor"] = np.minimum(timing_costs(jobs, soonest), timing_costs(jobs, punctual))
-    least, own = float(soonest.max()), own_machines(problem.machines)
-    if own is not None:
-        own = np.unique(own, return_inverse=True)[1]
-    machines = min(identical_machines(problem.machines), n) if own is None else int(own.max()) + 1
-    unavoidable = float(jobs["floor"].sum()) + costs.makespan * least + n * window_cost
-    return Timeline(source, jobs, machines, costs.makespan, least, unavoidable, own)
+    least_makespan = float(soonest.max())
+    unavoidable = float(jobs["floor"].sum()) + costs.makespan * least_makespan + n * window_cost
+
+    if (own := own_machines(problem.machines)) is None:
+        machines = min(identical_machines(problem.machines), n)  # Any more would stay empty.
+    else:
+        used, own = np.unique(own, return_inverse=True)
+        machines = used.size
+    return Timeline(source, jobs, machines, costs.makespan, least_makespan, unavoidable, own)
+
+
+def _windows(problem: Problem) -> tuple[Floats | float, Floats | float, float]:
+    """Return when the jobs' windows open and close, and what each job pays for a common one."""
+    rule, costs = problem.window, problem.costs
+    if isinstance(rule, DueDates):
+        return *edges(rule, len(problem.jobs)), 0.0
+    if not isinstance(rule, CommonWindow):
+        return 0.0, math.inf, 0.0
+    start, size = rule.start or 0.0, rule.size or 0.0
+    cost = costs.window_start * start + costs.window_end * (start + size) + costs.window_size * size
+    return start, start + size, cost
 
 
 def misses(jobs: Table, end: Floats) -> tuple[Floats, Floats]:
-    """Return each job's earliness and tardiness."""
+    """Return each job's earliness and tardiness. What is only rounding counts as 0."""
     early, late = jobs["opens"] - end, end - jobs["due"]
     return np.where(early > FORGIVEN * end, early, 0.0), np.where(late > FORGIVEN * end, late, 0.0)
 

@@ -21,7 +21,6 @@ def horizon_noise(problem: Problem, bound: float) -> float:
     line, costs = timeline_of(problem), problem.costs
     if line.own is not None:  # One machine may have nearly all of the work.
         line = line._replace(machines=1)
-    by_job = float((line.jobs["alpha"] + line.jobs["beta"] + line.jobs["gamma"]).sum())
     window = line.n * (costs.window_start + 2 * costs.window_end + costs.window_size)
-    steepest = by_job + window + line.makespan  # the most that a time unit can cost
+    steepest = line.steepness + window  # the most that a time unit can cost
     return BOUND_NOISE * (steepest * line.horizon + bound)
