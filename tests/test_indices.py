@@ -89,6 +89,7 @@ def tour(force=False):
 
 def timeline_tour(cost):
     from duewindow._solvers.timeline import steps
+    from duewindow._solvers.timeline.search.chain import Chain
     from tests.solvers.timeline.reference import problem_for
 
     yield cost(problem := dw.generate(40).replace(machines=3))
@@ -101,6 +102,11 @@ def timeline_tour(cost):
         yield cost(dw.Problem(dw.Jobs([3, 3, 2, 2, 2]), dw.Costs(makespan=1), None, machines=2))
         for seed in (42, 53):  # These need a split.
             yield cost(problem_for(seed, 8, deadlines=False))
+        patch.setattr(steps, "MOST_SUBSET_JOBS", 0)
+        patch.setattr(Chain, "walk", lambda *_: None)  # This leaves work for the beam.
+        yield cost(problem_for(1, 7, machines=2, deadlines=False).replace(machines=2), effort=0.01)
+    plain = problem_for(10, 4, deadlines=False)
+    yield cost(plain.replace(goal=dw.Budget(1)), effort=0.001)
 
 
 def test_kernels_stay_inside_their_arrays():

@@ -35,6 +35,8 @@ LIMITS = {
     "effort": " The search had no step left at this effort.",
     "interrupt": " The search was interrupted.",
 }
+WIDE_GAP = 0.02  # From this share of the cost on, the verdict adds the next sentence.
+WEAK_BOUND = " The bound may be the weak side, so the true saving may be far less, or none."
 
 
 def describe(result: Result, *, whole: bool = False) -> str:
@@ -91,10 +93,11 @@ def verdict(result: Result) -> str:
     # The share is rounded up, so that "at most" stays true.
     decimals = max(0, 1 - math.floor(math.log10(100 * result.gap))) if result.gap > 0 else 0
     percent = math.ceil(round(100 * result.gap * 10**decimals, 6)) / 10**decimals
+    caveat = WEAK_BOUND if result.gap >= WIDE_GAP else ""
     return (
         f"This plan is feasible. No plan costs less than {figure(result.lower_bound)}, so the best "
         f"one saves at most {figure(result.objective - result.lower_bound)} "
-        f"({percent:.{decimals}f}%).{LIMITS.get(result.limit or '', '')}"
+        f"({percent:.{decimals}f}%).{caveat}{LIMITS.get(result.limit or '', '')}"
     )
 
 

@@ -16,20 +16,26 @@ from duewindow._model.problem import Problem
 from duewindow._solvers import parallel, positions, timeline, worst, zones
 from duewindow._solvers.equal_dates import EqualDates, with_one_window
 from duewindow._solvers.positions.solver import Positions
+from duewindow._solvers.rivalled import Rivalled
 from duewindow._solvers.shared.features import ONE_WINDOW, Feature, features_of
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Solver
+from duewindow._solvers.shared.start import Start
 from duewindow._solvers.shared.total import Found, SumSolver
 
 
-def pick_solver(problem: Problem, method: str = "auto") -> Solver:
+def pick_solver(problem: Problem, method: str = "auto", start: Start | None = None) -> Solver:
     """Return the first solver that takes all of the problem's features."""
     if (restated := with_one_window(problem)) is not None:
-        return EqualDates(pick_solver(restated, method), restated)
+        return EqualDates(pick_solver(restated, method, start), restated)
     features = features_of(problem, method)
     for takes, make in SOLVERS:
         if features <= takes:
-            return _capped(make(), features) if Feature.CAP in features else make()
+            solver = make(start)
+            if Feature.CAP in features:
+                solver = _capped(solver, features)
+            uses_start = Feature.DATES in takes  # Only the solvers for dates search from a start.
+            return solver if start is None or uses_start else Rivalled(solver, start)
     raise _refusal(features, method)
 
 
@@ -57,10 +63,10 @@ def _zones() -> Solver:
     return Zones()
 
 
-def _timeline() -> SumSolver[Any]:
+def _timeline(start: Start | None = None) -> SumSolver[Any]:
     from duewindow._solvers.timeline.solver import TimelineSolver
 
-    return TimelineSolver()
+    return TimelineSolver(start)
 
 
 def _worst() -> Solver:
@@ -76,10 +82,10 @@ def _parallel() -> Solver:
     return Parallel(Flow, _timeline)
 
 
-def _dedicated() -> Solver:
+def _dedicated(start: Start | None) -> Solver:
     from duewindow._solvers.timeline.dedicated import Dedicated
 
-    return Dedicated(pick_solver)
+    return Dedicated(start, pick=pick_solver)
 
 
 def _capped(inner: Solver, features: set[Feature]) -> Solver:
@@ -96,11 +102,11 @@ def _capped(inner: Solver, features: set[Feature]) -> Solver:
 
 
 # The fastest comes first.
-SOLVERS: list[tuple[set[Feature], Callable[[], Solver]]] = [
-    (positions.TAKES, lambda: Positions(_exact_step)),
-    (zones.TAKES, _zones),
-    (worst.TAKES, _worst),
-    (parallel.TAKES, _parallel),
+SOLVERS: list[tuple[set[Feature], Callable[[Start | None], Solver]]] = [
+    (positions.TAKES, lambda _: Positions(_exact_step)),
+    (zones.TAKES, lambda _: _zones()),
+    (worst.TAKES, lambda _: _worst()),
+    (parallel.TAKES, lambda _: _parallel()),
     (timeline.TAKES, _timeline),
     (timeline.DEDICATED_TAKES, _dedicated),
 ]

@@ -18,6 +18,7 @@ from duewindow._model.result import PROVEN, Result
 from duewindow._solvers.outcome import make_result
 from duewindow._solvers.pick import pick_solver
 from duewindow._solvers.shared.limits import TIME_LIMIT, Limits, make_limits
+from duewindow._solvers.shared.start import start_from
 
 Method = Literal["auto", "hungarian", "flow", "paper"]
 METHODS = get_args(Method)
@@ -36,6 +37,7 @@ def solve(
     gap_tolerance: float = PROVEN,
     effort: float = 1,
     progress: Progress | None = None,
+    initial: Result | None = None,
 ) -> Result:
     """Find the order, resources, start and window that cost least.
 
@@ -62,6 +64,9 @@ def solve(
     progress
         A function that gets the best cost and the lower bound each time that one improves. The
         last call has the result's own.
+    initial
+        An earlier result for the same jobs, to start from. Dates, prices and machines may have
+        changed since. If its plan is still feasible, the new plan is no dearer.
 
     Raises
     ------
@@ -69,16 +74,21 @@ def solve(
         If an option is wrong, the matrix is too large, or no optimum exists.
     """
     limits = make_limits(time_limit, gap_tolerance, effort=effort)
-    return solve_within(problem, method, limits, progress)
+    return solve_within(problem, method, limits, progress, initial)
 
 
 def solve_within(
-    problem: Problem, method: str, limits: Limits, progress: Progress | None = None
+    problem: Problem,
+    method: str,
+    limits: Limits,
+    progress: Progress | None = None,
+    initial: Result | None = None,
 ) -> Result:
     """Solve, with limits that are already running."""
     check_problem(problem)
     check_method(method)
-    solver = pick_solver(problem, method)
+    start = None if initial is None else start_from(initial, problem)
+    solver = pick_solver(problem, method, start)
     if progress is not None:
         limits = limits._replace(report=_improvements(progress, solver.unavoidable(problem)))
     with for_jobs(len(problem.jobs)):  # For a few jobs, kernels run without being compiled.

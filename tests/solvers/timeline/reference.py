@@ -134,3 +134,30 @@ def recipe(n, tardy, spread, seed=0, *, early=False, released=False, whole=True)
     costs = dw.Costs(tardiness=draw(1, 10), earliness=draw(1, 10) * early)
     release = draw(0, int(total / 2)) * released
     return dw.Problem(dw.Jobs(time), costs, dw.DueDates(due.clip(0)), release=release)
+
+
+def holding_book(n, seed):
+    """Minutes, due at the end of a day of 480, with room to spare and a price on finished stock."""
+    rng = np.random.default_rng([seed, n])
+    machines, step = int(rng.choice([1, 2, 3, 4, 5, 8])), rng.choice([1, 15])
+    time = step * np.ceil(rng.lognormal(4.7, 0.65, n) / step)
+    days = rng.uniform(1.1, 1.5) * time.sum() / machines / 480
+    due = 480 * np.ceil(rng.uniform(0.03, 1, n) * days)
+    price = rng.integers(1, 21, n) / 48
+    costs = dw.Costs(tardiness=price, earliness=price / 20)
+    return dw.Problem(dw.Jobs(time), costs, dw.DueDates(due), machines=machines)
+
+
+def planted_deadlines(n, machines, slack, seed, *, released=False):
+    """Deadlines that lie at most ``slack`` after the ends of a plan without idle time."""
+    rng = np.random.default_rng([seed, n])
+    time, end, free = rng.integers(10, 240, n), np.zeros(n), np.zeros(machines)
+    for j in rng.permutation(n):
+        k = free.argmin()
+        free[k] = end[j] = free[k] + time[j]
+    deadline = end + rng.integers(0, slack + 1, n)
+    release = (end - time - rng.integers(0, 200, n)).clip(0) if released else None
+    costs, window = dw.Costs(tardiness=rng.integers(1, 10, n)), dw.DueDates(deadline - 120)
+    return dw.Problem(
+        dw.Jobs(time), costs, window, release=release, deadline=deadline, machines=machines
+    )

@@ -8,6 +8,7 @@ import pytest
 
 import duewindow as dw
 from duewindow._solvers.timeline import steps
+from duewindow._solvers.timeline.search import tuning
 from tests.solvers.timeline.reference import by_subsets
 
 COSTS = dw.Costs(completion=1)
@@ -60,7 +61,8 @@ def test_compression_meets_a_deadline():
     assert (result.objective, result.time.tolist()) == (3, [2, 5])
 
 
-def test_an_open_question_is_not_called_a_clash():
+def test_an_open_question_is_not_called_a_clash(monkeypatch):
+    monkeypatch.setattr(tuning, "NEAR_PATIENCE", 1e7)
     # Even times cannot fill the odd span before the pinned job, but only a search shows it.
     time = np.append(2 * np.arange(50, 90), 1)
     half, total = time.sum() // 4 * 2 + 1, time.sum()

@@ -8,6 +8,8 @@ prices. Each such solve gives a plan, called a *point*, and a lower bound under 
 2. If no point is within it, look for any plan that is, or refuse the cap.
 3. Fill the room that the point within leaves, with resources between those of the two.
 4. Narrow the gap: list the orders of a few jobs, branch, or solve once with the full effort.
+5. Let the inner solver search under the cap itself, if it can. The best plan within a cap is often
+   the cheapest at no scale at all, so no point leads to it.
 
 Every step only offers plans and bounds to a :class:`CapSearch`, which keeps the best. So each may
 be cut short. If the time is up before any plan meets the cap, one further solve supplies one.
@@ -88,6 +90,8 @@ class Capped(NamedTuple):
         """Leave a plan within the cap and a bound in the search, or raise ``InputError``."""
         if self._enumerate_first(search):
             return
+        if (given := self.inner.given_plan(search.problem)) is not None:
+            search.offer(given)
         within, beyond = self._bracket_the_cap(search)
         if not search.has_plan():
             self._seek_any_plan(search)
@@ -95,6 +99,9 @@ class Capped(NamedTuple):
             search.fill(within, beyond)
         if not search.finished() and search.limits.effort:
             self._narrow_gap(search)
+        if not search.finished() and search.limits.effort:
+            others = [point.plan for point in search.points]
+            self.inner.improve(search.problem, search, others, search.fit)
 
     def _enumerate_first(self, search: CapSearch) -> bool:
         """Begin with the exact step where that pays, and tell whether the search is over.

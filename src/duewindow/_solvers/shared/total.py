@@ -8,14 +8,18 @@ Costs are net: they leave out ``unavoidable``, the part of the objective that ev
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Generic, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
 
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN, Certificate
 from duewindow._solvers.shared.limits import UNTIMED, Limits
 from duewindow._solvers.shared.solver import Schedule, Solution
 from duewindow._types import Floats, Indices
+
+if TYPE_CHECKING:
+    from duewindow._solvers.shared.incumbent import Incumbent
 
 UNDERFLOW = 1e-307  # Floats this small lose digits, so no relative tolerance covers them.
 
@@ -97,6 +101,19 @@ class SumSolver(ABC, Generic[P]):
     def bound_noise(self, problem: Problem, found: Found[P]) -> float:
         """Return by how much the verifier's bound may fall short of the one found, by rounding."""
         return found.plan.noise()
+
+    def given_plan(self, problem: Problem) -> P | None:
+        """Return the plan that the user gave to start from, if this solver has been handed one."""
+        return None
+
+    def improve(
+        self, problem: Problem, best: "Incumbent[Any]", others: list[P], fit: Callable[[Indices], P]
+    ) -> None:
+        """Search for a better plan within the cap of ``best``, if this solver has a way to.
+
+        ``others`` are further plans to start from. ``fit`` gives an order its best resources.
+        """
+        return
 
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
         return self.search(problem, method, limits).solution(problem)

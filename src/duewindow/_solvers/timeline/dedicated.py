@@ -30,6 +30,7 @@ from duewindow._solvers.shared.incumbent import Incumbent
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.routes import route_of
 from duewindow._solvers.shared.solver import Solution, Solver
+from duewindow._solvers.shared.start import Start
 from duewindow._solvers.shared.total import Found
 from duewindow._solvers.timeline.jobs import FORGIVEN
 from duewindow._solvers.timeline.model import Timeline, timeline_of
@@ -52,15 +53,22 @@ MANY_JOBS = 5000
 """So is any machine with this many jobs, beside which the fixed cost of a solve is small."""
 
 
-@dataclass
+Pick = Callable[
+    [Problem, str, Start | None], Solver
+]  # returns the solver for one machine's problem
+
+
+@dataclass(kw_only=True)
 class Dedicated(TimelineSolver):
     """The solver for a problem that names each job's machine."""
 
-    pick: Callable[[Problem], Solver]  # returns the solver for one machine's problem
+    pick: Pick
 
     def search(self, problem: Problem, method: str, limits: Limits) -> Found[TimelinePlan]:
-        machines = _Machines(problem, self.pick)
+        machines = _Machines(problem, self.pick, self.start)
         best = Incumbent[TimelinePlan](limits)
+        if (given := self.given_plan(problem)) is not None:
+            best.offer(given)
         line = machines.line
         # With shares of a makespan price, the machines' costs add up to no plan's.
         inner = limits._replace(report=None) if line.makespan else limits
@@ -77,9 +85,10 @@ class Dedicated(TimelineSolver):
 class _Machines:
     """The machines in use, numbered from 0, and the latest solution of each."""
 
-    def __init__(self, problem: Problem, pick: Callable[[Problem], Solver]) -> None:
+    def __init__(self, problem: Problem, pick: Pick, start: Start | None) -> None:
         self.problem = problem
         self.pick = pick
+        self.start = start
         self.line = timeline_of(problem)
         assert self.line.own is not None
         self.own: Indices = self.line.own  # each job's machine
@@ -121,7 +130,8 @@ class _Machines:
 
         def solve_one(machine: int, deadline: float) -> None:
             part = self.problem_of(machine)
-            solver = self.pick(part)
+            start = self.start and self.start.for_jobs(self.jobs_of(machine))
+            solver = self.pick(part, "auto", start)
             unavoidable = solver.unavoidable(part) if limits.report else 0.0
 
             def hear(cost: float, bound: float) -> None:

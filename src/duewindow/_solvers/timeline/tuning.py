@@ -5,6 +5,42 @@ Work is counted, not timed, so that a solve repeats exactly. The *gap* is the be
 the best bound.
 """
 
+# --- steps.py: which steps run, and how much work each gets ---
+# The local search's unit of work is about one visit to a job. Its own numbers are in `search/`.
+
+SMALL_PROBLEM = 150
+"""Up to so many jobs, the grid is the main means of proof."""
+
+MEDIUM_PROBLEM = 3000
+"""Up to so many jobs, work that grows as n² is cheap."""
+
+MOST_SUBSET_JOBS = 15
+"""Up to so many jobs, the programme over subsets is the last resort. It takes seconds."""
+
+FIRST_DESCENT_WORK = 4e6
+"""The descent from the rules' plan. It only has to give the first curve a fair start."""
+
+FIRST_ANNEALING_WORK = 20
+"""The annealing that follows for a small problem, times n². It often reaches a bound of 0."""
+
+FOLLOWING_WORK = 2e8
+"""The most work for a descent from the order that a curve suggests."""
+
+MIDDLE_WORK_A_JOB, WARM = 2e4, 0.02
+"""The annealing before the grid, and its heat. It is mild, to keep what the curve has found."""
+
+MOST_CELLS, MOST_CELL_EFFORT = 1.2e7, 2
+"""The most cells in an exact grid, times an effort of up to the second number. It bounds memory."""
+
+ROUNDED_CELLS, ROUNDED_CELLS_A_PAIR, MOST_ROUNDED_EFFORT = 2e6, 1000, 8
+"""The cells of a rounded grid: at most the first, or the second times n², times the effort."""
+
+PROOF_WORK, BOUND_WORK = 2e10, 1e9
+"""The grid's work where a proof is likely, and where it can only raise the bound."""
+
+WIDE_GAP = 0.02
+"""From this share of the cost on, a gap is worth finer curves and a longer search."""
+
 # --- grid/: the exact step, by shortest paths on a grid of times ---
 # Its unit of work is one visit to a node or an arc.
 
@@ -23,7 +59,7 @@ ARCS_A_NODE = 4
 ARCS_A_CALL = 5000
 """The Python code around one shortest path counts as the work of visiting so many arcs."""
 
-ARCS_A_MOVE = 3
+ARCS_A_MOVE = 8
 """One unit of the local search's work counts as visiting so many arcs."""
 
 MOST_ARCS = 40_000_000
@@ -74,14 +110,47 @@ MOST_WORK_GROWTH = 10
 SEARCH_SHARE = 0.3
 """Local search from the paths gets this share of the work on bounds. Better plans prune more."""
 
-LEAST_SEARCH_WORK = 4
+LEAST_SEARCH_WORK = 2
 """That search waits until it has this much work, times n², since one descent tries all pairs."""
 
-ROUNDED_PATH_WORK = 1e7
+ROUNDED_PATH_WORK = 4e6
 """The local search's work on the best order of a rounded grid, which may not be the true best."""
+
+FIRST_BEAM_WIDTH, BEAM_GROWTH = 100, 4
+"""The partial plans in the first beam search, and the factor by which each later one is wider."""
+
+BEAM_WORK = 2.5e8
+"""The work of all beam searches together, times the effort."""
+
+BEAM_OVERSAMPLING = 4
+"""For each place in the beam, so many extensions are also judged by the jobs that they leave."""
+
+MOST_EXTENSIONS = 2000
+"""The most ways in which one partial plan is extended. Only long idle times offer so many."""
+
+ARCS_A_LEVEL, ARCS_AN_EXTENSION = 80_000, 60
+"""A level of the beam counts as visiting so many arcs, and sorting one extension as so many."""
 
 # --- price/: the Lagrangian bound of a price on the machines' time ---
 # Its unit of work is one job at one knot of the price curve.
+
+ROUGH_KNOTS, ROUGH_PRECISION = 32, 0.02
+"""The knots of a fit that only starts the grid, and the share of the bound that it may miss."""
+
+USUAL_KNOTS, USUAL_PRECISION = 128, 0.001
+"""The same for a fit whose own bound counts."""
+
+JOBS_FOR_MORE_KNOTS = 600
+"""A medium problem with more jobs starts with twice the knots, so that each covers few jobs."""
+
+MOST_KNOTS, MOST_JOBS_TIMES_KNOTS = 1024, 3e7
+"""The knots double up to these limits, since a Newton step takes the cube of their number."""
+
+LEAST_KNOT_GAIN = 1 / 8
+"""They double only if the last fit has raised the bound by this share of the gap that is left."""
+
+MOST_JOBS_FOR_TWO_ORDERS = 300_000
+"""With more jobs, only one order is made from a curve. Two differ little, and take seconds."""
 
 FIT_WORK = 3e9
 """The most work for one fit of the curve."""

@@ -74,6 +74,15 @@ class ArcNetwork:
         nodes_left = _prune(self.graph, self.forward, self.backward, limit)
         self.graph = self.graph.cut_to(nodes_left)
 
+    def best_labels(self, duals: Floats) -> tuple[Floats, Floats]:
+        """Return the least cost of a path up to each node, and from it on, both with its own.
+
+        The last call of ``cheapest`` must have had the same duals.
+        """
+        _backward(self.graph, duals, self.backward)
+        best = slice(0, 2 * self.graph.job.size, 2)
+        return self.forward.cost[best].copy(), self.backward.cost[best].copy()
+
     def copy(self) -> "ArcNetwork":
         return ArcNetwork(self.cells, copy.deepcopy(self.graph))
 

@@ -13,13 +13,15 @@ import math
 
 import numpy as np
 
+from duewindow._solvers.shared.routes import route_of
 from duewindow._solvers.timeline import tuning
+from duewindow._solvers.timeline.grid.graph import Graph
 from duewindow._solvers.timeline.grid.labels import Visits
 from duewindow._solvers.timeline.grid.lattice import Lattice
 from duewindow._solvers.timeline.plan import make_plan
 from duewindow._solvers.timeline.search.dispatch import dispatched
 from duewindow._solvers.timeline.search.improve import LocalSearch
-from duewindow._types import Floats
+from duewindow._types import Floats, Indices
 
 
 class Repair:
@@ -67,6 +69,26 @@ class Repair:
         else:
             search.descend(search.timed(route, end), tuning.ROUNDED_PATH_WORK)
 
+    def take_nodes(self, graph: Graph, nodes: Indices, machines: Indices) -> None:
+        """Make a plan of job nodes on given machines, and search from it.
+
+        A job that has no node goes where the paths have had it, on the machine with least work.
+        """
+        line, lattice, search = self.line, self.lattice, self.search
+        end, time = self.recent_ends[self.rank], search.plan.time.copy()
+        jobs = lattice.ranked[graph.job[nodes]]
+        end[jobs] = lattice.points[graph.end[nodes]] * lattice.unit
+        time[jobs] = lattice.cells.length[graph.option[nodes]] * lattice.unit
+        load = np.bincount(machines, time[jobs], line.machines).astype(float)
+        machine = np.full(line.n, -1)
+        machine[jobs] = machines
+        for j in np.flatnonzero(machine < 0).tolist():
+            machine[j] = load.argmin()
+            load[machine[j]] += time[j]
+        order = (end - time / 2).argsort(kind="stable")
+        plan = search.timed(route_of(order, machine[order], line.machines), end)
+        search.suggestions.append(search.descend(plan, tuning.ROUNDED_PATH_WORK))
+
     def search_near_path(self) -> None:
         """Search from the order of the latest paths, for a share of the work spent on bounds."""
         search = self.search
@@ -78,6 +100,7 @@ class Repair:
         by_middle = (end - time / 2).argsort(kind="stable")
         route = dispatched(self.line, by_middle, time)
         plan = search.descend(search.timed(route, end), math.inf)
+        search.suggestions.append(plan)
         if (left := allowed - (search.work - work_before)) > 0:
-            search.iterate(left, plan)
+            search.anneal([plan], left)
         self.unmatched_work -= (search.work - work_before) / tuning.SEARCH_SHARE

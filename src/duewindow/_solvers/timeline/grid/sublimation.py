@@ -28,6 +28,7 @@ import numpy as np
 
 from duewindow._solvers.timeline import tuning
 from duewindow._solvers.timeline.grid.arcs import ArcNetwork, linked
+from duewindow._solvers.timeline.grid.beam import BeamSearch
 from duewindow._solvers.timeline.grid.graph import IDLE
 from duewindow._solvers.timeline.grid.lattice import Lattice
 from duewindow._solvers.timeline.grid.nodes import NodeNetwork
@@ -64,6 +65,9 @@ class Sublimation:
         self.repair = Repair(search, lattice)
         self.actions: list[_Action] = []
         self.target = math.inf  # a lower cutoff than the plan's, for a bound short of a proof
+        # A rounded grid's dates are divided by its unit, which moves each by half of its last
+        # digit. Beside a timestamp and at a steep price, that can be much of the net cost.
+        self.cell_noise = FORGIVEN / 2 * self.line.steepness * self.line.horizon
 
     def run(self) -> None:
         """Leave the best plan, and the bound with its proof, in the search."""
@@ -77,7 +81,9 @@ class Sublimation:
         self.network = arcs
         self.actions.append(_Action(LINK))
         self._raise_duals(tuning.ARC_ROUND, tuning.ARC_PROGRESS)
-        if self.line.machines == 1 and not self._is_done():
+        if self.line.machines > 1:
+            self._search_by_beams(arcs)
+        elif not self._is_done():
             self._split_in_rounds(arcs)
 
     @property
@@ -141,6 +147,22 @@ class Sublimation:
         if last_pruned_at < self.cutoff:
             self._prune(self.duals, self._bound_at(self.duals))
         self._hand_in_proof()
+
+    def _search_by_beams(self, arcs: ArcNetwork) -> None:
+        """Look for a better plan by ever wider beams. Each one that it finds prunes more."""
+        search = self.search
+        work_left = tuning.BEAM_WORK * search.limits.effort
+        width = tuning.FIRST_BEAM_WIDTH
+        while not search.finished() and self.bound < self.cutoff:
+            cutoff, bound = self.cutoff, self._bound_at(self.duals)
+            beam = BeamSearch(arcs, self.duals, self.line.machines)
+            self.repair.take_nodes(arcs.graph, *beam.run(width, cutoff - bound, search.limits))
+            if self.cutoff < cutoff:
+                self._raise_duals(tuning.ARC_ROUND, tuning.ARC_PROGRESS)
+            work_left -= beam.work
+            width *= tuning.BEAM_GROWTH
+            if tuning.BEAM_GROWTH * beam.work > work_left or not beam.was_full:
+                return
 
     def _split_in_rounds(self, unsplit: ArcNetwork) -> None:
         """Split in rounds with ever higher targets, while the next one looks affordable.
@@ -228,10 +250,10 @@ class Sublimation:
         """Return the bound in the problem's own units. Costs are whole steps, so it rounds up."""
         plan, step = self.search.plan, self.lattice.step
         bound = math.ceil(min(self.bound, self.cutoff) - MARGIN - self._noise()) * step
+        if not self.lattice.is_exact:
+            return bound - self.cell_noise
         # Beside a timestamp, rounding leaves the plan's own cost a little off its whole step.
-        if self.lattice.is_exact and plan.cost - bound < min(plan.noise(), step / 3):
-            return plan.cost
-        return bound
+        return plan.cost if plan.cost - bound < min(plan.noise(), step / 3) else bound
 
     def _hand_in_proof(self) -> None:
         """Give the search the bound, with the certificate from which the verifier replays it."""

@@ -20,6 +20,7 @@ from duewindow._solvers.timeline.jobs import Table
 from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.plan import TimelinePlan
 from duewindow._solvers.timeline.price.curve import Curve, curve_of, curve_of_plan
+from duewindow._solvers.timeline.price.elimination import solve_symmetric
 from duewindow._solvers.timeline.price.smoothed import Fit, SmoothedBound, SpentError
 from duewindow._types import Floats
 
@@ -148,7 +149,9 @@ class _Newton:
         damper = _damping_matrix(curve, self.smoothed.line.machines, temperature)
         for _ in range(tuning.MOST_NEWTON_STEPS):
             step = _projected_step(fit, fit.hessian + self.damping * damper)
-            predicted = fit.gradient @ step - step @ fit.hessian @ step / 2
+            # `@` would hand a large matrix to threads, whose number changes the last digits.
+            curvature = np.einsum("ij,j->i", fit.hessian, step) @ step
+            predicted = fit.gradient @ step - curvature / 2
             # Under heavy damping, a small step does not show that the peak is near.
             if 0 <= predicted <= tuning.NEGLIGIBLE_GAIN * fit.smoothing and self.damping <= 1:
                 break
@@ -185,5 +188,8 @@ def _projected_step(fit: Fit, damped_hessian: Floats) -> Floats:
     free = np.flatnonzero((price > 0) | (fit.gradient > 0))
     free = free[free < price.size - 1]
     step = np.zeros(price.size)
-    step[free] = np.linalg.solve(damped_hessian[np.ix_(free, free)], fit.gradient[free])
+    solution = fit.gradient[free]
+    solve_symmetric(damped_hessian[np.ix_(free, free)], solution)
+    if np.isfinite(solution).all():  # Otherwise no step is taken, and the level ends.
+        step[free] = solution
     return np.maximum(step, -price)

@@ -1,121 +1,150 @@
-"""Take turns between local search and the best timing, in batches that Ctrl-C can end."""
+"""The local search, as the other steps of the solver use it.
 
-import copy
+It can *descend* from a plan, which takes only moves that cost nothing more, or *anneal*, which also
+goes uphill, ever more rarely. Annealing runs two chains, on two cores if there are two. They meet
+after each batch of counted work, and only there is anything decided. So the result is the same on
+any number of cores.
+"""
+
 import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
+from duewindow._solvers.shared.aim import TOTAL_COST, Aim
 from duewindow._solvers.shared.incumbent import Incumbent
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.shared.routes import NEXT_MACHINE
 from duewindow._solvers.timeline.model import Timeline
-from duewindow._solvers.timeline.plan import TimelinePlan, make_plan
-from duewindow._solvers.timeline.search.moves import (
-    WORK,
-    Draft,
-    Rules,
-    descend,
-    kick_and_descend,
-    retime,
-)
+from duewindow._solvers.timeline.plan import TimelinePlan
+from duewindow._solvers.timeline.search import tuning
+from duewindow._solvers.timeline.search.chain import Chain
 from duewindow._solvers.timeline.timing.convex import convex_timing
 from duewindow._solvers.timeline.timing.ordered import exact_timing
+from duewindow._threads import LARGE, side_by_side
 from duewindow._types import Floats, Indices
-
-BATCH = 20_000_000  # costs of one job at one end, which is the unit of work here
-REACH = 1000
-MOST_ROUNDS = 8  # of descent and timing, from one start
-EXACT_ROWS = 300_000
 
 
 class LocalSearch(Incumbent[TimelinePlan]):
-    """The best plan so far, and the means to improve on it."""
+    """The best plan so far, and the means to improve on it.
 
-    def __init__(self, line: Timeline, limits: Limits) -> None:
-        super().__init__(limits)
-        self.line, self.seed, self.work, jobs = line, 1, 0, line.jobs
-        self.waits = bool(line.waits.any())
-        self.is_rigid = not (self.waits or line.compressible)  # The route settles the timing.
-        rates = jobs["alpha"] + jobs["beta"] + jobs["gamma"] + jobs["fee"]
-        lumps = (jobs["early_lump"] + jobs["late_lump"]) / (jobs["longest"].mean() or 1.0)
-        self.penalty = 100 * float((rates + lumps).sum() + line.makespan) or 1.0
+    An ``aim`` with a cap comes with ``fit``, which gives a route its best resources under that cap.
+    """
+
+    def __init__(
+        self,
+        line: Timeline,
+        limits: Limits,
+        aim: Aim = TOTAL_COST,
+        fit: Callable[[Indices], TimelinePlan] | None = None,
+    ) -> None:
+        super().__init__(limits, aim)
+        self.line = line
+        self.fit = fit
+        self.work = 0.0  # done so far, with that of two chains side by side counted once
+        self.suggestions: list[TimelinePlan] = []  # other plans that are worth a start
+        self._chains_made = 0
+        self._has_free_timing = bool(line.waits.any()) or line.compressible
 
     def finished(self) -> bool:
+        """Even with the time up, a search needs a plan that meets the deadlines."""
         return self.cost < math.inf and super().finished()
 
     def timed(self, route: Indices, known: Floats | None = None) -> TimelinePlan:
-        """Time a route well, and offer that."""
-        self.offer(plan := convex_timing(self.line, route, known))
+        """Time a route well, and offer that. Jobs escape the lump sums that ``known`` ends do."""
+        plan = convex_timing(self.line, route, known)
+        self.offer(plan)
         return plan
 
     def polish(self) -> None:
         """Time the best route exactly, where lump sums or a shared makespan make that harder."""
         line = self.line
-        is_hard = line.has_lumps or (line.machines > 1 and line.makespan)
-        if is_hard and not self.is_rigid and self.cost < math.inf:  # noqa: SIM102
-            if plan := exact_timing(line, self.plan.route, EXACT_ROWS, self.limits):
+        is_hard = line.has_lumps or (line.machines > 1 and line.makespan > 0)
+        if is_hard and self._has_free_timing and not self.finished():
+            plan = exact_timing(line, self.plan.route, tuning.POLISHING_ROWS, self.limits)
+            if plan is not None:
                 self.offer(plan)
 
-    def descend(self, plan: TimelinePlan, work: float) -> TimelinePlan:
-        """Return a plan that no move improves, or what so much work makes of it."""
-        stop = self.work + work
-        for _ in range(MOST_ROUNDS):
-            rules, draft = self._draft(plan)
-            change = 0.0
-            for across in (False, True)[: 1 + (self.line.machines > 1)]:
-                rules.awake.fill(1)
-                is_done = False
-                while not is_done and self.work < stop and not self.limits.out_of_time():
-                    gain, is_done = descend(rules, draft, int(min(BATCH, stop - self.work)), across)
-                    change += gain
-                    self._count(rules)
-            if not change:
-                break
-            plan = self._plan_of(rules, draft)
-        return plan
-
-    def iterate(self, work: float, plan: TimelinePlan | None = None) -> TimelinePlan:
-        """Kick and descend from a plan, or the best, for about so much work."""
-        stop, batch = self.work + work, int(min(BATCH, work / (1 if self.is_rigid else 4)))
-        plan = plan or self.plan
-        while self.work < stop and not (self.finished() or self.limits.out_of_time()):
-            rules, draft = self._draft(plan)
-            best = copy.deepcopy(draft)
-            change = kick_and_descend(rules, draft, best, batch)
-            self._count(rules)
-            plan = self._plan_of(rules, best)
-            if change:
-                plan = self.descend(plan, batch)
-        return plan
-
-    def _count(self, rules: Rules) -> None:
-        self.work += int(rules.state[WORK])
-        rules.state[WORK] = 0
-
-    def _draft(self, plan: TimelinePlan) -> tuple[Rules, Draft]:
-        line, route, jobs = self.line, plan.route.copy(), self.line.jobs
-        if line.compressible:
-            jobs = jobs.copy()
-            jobs["longest"] = plan.time
-        border = np.append(-1, np.flatnonzero(route == NEXT_MACHINE))
-        hold, is_job = np.zeros(route.size), route != NEXT_MACHINE
-        if self.waits:
-            start, end = plan.start[route] * is_job, plan.end[route] * is_job
-            hold = start * (start > np.roll(end, 1))
-        self.seed += 1
-        gain = 1e-12 * (plan.cost if plan.cost < math.inf else 0.0) + plan.noise() / 4
-        reach = int(min(REACH, max(3e7 / line.n, 30)))
-        scratch = np.zeros(route.size, np.uint8), np.zeros(line.machines)
-        state = np.array([0, 1 + self.seed * 7919])
-        rules = Rules(jobs, line.makespan, self.penalty, line.drift, gain, reach, *scratch, state)
-        draft = Draft(route, hold, np.zeros(line.n), np.zeros(line.n), border)
-        for first in (border[:-1] + 1).tolist():
-            retime(rules, draft, first, route.size, True)
-        return rules, draft
-
-    def _plan_of(self, rules: Rules, draft: Draft) -> TimelinePlan:
-        plan = make_plan(self.line, draft.route, rules.jobs["longest"], draft.end)
-        self.offer(plan)
-        if self.is_rigid:
+    def descend(self, plan: TimelinePlan, most_work: float) -> TimelinePlan:
+        """Improve a plan for as long as that goes quickly. Offer the outcome, and return it."""
+        if self.finished() or self.limits.out_of_time():
             return plan
-        return min(self.timed(plan.route, plan.end), plan, key=lambda plan: plan.cost)
+        chain = self._chain_from(plan)
+        step = min(tuning.DESCENT_WORK_A_JOB * self.line.n, most_work)
+        until = self.work + most_work
+        while self.work < until and not self._is_over([chain]):
+            before = chain.best_score
+            self._walk([chain], step)
+            gain = before - chain.best_score
+            if not gain > tuning.LEAST_DESCENT_GAIN * (chain.best_score - max(self.bound, 0.0)):
+                break
+        return self._harvest(chain, plan)
+
+    def anneal(
+        self, plans: list[TimelinePlan], work: float, heat: float = tuning.HOT
+    ) -> list[TimelinePlan]:
+        """Heat one plan or two, and cool them over so much work. Offer and return the outcomes."""
+        if self.finished() or self.limits.out_of_time():
+            return plans
+        if len(plans) == 1 and work >= tuning.WORK_FOR_TWO_CHAINS:
+            plans = 2 * plans
+        chains = [self._chain_from(plan) for plan in plans]
+        stages = int(work / tuning.LEAST_STAGE_WORK)
+        stages = min(max(stages, tuning.LEAST_STAGES), tuning.MOST_STAGES)
+        self._warm_up(chains, heat, work / stages / tuning.WARMING_SHARES)
+        for wanted in np.geomspace(heat, tuning.COLD, stages):
+            for chain in chains:
+                chain.steer_to(wanted)
+            self._walk(chains, work / stages)
+        for chain in chains:
+            chain.temperature = 0.0
+        self._walk(chains, work / stages / 2)
+        return [self._harvest(chain, plan) for chain, plan in zip(chains, plans, strict=True)]
+
+    def _warm_up(self, chains: list[Chain], heat: float, step: float) -> None:
+        """Double the temperature until it gives this heat, or is as high as the whole cost."""
+        hottest = self.plan.cost
+        temperature = tuning.FIRST_TEMPERATURE * hottest / self.line.n
+        while temperature < hottest and not self._is_over(chains):
+            for chain in chains:
+                chain.temperature = temperature
+            self._walk(chains, step)
+            if np.mean([chain.heat for chain in chains]) >= heat:
+                return
+            temperature *= 2
+
+    def _chain_from(self, plan: TimelinePlan) -> Chain:
+        self._chains_made += 1
+        return Chain(self.line, plan, self.aim, seed=self._chains_made)
+
+    def _is_over(self, chains: list[Chain]) -> bool:
+        best_score = min(chain.best_score for chain in chains)
+        return self.limits.finished(best_score, self.bound)
+
+    def _walk(self, chains: list[Chain], work: float) -> None:
+        """Let one chain or two walk for so much work each, unless the search is over before."""
+        batches = math.ceil(work / tuning.BATCH_WORK)
+        for _ in range(batches):
+            if self._is_over(chains):
+                return
+            walks = [partial(chain.walk, work / batches) for chain in chains]
+            if len(walks) == 2:
+                side_by_side(LARGE, *walks)
+            else:
+                walks[0]()
+            self.work += work / batches
+
+    def _harvest(self, chain: Chain, start: TimelinePlan) -> TimelinePlan:
+        """Offer a chain's best plan, with its timing settled. Return it, or else ``start``."""
+        if not chain.best_score < chain.first_score:
+            return start
+        plan = chain.best_plan()
+        self.offer(plan)
+        if self._has_free_timing and not self.limits.out_of_time():
+            with suppress(TimeoutError):
+                route = plan.route
+                settled = self.fit(route) if self.fit else convex_timing(self.line, route, plan.end)
+                self.offer(settled)
+                return min(settled, plan, key=self.aim.score)
+        return plan

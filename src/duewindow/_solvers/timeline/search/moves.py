@@ -1,268 +1,180 @@
-"""Iterated local search: move one job, or swap two, with all times held.
+"""The search's one move, and how it is drawn at random.
 
-A move on one machine is first estimated as if the jobs between only shifted. If that shows a gain,
-it is timed forward until the plan is as it was. The jobs keep the starts that end idle stretches.
+A move exchanges two *segments* of consecutive jobs, on one machine or on two. Either may be empty,
+so it covers moving a job or a batch, swapping two jobs, and exchanging two machines' tails. The
+first job of the first segment may also get a new processing time.
+
+Most good moves are small, and keep jobs near their present times. So a move is drawn as a *shape*:
+the segments' lengths, and how far apart they lie. Shapes come from a table that NumPy fills once.
 """
 
-import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from duewindow._jit import lean_kernel, signed, subroutine
-from duewindow._solvers.shared.routes import NEXT_MACHINE
-from duewindow._solvers.timeline.jobs import Job, Table, cost_at, slope_at
-from duewindow._types import Flags, Floats, Indices
-
-NEAR = 3  # On another machine, a job tries this many positions to each side of its own start.
-PARTNERS = 3  # so many other machines at a time
-MOST_SHIFTED = 3000  # Beyond this many jobs, they change machines only by swaps.
-KICK_REACH = 12
+from duewindow._jit import signed, subroutine
+from duewindow._solvers.timeline.search import tuning
+from duewindow._solvers.timeline.search.draft import Draft, Record, Records, record_type
+from duewindow._types import Indices
 
 
-class Draft(NamedTuple):
-    """A plan being changed."""
+class Segment(NamedTuple):
+    """The slots first ≤ i < stop of a machine. An empty one is the place before ``first``."""
 
-    route: Indices
-    hold: Floats  # by position: the job there starts no sooner
-    end: Floats  # by job
-    cost: Floats  # by job
-    border: Indices  # machine k has the positions after border[k], up to the mark at border[k + 1]
+    machine: int
+    first: int
+    stop: int
 
 
-class Rules(NamedTuple):
-    """What stays the same during a search."""
+class Move(NamedTuple):
+    """On one machine, ``one`` comes before ``other``."""
 
-    jobs: Table  # with `longest` as each job's time
-    makespan: float
-    penalty: float  # for each time unit past a deadline
-    drift: float
-    least_gain: float
-    reach: int  # how many positions a job may move
-    awake: Flags  # by position: a move from there may gain
-    finish: Floats  # by machine; scratch
-    state: Indices  # the work done, and the seed of the random numbers
+    one: Segment
+    other: Segment
+    extra_time: float  # for the first job of `one`
 
 
-WORK, SEED = 0, 1
+SHAPE = record_type(whole="kind length other_length offset resize", real="step")
+
+# The kinds of shape.
+WITHIN = 0  # on one machine, with `offset` jobs between the segments
+ACROSS = 1  # on two machines: the other segment begins `offset` jobs from the same time
+ALIGNED = 2  # on two machines: the segments begin at about the same time, and end so too
+
+# What becomes of the first job's time.
+KEEP = 0
+STEP = 1  # It changes by `step` times its range.
+FILL = 2  # It changes so that the two segments are equally long, and nothing else shifts.
+
+
+@cache
+def shapes_for(*, across: bool, resize: bool) -> Records:
+    """Return a table in which each shape is as frequent as it should be tried."""
+    random, count = np.random.default_rng(0), tuning.SHAPES
+    shapes = np.zeros(count, SHAPE)
+
+    def heavy_tailed(exponent: float, most: int) -> Indices:
+        """Draw from 1 up, with a chance of k^−exponent to reach k."""
+        return np.minimum((1 - random.random(count)) ** (-1 / exponent), most).astype(np.int64)
+
+    def happens(chance: float) -> np.typing.NDArray[np.bool_]:
+        return random.random(count) < chance
+
+    kind = np.where(happens(tuning.ALIGNED_SHARE), ALIGNED, ACROSS)
+    shapes["kind"] = kind = np.where(happens(tuning.ACROSS_SHARE if across else 0), kind, WITHIN)
+
+    lengths = [heavy_tailed(tuning.LENGTH_EXPONENT, tuning.LONGEST_SEGMENT) for _ in range(2)]
+    is_insertion, is_forward = happens(tuning.INSERTION_SHARE), happens(0.5)
+    shapes["length"] = np.where(is_insertion & ~is_forward, 0, lengths[0])
+    shapes["other_length"] = np.where(is_insertion & is_forward, 0, lengths[1])
+
+    between = heavy_tailed(tuning.WITHIN_EXPONENT, tuning.FARTHEST)
+    beside = (heavy_tailed(tuning.ACROSS_EXPONENT, tuning.FARTHEST) - 1) * random.choice(
+        [-1, 1], count
+    )
+    shapes["offset"] = np.where(kind == WITHIN, between, beside)
+
+    is_aligned = kind == ALIGNED
+    aligned = heavy_tailed(tuning.ALIGNED_EXPONENT, tuning.FARTHEST)
+    shapes["length"][is_aligned] = aligned[is_aligned]
+    shapes["offset"][is_aligned] = 0
+
+    if resize:
+        _add_resizing(shapes, random)
+    return shapes
+
+
+def _add_resizing(shapes: Records, random: np.random.Generator) -> None:
+    """Let some shapes change a job's time, and some of those do nothing else."""
+    chosen = np.flatnonzero(random.random(shapes.size) < tuning.RESIZE_SHARE)
+    alone, filling, _ = np.array_split(chosen, 3)
+    shapes["resize"][chosen] = STEP
+    shapes["resize"][filling] = FILL
+    shapes["length"][chosen] = np.maximum(shapes["length"][chosen], 1)
+    for field, value in (("kind", WITHIN), ("length", 1), ("other_length", 0), ("offset", 0)):
+        shapes[field][alone] = value
+    # Half of the steps go all the way to the job's shortest or longest time.
+    size = np.minimum(tuning.SMALLEST_STEP ** random.uniform(-1, 1, shapes.size), 1.0)
+    shapes["step"] = size * random.choice([-1, 1], shapes.size)
 
 
 @subroutine
-def _cost(rules: Rules, job: Job, end: float) -> float:
-    cost = cost_at(job, end, rules.drift)
-    if end - job.deadline > rules.drift * end:
-        cost += rules.penalty * (end - job.deadline + job.longest / 8)
-    return cost
+def move_of(draft: Draft, shape: Record, machine: int, first: int, partner: int) -> Move:
+    """Fit a shape to the plan, at slot ``first``. One for two machines takes ``partner`` too."""
+    queue = draft.queues[machine]
+    stop = min(first + shape.length, queue.stop)
+    if shape.kind == WITHIN:
+        partner = machine
+        other_first = max(min(stop + shape.offset, queue.stop - shape.other_length), stop)
+        other_stop = min(other_first + shape.other_length, queue.stop)
+    else:
+        other = draft.queues[partner]
+        now = draft.slots[first - 1].end
+        if first < queue.stop:
+            now = draft.slots[first].end - draft.slots[first].time
+        other_first = _place_near(draft, other.first, other.stop, now) + shape.offset
+        other_first = min(max(other_first, other.first), other.stop)
+        other_stop = min(other_first + shape.other_length, other.stop)
+        if shape.kind == ALIGNED:
+            other_stop = other.stop
+            if stop < queue.stop:
+                other_stop = _place_near(draft, other_first, other.stop, draft.slots[stop - 1].end)
+    extra_time = 0.0
+    if shape.resize != KEEP and first < stop:
+        slot = draft.slots[first]
+        job = draft.jobs[slot.job]
+        extra_time = shape.step * (job.longest - job.shortest)
+        if shape.resize == FILL:
+            extra_time = span(draft, other_first, other_stop) - span(draft, first, stop)
+        extra_time = min(max(extra_time, job.shortest - slot.time), job.longest - slot.time)
+    return Move(
+        Segment(machine, first, stop), Segment(partner, other_first, other_stop), extra_time
+    )
 
 
 @subroutine
-def _random(rules: Rules, count: int) -> int:
-    """Park and Miller's generator, so that runs repeat and threads share nothing."""
-    rules.state[SEED] = rules.state[SEED] * 48271 % 2147483647
-    return signed(rules.state[SEED] % count)
-
-
-@lean_kernel
-def retime(rules: Rules, d: Draft, first: int, last: int, keep: bool) -> float:
-    """Time the jobs from a position, past ``last`` until nothing changes. Return the change."""
-    before = d.route[first - 1]  # At position 0, that is the mark at the route's end.
-    now, change, position = 0.0 if before == NEXT_MACHINE else d.end[before], 0.0, first
-    while d.route[position] != NEXT_MACHINE:
-        j = d.route[position]
-        job = rules.jobs[j]
-        now = max(now, job.release, d.hold[position]) + job.longest
-        if position > last and abs(now - d.end[j]) <= rules.drift * now:
-            break
-        cost = _cost(rules, job, now)
-        change += cost - d.cost[j]
-        if keep:
-            d.end[j], d.cost[j] = now, cost
-        position += 1
-    rules.state[WORK] += position - first + 4
-    if rules.makespan and d.route[position] == NEXT_MACHINE:
-        rules.finish[np.searchsorted(d.border, position) - 1] = now
-    return change
+def is_possible(draft: Draft, move: Move) -> bool:
+    """Tell whether a move changes anything, and both queues have the room."""
+    one, other = move.one, move.other
+    length, other_length = one.stop - one.first, other.stop - other.first
+    if length + other_length == 0:
+        return False
+    if one.machine == other.machine:
+        is_in_place = one.stop == other.first and min(length, other_length) == 0
+        return move.extra_time != 0 or not is_in_place
+    queue, other_queue = draft.queues[one.machine], draft.queues[other.machine]
+    growth = other_length - length
+    fits: bool = queue.stop + growth <= queue.room and other_queue.stop - growth <= other_queue.room
+    return fits
 
 
 @subroutine
-def _makespan_cost(rules: Rules) -> float:
-    """A little of the sum of squares lets machines level out, where two end last."""
-    latest = squares = 0.0
-    for finish in rules.finish:
-        latest, squares = max(latest, finish), squares + finish * finish
-    return rules.makespan * (latest + (rules.finish.size > 1) * 1e-4 * math.sqrt(squares))
-
-
-@subroutine
-def _move(d: Draft, source: int, target: int, swap: bool) -> None:
-    if swap:
-        d.route[source], d.route[target] = d.route[target], d.route[source]
-        return
-    j, step, crossed = d.route[source], 1 if target > source else -1, False
-    for k in range(1, d.border.size):
-        if (d.border[k] - source) * step > 0 and (target - d.border[k]) * step >= 0:
-            d.border[k], crossed = d.border[k] - step, True
-    hold = d.hold[source]
-    for position in range(source, target, step):
-        d.route[position] = d.route[position + step]
-        if crossed:
-            d.hold[position] = d.hold[position + step]
-    d.route[target] = j
-    if crossed:
-        d.hold[target] = hold
-
-
-@lean_kernel
-def try_move(rules: Rules, d: Draft, move: tuple[int, int, bool, bool], below: float) -> float:
-    """Make a move if it changes the cost by less than ``below``. Return the change, or else 0."""
-    source, target, swap, across = move
-    change = 0.0
-    if rules.makespan:
-        for k in range(rules.finish.size):
-            j = d.route[d.border[k + 1] - 1]
-            rules.finish[k] = 0.0 if j == NEXT_MACHINE else d.end[j]
-        change -= _makespan_cost(rules)
-    _move(d, source, target, swap)
-    first, last = min(source, target), max(source, target)
-    if across and not swap and source > target:
-        last += 1  # The job that followed the moved one is now here.
-    for keep in (False, True):
-        own = retime(rules, d, first, first if across else last, keep)
-        if across:
-            own += retime(rules, d, last, last, keep)
-        if not keep:
-            change += own + (_makespan_cost(rules) if rules.makespan else 0.0)
-            if not change < below:
-                _move(d, target, source, swap)
-                return 0.0
-    for centre in (first, last):
-        rules.awake[max(centre - 1, 0) : centre + 2] = 1
-    return change
-
-
-@lean_kernel
-def _improve_on_machine(rules: Rules, d: Draft, source: int, step: int) -> float:
-    """Try the swaps in one direction, and the best place to move to."""
-    j, jobs = d.route[source], rules.jobs
-    job, own_end = jobs[j], d.end[j]
-    shifted = slopes = best_estimate = 0.0  # The jobs passed: their change, and their slopes.
-    best = target = source
-    for _ in range(rules.reach):
-        target += step
-        k = d.route[target]
-        if k == NEXT_MACHINE:
-            break
-        other, end = jobs[k], d.end[k]
-        new_end = end if step > 0 else end - other.longest + job.longest
-        if step < 0 and job.release >= end:
-            break
-        moved = _cost(rules, job, max(new_end, job.release + job.longest)) - d.cost[j]
-        other_end = own_end - job.longest + other.longest if step > 0 else own_end
-        if abs(target - source) > 1 and other.release < own_end:
-            estimate = moved + _cost(rules, other, other_end) - d.cost[k]
-            if estimate + slopes * step * (other.longest - job.longest) < -rules.least_gain:
-                move = source, target, True, False
-                change = try_move(rules, d, move, -rules.least_gain)
-                if change:
-                    return change
-        new_end = end - step * job.longest
-        shifted += _cost(rules, other, max(new_end, other.release + other.longest)) - d.cost[k]
-        slopes += slope_at(other, end)
-        if shifted + moved < best_estimate - rules.least_gain:
-            best, best_estimate = target, shifted + moved
-        if new_end < other.release + other.longest - rules.drift * end:
-            break
-    rules.state[WORK] += 2 * abs(target - source)
-    if best == source and (not rules.makespan or d.route[source + step] == NEXT_MACHINE):
+def extra_spend(draft: Draft, move: Move) -> float:
+    """Return by how much a move raises the cost of the resources."""
+    if move.extra_time == 0:
         return 0.0
-    move = source, source + step if best == source else best, False, False
-    return try_move(rules, d, move, -rules.least_gain)
+    spend: float = -move.extra_time * draft.jobs[draft.slots[move.one.first].job].fee
+    return spend
 
 
 @subroutine
-def _beside(d: Draft, machine: int, time: float) -> int:
-    """Return the position of the first job on a machine that ends after a time, or of its mark."""
-    low, high = d.border[machine] + 1, d.border[machine + 1]
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if d.end[d.route[middle]] <= time else (low, middle)
-    return signed(low)
+def span(draft: Draft, first: int, stop: int) -> float:
+    """Return the time from the start of slot ``first`` to the end of the one before ``stop``."""
+    if first == stop:
+        return 0.0
+    time: float = draft.slots[stop - 1].end - draft.slots[first].end + draft.slots[first].time
+    return time
 
 
-@lean_kernel
-def _improve_across(rules: Rules, d: Draft, source: int, below: float) -> float:
-    """Try swaps and moves to other machines, near the same time."""
-    machines, own, j = rules.finish.size, np.searchsorted(d.border, source) - 1, d.route[source]
-    turn = _random(rules, machines - 1)
-    for partner in range(min(PARTNERS, machines - 1)):
-        other = (own + 1 + (turn + partner) % (machines - 1)) % machines
-        centre, offset = (
-            _beside(d, signed(other), d.end[j] - rules.jobs[j].longest),
-            _random(rules, 999),
-        )
-        for trial in range(4 * NEAR + 2):
-            place, swap = (
-                centre - NEAR + (trial + offset) // 2 % (2 * NEAR + 1),
-                (trial + offset) % 2 == 1,
-            )
-            fits = d.border[other] < place <= d.border[other + 1] - swap
-            if fits and (swap or d.end.size <= MOST_SHIFTED):
-                move = source, place - (place > source and not swap), swap, True
-                change = try_move(rules, d, move, below)
-                if change:
-                    return change
-    return 0.0
-
-
-@lean_kernel
-def descend(rules: Rules, d: Draft, most_work: int, across: bool) -> tuple[float, bool]:
-    """Improve from each position that is awake. Return the change, and whether none is left."""
-    total, is_done = 0.0, False
-    while not is_done:
-        is_done = True
-        for position in range(d.route.size):
-            if rules.awake[position] and rules.state[WORK] > most_work:
-                return total, False
-            if rules.awake[position] and d.route[position] != NEXT_MACHINE:
-                rules.awake[position], is_done = 0, False
-                change = _improve_on_machine(rules, d, position, signed(1))
-                change = change or _improve_on_machine(rules, d, position, signed(-1))
-                if across and not change:
-                    change = _improve_across(rules, d, position, -rules.least_gain)
-                total += change
-            rules.awake[position] &= d.route[position] != NEXT_MACHINE
-        rules.state[WORK] += d.route.size // 16
-    return total, True
-
-
-@lean_kernel
-def kick_and_descend(rules: Rules, d: Draft, best: Draft, most_work: int) -> float:
-    """Upset a few neighbours at random, descend, and keep what is no worse. Return the change."""
-    total, across = 0.0, rules.finish.size > 1
-    while rules.state[WORK] < most_work:
-        change, centre = 0.0, _random(rules, d.route.size)
-        for _ in range(1 + _random(rules, 3)):
-            source = (centre + _random(rules, KICK_REACH)) % d.route.size
-            if d.route[source] == NEXT_MACHINE:
-                continue
-            if across and _random(rules, 2):
-                change += _improve_across(rules, d, source, np.inf)
-                continue
-            own, reach = np.searchsorted(d.border, source) - 1, KICK_REACH << _random(rules, 3)
-            low, high = (
-                max(source - reach, d.border[own] + 1),
-                min(source + reach, d.border[own + 1]),
-            )
-            move = source, low + _random(rules, high - low), _random(rules, 2) == 1, False
-            change += try_move(rules, d, move, np.inf)
-        change += descend(rules, d, 2 * most_work, across)[0]
-        new, old = (d, best) if change <= 0 else (best, d)
-        total += min(change, 0.0)
-        for i in range(d.route.size):
-            old.route[i], old.hold[i] = new.route[i], new.hold[i]
-        for j in range(d.end.size):
-            old.end[j], old.cost[j] = new.end[j], new.cost[j]
-        for k in range(d.border.size):
-            old.border[k] = new.border[k]
-        rules.state[WORK] += 4 + d.route.size // 8
-    return total
+@subroutine
+def _place_near(draft: Draft, first: int, stop: int, time: float) -> int:
+    """Return the first slot in a range whose job has its middle after a time, or else ``stop``."""
+    count = stop - first
+    while count > 0:  # The two choices compile to no branch, which the processor would misguess.
+        half = count // 2
+        slot = draft.slots[first + half]
+        is_before = slot.end - slot.time / 2 <= time
+        first = first + count - half if is_before else first
+        count = half
+    return signed(first)

@@ -29,8 +29,6 @@ from duewindow._solvers.timeline.timing.piecewise import (
 )
 from duewindow._types import Floats, Indices
 
-FEW_JOBS = tuning.FEW_JOBS
-
 
 def best_for_route(
     line: Timeline,
@@ -44,7 +42,7 @@ def best_for_route(
     """
     is_convex = not line.has_lumps and (line.machines == 1 or not line.makespan)
     # A few jobs are solved by subsets, which compiles the exact timing's kernels anyway.
-    if line.n <= FEW_JOBS or not is_convex:
+    if line.n <= tuning.FEW_JOBS or not is_convex:
         plan = exact_timing(line, route, work / tuning.WORK_A_ROW, limits)
         if plan is not None:
             return plan

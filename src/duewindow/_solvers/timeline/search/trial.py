@@ -1,0 +1,249 @@
+"""Price a move exactly without touching the draft, and apply it once it is accepted.
+
+On each machine that a move touches, a *patch* of new slots replaces a range of the old ones. It has
+the exchanged jobs. Where jobs may wait, it also has the blocks to either side, and all of these are
+timed anew: idle time belongs to the move. The patch then grows by each later job that must shift,
+until one stays where it was. So a price is always that of a complete plan without overlaps.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from duewindow._jit import signed, subroutine
+from duewindow._solvers.timeline.search.draft import (
+    SLOT,
+    Draft,
+    Record,
+    Records,
+    idle_before,
+    misses_deadline,
+    penalised_cost,
+    record_type,
+    update_prices,
+)
+from duewindow._solvers.timeline.search.estimate import least_change, shift_of
+from duewindow._solvers.timeline.search.idle import KINK, KINKS_A_JOB, Surroundings, time_with_idle
+from duewindow._solvers.timeline.search.moves import Move, extra_spend, span
+from duewindow._solvers.timeline.search.tuning import (
+    IDLE_WORK,
+    MARGIN,
+    PRICE_REACH,
+)
+
+# The draft's slots first ≤ i < stop give way to the trial's new_first ≤ i < new_stop.
+PATCH = record_type(whole="machine first stop new_first new_stop", real="free_at")
+
+
+class Trial(NamedTuple):
+    """Scratch space, which holds the move that was priced last."""
+
+    patches: Records  # one for each machine touched
+    slots: Records  # a half for each patch
+    kinks: Records
+
+
+def trial_for(draft: Draft) -> Trial:
+    longest = int((draft.queues["room"] - draft.queues["first"]).max())
+    kinks = KINKS_A_JOB * longest + 1 if draft.terms.waits else 0
+    return Trial(np.zeros(2, PATCH), np.zeros(2 * longest, SLOT), np.zeros(kinks, KINK))
+
+
+@subroutine
+def price(draft: Draft, trial: Trial, move: Move, most: float) -> float:
+    """Return the move's change of timing cost, or infinity once that is sure to pass ``most``."""
+    count = _patch_count(move)
+    change = 0.0
+    to_come = 0.0  # a lower bound on the change of the jobs after the patches
+    for side in range(count):
+        patch = trial.patches[side]
+        _fill(draft, trial, move, signed(side))
+        change += _time(draft, trial, patch)
+        to_come += least_change(draft, patch.stop, _next_shift(draft, patch))
+    for side in range(count):
+        patch = trial.patches[side]
+        stop = draft.queues[patch.machine].stop
+        shift = _next_shift(draft, patch)
+        while change + to_come <= most and patch.stop < stop and shift != 0:
+            to_come -= least_change(draft, patch.stop, shift)
+            change += _shift_next(draft, trial, patch, shift)
+            shift = _next_shift(draft, patch)
+            to_come += least_change(draft, patch.stop, shift)
+        draft.totals[0].work += patch.new_stop - patch.new_first
+        if change + to_come > most:
+            return np.inf
+    if draft.terms.makespan > 0:
+        change += draft.terms.makespan * _makespan_change(draft, trial, count)
+    return change
+
+
+@subroutine
+def apply(draft: Draft, trial: Trial, move: Move, change: float) -> None:
+    """Put the patches of the move that was priced last into the draft."""
+    totals = draft.totals[0]
+    totals.timing_cost += change
+    totals.spend += extra_spend(draft, move)
+    for side in range(_patch_count(move)):
+        patch = trial.patches[side]
+        for i in range(patch.first, patch.stop):
+            if misses_deadline(draft, draft.jobs[draft.slots[i].job], draft.slots[i].end):
+                totals.missed -= 1
+        stop = patch.first + patch.new_stop - patch.new_first
+        _move_tail(draft, patch.machine, patch.stop, stop - patch.stop)
+        for i in range(patch.first, stop):
+            slot = trial.slots[patch.new_first + i - patch.first]
+            draft.slots[i] = slot
+            if misses_deadline(draft, draft.jobs[slot.job], slot.end):
+                totals.missed += 1
+        update_prices(draft, patch.machine, patch.first, stop, signed(PRICE_REACH))
+
+
+@subroutine
+def _patch_count(move: Move) -> int:
+    return signed(1 if move.one.machine == move.other.machine else 2)
+
+
+@subroutine
+def _fill(draft: Draft, trial: Trial, move: Move, side: int) -> None:
+    """List a patch's jobs in their new order. They still have their old ends and costs."""
+    leaving, arriving = (move.one, move.other) if side == 0 else (move.other, move.one)
+    is_within = leaving.machine == arriving.machine
+    changed_stop = arriving.stop if is_within else leaving.stop
+    patch = trial.patches[side]
+    patch.machine = leaving.machine
+    patch.first, patch.stop = leaving.first, changed_stop
+    if draft.terms.waits:
+        needed = span(draft, arriving.first, arriving.stop) + abs(move.extra_time)
+        if is_within:
+            needed = max(needed, span(draft, leaving.first, leaving.stop))
+        _widen(draft, patch, needed)
+    patch.new_first = patch.new_stop = side * (trial.slots.size // 2)
+    _append(draft, trial, patch, patch.first, leaving.first)
+    resized = patch.new_stop  # where the first job of `move.one` lands, if on this machine
+    _append(draft, trial, patch, arriving.first, arriving.stop)
+    if is_within:
+        _append(draft, trial, patch, leaving.stop, arriving.first)
+        resized = patch.new_stop
+        _append(draft, trial, patch, leaving.first, leaving.stop)
+    _append(draft, trial, patch, changed_stop, patch.stop)
+    if move.extra_time != 0 and (is_within or side == 1):
+        trial.slots[resized].time += move.extra_time
+
+
+@subroutine
+def _widen(draft: Draft, patch: Record, needed: float) -> None:
+    """Take in whole blocks on each side, until they have so much idle time to give way into."""
+    queue = draft.queues[patch.machine]
+    leftmost, idle = max(queue.first, patch.first - MARGIN), 0.0
+    while patch.first > leftmost and idle <= needed:
+        patch.first -= 1
+        idle += idle_before(draft, patch.first)
+    rightmost, idle = min(queue.stop, patch.stop + MARGIN), 0.0
+    while patch.stop < rightmost and idle <= needed:
+        patch.stop += 1
+        if patch.stop < queue.stop:
+            idle += idle_before(draft, patch.stop)
+
+
+@subroutine
+def _append(draft: Draft, trial: Trial, patch: Record, first: int, stop: int) -> None:
+    offset = patch.new_stop - first
+    for i in range(first, stop):
+        trial.slots[offset + i] = draft.slots[i]
+    patch.new_stop = offset + stop
+
+
+@subroutine
+def _time(draft: Draft, trial: Trial, patch: Record) -> float:
+    """Give a patch's jobs their new ends and costs, and return the change of those costs."""
+    free_at = draft.slots[patch.first - 1].end
+    if draft.terms.waits:
+        around = _surroundings(draft, patch)
+        time_with_idle(draft, trial.slots, patch.new_first, patch.new_stop, around, trial.kinks)
+        draft.totals[0].work += IDLE_WORK * (patch.new_stop - patch.new_first)
+    change = 0.0
+    for i in range(patch.new_first, patch.new_stop):
+        slot = trial.slots[i]
+        job = draft.jobs[slot.job]
+        if not draft.terms.waits:
+            slot.end = max(free_at, job.release) + slot.time
+        free_at = slot.end
+        cost = penalised_cost(draft, job, slot.end)
+        change += cost - slot.cost
+        slot.cost = cost
+    patch.free_at = free_at
+    return change
+
+
+@subroutine
+def _surroundings(draft: Draft, patch: Record) -> Surroundings:
+    free_at = draft.slots[patch.first - 1].end
+    if patch.stop < draft.queues[patch.machine].stop:
+        after = draft.slots[patch.stop]
+        pull = min(after.pull, after.push) if idle_before(draft, patch.stop) == 0 else 0.0
+        return Surroundings(free_at, after.end - after.time, after.push, pull)
+    # The makespan's price falls on this machine only after the others have finished.
+    others_finish = 0.0
+    if draft.terms.makespan > 0:
+        for machine in range(draft.queues.size):
+            if machine != patch.machine:
+                others_finish = max(others_finish, _finish(draft, signed(machine)))
+    return Surroundings(free_at, others_finish, draft.terms.makespan, 0.0)
+
+
+@subroutine
+def _next_shift(draft: Draft, patch: Record) -> float:
+    """Return how far the first slot after a patch shifts. What is only rounding counts as 0."""
+    shift = shift_of(draft, patch.machine, patch.stop, patch.free_at)
+    return shift if abs(shift) > draft.terms.drift / 4 * patch.free_at else 0.0
+
+
+@subroutine
+def _shift_next(draft: Draft, trial: Trial, patch: Record, shift: float) -> float:
+    """Add the next job to a patch, shifted, and return its change of cost."""
+    old = draft.slots[patch.stop]
+    new = trial.slots[patch.new_stop]
+    new.job = old.job
+    new.time = old.time
+    new.end = patch.free_at = old.end + shift
+    new.cost = penalised_cost(draft, draft.jobs[old.job], new.end)
+    patch.stop += 1
+    patch.new_stop += 1
+    change: float = new.cost - old.cost
+    return change
+
+
+@subroutine
+def _finish(draft: Draft, machine: int) -> float:
+    end: float = draft.slots[draft.queues[machine].stop - 1].end
+    return end
+
+
+@subroutine
+def _makespan_change(draft: Draft, trial: Trial, count: int) -> float:
+    """Return by how much the first ``count`` patches change the makespan."""
+    old_last = new_last = 0.0
+    for machine in range(draft.queues.size):
+        old = new = _finish(draft, signed(machine))
+        for side in range(count):
+            patch = trial.patches[side]
+            if patch.machine == machine and patch.stop == draft.queues[machine].stop:
+                new = patch.free_at
+        old_last, new_last = max(old_last, old), max(new_last, new)
+    draft.totals[0].work += draft.queues.size
+    return new_last - old_last
+
+
+@subroutine
+def _move_tail(draft: Draft, machine: int, first: int, by: int) -> None:
+    """Move a queue's slots from ``first`` on by so many places, to make or to close a gap."""
+    queue = draft.queues[machine]
+    if by > 0:
+        for i in range(queue.stop - 1, first - 1, -1):
+            draft.slots[i + by] = draft.slots[i]
+    elif by < 0:
+        for i in range(first, queue.stop):
+            draft.slots[i + by] = draft.slots[i]
+    if by != 0:
+        draft.totals[0].work += (queue.stop - first) // 2
+    queue.stop += by
