@@ -51,9 +51,10 @@ def both(x):
 """
 CALL = "from duewindow._kernel import both\nprint(both(3), len(both.stats.cache_hits))\n"
 SOLVE = """
+import contextlib, io
 import duewindow as dw
 from duewindow._cli.terminal import solving
-with solving("as a command does"):
+with contextlib.redirect_stderr(io.StringIO()), solving("as a command does"):
     result = dw.solve(dw.Problem(dw.Jobs([5, 2, 3]), dw.Costs(completion=1)))
 print(result.objective)
 """

@@ -129,10 +129,13 @@ def in_halves(task: Callable[..., T], size: int, *arguments: object) -> tuple[T,
 
 
 def thread_pool(threads: int) -> Executor | None:
-    """Return a ``ThreadPoolExecutor``, or ``None`` if it is too late to import that."""
+    """Return a ``ThreadPoolExecutor``, or ``None`` if that cannot be imported any more.
+
+    That is so once the main thread has ended.
+    """
     try:
         from concurrent.futures import ThreadPoolExecutor
-    except RuntimeError:  # The main thread has ended.
+    except (RuntimeError, ImportError):  # The second is for a thread that waited for the import.
         return None
     return ThreadPoolExecutor(threads, "duewindow")
 
