@@ -106,3 +106,28 @@ def cp_sat_with_dates(problem: dw.Problem, seconds: float) -> float:
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = float(seconds), 8
     found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return solver.objective_value if found else np.inf
+
+
+def cp_sat_with_setups(problem: dw.Problem, seconds: float) -> tuple[float, float]:
+    """Return CP-SAT's weighted tardiness and bound on one machine, with a circuit for the order."""
+    from ortools.sat.python import cp_model
+
+    columns = np.array([problem.jobs.time, problem.costs.tardiness, problem.window.due], dtype=int)
+    times, weights, dues = columns.tolist()
+    setup = problem.setups.time[np.ix_(problem.family, problem.family)].astype(int)
+    model, n, total = cp_model.CpModel(), len(times), sum(times) + int(setup.max(axis=0).sum())
+    starts, lates = ([model.new_int_var(0, total, "") for _ in range(n)] for _ in range(2))
+    arcs = []  # The circuit's node n is the machine's start and end.
+    for j in range(n):
+        model.add(lates[j] >= starts[j] + times[j] - dues[j])
+        arcs += [(n, j, model.new_bool_var("")), (j, n, model.new_bool_var(""))]
+        for i in set(range(n)) - {j}:
+            arcs.append((i, j, follows := model.new_bool_var("")))
+            model.add(starts[j] >= starts[i] + times[i] + int(setup[i, j])).only_enforce_if(follows)
+    model.add_circuit(arcs)
+    model.add_no_overlap(map(model.new_fixed_size_interval_var, starts, times, [""] * n))
+    model.minimize(cp_model.LinearExpr.weighted_sum(lates, weights))
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = float(seconds), 8
+    found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    return solver.objective_value if found else np.inf, solver.best_objective_bound

@@ -12,7 +12,7 @@ import duewindow as dw
 ROOT = Path(__file__).parents[1]
 SCRIPT = """
 import functools, importlib, pkgutil, sys, warnings
-from duewindow import _jit, _solvers
+from duewindow import _jit, _solvers, _verify
 
 unreached = set()
 
@@ -28,8 +28,9 @@ def recorded(function, **options):
     return run
 
 _jit.kernel = _jit.lean_kernel = _jit.inline = _jit.subroutine = recorded
-for module in pkgutil.walk_packages(_solvers.__path__, "duewindow._solvers."):
-    importlib.import_module(module.name)
+for package in (_solvers, _verify):
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        importlib.import_module(module.name)
 warnings.simplefilter("ignore")  # NumPy's scalars warn of overflow where compiled ones wrap.
 from tests.test_indices import tour
 print(*tour(force=True), sep="\\n")
@@ -85,6 +86,7 @@ def tour(force=False):
         for time in ([2, 3, 4, 5, 7], [2**0.5, 3**0.5, 5**0.5, 6**0.5, 7**0.5]):
             yield cost(dw.Problem(dw.Jobs(time), lumps, dw.CommonWindow(4, 2)), effort=0.3)
     yield from timeline_tour(cost)
+    yield from plant_tour(cost, force)
 
 
 def timeline_tour(cost):
@@ -107,6 +109,25 @@ def timeline_tour(cost):
         yield cost(problem_for(1, 7, machines=2, deadlines=False).replace(machines=2), effort=0.01)
     plain = problem_for(10, 4, deadlines=False)
     yield cost(plain.replace(goal=dw.Budget(1)), effort=0.001)
+
+
+def plant_tour(cost, force):
+    from duewindow._solvers.timeline import steps, tuning
+    from duewindow._verify.timeline import subsets
+
+    with pytest.MonkeyPatch.context() as patch:
+        if force:  # Never when compiling, which would keep this number in the cache.
+            patch.setattr(subsets, "FIRST_PIECES", 1)
+        yield cost(dw.generate(4, "plant"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tuning, "FEW_PLANT_JOBS", 0)
+        patch.setattr(steps, "MOST_SUBSET_JOBS", 0)
+        setups = dw.generate(6, "setups", seed=2)
+        yield cost(setups, effort=0.003)
+        yield cost(setups.replace(costs=setups.costs.replace(earliness=1)), effort=0.003)
+        yield cost(dw.generate(6, "plant", seed=2), effort=0.003)
+        each_its_own = dw.Setups(np.arange(36).reshape(6, 6) % 7 * 10)
+        yield cost(setups.replace(family=None, setups=each_its_own), effort=0.003)
 
 
 def test_kernels_stay_inside_their_arrays():

@@ -153,6 +153,7 @@ CASES = {
     "assign": Case(own_weights, (20, 2000, 10**5, 10**6)),
     "timeline": Case(solver("auto"), (20, 50, 1000, 10**5), DATED, warm_up=50),
     "timeline_machines": Case(on_machines, (20, 100, 10_000), ("tardiness",), warm_up=100),
+    "plant": Case(solver("auto"), (10, 30, 100, 5000), ("setups", "plant"), warm_up=30),
     "machines": Case(on_machines, (1000, 10**5, 10**6), ("uniform", "flat-fee")),
     "cold_start": Case(cold_start, (20,)),
 }

@@ -73,6 +73,10 @@ class Timeline(_Tracked, case="timeline"):
     timeout = 600
 
 
+class Plant(_Tracked, case="plant"):
+    timeout = 600
+
+
 class TimelineMachines(_Tracked, case="timeline_machines"):
     timeout = 600
 

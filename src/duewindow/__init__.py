@@ -14,8 +14,10 @@ if TYPE_CHECKING:
     from duewindow._model.generate import generate
     from duewindow._model.goals import Budget, CostLimit, WorstJob, WorstTerm
     from duewindow._model.jobs import ConvexJobs, Jobs
+    from duewindow._model.machines import Machine
     from duewindow._model.problem import Problem
     from duewindow._model.result import Certificate, Result
+    from duewindow._model.setups import Setups
     from duewindow._model.windows import CommonWindow, DueDates, IndividualWindows, SlackWindow
     from duewindow._solvers.evaluate import evaluate
     from duewindow._solvers.many import solve_many
@@ -40,8 +42,10 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Jobs",
+    "Machine",
     "Problem",
     "Result",
+    "Setups",
     "SlackWindow",
     "Verification",
     "VerificationError",
@@ -72,8 +76,10 @@ _HOMES = {
     "_model.generate": ("generate",),
     "_model.goals": ("Budget", "CostLimit", "WorstJob", "WorstTerm"),
     "_model.jobs": ("ConvexJobs", "Jobs"),
+    "_model.machines": ("Machine",),
     "_model.problem": ("Problem",),
     "_model.result": ("Certificate", "Result"),
+    "_model.setups": ("Setups",),
     "_model.windows": ("CommonWindow", "DueDates", "IndividualWindows", "SlackWindow"),
     "_report.page": ("notebook_table", "page"),
     "_report.summary": ("describe",),

@@ -24,6 +24,10 @@ class NoOptimumError(InputError):
     """A convex job at weight zero would take no resource, and last forever."""
 
 
+class CapError(InputError):
+    """No plan was found within a budget or a cost limit."""
+
+
 class DeadlineError(InputError):
     """No plan meets the deadlines, or none was found that does."""
 

@@ -28,7 +28,7 @@ def test_json_round_trips_exactly(rule, kind, tmp_path):
     for item in (problem, dw.solve(problem)):
         dw.save(item, path)
         assert dw.load(path) == item
-        assert json.loads(path.read_bytes(), parse_constant=pytest.fail)["version"] == 3
+        assert json.loads(path.read_bytes(), parse_constant=pytest.fail)["version"] == 4
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
@@ -76,7 +76,7 @@ def test_a_failed_write_leaves_the_old_file(result, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 3', '"version": 4', "version 4 is unknown"),
+        ('"version": 4', '"version": 5', "version 5 is unknown"),
         ('"limit": null', '"limit": "none"', "limit must be"),
         ('"duewindow-result"', '"other"', "no saved problem"),
         ('"resource_cost"', '"resource_cots"', "unknown key 'resource_cots'"),

@@ -48,6 +48,8 @@ SAMPLES = {
     "machines": Sample(["saw", "mill", "saw"], LEFT_OUT),
     "calendar": Sample(dw.Calendar("2026-03-02"), dw.Calendar("2026-03-02"), is_label=True),
     "extra": Sample({"customer": ["Ada", "Bo", "Cy"]}, LEFT_OUT, is_label=True),
+    "family": Sample(["red", "blue", "grey"], ["grey", "red"], is_label=True),  # with no setups
+    "setups": Sample(dw.Setups(2), dw.Setups(2)),
 }
 FIELDS = dataclasses.fields(dw.Problem)
 each_field = pytest.mark.parametrize("name", [field.name for field in FIELDS])
@@ -104,7 +106,8 @@ def test_a_keyword_field_that_is_not_set_is_not_saved(tmp_path):
     assert list(json.loads(path.read_bytes())) == keys
 
 
-@each_field
+# Setups need a table of their own, and families are read only beside it.
+@pytest.mark.parametrize("name", sorted(SAMPLES.keys() - {"family", "setups"}))
 def test_a_field_is_read_with_a_table(name, tmp_path):
     (path := tmp_path / "jobs.csv").write_text(
         "job,time,due,release,deadline,machine,customer\na,4,9,1,30,saw,Ada\nb,2,5,0,20,mill,Bo\n"
@@ -121,7 +124,7 @@ def test_a_field_is_carried_to_the_solvers_part(name):
 
 @each_field
 def test_a_field_is_carried_to_the_verifiers_part(name):
-    expected = PLAIN_PART if SAMPLES[name].is_label else expected_part(name)
+    expected = expected_part(name) if name in problems.CHECKED_FIELDS else PLAIN_PART
     expected = expected.replace(
         jobs=expected.jobs.replace(name=None), costs=expected.costs.replace(makespan=3)
     )

@@ -90,3 +90,10 @@ def test_every_idle_stretch_is_hatched():
     spans = sorted((p.get_x(), p.get_width()) for p in ax.patches if p.get_hatch())
     assert spans == [(1, 2), (4, 5), (11, 1)]
     assert [t.get_text() for t in ax.get_legend().get_texts()].count("idle (8)") == 1
+
+
+@pytest.mark.parametrize(("speed", "saved"), [(2, "time saved (0.5)"), (0.5, "time saved (2)")])
+def test_time_saved_is_measured_on_the_jobs_machine(speed, saved):
+    jobs, machine = dw.Jobs.from_times([4, 6], [3, 6], 0.1), dw.Machine("saw", speed=speed)
+    result = dw.solve(dw.Problem(jobs, dw.Costs(completion=1), machines=[machine]))
+    assert saved in plot.gantt(result).get_legend_handles_labels()[1]

@@ -99,3 +99,10 @@ def test_a_start_for_other_jobs_is_refused():
         dw.solve(problem.replace(jobs=problem.jobs.replace(name=["b", "a"])), initial=result)
     with pytest.raises(dw.InputError, match="does not hold each job once"):
         dw.solve(problem, initial=result.replace(sequence=np.array([0, 0])))
+
+
+def test_a_start_is_timed_anew_for_dates_that_have_moved():
+    costs = dw.Costs(completion=1, tardiness=1, early_job=15)
+    problem = dw.Problem(dw.Jobs([1, 1]), costs, dw.DueDates([5, 8]))
+    moved = problem.replace(window=dw.DueDates([6, 9]))
+    assert dw.solve(moved, initial=dw.solve(problem), time_limit=0).objective == 15

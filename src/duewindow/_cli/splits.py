@@ -15,6 +15,7 @@ from duewindow._cli.terminal import say, solving
 from duewindow._errors import InputError
 from duewindow._files.writing import date_columns
 from duewindow._model.machines import uses_machines
+from duewindow._model.plant import is_plant
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
 from duewindow._model.windows import CommonWindow
@@ -27,6 +28,8 @@ def splits(options: Namespace) -> int:
     """Run the command, and return its exit code."""
     output = Output(options)
     problem = read_problem(options)
+    if is_plant(problem):
+        raise InputError("splits cannot take setups or a list of machines")
     if date_columns(problem) or uses_machines(problem.machines):
         raise InputError(
             "splits need one machine and one window, and cannot take dates by job; "

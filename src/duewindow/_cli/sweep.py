@@ -22,6 +22,8 @@ from duewindow._files.pipeline.calendar import compact_day
 from duewindow._files.problem import build_problem
 from duewindow._model.calendar import Calendar
 from duewindow._model.costs import breakdown_terms
+from duewindow._model.machines import listed_machines
+from duewindow._model.plant import has_setup_costs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._model.values import number
@@ -53,7 +55,8 @@ def sweep(options: Namespace) -> int:
     values = _values(options)
     problems, calendar = _problems(options, values)
     # A lump sum is a term only where it is paid, and a sweep of it may start or end at 0.
-    terms = max(breakdown_terms(problems[0].costs), breakdown_terms(problems[-1].costs), key=len)
+    ends = problems[0], problems[-1]
+    terms = max((breakdown_terms(p.costs, setups=has_setup_costs(p)) for p in ends), key=len)
     numbers, statuses, failures = _solve_all(problems, values, terms, options)
     if len(failures) == values.size:
         _, first_error = failures[0]
@@ -83,6 +86,11 @@ def _problems(options: Namespace, values: Floats) -> tuple[list[Problem], Calend
     varied = {argument.removesuffix("_cost"): f"--vary {options.vary} overrides it"}
     requests = [request(Namespace(**vars(options) | {argument: value})) for value in values]
     found, _ = read_file(options, requests[0], varied)  # The varied price is given, even as 0.
+    if argument == "machines" and isinstance(found, Problem) and listed_machines(found.machines):
+        raise InputError(
+            "--vary machines counts identical machines, but the file describes each of its own; "
+            "their speeds, stops and queues would be lost"
+        )
     if argument == "window_start" and any(compact_day(v, found.calendar) for v in values):
         raise InputError(NO_DATES)
     problems = [build_problem(found, asked) for asked in requests]

@@ -15,6 +15,7 @@ from duewindow._files.output.write_tables import Reordered, Table, write_tables
 from duewindow._model.costs import JOB_PRICES, highest
 from duewindow._model.jobs import AnyJobs, job_labels
 from duewindow._model.machines import machine_labels, uses_machines
+from duewindow._model.plant import has_setups
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._model.windows import DueDates
@@ -100,6 +101,10 @@ def schedule_table(result: Result) -> Table:
     }
     if uses_machines(machines):
         table["machine"] = machine_labels(machines, result.machine[order])
+    if (family := result.problem.family) is not None:
+        table["family"] = Reordered(family, order)
+    if has_setups(result.problem):
+        table["setup"] = Reordered(result.setup, order)
     for field in ("start", "completion", "time", "resource", "earliness", "tardiness"):
         table[field] = Reordered(getattr(result, field), order)
     for field in ("window_start", "window_end"):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from duewindow._errors import InputError
-from duewindow._model.hours import DAY, parse_hours
+from duewindow._model.hours import DAY, extra_shifts, parse_hours
 from duewindow._model.values import Record, as_array, is_column
 from duewindow._types import Indices
 
@@ -33,9 +33,10 @@ class Calendar(Record):
         The moment of time 0: ISO text, a date or a datetime.
     hours
         Shifts by weekday, as in ``"Mon-Fri 08:00-12:00,13:00-17:00; Sat 22:00-06:00"``. A night
-        shift belongs to the day on which it begins. ``None`` is round the clock.
+        shift belongs to the day on which it begins. A date in place of weekdays, as in
+        ``"Mon-Fri 8-16; 2027-01-09 8-12"``, adds one shift. ``None`` is round the clock.
     holidays
-        The dates on which no shift begins.
+        The dates on which no weekly shift begins.
     unit
         What a time of 1 is: ``"ms"``, ``"s"``, ``"min"``, ``"h"``, a working day ``"d"``, or a
         working week ``"w"``.
@@ -68,7 +69,8 @@ class Calendar(Record):
         object.__setattr__(self, "holidays", tuple(map(str, days)))
 
     def _values(self) -> tuple[Any, ...]:
-        return self.start, parse_hours(self.hours), self.holidays, self.unit
+        shifts = parse_hours(self.hours), extra_shifts(self.hours)
+        return self.start, shifts, self.holidays, self.unit
 
     def to_time(self, dates: Any) -> Any:
         """Return the working time from the start to a date, or to each of a column.
@@ -121,7 +123,11 @@ class Calendar(Record):
         for weekday, shifts in enumerate(week):
             table[weekday, : len(shifts)] = np.reshape(shifts, (-1, 2))
         spans = table[(days + 3) % 7] + DAY * days[:, None, None]  # Day 0 was a Thursday.
-        begin, end = np.sort(spans[spans[..., 1] > spans[..., 0]].T.copy())
+        extra = np.array(extra_shifts(self.hours), np.int64).reshape(-1, 2)
+        is_near = (extra[:, 0] >= first - margin * DAY) & (extra[:, 0] < last + margin * DAY)
+        spans = np.concatenate([spans[spans[..., 1] > spans[..., 0]], extra[is_near]])
+        begin, end = np.sort(spans.T.copy())
+        begin[1:] = np.maximum(begin[1:], end[:-1])  # An extra shift may overlap others.
         return begin, end, np.cumsum(end - begin)
 
 

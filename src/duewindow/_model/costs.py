@@ -92,9 +92,10 @@ def highest(costs: Costs, price: str) -> float:
     return value if isinstance(value, float) else float(value.max())
 
 
-def breakdown_terms(costs: Costs) -> tuple[str, ...]:
-    """Name the entries of a result's breakdown. Lump sums have one only if they are used."""
-    return (*TIME_PRICES, *(price for price in LUMP_SUMS if highest(costs, price)), "resource")
+def breakdown_terms(costs: Costs, *, setups: bool) -> tuple[str, ...]:
+    """Name the entries of a result's breakdown. Lump sums and setups have one only if they cost."""
+    lumps = [price for price in LUMP_SUMS if highest(costs, price)]
+    return (*TIME_PRICES, *lumps, *(["setup"] if setups else []), "resource")
 
 
 def job_independent(costs: Costs) -> Costs | None:

@@ -8,17 +8,26 @@ import numpy as np
 from duewindow._errors import InputError
 from duewindow._model.costs import Costs
 from duewindow._model.jobs import Jobs
+from duewindow._model.machines import Machine
 from duewindow._model.problem import Problem
+from duewindow._model.setups import Setups
 from duewindow._model.values import check_count
 from duewindow._model.windows import CommonWindow, DueDates
 from duewindow._types import Floats
 
 COSTS = Costs(completion=1, earliness=4, tardiness=6, window_end=1)
+DAY, MOST_FAMILIES, MOST_LINES = 480, 200, 50  # in a plant, whose times are minutes
 
 # Draws uniformly between two numbers, for each job.
 Draw = Callable[[float, float], Floats]
 # Each job's time, the time it can save, and its price for a unit of time saved.
 Columns = tuple[Floats, Floats, Floats]
+
+
+def _normal(draw: Draw) -> Floats:
+    """Draw from the standard normal distribution, as Box and Muller do."""
+    normal: Floats = np.sqrt(-2 * np.log1p(-draw(0, 1))) * np.cos(draw(0, 2 * np.pi))
+    return normal
 
 
 def _uniform(draw: Draw, weights: Floats) -> Columns:
@@ -77,8 +86,7 @@ def _falling_price(draw: Draw, weights: Floats) -> Columns:
 
 def _skewed_fee(draw: Draw, weights: Floats) -> Columns:
     """Times are log-normal, and any job is 40% faster for the same fee."""
-    normal = np.sqrt(-2 * np.log1p(-draw(0, 1))) * np.cos(draw(0, 2 * np.pi))  # Box and Muller.
-    time = 20 * np.exp(normal)
+    time = 20 * np.exp(_normal(draw))
     return time, 0.4 * time, 8 * np.median(weights) / (0.4 * time)
 
 
@@ -133,6 +141,35 @@ def _due_dates(draw: Draw, family: str) -> Problem:
 DATED_FAMILIES = ("tardiness", "early-tardy", "releases", "compressible-due")
 
 
+def _plant(draw: Draw, bits: np.random.PCG64, name: str) -> Problem:
+    """Make an order book in minutes, due at the ends of days, with setups between families."""
+    time = np.ceil(100 * np.exp(0.65 * _normal(draw)))
+    n = time.size
+    count = int(min(np.ceil(n**0.5), MOST_FAMILIES))
+    family = np.floor(draw(0, count)).astype(np.int64)
+    setup = 10.0 * (2 + bits.random_raw((count, count)) % np.uint64(11))
+    np.fill_diagonal(setup, 0.0)
+
+    machines: int | list[Machine] = 1
+    lines = 1 if name == "setups" else int(np.clip(np.ceil(n**0.5 / 3), 2, MOST_LINES))
+    if lines > 1:
+        home = np.floor(draw(0, lines))  # the line that may surely run the job
+        machines = []
+        for k in range(lines):
+            own_time = np.ceil(time * (0.8 + 0.4 * k / (lines - 1)) * draw(0.9, 1.1))
+            own_time[(draw(0, 1) < 0.25) & (home != k)] = np.inf
+            stops = [(DAY * (k + 1), DAY * (k + 1.5))] if k % 2 == 0 else []
+            machines.append(Machine(f"L{k + 1}", time=own_time, stops=stops))
+    due = DAY * np.floor(draw(0, 1.25 * time.sum() / lines / DAY + 1))
+    costs = Costs(tardiness=np.floor(draw(1, 6)))
+    return Problem(
+        Jobs(time), costs, DueDates(due), machines=machines, family=family, setups=Setups(setup)
+    )
+
+
+PLANT_FAMILIES = ("setups", "plant")
+
+
 def generate(n: int, family: str = "uniform", seed: int = 0) -> Problem:
     """Make a random instance of the paper's problem. Equal arguments give equal problems.
 
@@ -149,7 +186,9 @@ def generate(n: int, family: str = "uniform", seed: int = 0) -> Problem:
         ``"identical"``, ``"break-even"``, ``"two-clusters"`` or ``"half-rigid"``; or one
         whose prices follow a rule: ``"flat-fee"``, ``"falling-price"``, ``"skewed-fee"``,
         ``"rounded-fee"`` or ``"mixed-fees"``. These have due dates and prices by job instead:
-        ``"tardiness"``, ``"early-tardy"``, ``"releases"`` and ``"compressible-due"``.
+        ``"tardiness"``, ``"early-tardy"``, ``"releases"`` and ``"compressible-due"``. These
+        have setups between families too: ``"setups"``, on one machine, and ``"plant"``, on lines
+        that differ and have stops.
     seed
         Any integer from 0 up.
     """
@@ -157,7 +196,7 @@ def generate(n: int, family: str = "uniform", seed: int = 0) -> Problem:
         if not isinstance(value, Integral) or value < 0:
             raise InputError(f"{field} must be a whole number, 0 or more, not {value!r}")
     check_count(n)
-    name, names = str(family).replace("_", "-"), (*FAMILIES, *DATED_FAMILIES)
+    name, names = str(family).replace("_", "-"), (*FAMILIES, *DATED_FAMILIES, *PLANT_FAMILIES)
     if name not in names:
         raise InputError(f"family must be one of {', '.join(names)}, not {family!r}")
     bits = np.random.PCG64(seed)  # NumPy keeps the raw stream stable, unlike its samplers.
@@ -167,6 +206,8 @@ def generate(n: int, family: str = "uniform", seed: int = 0) -> Problem:
 
     if name in DATED_FAMILIES:
         return _due_dates(draw, name)
+    if name in PLANT_FAMILIES:
+        return _plant(draw, bits, name)
     make = FAMILIES[name]
     time, saving, price = make(draw, _position_weights(n))
     rate = np.ones(n) if make in (_integer, _identical, _rounded_fee) else draw(0.5, 2)

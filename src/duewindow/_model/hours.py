@@ -1,6 +1,7 @@
-"""Read working hours, such as ``Mon-Fri 08:00-12:00,13:00-17:00; Sat 22:00-06:00``."""
+"""Read working hours, such as ``Mon-Fri 08:00-12:00,13:00-17:00; 2027-01-09 8-12``."""
 
 import re
+from datetime import date
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -10,25 +11,51 @@ HOUR, NOON, DAY = 3600, 43_200, 86_400  # seconds
 Week: TypeAlias = tuple[tuple[tuple[int, int], ...], ...]
 """Each weekday's shifts, from Monday, in seconds after the midnight that begins that weekday."""
 
+Extra: TypeAlias = tuple[tuple[int, int], ...]
+"""The shifts on single dates, in seconds since 1970."""
+
 _NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _CLOCK = r"(\d\d?)(?::([0-5]\d))?\s*([ap]m)?"
-_PART = re.compile(rf"{_CLOCK}\s*[-–]\s*{_CLOCK}(?!\d)|([a-z]+)(?:\s*[-–]\s*([a-z]+))?:?|[^\s,;]+")
+_PART = re.compile(
+    rf"{_CLOCK}\s*[-–]\s*{_CLOCK}(?!\d)|([a-z]+)(?:\s*[-–]\s*([a-z]+))?:?"
+    r"|(?P<date>\d{4}-\d\d-\d\d)(?![^\s,;:]):?|[^\s,;]+"
+)
+_DAY_ZERO = date(1970, 1, 1)
 
 
 def parse_hours(text: str | None) -> Week:
     """Return the shifts of a week. ``None`` is round the clock."""
+    return _parse(text)[0]
+
+
+def extra_shifts(text: str | None) -> Extra:
+    """Return the shifts on single dates. They come on top of the week's."""
+    return _parse(text)[1]
+
+
+def _parse(text: str | None) -> tuple[Week, Extra]:
     if text is None:
-        return (((0, DAY),),) * 7
+        return (((0, DAY),),) * 7, ()
     if not isinstance(text, str):
         raise InputError(f"hours must be text or None, not {type(text).__name__}")
     week: list[list[tuple[int, int]]] = [[] for _ in _NAMES]
+    extra: set[tuple[int, int]] = set()
     days: list[int] = []
+    dates: list[int] = []  # Each is its midnight.
     last_shift: tuple[int, int] | None = None  # of the days last named
     for part in _PART.finditer(text.lower()):
-        if part[7]:
+        if last_shift and (part[7] or part["date"]):
+            days, dates, last_shift = [], [], None
+        if part["date"]:
+            dates.append(_midnight(part["date"]))
+        elif part[7]:
             first, last = _weekday(part[7]), _weekday(part[8] or part[7])
-            named = [(first + k) % 7 for k in range((last - first) % 7 + 1)]
-            days, last_shift = named if last_shift else days + named, None
+            days += [(first + k) % 7 for k in range((last - first) % 7 + 1)]
+        elif part[1] and dates:
+            if days:  # "Sat 2027-01-09" may mean that one Saturday, or all of them.
+                raise _refusal("a date needs shifts of its own, with no weekday beside it")
+            begin, end = last_shift = _shift(part, last_shift)
+            extra |= {(midnight + begin, midnight + end) for midnight in dates}
         elif part[1]:
             last_shift = _shift(part, last_shift)
             for day in set(days or range(7)):
@@ -37,8 +64,17 @@ def parse_hours(text: str | None) -> Week:
             raise _refusal(f"{part[0]!r} is no weekday or shift")
     if not last_shift:
         raise _refusal(f"{text!r} does not end in a shift")
+    if not any(week):
+        raise _refusal(f"{text!r} has only single dates, which add to the hours of a week")
     _check_overlaps(week)
-    return tuple(tuple(sorted(shifts)) for shifts in week)
+    return tuple(tuple(sorted(shifts)) for shifts in week), tuple(sorted(extra))
+
+
+def _midnight(text: str) -> int:
+    try:
+        return (date.fromisoformat(text) - _DAY_ZERO).days * DAY
+    except ValueError:
+        raise _refusal(f"{text!r} is no date") from None
 
 
 def _shift(part: re.Match[str], before: tuple[int, int] | None) -> tuple[int, int]:

@@ -15,7 +15,9 @@ from duewindow._model.costs import JOB_PRICES, PRICES, Costs, highest
 from duewindow._model.fields import field_values
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs
-from duewindow._model.machines import Machines, checked_machines
+from duewindow._model.machines import Machines, checked_families, checked_machines, checked_setups
+from duewindow._model.plant import check_plant, is_plant
+from duewindow._model.setups import Families, Setups
 from duewindow._model.values import Record, as_names, dates, is_column, job_error
 from duewindow._model.windows import CommonWindow, DueDates, Window
 from duewindow._types import Floats
@@ -36,7 +38,12 @@ class Problem(Record):
         ends after its deadline, which is ``inf`` for none. Both need windows that are given:
         :class:`DueDates`, a :class:`CommonWindow` with start and size, or none.
     machines
-        A count of identical machines, or a column with each job's own: names or whole numbers.
+        A count of identical machines; or a column with each job's own, as names or whole numbers;
+        or a list of :class:`Machine`, which may differ.
+    family, setups
+        A column with each job's family, and the :class:`Setups` between families. With setups and
+        no ``family``, each job is its own. Setups and a list of machines need windows that are
+        given, as releases do.
     calendar
         What the times mean as dates, for reports and tables. It does not change the plan.
     extra
@@ -55,6 +62,8 @@ class Problem(Record):
     machines: Machines = 1
     calendar: Calendar | None = None
     extra: Mapping[str, ExtraColumn] | None = None
+    family: Families | None = None
+    setups: Setups | None = None
 
     if TYPE_CHECKING:  # Callers may pass looser types, which `__post_init__` converts.
 
@@ -70,6 +79,8 @@ class Problem(Record):
             machines: SupportsInt | Iterable[object] = 1,
             calendar: Calendar | None = None,
             extra: Mapping[str, Iterable[object]] | None = None,
+            family: Iterable[object] | None = None,
+            setups: Setups | None = None,
         ) -> None: ...
 
     def __post_init__(self) -> None:
@@ -103,8 +114,21 @@ class Problem(Record):
             object.__setattr__(self, "machines", checked_machines(self.machines, len(self.jobs)))
         if self.extra is not None:
             object.__setattr__(self, "extra", checked_extra(self.extra, len(self.jobs)))
+        if self.family is not None:
+            object.__setattr__(self, "family", checked_families(self.family, len(self.jobs)))
         self._check_dates()
         self._check_range()
+        if is_plant(self):
+            self._check_plant()
+
+    def _check_plant(self) -> None:
+        checked_setups(self.setups)
+        if not has_given_windows(self):
+            raise InputError(
+                "setups and a list of Machines need windows that are given: DueDates, a "
+                f"CommonWindow with both start and size, or none; not {self.window!r}"
+            )
+        check_plant(self)
 
     def _values(self) -> tuple[Any, ...]:
         """Let the empty cells of extra columns, which are NaN, equal each other."""

@@ -15,6 +15,8 @@ PROVEN = 1e-9
 
 Limit = Literal["time_limit", "gap_tolerance", "effort", "interrupt"]
 
+ZERO = bytes(8)  # With a stride of 0, it makes a column of any length that needs no memory.
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Certificate(Record):
@@ -66,8 +68,9 @@ class Result(Record):
         The engine or solver behind the plan, such as ``"flow"``, ``"zones"`` or ``"timeline"``.
     breakdown
         The cost by term: one entry for each price of :class:`Costs`, and ``"resource"``.
-        Lump sums have an entry only if the problem has them. Under a budget or a cost limit
-        the objective is a part of it; under a min-max goal it holds one worst job's terms.
+        Lump sums and ``"setup"`` have an entry only if the problem has such costs. Under a budget
+        or a cost limit the objective is a part of it; under a min-max goal it holds one worst job's
+        terms.
     window_start, window_end
         Floats for a common window, arrays by job for other rules, ``None`` for no window.
     sequence
@@ -75,7 +78,10 @@ class Result(Record):
     machine
         Each job's machine, from 0. Names are numbered as they first appear in the problem.
     resource, time, start, completion, earliness, tardiness
-        Arrays indexed by job, as in the input.
+        Arrays indexed by job, as in the input. ``time`` is the work on the job's machine, so a job
+        that pauses over a stop ends later than its start plus its time.
+    setup
+        By job, the time of the setup right before its start. It is 0 in a problem without setups.
     certificate
         The proof of the lower bound; ``None`` when that is merely 0.
     problem
@@ -110,12 +116,13 @@ class Result(Record):
     unavoidable: float = 0.0
     limit: Limit | None = None
     machine: Indices = None  # type: ignore[assignment]
+    setup: Floats = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
-        if self.machine is None:  # All on one, which needs no memory.
-            object.__setattr__(
-                self, "machine", np.broadcast_to(np.int64(0), len(self.problem.jobs))
-            )
+        for field, kind in (("machine", np.int64), ("setup", np.float64)):
+            if getattr(self, field) is None:
+                zeros = np.ndarray(len(self.problem.jobs), kind, buffer=ZERO, strides=(0,))
+                object.__setattr__(self, field, zeros)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)

@@ -23,14 +23,14 @@ LEFT_OUT = ("goal", "machines", "extra")
 _RECORDS_OF_COLUMNS = (Costs, Jobs, ConvexJobs, Window)
 
 
-def some_jobs(problem: Problem, jobs: Indices) -> Problem:
-    """Keep these jobs, in this order, with every field of the problem but those left out."""
+def some_jobs(problem: Problem, jobs: Indices, **given: Any) -> Problem:
+    """Keep these jobs, in this order, with every field but those left out or ``given`` anew."""
     kept = {
         name: _for_jobs(value, jobs)
         for name, value in field_values(problem).items()
         if name not in LEFT_OUT
     }
-    return type(problem)(**kept)
+    return type(problem)(**kept | given)
 
 
 def _for_jobs(value: Any, jobs: Indices) -> Any:

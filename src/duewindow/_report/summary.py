@@ -11,9 +11,11 @@ from duewindow._model.costs import highest
 from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.internal import in_objective, objective_title
 from duewindow._model.jobs import job_labels
-from duewindow._model.machines import machine_labels, uses_machines
+from duewindow._model.machines import listed_machines, machine_labels, uses_machines
+from duewindow._model.plant import has_setups
 from duewindow._model.result import PROVEN, Result
 from duewindow._model.windows import DueDates
+from duewindow._report.idle import idle_stretches
 from duewindow._report.text import MAX_NAME, align, figure, moment, printable, short_labels
 from duewindow._types import Floats, Indices
 
@@ -69,7 +71,7 @@ def cost_rows(*results: Result) -> list[tuple[str, ...]]:
     return [
         ("  " + term.replace("_", " "), *(figure(result.breakdown[term]) for result in results))
         for term in results[0].breakdown
-        if term == "resource" or highest(results[0].problem.costs, term)
+        if term in ("resource", "setup") or highest(results[0].problem.costs, term)
         if in_objective(results[0].problem.goal, term)
     ]
 
@@ -113,14 +115,6 @@ def shown_timing(result: Result) -> Indices:
     is_priced = highest(costs, "earliness") or highest(costs, "early_job")
     is_welcome = isinstance(result.problem.window, DueDates) and not is_priced
     return np.maximum(timing(result), ON_TIME) if is_welcome else timing(result)
-
-
-def idle_stretches(result: Result) -> tuple[Indices, Floats, Floats]:
-    """Return the position that follows each idle stretch, and when it begins and ends."""
-    pause, resume = result.completion[result.sequence[:-1]], result.start[result.sequence[1:]]
-    is_idle = resume - pause > 1e-14 * resume
-    idle = np.flatnonzero(is_idle & (np.diff(result.machine[result.sequence]) == 0))
-    return idle + 1, pause[idle], resume[idle]
 
 
 def job_dates(result: Result, jobs: Indices) -> dict[str, Moments]:
@@ -173,22 +167,25 @@ def fact_rows(result: Result, kinds: Indices) -> list[tuple[str, str]]:
     first = when(result.start.min(), calendar, starts=True)
     last = when(result.completion.max(), calendar)
     jobs = f"{result.sequence.size:,}"
-    _, pause, resume = idle_stretches(result)
+    _, pause, resume, length = idle_stretches(result)
     spans = zip(pause[:2], resume[:2], strict=True)
     idle = " and ".join(
         f"from {when(a, calendar)} to {when(b, calendar, starts=True)}" for a, b in spans
     )
     several = uses_machines(machines := result.problem.machines)
     if pause.size > 2 or ((several or calendar) and idle):
-        total = figure((resume - pause).sum())
+        total = figure(length.sum())
         idle = f"{pause.size:,} time{'s' * (pause.size > 1)}, for {total} in all"
     runs = f"runs from {first} to {last}"
     if several:
         used = np.unique(result.machine).size
-        spare = f" of {machines:,}" if isinstance(machines, int) and machines > used else ""
+        offered = machines if isinstance(machines, int) else len(listed_machines(machines) or ())
+        spare = f" of {offered:,}" if offered > used else ""
         runs = f"{used:,}{spare} in use, from {first} to {last}"
     facts = calendar_facts(calendar)
     facts.append(("Machine" + "s" * several, f"{runs}, idle {idle}" if idle else runs))
+    if count := np.count_nonzero(result.setup):
+        facts.append(("Setups", f"{count:,}, for {figure(result.setup.sum())} in all"))
     if isinstance(result.window_start, float) and isinstance(result.window_end, float):
         opens = when(result.window_start, calendar, starts=result.window_start < result.window_end)
         closes = when(result.window_end, calendar)
@@ -236,6 +233,8 @@ def _schedule(result: Result, kinds: Indices, whole: bool) -> str:
     positions = list(range(n)) if whole else [*range(half), *range(n - half, n)]
     jobs = result.sequence[positions]
     fields = ["start", "completion", "time", "resource"]
+    if has_setups(result.problem):
+        fields.insert(0, "setup")
     is_due = _has_only_due_dates(result)
     if isinstance(result.window_start, np.ndarray):
         fields += ["window_start", "window_end"][is_due:]
@@ -249,6 +248,8 @@ def _schedule(result: Result, kinds: Indices, whole: bool) -> str:
         table.append(
             ["machine", *short_labels(machine_labels(machines, result.machine[jobs]), limit)]
         )
+    if (family := result.problem.family) is not None:
+        table.append(["family", *short_labels([str(family[j]) for j in jobs], limit)])
     sides = ">" + "<" * (len(table) - 1) + ">" * len(fields)
     dates = job_dates(result, jobs)
     for field in fields:

@@ -13,6 +13,7 @@ import math
 from typing import NamedTuple
 
 from duewindow._model.costs import Costs, highest
+from duewindow._model.plant import is_plant
 from duewindow._model.problem import Problem, has_hard_dates
 from duewindow._model.windows import CommonWindow, DueDates
 from duewindow._model.windows.given import edges
@@ -25,7 +26,7 @@ MISS_PRICES = ("earliness", "tardiness", "early_job", "late_job")
 
 def with_one_window(problem: Problem) -> Problem | None:
     """Return the problem with a common window or with none, if it can be restated so."""
-    if not isinstance(problem.window, DueDates) or has_hard_dates(problem):
+    if not isinstance(problem.window, DueDates) or has_hard_dates(problem) or is_plant(problem):
         return None
     opens, due = edges(problem.window, len(problem.jobs))
     costs = problem.costs

@@ -17,8 +17,9 @@ from numpy.typing import ArrayLike
 from duewindow._errors import InputError
 from duewindow._jit.interpreter import for_jobs
 from duewindow._model.internal import least_resource, times_with
-from duewindow._model.jobs import AnyJobs
-from duewindow._model.machines import identical_machines, own_machines
+from duewindow._model.jobs import AnyJobs, Jobs
+from duewindow._model.machines import listed_machines, machine_count, own_machines
+from duewindow._model.plant import times_on
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import Result
 from duewindow._model.values import columns, job_error
@@ -53,8 +54,8 @@ def evaluate(
     resource
         Each job's resource, indexed by job, or one amount for all. ``None`` picks the best.
     machine
-        Each job's machine, indexed by job and from 0, where there are several alike. By default
-        each job in turn goes to the first free one.
+        Each job's machine, indexed by job and from 0, where there is a choice. By default each job
+        in turn goes to the first free one, or in a plant to the one on which it would end first.
     """
     return evaluate_within(problem, sequence, resource, machine, Limits())
 
@@ -92,10 +93,17 @@ def _route(problem: Problem, order: Indices, machine: ArrayLike) -> Indices:
                 "machine", bad, names, f"is {given[bad][0]:g}, but the job's own is {own[bad][0]}"
             )
         return order
-    machines = identical_machines(problem.machines)
+    machines = machine_count(problem.machines)
     if (bad := (given % 1 != 0) | (given >= machines)).any():
         reason = f"is {given[bad][0]:g}; machines run from 0 to {machines - 1}"
         raise job_error("machine", bad, names, reason)
+    if (listed := listed_machines(problem.machines)) is not None:
+        assert isinstance(problem.jobs, Jobs)
+        for k, own_machine in enumerate(listed):
+            if (bad := (given == k) & np.isinf(times_on(own_machine, problem.jobs))).any():
+                reason = f"is {k}, but the job may not run on {own_machine.name!r}"
+                raise job_error("machine", bad, names, reason)
+        return route_of(order, given[order].astype(np.int64), machines)
     if machines == 1:
         return order
     # Machines beyond one for each job are left out, unless the user has named them.

@@ -17,15 +17,13 @@ from duewindow._model.result import PROVEN, Limit, Result
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Schedule, Solution
 
-MACHINE_ZERO = bytes(8)  # With a stride of 0, it puts any number of jobs on machine 0.
-
 
 def make_result(
     problem: Problem, solution: Solution, limits: Limits, *, is_given_order: bool = False
 ) -> Result:
     """Price the schedule term by term, and measure it against the bound."""
     schedule = solution.schedule
-    breakdown = solution.breakdown or _breakdown(problem.costs, schedule)
+    breakdown = solution.breakdown or breakdown_of(problem.costs, schedule)
     objective = objective_of(problem, breakdown)
     unavoidable = min(solution.unavoidable, objective)
     if solution.certificate is None:  # Nothing is proven but that no cost is negative.
@@ -34,9 +32,6 @@ def make_result(
     else:
         optimal = solution.cost - solution.bound <= PROVEN * solution.cost
         bound = min(unavoidable + solution.bound, _highest_bound(objective, optimal))
-    machine = schedule.machine
-    if machine is None:
-        machine = np.ndarray(schedule.time.size, np.int64, buffer=MACHINE_ZERO, strides=(0,))
     return Result(
         objective=objective,
         lower_bound=bound,
@@ -53,7 +48,8 @@ def make_result(
         tardiness=schedule.tardiness,
         window_start=schedule.window_start,
         window_end=schedule.window_end,
-        machine=machine,
+        machine=schedule.machine,  # type: ignore[arg-type]
+        setup=schedule.setup,  # type: ignore[arg-type]
         certificate=solution.certificate,
         problem=problem,
         unavoidable=unavoidable,
@@ -98,7 +94,7 @@ def _highest_bound(objective: float, optimal: bool) -> float:
     return objective if optimal else math.nextafter(objective, 0.0)
 
 
-def _breakdown(costs: Costs, schedule: Schedule) -> dict[str, float]:
+def breakdown_of(costs: Costs, schedule: Schedule) -> dict[str, float]:
     """Return the cost by term. A lump sum is a term only if some job could pay it."""
     if schedule.machine is None:  # On one machine, the last job ends last.
         makespan = float(schedule.completion[schedule.sequence[-1]])
@@ -116,6 +112,8 @@ def _breakdown(costs: Costs, schedule: Schedule) -> dict[str, float]:
     for lump, misses in (("early_job", schedule.earliness), ("late_job", schedule.tardiness)):
         if highest(costs, lump):
             terms[lump] = _paid(getattr(costs, lump), misses > 0)
+    if schedule.setup_cost is not None:
+        terms["setup"] = schedule.setup_cost
     terms["resource"] = schedule.spend
     return terms
 

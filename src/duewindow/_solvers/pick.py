@@ -12,6 +12,7 @@ from collections.abc import Callable
 from typing import Any
 
 from duewindow._errors import InputError
+from duewindow._model.machines import listed_machines
 from duewindow._model.problem import Problem
 from duewindow._solvers import parallel, positions, timeline, worst, zones
 from duewindow._solvers.equal_dates import EqualDates, with_one_window
@@ -31,6 +32,8 @@ def pick_solver(problem: Problem, method: str = "auto", start: Start | None = No
     features = features_of(problem, method)
     for takes, make in SOLVERS:
         if features <= takes:
+            if any(machine.queue for machine in listed_machines(problem.machines) or ()):
+                return _queued(problem, start, features)
             solver = make(start)
             if Feature.CAP in features:
                 solver = _capped(solver, features)
@@ -69,6 +72,18 @@ def _timeline(start: Start | None = None) -> SumSolver[Any]:
     return TimelineSolver(start)
 
 
+def _queued(problem: Problem, start: Start | None, features: set[Feature]) -> Solver:
+    from duewindow._solvers.queues import Queued
+    from duewindow._solvers.timeline.model import Past
+    from duewindow._solvers.timeline.solver import TimelineSolver
+
+    def for_the_rest(start: Start | None, past: Past) -> Solver:
+        solver = TimelineSolver(start, past)
+        return _capped(solver, features) if Feature.CAP in features else solver
+
+    return Queued(problem, start, for_the_rest)
+
+
 def _worst() -> Solver:
     from duewindow._solvers.worst.solver import Worst
 
@@ -93,7 +108,7 @@ def _capped(inner: Solver, features: set[Feature]) -> Solver:
     from duewindow._solvers.capped.solver import Capped, ExactStep
 
     assert isinstance(inner, SumSolver)
-    if features & {Feature.DATES, Feature.MACHINES, Feature.OWN_MACHINES}:
+    if features & {Feature.DATES, Feature.MACHINES, Feature.OWN_MACHINES, Feature.PLANT}:
         return Capped(inner)
     from duewindow._solvers.zones.solver import best_capped_plan, close_capped_gap
     from duewindow._solvers.zones.tuning import MOST_ENUMERATED_JOBS

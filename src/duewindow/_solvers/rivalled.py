@@ -8,14 +8,15 @@ import math
 from contextlib import suppress
 from typing import NamedTuple
 
-from duewindow._errors import InputError
+from duewindow._errors import CapError, InputError
 from duewindow._model.problem import Problem
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Solution, Solver
 from duewindow._solvers.shared.start import Start
 from duewindow._types import Floats, Indices
 
-NO_SEARCH = Limits(deadline=-math.inf)  # An order is always priced in full. It needs no bound here.
+# `evaluate` prices an order whatever the limits. These only skip its search for a bound.
+NO_SEARCH = Limits(deadline=-math.inf)
 
 
 class Rivalled(NamedTuple):
@@ -27,8 +28,8 @@ class Rivalled(NamedTuple):
     def solve(self, problem: Problem, method: str, limits: Limits) -> Solution:
         try:
             best = self.inner.solve(problem, method, limits)
-        except InputError:  # The search may have missed a cap that the start meets.
-            if problem.goal is None or not (rivals := self._rivals(problem)):
+        except CapError:  # The search may have missed a cap that the start meets.
+            if not (rivals := self._rivals(problem)):
                 raise
             return min(rivals, key=lambda rival: rival.cost)
         if best.cost <= best.bound:

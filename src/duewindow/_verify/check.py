@@ -21,6 +21,7 @@ from duewindow._model.internal import kind_name
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
 from duewindow._verify import capped, machines, orders, positions, timeline, worst, zones
+from duewindow._verify.plant.rest import rest_of
 from duewindow._verify.problems import check_fields
 from duewindow._verify.require import ROUNDING, TOLERANCE, finite, require
 from duewindow._verify.schedule import Charge, Repriced, reprice, total_cost
@@ -107,6 +108,8 @@ def verify(problem: Problem, result: Result) -> Verification:
     with np.errstate(all="ignore"):  # A NaN fails the check that it reaches.
         terms = terms_of(problem)
         repriced = reprice(problem, terms, result)
+        if terms.plant is not None and terms.dates is not None:
+            terms = terms._replace(rest=rest_of(problem, terms.plant, terms.dates, result))
         charge = pricing(problem, terms, repriced, result)
         _check_cost(result, charge)
         net_bound, noise = _net_bound(problem, terms, result, proofs, repriced.horizon)
@@ -169,8 +172,10 @@ def _check_gap_and_status(result: Result, unavoidable: float) -> None:
     require(abs(result.gap - gap) <= 5 * ROUNDING, f"gap is {result.gap!r}, but should be {gap!r}")
 
     noise = 4 * ROUNDING * cost
-    # Results of format version 1 set nothing aside as unavoidable.
-    agrees = result.unavoidable == 0 or abs(result.unavoidable - unavoidable) <= noise
+    # Results of format version 1 set nothing aside as unavoidable. And a cost that rounding has put
+    # below the unavoidable one, as when a job's end is moved back to a stop, is all unavoidable.
+    is_all_or_none = result.unavoidable in (0, min(cost, unavoidable))
+    agrees = is_all_or_none or abs(result.unavoidable - unavoidable) <= noise
     require(agrees, f"unavoidable is {result.unavoidable!r}, but should be {unavoidable!r}")
 
     # This is how far the gap exceeds the largest that counts as optimal. Within rounding of 0,

@@ -13,7 +13,7 @@ import numpy as np
 
 from duewindow._model.problem import Problem
 from duewindow._model.windows import CommonWindow, DueDates
-from duewindow._types import Floats, Mask
+from duewindow._types import Floats, Indices, Mask
 from duewindow._verify.jobs import linear
 
 ON_EDGE = 2.0**-50
@@ -41,6 +41,11 @@ class Dates(NamedTuple):
     theta: float  # the price of a time unit of makespan
     machines: int  # how many identical ones the jobs may use
     unavoidable: float  # the floors, the soonest makespan and the windows' own prices together
+    last_queued_end: float = 0.0  # of a plant's queues, whose jobs are not among these
+
+    def only(self, jobs: Indices) -> "Dates":
+        """Keep the columns of some jobs."""
+        return Dates._make(item[jobs] if isinstance(item, np.ndarray) else item for item in self)
 
     def fees(self, problem: Problem) -> Floats:
         """Return each job's price for a time unit saved.
@@ -53,7 +58,7 @@ class Dates(NamedTuple):
     @property
     def soonest_finish(self) -> float:
         """Return a makespan that no plan beats, since each job must be released and run."""
-        return float((self.release + self.shortest).max())
+        return float((self.release + self.shortest).max(initial=self.last_queued_end))
 
     @property
     def horizon(self) -> float:
@@ -66,7 +71,8 @@ class Dates(NamedTuple):
         gains_by_waiting &= self.opens > self.release + self.shortest
         last_wait = np.append(self.release, self.opens[gains_by_waiting]).max()
         m = self.machines
-        return float(last_wait + math.fsum(self.longest) / m + self.longest.max() * (1 - 1 / m))
+        done = float(last_wait + math.fsum(self.longest) / m + self.longest.max() * (1 - 1 / m))
+        return max(done, self.last_queued_end)
 
 
 def given_windows(problem: Problem) -> tuple[Floats, Floats]:
@@ -109,7 +115,7 @@ def dates_of(problem: Problem, machines: int) -> Dates:
         machines=machines,
         unavoidable=0.0,
     )
-    floor = _least_costs_alone(dates)
+    floor = least_costs_alone(dates)
     unavoidable = float(floor.sum()) + dates.theta * dates.soonest_finish
     if costs.window_start or costs.window_end or costs.window_size:
         windows = (
@@ -119,7 +125,7 @@ def dates_of(problem: Problem, machines: int) -> Dates:
     return dates._replace(floor=floor, unavoidable=unavoidable)
 
 
-def _least_costs_alone(dates: Dates) -> Floats:
+def least_costs_alone(dates: Dates) -> Floats:
     """Return the least that each job could cost with a machine to itself, and free compression.
 
     Its cost is linear while it is early, and never falls after that. So it ends best either as
@@ -127,14 +133,18 @@ def _least_costs_alone(dates: Dates) -> Floats:
     """
     soonest = dates.release + dates.shortest
     after_waiting = np.maximum(soonest, np.minimum(dates.opens, dates.deadline))
-    ends = np.array([soonest, after_waiting])
+    least: Floats = costs_at(dates, np.array([soonest, after_waiting])).min(axis=0)
+    return least
+
+
+def costs_at(dates: Dates, ends: Floats) -> Floats:
+    """Return what the jobs cost at these ends, without resources. The last axis is by job."""
     is_early = dates.opens - ends > ON_EDGE * ends
     is_late = ends - dates.due > ON_EDGE * ends
-    costs = (
+    costs: Floats = (
         dates.alpha * ends
         + np.where(is_early, dates.beta * (dates.opens - ends), 0.0)
         + np.where(is_late, dates.gamma * (ends - dates.due), 0.0)
         + (np.where(is_early, dates.early_job, 0.0) + np.where(is_late, dates.late_job, 0.0))
     )
-    least: Floats = costs.min(axis=0)
-    return least
+    return costs

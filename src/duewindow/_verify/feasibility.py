@@ -20,6 +20,7 @@ from duewindow._model.windows import DueDates
 from duewindow._types import Floats, Indices
 from duewindow._verify.dates import given_windows
 from duewindow._verify.jobs import kind_of
+from duewindow._verify.plant.runs import CLOCK_NOISE, check_runs
 from duewindow._verify.problems import given_machines, has_own_machines, interchangeable_machines
 from duewindow._verify.require import ROUNDING, finite, permutation, require
 from duewindow._verify.terms import Terms
@@ -39,6 +40,7 @@ class Feasible(NamedTuple):
     stated_tardiness: Floats
     noise: Floats  # how far rounding can have moved the job's end against its window
     horizon: float
+    setup_cost: float  # of all setups
 
 
 def check_schedule(problem: Problem, terms: Terms, result: Result) -> Feasible:
@@ -52,13 +54,22 @@ def check_schedule(problem: Problem, terms: Terms, result: Result) -> Feasible:
     stated_earliness = finite("earliness", result.earliness, (n,))
     stated_tardiness = finite("tardiness", result.tardiness, (n,))
 
-    kind_of(problem.jobs).check(resource, time)
     horizon = _horizon(problem, terms, time)
     machine_changes = _machine_changes(problem, result, order)
     end_noise = ROUNDING * np.minimum(end, horizon)
     require(start >= 0, "a job starts before time 0")
-    require(np.abs(end - start - time) <= end_noise, "completion is not start plus time")
-    _check_no_overlap(order, machine_changes, start, time, end_noise)
+    setup_cost = 0.0
+    if terms.plant is None:
+        kind_of(problem.jobs).check(resource, time)
+        require(finite("setup", result.setup, (n,)) == 0, "there are no setups")
+        require(np.abs(end - start - time) <= end_noise, "completion is not start plus time")
+        _check_no_overlap(order, machine_changes, start, time, end_noise)
+    else:
+        assert terms.dates is not None
+        end_noise = CLOCK_NOISE * end_noise
+        worked = check_runs(problem, terms.plant, terms.dates, result, order, end_noise)
+        _check_no_overlap(order, machine_changes, worked.begin, worked.span, end_noise)
+        setup_cost = worked.setup_cost
 
     opens, closes = _windows(problem, terms, result, time, end, horizon)
     if terms.dates is not None or isinstance(problem.window, DueDates):
@@ -89,6 +100,7 @@ def check_schedule(problem: Problem, terms: Terms, result: Result) -> Feasible:
         stated_tardiness=stated_tardiness,
         noise=noise,
         horizon=horizon,
+        setup_cost=setup_cost,
     )
 
 
@@ -98,7 +110,7 @@ def _horizon(problem: Problem, terms: Terms, time: Floats) -> float:
     A result chooses its jobs' times, so each counts only as far as it is likely.
     """
     if terms.dates is not None:
-        return terms.dates.horizon
+        return terms.dates.horizon if terms.plant is None else terms.plant.horizon(terms.dates)
     costs = problem.costs
     given_end = (terms.rule.start or 0.0) + (terms.rule.size or 0.0)
     columns = (terms.alpha, terms.beta, terms.gamma)

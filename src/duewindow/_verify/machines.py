@@ -44,7 +44,13 @@ ArraysByKind = dict[str, dict[str, Floats]]  # for one machine: by kind of certi
 
 def check_fits(kind: str, problem: Problem, terms: Terms) -> None:
     """Refuse a certificate whose bound holds only for other dates or machines."""
-    if has_own_machines(problem):
+    if terms.rest is not None:
+        # A grid for identical machines holds for the relaxation, unless it misses a free makespan.
+        ignores_queues = kind == "grid" and terms.theta * terms.rest.relaxed.last_queued_end > 0
+        fits = kind in timeline.KINDS and not ignores_queues
+    elif kind == "plant":
+        fits = False
+    elif has_own_machines(problem):
         fits = kind == "machines"
     elif kind == "parallel":
         fits = not terms.needs_dates and terms.shared and not terms.theta

@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 
 from duewindow._model.fields import unknown_fields
+from duewindow._model.machines import Machine
 from duewindow._model.problem import Problem
 from duewindow._model.windows import CommonWindow, DueDates
 from duewindow._types import Indices
 from duewindow._verify.require import require
 
-CHECKED_FIELDS = frozenset({"jobs", "costs", "window", "goal", "release", "deadline", "machines"})
+CHECKED_FIELDS = frozenset(
+    {"jobs", "costs", "window", "goal", "release", "deadline", "machines", "family", "setups"}
+)
 """The fields of a problem that a plan is held against. `machine_problem` must pass each on."""
 
 KNOWN_FIELDS = CHECKED_FIELDS | {"calendar", "extra"}  # These two only label a plan.
@@ -42,14 +45,25 @@ def has_releases_or_deadlines(problem: Problem) -> bool:
     return problem.deadline is not None and bool(np.isfinite(problem.deadline).any())
 
 
+def has_list_of_machines(problem: Problem) -> bool:
+    return isinstance(problem.machines, tuple) and isinstance(problem.machines[0], Machine)
+
+
+def is_plant(problem: Problem) -> bool:
+    """Tell whether there are setups, or machines that are described one by one."""
+    return problem.setups is not None or has_list_of_machines(problem)
+
+
 def has_own_machines(problem: Problem) -> bool:
-    """Tell whether each job's machine is given. Otherwise the machines are identical."""
-    return not isinstance(problem.machines, int)
+    """Tell whether each job's machine is given. Otherwise the plan chooses it."""
+    return not isinstance(problem.machines, int) and not has_list_of_machines(problem)
 
 
 def interchangeable_machines(problem: Problem) -> int:
     """Return how many machines a job may choose from, which is 1 where it has its own."""
-    return problem.machines if isinstance(problem.machines, int) else 1
+    if isinstance(problem.machines, int):
+        return problem.machines
+    return 1 if has_own_machines(problem) else len(problem.machines)
 
 
 def has_one_machine(problem: Problem) -> bool:
@@ -63,7 +77,7 @@ def given_machines(problem: Problem) -> Indices:
     assert not isinstance(machines, int)
     if isinstance(machines, np.ndarray):
         return machines
-    numbers: dict[str, int] = {}
+    numbers: dict[object, int] = {}
     return np.array([numbers.setdefault(name, len(numbers)) for name in machines], np.int64)
 
 
@@ -87,4 +101,6 @@ def machine_problem(problem: Problem, jobs: Indices, makespan_price: float) -> P
         window,
         release=None if problem.release is None else problem.release[jobs],
         deadline=None if problem.deadline is None else problem.deadline[jobs],
+        family=None if problem.family is None else [problem.family[j] for j in jobs],
+        setups=problem.setups,
     )

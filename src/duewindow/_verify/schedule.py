@@ -29,6 +29,7 @@ class Repriced(NamedTuple):
     noise_by_job: Floats
     makespan_noise: float
     horizon: float  # no time of a sensible plan is later
+    setups: float | None  # the cost of all setups, if the problem has any that cost
 
 
 class Charge(NamedTuple):
@@ -45,6 +46,8 @@ def total_cost(problem: Problem, terms: Terms, repriced: Repriced, result: Resul
     """Charge for the sum of every term over all jobs, which is the objective with no goal."""
     costs = {term: float(parts.sum()) for term, parts in repriced.by_job.items()}
     costs |= {"makespan": repriced.makespan, "resource": repriced.resource}
+    if repriced.setups is not None:
+        costs["setup"] = repriced.setups
     noise = float(repriced.noise_by_job.sum()) + repriced.makespan_noise
     return Charge(costs, sum(costs.values()), terms.unavoidable, noise)
 
@@ -64,6 +67,7 @@ def reprice(problem: Problem, terms: Terms, result: Result) -> Repriced:
         noise_by_job=all_prices * plan.noise + ROUNDING * least_costs,
         makespan_noise=costs.makespan * float(plan.noise.max()),
         horizon=plan.horizon,
+        setups=plan.setup_cost if terms.plant and terms.plant.has_setup_costs else None,
     )
 
 

@@ -21,11 +21,14 @@ from duewindow._model.problem import Problem
 from duewindow._model.windows import CommonWindow, DueDates, IndividualWindows, SlackWindow
 from duewindow._types import Floats
 from duewindow._verify.dates import Dates, dates_of, given_windows
+from duewindow._verify.plant.machines import Plant, plant_of
+from duewindow._verify.plant.rest import Rest
 from duewindow._verify.problems import (
     has_one_machine,
     has_own_machines,
     has_releases_or_deadlines,
     interchangeable_machines,
+    is_plant,
     windows_are_given,
 )
 from duewindow._verify.require import require
@@ -100,10 +103,14 @@ class Terms(NamedTuple):
     dates: Dates | None  # in place of the rule, where one window on one machine will not do
     machines: int  # how many are alike, and can be used
     needs_dates: bool  # no bound for one window applies, and nor does its unavoidable cost
+    plant: Plant | None = None
+    rest: Rest | None = None  # what a plant's queues leave, once the schedule has been checked
 
     @property
     def unavoidable(self) -> float:
         """Return what the given window, or the given dates, cost in any plan."""
+        if self.rest is not None:
+            return self.rest.relaxed.unavoidable
         if self.dates is not None and self.needs_dates:
             return self.dates.unavoidable
         start, size = self.rule.start or 0.0, self.rule.size or 0.0
@@ -176,7 +183,7 @@ def terms_of(problem: Problem) -> Terms:
     miss_prices = (costs.earliness, costs.tardiness, costs.early_job, costs.late_job)
     beta, gamma, early_job, late_job = (np.broadcast_to(price, n) for price in miss_prices)
 
-    has_dates_by_job = has_releases_or_deadlines(problem)
+    has_dates_by_job = has_releases_or_deadlines(problem) or is_plant(problem)
     if window_class is DueDates and not has_dates_by_job:
         opens, due = given_windows(problem)
         is_priced = any(price.any() for price in (beta, gamma, early_job, late_job))
@@ -209,6 +216,7 @@ def terms_of(problem: Problem) -> Terms:
         dates=dates,
         machines=machines,
         needs_dates=has_dates_by_job or has_own_machines(problem),
+        plant=plant_of(problem) if is_plant(problem) else None,
     )
     # On identical machines, one window has a bound only for shared prices and a free makespan.
     if interchangeable_machines(problem) > 1 and (terms.theta or not terms.shared):

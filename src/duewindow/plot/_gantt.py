@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from duewindow._errors import InputError
 from duewindow._model.internal import least_resource, objective_title, times_with
-from duewindow._model.jobs import job_labels
-from duewindow._model.machines import uses_machines
+from duewindow._model.jobs import Jobs, job_labels
+from duewindow._model.machines import listed_machines, uses_machines
+from duewindow._model.plant import times_on
 from duewindow._model.result import Result
 from duewindow._model.windows import DueDates
+from duewindow._report.idle import idle_stretches
 from duewindow._report.page.axis import ENDLESS, TimeAxis, time_axis
 from duewindow._report.page.layout import (
     MAX_LANES,
@@ -24,7 +26,7 @@ from duewindow._report.page.layout import (
     load_bars,
     timing_labels,
 )
-from duewindow._report.summary import TIMING, idle_stretches, shown_timing
+from duewindow._report.summary import TIMING, shown_timing
 from duewindow._report.text import display_width, figure, short_labels
 from duewindow._types import Floats, Indices
 from duewindow.plot._dates import WINDOW, date_origin, draw_marks, draw_time_axis, draw_window
@@ -62,13 +64,13 @@ def _draw_rows(ax: Axes, result: Result, axis: TimeAxis) -> Floats:
     """Draw a row for each position. Return the height of each job."""
     order, n = result.sequence, result.sequence.size
     kind, (lane, names) = shown_timing(result)[order], lanes(result, MAX_LANES)
-    resumes, pause, resume = idle_stretches(result)
-    longest = np.argsort(pause - resume, kind="stable")[:MAX_BARS]
+    resumes, pause, resume, length = idle_stretches(result)
+    longest = np.argsort(-length, kind="stable")[:MAX_BARS]
     first = _runs(kind, resumes[longest])
     last = np.append(first[1:], n) - 1
     start, end = result.start[order[first]], result.completion[order[last]]
     _draw_own_windows(ax, result, first, last, axis)
-    label = f"idle ({figure((resume - pause).sum())})"
+    label = f"idle ({figure(length.sum())})"
     for i in () if uses_machines(result.problem.machines) else longest:
         span = axis.place(np.array([pause[i], resume[i]]))
         ax.axvspan(*span, fill=False, hatch="//", color=SAVED, lw=0, label=label)
@@ -135,9 +137,12 @@ def _boxes(axis: TimeAxis, start: Floats, end: Floats, top: ArrayLike, bottom: A
 
 
 def _time_saved(result: Result) -> Floats:
-    """Measure against each job's longest time. A convex job may have none."""
+    """Measure against each job's longest time on its machine. A convex job may have none."""
     jobs = result.problem.jobs
     longest = times_with(jobs, least_resource(jobs))
+    for k, machine in enumerate(listed_machines(result.problem.machines) or ()):
+        assert isinstance(jobs, Jobs)
+        longest = np.where(result.machine == k, times_on(machine, jobs), longest)
     return np.where(np.isfinite(longest), np.maximum(longest - result.time, 0.0), 0.0)
 
 

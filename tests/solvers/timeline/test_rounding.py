@@ -35,7 +35,7 @@ def test_a_rounded_grid_proves_no_plan_that_is_beaten(seed, monkeypatch):
     best = dw.solve(problem)
     # Without a search or subsets, the grid is left with a plan that is not the best.
     monkeypatch.setattr(Chain, "walk", lambda *_: None)
-    monkeypatch.setattr(Repair, "take_nodes", lambda *_: None)
+    monkeypatch.setattr(Repair, "take_runs", lambda *_: None)
     monkeypatch.setattr(steps, "_by_subsets", lambda _: False)
     result = dw.solve(problem, effort=0.05)
     assert result.lower_bound <= best.objective * (1 + 1e-15)
@@ -51,3 +51,9 @@ def test_jobs_of_no_time_are_not_given_a_price_of_time(monkeypatch):
 
     problem = dw.Problem(dw.Jobs(np.zeros(20)), dw.Costs(tardiness=1), dw.DueDates(np.arange(20)))
     dw.verify(problem, dw.solve(problem, effort=0))
+
+
+def test_a_deadline_that_is_missed_in_the_last_digits_is_an_input_error():
+    problem = dw.Problem(dw.Jobs(np.ones(1000)), dw.Costs(completion=1), deadline=1000 - 3e-12)
+    with pytest.raises(dw.InputError, match="only in the last digits"):
+        dw.solve(problem)

@@ -14,12 +14,14 @@ from duewindow._model.costs import JOB_PRICES, Costs
 from duewindow._model.fields import defaults, field_values, is_set
 from duewindow._model.goals import GOALS
 from duewindow._model.jobs import JOB_KINDS
-from duewindow._model.machines import uses_machines
+from duewindow._model.machines import Machine, listed_machines, uses_machines
+from duewindow._model.plant import has_setups
 from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate, Limit, Result
+from duewindow._model.setups import Setups
 from duewindow._model.windows import RULES
 
-VERSION = 3
+VERSION = 4
 PROBLEM, RESULT = "duewindow-problem", "duewindow-result"
 _TAGS = {cls: {"kind": kind} for kind, cls in (*JOB_KINDS.items(), *RULES.items(), *GOALS.items())}
 # JSON has no infinity. This is what null stands for, in a column or in place of one.
@@ -44,10 +46,23 @@ def _fields(item: Any) -> dict[str, Any]:
                 del values[field.name]
     if isinstance(item, Result) and not uses_machines(item.problem.machines):
         del values["machine"]  # One machine goes without saying.
+    if isinstance(item, Result) and not has_setups(item.problem):
+        del values["setup"]
+    if isinstance(item, Problem) and (machines := listed_machines(item.machines)):
+        values["machines"] = [_fields(machine) for machine in machines]
+    if isinstance(item, Setups):
+        values = {field: _saved_table(table) for field, table in values.items()}
     if isinstance(item, Calendar):
         values["start"] = str(item.start)
     plain = {k: _fields(v) if dataclasses.is_dataclass(v) else v for k, v in values.items()}
     return _TAGS.get(type(item), {}) | plain
+
+
+def _saved_table(table: Any) -> Any:
+    """JSON has only text for keys. So a mapping of setups lists its keys beside its values."""
+    if isinstance(table, dict):
+        return {"keys": list(table), "values": list(table.values())}
+    return list(table) if np.ndim(table) == 2 else table
 
 
 def is_document(data: Any) -> bool:
@@ -59,7 +74,7 @@ def takes_array(data: Any, keys: tuple[str, ...]) -> bool:
     """Tell whether an array at these keys reads just as the list of its numbers does."""
     match keys[keys[:1] == ("problem",) :] if is_document(data) else ():
         case [key]:
-            return key in (*_BY_JOB, "sequence", "machine", *_NULL)
+            return key in (*_BY_JOB, "sequence", "machine", "setup", *_NULL)
         case ["certificate", key, *_] | ["jobs", key]:
             return key not in ("kind", "name")
         case ["costs", key]:
@@ -91,7 +106,12 @@ def _from_version_1(body: dict[str, Any], name: str) -> dict[str, Any]:
     return {"unavoidable": 0.0, "limit": None} | body if name == RESULT else body
 
 
-_MIGRATIONS = (_from_version_1, lambda body, name: body)  # Version 3 adds only optional keys.
+def _unchanged(body: dict[str, Any], name: str) -> dict[str, Any]:
+    """Versions 3 and 4 add only optional keys."""
+    return body
+
+
+_MIGRATIONS = (_from_version_1, _unchanged, _unchanged)
 
 
 def _keys(cls: type, data: Any, place: str) -> dict[str, Any]:
@@ -132,7 +152,48 @@ def _problem(data: Any) -> Problem:
         parts["calendar"] = Calendar(**_keys(Calendar, parts["calendar"], "the calendar"))
     parts["jobs"] = cls(**jobs)
     parts["costs"] = Costs(**_keys(Costs, parts["costs"], "costs"))
+    parts["setups"] = _setups(parts.get("setups"), "setups")
+    if isinstance(machines := parts.get("machines"), list) and dict in set(map(type, machines)):
+        parts["machines"] = [_machine(saved, f"machines[{k}]") for k, saved in enumerate(machines)]
     return Problem(**parts)
+
+
+def _machine(data: Any, place: str) -> Machine:
+    parts = _keys(Machine, data, place)
+    if isinstance(parts.get("time"), list):
+        parts["time"] = [math.inf if time is None else time for time in parts["time"]]
+    parts["setups"] = _setups(parts.get("setups"), f"the setups of {place}")
+    return Machine(**parts)
+
+
+def _setups(data: Any, place: str) -> Setups | None:
+    if data is None:
+        return None
+    parts = _keys(Setups, data, place)
+    for field, table in parts.items():
+        if isinstance(table, dict):
+            parts[field] = _mapping(table, f"{place}: {field}")
+    try:
+        return Setups(**parts)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _mapping(saved: dict[str, Any], place: str) -> dict[Any, Any]:
+    keys, values = saved.get("keys"), saved.get("values")
+    if len(saved) != 2 or type(keys) is not list or type(values) is not list:
+        raise InputError(f'{place} must be a number, a list, or an object of "keys" and "values"')
+    if len(keys) != len(values):
+        raise InputError(f"{place} has {len(keys):,} keys, but {len(values):,} values")
+    mapping = {}
+    for key, value in zip(keys, values, strict=True):
+        families = key if type(key) is list else [key]
+        if not set(map(type, families)) <= {str, int}:
+            raise InputError(f"{place} has the key {key!r}, which is no family or pair of them")
+        if (key := tuple(key) if type(key) is list else key) in mapping:
+            raise InputError(f"{place} has the key {key!r} twice")
+        mapping[key] = value
+    return mapping
 
 
 def _result(data: Any) -> Result:
@@ -147,6 +208,8 @@ def _result(data: Any) -> Result:
     parts["sequence"] = _numbers(parts["sequence"], "sequence", 1, whole=True)
     if "machine" in parts:
         parts["machine"] = _numbers(parts["machine"], "machine", 1, whole=True)
+    if "setup" in parts:
+        parts["setup"] = _numbers(parts["setup"], "setup", 1)
     for key in ("window_start", "window_end"):
         if parts[key] is not None:
             parts[key] = _numbers(parts[key], key, int(isinstance(parts[key], list | np.ndarray)))

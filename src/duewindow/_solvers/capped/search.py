@@ -19,10 +19,11 @@ from typing import Any
 
 import numpy as np
 
-from duewindow._errors import DeadlineError, InputError
+from duewindow._errors import CapError, DeadlineError
 from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.internal import decimal_times, least_resource, times_with
 from duewindow._model.jobs import Jobs
+from duewindow._model.plant import with_times
 from duewindow._model.problem import Problem
 from duewindow._solvers.capped import tuning
 from duewindow._solvers.capped.curve import Bracket, Point, scaled, search_scale, with_resource
@@ -32,7 +33,7 @@ from duewindow._solvers.shared.incumbent import Incumbent
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.tolerances import FIXED_ORDER_GAP, INPUT_ROUNDING, SUM_NOISE
-from duewindow._solvers.shared.total import Candidate, Found, SumSolver
+from duewindow._solvers.shared.total import Arrange, Candidate, Found, SumSolver
 from duewindow._types import Floats, Indices
 
 FitLinear = Callable[[Problem, Indices, Aim, Limits], Candidate]
@@ -147,7 +148,8 @@ class CapSearch(Incumbent[Candidate]):
         # Convex jobs move smoothly with the scale, so a mix of the two points is good.
         for point in (within, beyond):
             if not self.finished():
-                self.offer(self.combination(Bracket(within, beyond), point.plan.sequence))
+                bracket = Bracket(within, beyond)
+                self.offer(self.combination(bracket, point.plan.sequence, self.inner.arrange))
                 self.offer_fitted(point.plan.sequence)
 
     def _fill_linear(self, within: Point, beyond: Point) -> None:
@@ -203,17 +205,18 @@ class CapSearch(Incumbent[Candidate]):
             with suppress(TimeoutError):
                 self.offer(self.fit(sequence))
 
-    def fit(self, sequence: Indices) -> Candidate:
+    def fit(self, sequence: Indices, arrange: Arrange[Any] | None = None) -> Candidate:
         """Give an order its best resources, or those that come nearest to the cap."""
         if isinstance(self.jobs, Jobs) and self.fit_linear:
             return self.fit_linear(self.problem, sequence, self.aim, self.limits)
+        timing = arrange or self.inner.arrange
 
         def plan_at(scale: float) -> Candidate:
-            plan = self.inner.arrange(scaled(self.problem, scale), sequence, None, self.limits)
+            plan = timing(scaled(self.problem, scale), sequence, None, self.limits)
             return with_resource(plan, self.jobs, plan.resource)
 
         bracket = search_scale(self.aim, plan_at, FIXED_ORDER_GAP, self.limits.out_of_time)
-        return self.combination(bracket, sequence)
+        return self.combination(bracket, sequence, timing)
 
     def reach(self, sequence: Indices) -> Candidate:
         """Fit an order. Where that misses a cost limit, try all the resources too."""
@@ -224,7 +227,7 @@ class CapSearch(Incumbent[Candidate]):
         fastest = self.inner.arrange(self.problem, sequence, most, self.limits)
         return min(plan, fastest, key=self.aim.rank)
 
-    def combination(self, bracket: Bracket, sequence: Indices) -> Candidate:
+    def combination(self, bracket: Bracket, sequence: Indices, arrange: Arrange[Any]) -> Candidate:
         """Mix two points' resources to meet the cap, and run them in this order.
 
         For one order F is convex in the resources, and R is linear. So if both points have that
@@ -237,7 +240,7 @@ class CapSearch(Incumbent[Candidate]):
             return within
         resource = interpolated(within.resource, beyond.resource, self.share_to_cap(within, beyond))
         try:
-            mixed: Candidate = self.inner.arrange(self.problem, sequence, resource, self.limits)
+            mixed: Candidate = arrange(self.problem, sequence, resource, self.limits)
         except (DeadlineError, TimeoutError):  # Rounding, or another order, can miss a deadline.
             return within
         return min(within, mixed, key=self.aim.score)
@@ -264,14 +267,14 @@ class CapSearch(Incumbent[Candidate]):
         # on one machine come with a `fit_linear`.
         times_of = times_with if self.fit_linear else decimal_times
         time = times_of(self.jobs, resource)
-        return self.problem.replace(jobs=Jobs(time), goal=None)
+        return with_times(self.problem.replace(goal=None), time)
 
     def rules_out(self, bound: float) -> bool:
         """Tell whether a lower bound on F shows that no plan meets the cost limit."""
         limit = self.aim.limit
         return limit is not None and bound > limit + INPUT_ROUNDING * limit + self.aim.limit_noise
 
-    def refusal(self, nearest: Candidate, how: str = "", *, proven: bool) -> InputError:
+    def refusal(self, nearest: Candidate, how: str = "", *, proven: bool) -> CapError:
         """Word the failure to meet the cap. Only a bound can put it out of reach.
 
         ``nearest`` is the plan that came nearest, and ``how`` names what the user had fixed.
@@ -285,5 +288,5 @@ class CapSearch(Incumbent[Candidate]):
             found = f"the least cost found, not counting what resources cost, is {cost:.15g}"
         cap = f"the {what} of {self.cap:.15g}"
         if proven:
-            return InputError(f"{cap} is out of reach{how}: {found}")
-        return InputError(f"no plan was found within {cap}{how}, though one may exist: {found}")
+            return CapError(f"{cap} is out of reach{how}: {found}")
+        return CapError(f"no plan was found within {cap}{how}, though one may exist: {found}")

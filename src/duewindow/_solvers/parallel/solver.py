@@ -27,7 +27,7 @@ from duewindow._errors import InputError
 from duewindow._model.costs import job_independent
 from duewindow._model.internal import times_with
 from duewindow._model.jobs import Jobs
-from duewindow._model.machines import identical_machines
+from duewindow._model.machines import machine_count
 from duewindow._model.problem import Problem, has_given_windows
 from duewindow._model.result import PROVEN, Certificate
 from duewindow._solvers.frames.prices import ALPHA, GAMMA, Prices, prices_of
@@ -95,9 +95,7 @@ class Parallel(SumSolver[Candidate]):
             n = len(problem.jobs)
             time = times_with(problem.jobs, np.zeros(n) if resource is None else resource)
             release = np.zeros(n)
-            route = first_free(
-                sequence, time, release, min(identical_machines(problem.machines), n)
-            )
+            route = first_free(sequence, time, release, min(machine_count(problem.machines), n))
         if best := _by_programme(problem, route, resource, limits):
             return best
         if limits.out_of_time():
@@ -174,7 +172,7 @@ class _Relaxation(Incumbent[Candidate]):
         self.engine = make_engine(problem.jobs)
         self.n = len(self.jobs)
         self.machines = min(
-            identical_machines(problem.machines), self.n
+            machine_count(problem.machines), self.n
         )  # Any further machines would stay empty.
 
     def maximise(self) -> None:

@@ -7,6 +7,7 @@ from duewindow._model.costs import job_independent
 from duewindow._model.fields import unknown_fields
 from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.jobs import Jobs
+from duewindow._model.plant import is_plant
 from duewindow._model.problem import Problem, has_given_windows, has_hard_dates
 from duewindow._model.windows import DueDates
 
@@ -20,6 +21,7 @@ class Feature(StrEnum):
     DATES = "dates by job"
     MACHINES = "several identical machines"
     OWN_MACHINES = "each job on its own machine"
+    PLANT = "setups or a list of Machines"
     ASSIGNED_WINDOW = "a window that is not given at both ends"
     MAKESPAN = "a makespan price"
     CAP = "a budget or a cost limit"
@@ -30,12 +32,16 @@ ONE_WINDOW = {Feature.ASSIGNED_WINDOW, Feature.MAKESPAN}
 """What every solver for one window on one machine takes."""
 
 KNOWN_FIELDS = frozenset(
-    {"jobs", "costs", "window", "goal", "release", "deadline", "machines", "calendar", "extra"}
+    {
+        *("jobs", "costs", "window", "goal", "release", "deadline", "machines"),
+        *("family", "setups", "calendar", "extra"),
+    }
 )
 """The fields of a problem that `features_of` accounts for.
 
-The calendar and the extra columns change no plan. Any other field needs a feature before it is
-listed here, or solvers that know nothing of it would be handed the problem.
+The calendar and the extra columns change no plan, nor do families without setups. Any other field
+needs a feature before it is listed here, or solvers that know nothing of it would be handed
+the problem.
 """
 
 
@@ -52,7 +58,9 @@ def features_of(problem: Problem, method: str) -> set[Feature]:
         features.add(Feature.OWN_PRICES)
     if isinstance(problem.window, DueDates) or has_hard_dates(problem):
         features.add(Feature.DATES)
-    if not isinstance(problem.machines, int):
+    if is_plant(problem):  # It takes machines of any form.
+        features.add(Feature.PLANT)
+    elif not isinstance(problem.machines, int):
         features.add(Feature.OWN_MACHINES)
     elif problem.machines > 1:
         features.add(Feature.MACHINES)

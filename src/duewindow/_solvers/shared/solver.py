@@ -32,6 +32,8 @@ class Schedule(NamedTuple):
     total_size: float
     spend: float  # the cost of the resources
     machine: Indices | None = None  # None puts all on one
+    setup: Floats | None = None  # the time of the setup before each job
+    setup_cost: float | None = None  # of all setups, if the problem has such costs
 
 
 class Solution(NamedTuple):

@@ -10,7 +10,9 @@ import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._model.internal import least_resource
-from duewindow._model.machines import identical_machines, own_machines
+from duewindow._model.jobs import Jobs
+from duewindow._model.machines import Machine, listed_machines, machine_count, own_machines
+from duewindow._model.plant import times_on
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._solvers.shared.routes import route_of
@@ -33,17 +35,28 @@ class Start(NamedTuple):
         return Start(turn[jobs].argsort(), *by_job)
 
     def order_for(self, problem: Problem) -> Indices:
-        """Return the route on a problem's identical machines, or else the plain order.
+        """Return the route on a problem's machines, or else the plain order.
 
-        The order must do where jobs have their own machines, or there are now too few.
+        That is for jobs with their own machines, or a start that used more than there are now.
         """
         if own_machines(problem.machines) is not None:
             return self.sequence
-        count = min(identical_machines(problem.machines), self.sequence.size)
+        if (listed := listed_machines(problem.machines)) is not None:
+            return self._route_on(listed, problem)
+        count = min(machine_count(problem.machines), self.sequence.size)
         used, machine = np.unique(self.machine, return_inverse=True)
         if count == 1 or used.size > count:
             return self.sequence
         return route_of(self.sequence, machine[self.sequence], count)
+
+    def _route_on(self, machines: tuple[Machine, ...], problem: Problem) -> Indices:
+        """Keep each job on its machine. One that may not run there goes to its quickest."""
+        assert isinstance(problem.jobs, Jobs)
+        times = np.array([times_on(machine, problem.jobs) for machine in machines])
+        known = self.machine.clip(0, len(machines) - 1)
+        stays = (known == self.machine) & (times[known, np.arange(known.size)] < np.inf)
+        machine = np.where(stays, known, times.argmin(axis=0))
+        return route_of(self.sequence, machine[self.sequence], len(machines))
 
 
 def start_from(initial: Result, problem: Problem) -> Start:
@@ -60,12 +73,17 @@ def start_from(initial: Result, problem: Problem) -> Start:
         raise InputError("the sequence of initial does not hold each job once")
     names = initial.problem.jobs.name
     if names is not None and jobs.name is not None:
-        for j, (theirs, ours) in enumerate(zip(names, jobs.name, strict=True)):
-            if theirs != ours:
+        for j, (old, new) in enumerate(zip(names, jobs.name, strict=True)):
+            if old != new:
                 raise InputError(
-                    f"job {j} is {theirs!r} in initial, but {ours!r} in the problem; "
+                    f"job {j} is {old!r} in initial, but {new!r} in the problem; "
                     "both must list the same jobs in the same order"
                 )
     sequence = initial.sequence[initial.start[initial.sequence].argsort(kind="stable")]
     resource = np.clip(initial.resource, least_resource(jobs), jobs.max_resource)
-    return Start(sequence, initial.machine, resource, np.array(initial.completion))
+    machine = initial.machine
+    theirs, ours = listed_machines(initial.problem.machines), listed_machines(problem.machines)
+    if theirs and ours:  # Machines match by name. One that is gone gets no valid number.
+        number = {own.name: k for k, own in enumerate(ours)}
+        machine = np.array([number.get(own.name, -1) for own in theirs]).take(machine, mode="clip")
+    return Start(sequence, machine, resource, np.array(initial.completion))

@@ -54,6 +54,8 @@ class Candidate(ABC):
 
 
 P = TypeVar("P", bound=Candidate)
+Arrange = Callable[[Problem, Indices, Floats | None, Limits], P]  # as `SumSolver.arrange` does
+Fit = Callable[[Indices, Arrange[P] | None], P]
 
 
 class Found(NamedTuple, Generic[P]):
@@ -107,11 +109,12 @@ class SumSolver(ABC, Generic[P]):
         return None
 
     def improve(
-        self, problem: Problem, best: "Incumbent[Any]", others: list[P], fit: Callable[[Indices], P]
+        self, problem: Problem, best: "Incumbent[Any]", others: list[P], fit: Fit[P]
     ) -> None:
         """Search for a better plan within the cap of ``best``, if this solver has a way to.
 
-        ``others`` are further plans to start from. ``fit`` gives an order its best resources.
+        ``others`` are further plans to start from. ``fit`` gives an order its best resources. It
+        times the order by ``arrange``, unless it is handed another way.
         """
         return
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duewindow._jit import subroutine
+from duewindow._types import Floats
 
 FIELDS = (
     "shortest",  # the range of its processing time
@@ -30,12 +31,35 @@ FIELDS = (
 JOB = np.dtype((np.record, [(field, np.float64) for field in FIELDS]))
 Job: TypeAlias = Any
 Table: TypeAlias = NDArray[Any]  # of JOB
+Record: TypeAlias = Any  # of any other type
+Records: TypeAlias = NDArray[Any]
 
 EARLY, ON_TIME, LATE = 0, 1, 2
 ZONES = (EARLY, ON_TIME, LATE)
 
 FORGIVEN = 2.0**-50
 """A job may miss an edge by this share of its end: 0.1 + 0.2 is not late for 0.3."""
+
+
+def record_type(whole: str = "", real: str = "") -> np.dtype[Any]:
+    """Return the type of a record with these fields, which kernels read by name."""
+    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
+    return np.dtype((np.record, fields))
+
+
+def misses(jobs: Table, end: Floats) -> tuple[Floats, Floats]:
+    """Return each job's earliness and tardiness. What is only rounding counts as 0."""
+    early, late = jobs["opens"] - end, end - jobs["due"]
+    return np.where(early > FORGIVEN * end, early, 0.0), np.where(late > FORGIVEN * end, late, 0.0)
+
+
+def timing_costs(jobs: Table, end: Floats) -> Floats:
+    """Return each job's net cost without its resource."""
+    early, late = misses(jobs, end)
+    cost: Floats = jobs["alpha"] * end + jobs["beta"] * early + jobs["gamma"] * late
+    cost += jobs["early_lump"] * (early > 0) + jobs["late_lump"] * (late > 0)
+    cost -= jobs["floor"]
+    return cost
 
 
 @subroutine

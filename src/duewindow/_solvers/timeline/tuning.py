@@ -17,6 +17,15 @@ MEDIUM_PROBLEM = 3000
 MOST_SUBSET_JOBS = 15
 """Up to so many jobs, the programme over subsets is the last resort. It takes seconds."""
 
+MOST_SUBSET_STEPS = 4e6
+"""In a plant, it is also held to so many subsets times jobs, families and kinds of machine."""
+
+TIE_WEIGHT = 1e-8
+"""To break ties, it runs again with all setup time worth this share of the plan's whole cost."""
+
+PLANT_ANNEALING_WORK = 3e4
+"""A plant's first annealing, for each job. It gives the bound a plan to aim at."""
+
 FIRST_DESCENT_WORK = 4e6
 """The descent from the rules' plan. It only has to give the first curve a fair start."""
 
@@ -233,7 +242,10 @@ WIDE_CELL = 8
 FEW_JOBS = 12
 """Up to so many jobs, the programme over all 2ⁿ subsets is the first thing to try."""
 
-MOST_INTERPRETED_JOBS = 9
+FEW_PLANT_JOBS = 10
+"""The same in a plant, where there is a function for each last family and each kind of machine."""
+
+MOST_INTERPRETED_JOBS, MOST_INTERPRETED_IN_PLANT = 9, 6
 """With more jobs, plain Python takes longer over the subsets than compiling does."""
 
 SUBSETS_A_BATCH = 256

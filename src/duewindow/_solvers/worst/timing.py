@@ -13,6 +13,8 @@ for the first or the last job. So the cost of the schedule, without its resource
 of a few *cases*, such as "the last job is late". Each case is a plane in the four variables.
 Minimising over the size and the offset leaves a convex function of ``outer`` and ``span`` alone.
 
+A plane that is a mix of cases also holds each case's *share* in that mix, for the certificate.
+
 The prices are α on completion, β on earliness and γ on tardiness. A *net* cost leaves out the
 part that no plan can avoid, which here is the cost if all jobs took no time.
 """
@@ -164,6 +166,7 @@ class Cases:
     def _times(self) -> _Times:
         """Express the moments that matter in the four variables."""
         frame = self.frame
+        # A plane has a constant and four slopes, in the columns before `SHARES`.
         one, outer, span, offset, chosen_size = np.eye(SHARES, dtype=object)
         if frame.start is None:
             idle = 0 * one  # With a chosen start, idle time would only delay everything.

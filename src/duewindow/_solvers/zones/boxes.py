@@ -5,6 +5,9 @@ for a chosen edge in which the relaxed cost is not convex. With the duals fixed,
 of minima of linear functions of the edges. So it is concave, and over a box it is least at a
 corner. The least bound of any box then holds for all windows.
 
+A *case* is one relaxation: for the plans that are done before the window, or for the others. To
+*tune* a box is to solve its case for one window within it, which gives duals that suit that box.
+
 The *anchor* is the best window that the relaxation has found. Boxes far from it may be wide, since
 the cost there is far higher. Those near it must be small.
 """
@@ -84,6 +87,8 @@ def bound_boxes(incumbent: ZoneIncumbent, cases: list[Case], unit: float) -> lis
         optimum = min(case.anchor.value for case in cases)
         gap = max(incumbent.cost - optimum, 0.0)
         # A box whose bound is within the leeway of its own value would gain little from a split.
+        # With a grid to follow, the aim is to rule boxes out. Otherwise it is only to come near the
+        # relaxation's optimum, which no bound from boxes can pass.
         leeway = max(gap if has_grid else LEEWAY * gap, limits.gap * incumbent.cost / 2)
         goal = incumbent.cutoff if has_grid else min(optimum, incumbent.cost) - leeway
         _, _, node = heapq.heappop(waiting)

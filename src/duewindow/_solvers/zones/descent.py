@@ -240,6 +240,9 @@ def sum_cheapest(
 
     Each row of ``windows`` is a start and a size. For the first of them, also fill ``margin`` with
     how much each job's pick beats its other options by, and return the sum of the jobs' regrets.
+
+    A zone's cost is convex, so it lies above its tangent at the duals. On those tangents each job
+    picks alone. So these sums, with the tangents' constants that the caller adds, are lower bounds.
     """
     regret = 0.0
     for j in range(margin.size):

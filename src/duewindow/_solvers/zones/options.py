@@ -113,6 +113,11 @@ def _slot_prices(model: Model, exemption: float, done_early: bool) -> list[_Slot
 
     The integral charges each job up to its middle. Its completion is half its time later, and so
     is the moment that is held against the window, unless that is its start (``lag`` is 1).
+
+    If ``done_early``, all jobs end before the window, and a unit of their work also costs the
+    ``unfinished_price``: what it adds to the makespan's cost. Otherwise, where no job can be early,
+    the first slot is reused. A job that may move its own window (it is *delayable*) pays there for
+    that move, at the ``delay_price``, in place of its tardiness.
     """
     c, prices = model.columns, model.prices
     if not done_early and exemption < model.exempt_lumps.max():

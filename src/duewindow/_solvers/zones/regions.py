@@ -41,7 +41,12 @@ class Sums(NamedTuple):
 
 
 def region_weights(model: Model, sums: Sums) -> Floats:
-    """Return the weights without the multipliers, by region and set of passed jobs."""
+    """Return the weights without the multipliers, by region and set of passed jobs.
+
+    Work before the window has a price that does not depend on the set. Under a given start, that is
+    what it adds to the makespan's cost, the `unfinished_price`. Under a chosen one, it moves the
+    start too, which costs the `start_rate`.
+    """
     prices = model.prices
     start_price = model.unfinished_price if prices.start_given else model.start_rate
     size_price = 0.0 if prices.size_given else prices.size_price
@@ -59,7 +64,9 @@ def idle_rates(model: Model, weights: Floats) -> Floats:
     if not prices.start_given:
         return np.zeros(weights.shape[1])
     rates: Floats = weights[BEFORE_START].copy()
-    rates[-1] = max(prices.holding - prices.makespan, 0.0)  # The makespan no longer grows.
+    # After the last job, idle time makes all jobs earlier, at the price `holding`, and the makespan
+    # no longer grows.
+    rates[-1] = max(prices.holding - prices.makespan, 0.0)
     return rates
 
 

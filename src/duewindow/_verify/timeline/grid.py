@@ -44,16 +44,21 @@ def bound(dates: Dates, fee: Floats, proof: Certificate) -> float:
     require(len(duals) == (steps == PRUNE).sum(), "each pruning needs one row of duals")
 
     cells = cells_of(dates, fee, ranks, unit, cost_step, bool(is_exact))
-    best = _replay(cells, steps, duals, dates.machines, cutoff)
+    best = replay(cells, None, steps, duals, dates.machines, cutoff)
     return float(np.ceil(min(best, cutoff)) * cost_step)
 
 
-def _replay(cells: Cells, steps: Floats, duals: Floats, machines: int, cutoff: float) -> float:
-    """Take the steps, with a row of duals for each pruning, and return the best bound."""
+def replay(
+    cells: Cells, linked: Edges | None, steps: Floats, duals: Floats, machines: int, cutoff: float
+) -> float:
+    """Take the steps, with a row of duals for each pruning, and return the best bound.
+
+    They begin with the network over times, unless one that is ``linked`` already is given.
+    """
     _, n = duals.shape
     unused_duals = iter(duals)
     # `options` holds the option that each edge runs. Linking empties it, as it is needed no more.
-    edges, options = time_network(cells)
+    edges, options = time_network(cells) if linked is None else (linked, np.empty(0, np.int64))
     reach = Reach(spent=np.zeros(options.size), allowed=np.full(options.size, np.inf))
     best = 0.0
     for step in steps.tolist():

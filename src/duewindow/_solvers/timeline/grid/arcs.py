@@ -75,10 +75,8 @@ class ArcNetwork:
         self.graph = self.graph.cut_to(nodes_left)
 
     def best_labels(self, duals: Floats) -> tuple[Floats, Floats]:
-        """Return the least cost of a path up to each node, and from it on, both with its own.
-
-        The last call of ``cheapest`` must have had the same duals.
-        """
+        """Return the least cost of a path up to each node, and from it on, both with its own."""
+        _forward(self.graph, duals, self.forward)
         _backward(self.graph, duals, self.backward)
         best = slice(0, 2 * self.graph.job.size, 2)
         return self.forward.cost[best].copy(), self.backward.cost[best].copy()
@@ -127,7 +125,7 @@ def _forward(graph: Graph, duals: Floats, labels: Labels) -> tuple[float, int]:
             cost = labels.cost[label_for(labels, tail, job)]
             if cost < two.second:
                 two = with_path(two, cost, signed(graph.job[tail]), signed(tail))
-        own = 0.0 if job == IDLE else graph.cost[node] - duals[unsigned(job)]
+        own = graph.cost[node] if job == IDLE else graph.cost[node] - duals[unsigned(job)]
         labels.cost[2 * node], labels.cost[2 * node + 1] = two.best + own, two.second + own
         labels.via[2 * node], labels.via[2 * node + 1] = two.best_via, two.second_via
         labels.job[node] = NO_JOB if two.job == IDLE else two.job  # Idle time may come back.
@@ -162,7 +160,7 @@ def _backward(graph: Graph, duals: Floats, labels: Labels) -> None:
         labels.job[node] = NO_JOB
     for node in range(graph.job.size - 1, SOURCE, -1):
         job = graph.job[node]
-        own = 0.0 if job == IDLE else graph.cost[node] - duals[job]
+        own = graph.cost[node] if job == IDLE else graph.cost[node] - duals[job]
         labels.cost[2 * node] += own
         labels.cost[2 * node + 1] += own
         barred_job = NO_JOB if job == IDLE else job  # Idle time may come back.

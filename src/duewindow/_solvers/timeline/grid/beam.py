@@ -30,7 +30,7 @@ NEVER = (
 )
 
 
-class Roads(NamedTuple):
+class ArcsByTail(NamedTuple):
     """The graph with its arcs by tail. One more node, the last, is for a machine that stopped."""
 
     first: Counts  # by node: its first arc. One more entry holds the count of arcs.
@@ -61,46 +61,88 @@ class Extensions(NamedTuple):
         return Extensions(self.parent[rows], self.node[rows], self.excess[rows])
 
 
+class Kind(NamedTuple):
+    """Some machines that share a graph."""
+
+    network: ArcNetwork
+    machines: Indices
+    moment: Indices  # by end on its grid: about when that is, on one scale for all kinds
+
+
+class Runs(NamedTuple):
+    """The jobs that a plan has placed, in the terms of their machines' grids."""
+
+    job: Counts
+    machine: Indices
+    end: Counts
+    length: Counts
+
+
 class BeamSearch:
-    """Searches one network at given duals. Its last call of ``cheapest`` must have had those."""
+    """Searches the graphs of all machines, at given duals.
 
-    def __init__(self, network: ArcNetwork, duals: Floats, machines: int) -> None:
-        graph, n = network.graph, duals.size
-        self.machines = machines
-        self.work = 2.0 * network.size  # in arcs visited
-        self.was_full = False  # If it never was, a wider beam would find the same.
+    A job that has no node left adds the excess ``stranded``. By default, its plan is dropped.
+    """
 
-        up_to, inclusive = network.best_labels(duals)
-        own = np.where(graph.job == IDLE, 0.0, graph.cost - duals[graph.job])
-        onward = inclusive - own
-        first, head = np.zeros(graph.job.size + 2, np.int32), np.empty_like(graph.tail)
-        _arcs_by_tail(graph.first, graph.tail, first, head)
-        job = np.append(graph.job, np.int32(IDLE))
-        self.roads = Roads(first, head, job, graph.exit, np.append(onward, 0.0), inclusive)
-        self.stopped = graph.job.size  # the extra node
-        times = network.cells.exit.size
-        self.end = np.append(graph.end, times)
-
-        # By time and job: the least excess of a path that starts the job then or later.
-        runs = np.flatnonzero(graph.job != IDLE)
-        start = graph.end[runs] - network.cells.length[graph.option[runs]]
-        excess = (up_to + onward - inclusive[SOURCE])[runs].astype(np.float32)
-        delay = np.full((times + 1, n), NEVER, np.float32)
-        np.minimum.at(delay, (start, graph.job[runs]), excess)
-        self.excess_to_come = np.minimum.accumulate(delay[::-1])[::-1]
+    def __init__(
+        self, kinds: list[Kind], duals: Floats, *, has_setups: bool, stranded: float = NEVER
+    ) -> None:
+        n = duals.size
+        self.work = 3.0 * sum(kind.network.size for kind in kinds)  # in arcs visited
+        self.was_full = False  # in the latest run. If not, a wider beam would find the same.
+        moments = 1 + max(int(kind.moment[-1]) for kind in kinds)
+        # By moment and job: the least excess of a path that starts the job then.
+        least_excess = np.full((moments + 1, n), NEVER, np.float32)
+        least_excess[:-1] = stranded  # The last row is for a plan whose machines have all stopped.
+        self.machines = np.concatenate([kind.machines for kind in kinds])
+        sources = []  # by machine, in that order
+        parts, nodes, arcs = [], 0, 0
+        for network, machines, moment in kinds:  # Their graphs are numbered on, as one.
+            graph = network.graph
+            up_to, inclusive = network.best_labels(duals)
+            onward = inclusive - graph.cost + np.where(graph.job == IDLE, 0.0, duals[graph.job])
+            length = np.where(graph.job == IDLE, 0, network.cells.length[graph.option])
+            runs = np.flatnonzero(graph.job != IDLE)
+            excess = (up_to + onward - inclusive[SOURCE])[runs].clip(max=NEVER).astype(np.float32)
+            np.minimum.at(
+                least_excess, (moment[(graph.end - length)[runs]], graph.job[runs]), excess
+            )
+            first, head = np.zeros(graph.job.size + 1, np.int32), np.empty_like(graph.tail)
+            _arcs_by_tail(graph.first, graph.tail, first, head)
+            roads = ArcsByTail(
+                arcs + first[:-1], nodes + head, graph.job, graph.exit, onward, inclusive
+            )
+            parts.append((*roads, graph.end, length, moment[graph.end]))
+            sources += [nodes + SOURCE] * machines.size
+            nodes, arcs = nodes + graph.job.size, arcs + graph.tail.size
+        first, head, job, exit, onward, inclusive, *by_node = map(
+            np.concatenate, zip(*parts, strict=True)
+        )
+        self.end, self.length, moment = by_node
+        self.sources = np.array(sources)
+        self.stopped = nodes  # the extra node
+        job, first = np.append(job, np.int32(IDLE)), np.append(first, np.int32(arcs))
+        self.roads = ArcsByTail(first, head, job, exit, np.append(onward, 0.0), inclusive)
+        self.moment = np.append(moment, moments)
+        self.excess_to_come = np.minimum.accumulate(least_excess[::-1])[::-1]
 
         random = np.random.default_rng(0)
         self.job_hash = np.append(random.integers(2**63, size=n), 0)  # The last is for `IDLE`.
-        self.end_hash = random.integers(2**63, size=times + 1)
+        # A node leaves its kind of machine free at its end, and with setups set up for its job.
+        kind = np.searchsorted(np.unique(self.sources), np.arange(nodes + 1), side="right") - 1
+        by_end = random.integers(2**63, size=(len(kinds), self.end.max() + 2))
+        self.node_hash = by_end[kind, np.append(self.end, -1)]
+        if has_setups:
+            self.node_hash *= 2 * random.integers(2**62, size=n + 1)[job] + 1
 
-    def run(self, width: int, most_excess: float, limits: Limits) -> tuple[Indices, Indices]:
-        """Return the job nodes of the best plan at the deepest level, and the machine of each."""
-        n = self.job_hash.size - 1
-        start = np.full((1, self.machines), SOURCE)
-        beam = Beam(start, np.ones((1, n), bool), np.zeros(1), np.zeros(1, np.int64))
+    def run(self, width: int, most_excess: float, limits: Limits) -> Runs:
+        """Return the best plan at the deepest level."""
+        n, count = self.job_hash.size - 1, self.sources.size
+        beam = Beam(self.sources[None], np.ones((1, n), bool), np.zeros(1), np.zeros(1, np.int64))
+        self.was_full = False
         history: list[tuple[Extensions, Indices]] = []
-        while len(history) < n + self.machines and not limits.out_of_time():
-            machine = self.end[beam.node].argmin(axis=1)
+        while len(history) < n + count and not limits.out_of_time():
+            machine = self.moment[beam.node].argmin(axis=1)
             found = self._extensions(beam, machine, tuning.BEAM_OVERSAMPLING * width, most_excess)
             beam, kept = self._next_beam(beam, machine, found, width)
             if not kept.parent.size:
@@ -113,8 +155,10 @@ class BeamSearch:
         for level, (kept, machine) in reversed(list(enumerate(history))):
             nodes[level], row = kept.node[row], kept.parent[row]
             machines[level] = machine[row]
-        is_job = nodes != self.stopped
-        return nodes[is_job], machines[is_job]
+        machines, nodes = machines[nodes != self.stopped], nodes[nodes != self.stopped]
+        return Runs(
+            self.roads.job[nodes], self.machines[machines], self.end[nodes], self.length[nodes]
+        )
 
     def _extensions(self, beam: Beam, machine: Indices, most: int, limit: float) -> Extensions:
         """Return the ``most`` extensions of least excess, or all that lie below ``limit``."""
@@ -133,6 +177,7 @@ class BeamSearch:
                 for column, values in zip(found, best, strict=True):
                     column[:most] = values
                 count, limit = most, float(best.excess[-1])
+                self.was_full = True
         return found.only(slice(count))
 
     def _next_beam(
@@ -142,18 +187,20 @@ class BeamSearch:
         node, job = beam.node[found.parent], self.roads.job[found.node]
         node[np.arange(job.size), machine[found.parent]] = found.node
         jobs_hash = beam.jobs_hash[found.parent] + self.job_hash[job]
-        end = self.end[node]
 
         # Of plans that have run the same jobs up to the same times, only the cheapest matters.
         by_cost = (found.excess - self.roads.onward[node].sum(axis=1)).argsort(kind="stable")
-        state_hash = jobs_hash + self.end_hash[end].sum(axis=1)
+        state_hash = jobs_hash + self.node_hash[node].sum(axis=1)
         rows = by_cost[np.unique(state_hash[by_cost], return_index=True)[1]]
 
         is_left = beam.is_left[found.parent[rows]]
         runs = np.flatnonzero(job[rows] != IDLE)
         is_left[runs, job[rows][runs]] = False
-        to_come = np.einsum("ij,ij->i", self.excess_to_come[end[rows].min(axis=1)], is_left)
+        to_come = np.einsum(
+            "ij,ij->i", self.excess_to_come[self.moment[node[rows]].min(axis=1)], is_left
+        )
         promise = found.excess[rows] + to_come
+        # This also drops plans whose machines have all stopped with jobs left. None is extended.
         best = promise.argsort(kind="stable")[: min(width, int((promise < NEVER / 2).sum()))]
         self.work += tuning.ARCS_A_LEVEL + 2 * tuning.ARCS_AN_EXTENSION * job.size + is_left.size
         rows = rows[best]
@@ -177,7 +224,7 @@ def _arcs_by_tail(first_in: Counts, tail: Counts, first: Counts, head: Counts) -
 
 @lean_kernel
 def _extend(
-    roads: Roads,
+    roads: ArcsByTail,
     beam: Beam,
     last: Indices,
     limit: float,

@@ -20,7 +20,7 @@ from duewindow._solvers.timeline.grid.nodes import Nodes
 from duewindow._types import Counts, Floats
 
 SOURCE = 0  # the first node, at which all paths start
-IDLE = -1  # in place of a job or an option: the source, or a unit of idle time
+IDLE = -1  # in place of a job or an option: the source, a unit of idle time, or a setup
 DROPPED = -1  # in place of the new number of a node that no arc reaches
 TOO_LARGE = -1  # in place of a count of nodes, if the arcs do not fit
 LONGER, SHORTER = 1, -1  # the step from an option to the same job's next one

@@ -15,7 +15,7 @@ import numpy as np
 
 from duewindow._solvers.shared.routes import route_of
 from duewindow._solvers.timeline import tuning
-from duewindow._solvers.timeline.grid.graph import Graph
+from duewindow._solvers.timeline.grid.beam import Runs
 from duewindow._solvers.timeline.grid.labels import Visits
 from duewindow._solvers.timeline.grid.lattice import Lattice
 from duewindow._solvers.timeline.plan import make_plan
@@ -66,28 +66,16 @@ class Repair:
         route = dispatched(line, order, time)
         if self.lattice.is_exact:
             search.offer(make_plan(line, route, time, end))
-        else:
+        if not self.lattice.is_exact or line.plant is not None:  # A path may end right at a stop.
             search.descend(search.timed(route, end), tuning.ROUNDED_PATH_WORK)
 
-    def take_nodes(self, graph: Graph, nodes: Indices, machines: Indices) -> None:
-        """Make a plan of job nodes on given machines, and search from it.
-
-        A job that has no node goes where the paths have had it, on the machine with least work.
-        """
-        line, lattice, search = self.line, self.lattice, self.search
-        end, time = self.recent_ends[self.rank], search.plan.time.copy()
-        jobs = lattice.ranked[graph.job[nodes]]
-        end[jobs] = lattice.points[graph.end[nodes]] * lattice.unit
-        time[jobs] = lattice.cells.length[graph.option[nodes]] * lattice.unit
-        load = np.bincount(machines, time[jobs], line.machines).astype(float)
-        machine = np.full(line.n, -1)
-        machine[jobs] = machines
-        for j in np.flatnonzero(machine < 0).tolist():
-            machine[j] = load.argmin()
-            load[machine[j]] += time[j]
-        order = (end - time / 2).argsort(kind="stable")
-        plan = search.timed(route_of(order, machine[order], line.machines), end)
-        search.suggestions.append(search.descend(plan, tuning.ROUNDED_PATH_WORK))
+    def take_runs(self, runs: Runs) -> None:
+        """Search from what a beam has placed. Other jobs go where the paths have had them."""
+        lattice = self.lattice
+        end, time = self.recent_ends[self.rank], self.search.plan.time.copy()
+        jobs = lattice.ranked[runs.job]
+        end[jobs], time[jobs] = lattice.points[runs.end] * lattice.unit, runs.length * lattice.unit
+        suggest(self.search, jobs, runs.machine, end, time)
 
     def search_near_path(self) -> None:
         """Search from the order of the latest paths, for a share of the work spent on bounds."""
@@ -104,3 +92,24 @@ class Repair:
         if (left := allowed - (search.work - work_before)) > 0:
             search.anneal([plan], left)
         self.unmatched_work -= (search.work - work_before) / tuning.SEARCH_SHARE
+
+
+def suggest(
+    search: LocalSearch, jobs: Indices, machines: Indices, end: Floats, time: Floats
+) -> None:
+    """Descend from a plan with some jobs on given machines, and keep it as a start for annealing.
+
+    ``end`` and ``time`` are by job, and give the order. Each other job goes to the machine with
+    the least work, of those that may run it.
+    """
+    line = search.line
+    load = np.bincount(machines, time[jobs], line.machines).astype(float)
+    machine = np.full(line.n, -1)
+    machine[jobs] = machines
+    for j in np.flatnonzero(machine < 0).tolist():
+        own = time[j] if line.plant is None else line.plant.time[line.plant.machines["row"], j]
+        machine[j] = (load + own).argmin()
+        load[machine[j]] += time[j]
+    order = (end - time / 2).argsort(kind="stable")
+    plan = search.timed(route_of(order, machine[order], line.machines), end)
+    search.suggestions.append(search.descend(plan, tuning.ROUNDED_PATH_WORK))

@@ -28,12 +28,13 @@ import numpy as np
 
 from duewindow._solvers.timeline import tuning
 from duewindow._solvers.timeline.grid.arcs import ArcNetwork, linked
-from duewindow._solvers.timeline.grid.beam import BeamSearch
+from duewindow._solvers.timeline.grid.beam import BeamSearch, Kind
 from duewindow._solvers.timeline.grid.graph import IDLE
-from duewindow._solvers.timeline.grid.lattice import Lattice
+from duewindow._solvers.timeline.grid.lattice import MOST_COST_NOISE, Lattice
 from duewindow._solvers.timeline.grid.nodes import NodeNetwork
 from duewindow._solvers.timeline.grid.repair import Repair
 from duewindow._solvers.timeline.jobs import FORGIVEN
+from duewindow._solvers.timeline.plan import TimelinePlan
 from duewindow._solvers.timeline.search.improve import LocalSearch
 from duewindow._types import Floats
 
@@ -52,25 +53,40 @@ class _Action(NamedTuple):
 
 
 class Sublimation:
-    """One run of the exact step, which starts from ``duals`` by job and may spend ``work``."""
+    """One run of the exact step, which starts from ``duals`` and may spend ``work``.
 
-    def __init__(self, search: LocalSearch, lattice: Lattice, duals: Floats, work: float) -> None:
+    The duals are by rank, and in steps. ``proof`` is the kind of the certificate, and those of its
+    arrays that name the grid.
+    """
+
+    network: NodeNetwork | ArcNetwork
+
+    def __init__(
+        self,
+        search: LocalSearch,
+        lattice: Lattice,
+        duals: Floats,
+        work: float,
+        proof: tuple[str, dict[str, Floats]] | None = None,
+    ) -> None:
         self.search = search
         self.line = search.line
         self.lattice = lattice
         self.work_left = work
-        self.duals = duals[lattice.ranked] / lattice.step  # the best so far
+        self.duals = duals  # the best so far
         self.bound = -math.inf
-        self.network: NodeNetwork | ArcNetwork = NodeNetwork(lattice.cells)
+        self.proof = proof
         self.repair = Repair(search, lattice)
         self.actions: list[_Action] = []
         self.target = math.inf  # a lower cutoff than the plan's, for a bound short of a proof
+        self.ceiling = math.inf  # the same for good, if the graph holds no dearer plans
         # A rounded grid's dates are divided by its unit, which moves each by half of its last
         # digit. Beside a timestamp and at a steep price, that can be much of the net cost.
         self.cell_noise = FORGIVEN / 2 * self.line.steepness * self.line.horizon
 
     def run(self) -> None:
         """Leave the best plan, and the bound with its proof, in the search."""
+        self.network = NodeNetwork(self.lattice.cells)
         self._raise_duals(tuning.NODE_ROUND, tuning.NODE_PROGRESS)
         if self._is_done():
             return
@@ -86,11 +102,26 @@ class Sublimation:
         elif not self._is_done():
             self._split_in_rounds(arcs)
 
+    def run_linked(self, arcs: ArcNetwork, ceiling: float) -> None:
+        """Do the same for one machine, from a graph that the duals have pruned to the ceiling."""
+        self.network, self.ceiling = arcs, ceiling
+        self.actions.append(_Action(LINK, self.duals))
+        self._raise_duals(tuning.ARC_ROUND, tuning.ARC_PROGRESS)
+        self._search_by_beams(arcs)
+        if not self._is_done():
+            self._split_in_rounds(arcs)
+
+    def pruning_margin(self) -> float:
+        """Return what is added to a limit for pruning, so that rounding drops no path in error."""
+        return MARGIN + 2 * self._noise()
+
     @property
     def cutoff(self) -> float:
         """Return the cost from which a plan is of no interest."""
         tolerance = self.search.limits.gap / tuning.TOLERANCE_SHARES
-        return min(self.target, self.repair.reachable * (1 - tolerance) - ALMOST_A_STEP)
+        return min(
+            self.target, self.ceiling, self.repair.reachable * (1 - tolerance) - ALMOST_A_STEP
+        )
 
     def _is_spent(self) -> bool:
         return self.work_left <= 0 or self.search.limits.out_of_time()
@@ -155,8 +186,9 @@ class Sublimation:
         width = tuning.FIRST_BEAM_WIDTH
         while not search.finished() and self.bound < self.cutoff:
             cutoff, bound = self.cutoff, self._bound_at(self.duals)
-            beam = BeamSearch(arcs, self.duals, self.line.machines)
-            self.repair.take_nodes(arcs.graph, *beam.run(width, cutoff - bound, search.limits))
+            kind = Kind(arcs, np.arange(self.line.machines), np.arange(self.lattice.points.size))
+            beam = BeamSearch([kind], self.duals, has_setups=self.line.plant is not None)
+            self.repair.take_runs(beam.run(width, cutoff - bound, search.limits))
             if self.cutoff < cutoff:
                 self._raise_duals(tuning.ARC_ROUND, tuning.ARC_PROGRESS)
             work_left -= beam.work
@@ -239,7 +271,7 @@ class Sublimation:
         if bound < (cutoff := self.cutoff):
             cheapest = (bound - float(duals.sum())) / self.line.machines
             self.work_left -= 2 * self.network.size  # one pass backward, and one to prune
-            self.network.prune(duals, cheapest + cutoff - bound + MARGIN + 2 * self._noise())
+            self.network.prune(duals, cheapest + cutoff - bound + self.pruning_margin())
         self.search.limits.tell(self.search.cost, max(self.search.bound, self._true_bound()))
 
     def _noise(self) -> float:
@@ -248,23 +280,33 @@ class Sublimation:
 
     def _true_bound(self) -> float:
         """Return the bound in the problem's own units. Costs are whole steps, so it rounds up."""
-        plan, step = self.search.plan, self.lattice.step
-        bound = math.ceil(min(self.bound, self.cutoff) - MARGIN - self._noise()) * step
-        if not self.lattice.is_exact:
-            return bound - self.cell_noise
-        # Beside a timestamp, rounding leaves the plan's own cost a little off its whole step.
-        return plan.cost if plan.cost - bound < min(plan.noise(), step / 3) else bound
+        steps = math.ceil(min(self.bound, self.cutoff) - MARGIN - self._noise())
+        if self.lattice.is_exact:
+            return exact_bound(self.search.plan, steps, self.lattice.step)
+        return steps * self.lattice.step - self.cell_noise
 
     def _hand_in_proof(self) -> None:
         """Give the search the bound, with the certificate from which the verifier replays it."""
         lattice = self.lattice
-        data = {
-            "grid": np.array([lattice.unit, lattice.step, lattice.is_exact, self.cutoff]),
-            "ranks": lattice.ranked.astype(float),
+        if self.proof is None:
+            grid = np.array([lattice.unit, lattice.step, lattice.is_exact, self.cutoff])
+            kind, data = "grid", {"grid": grid, "ranks": lattice.ranked.astype(float)}
+        else:
+            kind, data = self.proof[0], self.proof[1] | {"cutoff": np.array([self.cutoff])}
+        data |= {
             "steps": np.array([action.code for action in self.actions]),
             "duals": np.array([duals for _, duals in self.actions if duals is not None]),
         }
-        self.search.prove(self._true_bound(), "grid", data)
+        self.search.prove(self._true_bound(), kind, data)
+
+
+def exact_bound(plan: TimelinePlan, steps: float, step: float) -> float:
+    """Return a bound of whole steps on an exact grid, in the problem's own units.
+
+    Beside a timestamp, rounding leaves a plan's own cost a little off its whole step.
+    """
+    is_reached = plan.cost - steps * step < min(plan.noise(), MOST_COST_NOISE * step)
+    return plan.cost if is_reached else steps * step
 
 
 def _deflected(subgradient: Floats, previous: Floats) -> Floats:

@@ -66,6 +66,17 @@ def by_price_of_time(search: LocalSearch, *, roughly: bool) -> Floats | None:
     return duals
 
 
+def bound_by_price_of_time(search: LocalSearch) -> None:
+    """Take only the bound of one rough curve. For a plant it is that of the relaxation."""
+    if not search.line.jobs["longest"].any():
+        return
+    half = search.limits._replace(deadline=solver_clock() + search.limits.seconds_left() / 2)
+    if (
+        fit := fit_curve(search.plan, tuning.ROUGH_KNOTS, tuning.ROUGH_PRECISION, half)
+    ) is not None:
+        prove_by_curve(search, fit.curve)
+
+
 def prove_by_curve(search: LocalSearch, curve: Curve) -> Floats | None:
     """Give the search a curve's bound. Return each job's dual, unless the time ran out."""
     if (found := exact_bound(search.line, curve, search.limits)) is None:
@@ -84,7 +95,7 @@ def _cost_step(line: Timeline) -> float:
     """Where only lump sums are paid, return a number that divides them all. Otherwise return 0."""
     jobs = line.jobs
     rates = jobs["alpha"] + jobs["beta"] + jobs["gamma"]
-    if rates.any() or line.makespan or line.compressible:
+    if rates.any() or line.makespan or line.compressible or line.plant is not None:
         return 0.0
     lumps = np.union1d(jobs["early_lump"], jobs["late_lump"])
     return common_unit(lumps, lumps, FINEST_LUMP_STEP * lumps[-1])

@@ -2,7 +2,8 @@
 
 `dispatch.py` makes first plans by classical rules. `deadlines.py` finds one that meets all
 deadlines, and `clashes.py` proves that there is none. `improve.py` runs the one local search, which
-is simulated annealing. Its parts, from the outside in:
+is simulated annealing. `rounds.py` repeats it at the end of a solve, and `tidy.py` aims it at fewer
+setups. Its parts, from the outside in:
 
 ===============  =====================================================================
 `chain.py`       one run, and the control of its temperature
@@ -12,5 +13,7 @@ is simulated annealing. Its parts, from the outside in:
 `trial.py`       the exact price of a move, and applying it
 `idle.py`        the best idle time around a move
 `draft.py`       the plan, as all of these see it
+`plant.py`       what setups, unlike machines and stops change for them
+`setups.py`      a move's change in the time and cost of setups
 ===============  =====================================================================
 """

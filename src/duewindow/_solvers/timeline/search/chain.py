@@ -15,6 +15,7 @@ from duewindow._solvers.timeline.search import tuning
 from duewindow._solvers.timeline.search.draft import Terms, Timing, draft_of
 from duewindow._solvers.timeline.search.metropolis import CHAIN, Dice, exponential_quantiles, walk
 from duewindow._solvers.timeline.search.moves import shapes_for
+from duewindow._solvers.timeline.search.tidy import FewestSetups
 from duewindow._solvers.timeline.search.trial import trial_for
 
 GOLDEN = 0x9E3779B9  # 2³² over the golden ratio. It is odd, so no seed below 2³² turns into 0.
@@ -30,11 +31,23 @@ class Chain:
         self.first_score = aim.score(plan)
 
         self._best = Timing(plan.route.copy(), plan.time.copy(), plan.end.copy())
-        terms = Terms(line.makespan, line.least_makespan, line.drift, bool(line.waits.any()))
-        self._draft = draft_of(line.jobs, terms, self._best)
+        plant, tidies = line.plant, isinstance(aim, FewestSetups)
+        terms = Terms(
+            makespan=line.makespan,
+            least_makespan=line.least_makespan,
+            drift=line.drift,
+            waits=bool(line.waits.any()),
+            setup_weight=1.0 if tidies else 0.0,
+            counts_setups=tidies or (plant is not None and plant.has_setup_costs),
+        )
+        self._draft = draft_of(line.jobs, plant, terms, self._best, plan.setup)
         self._trial = trial_for(self._draft)
-        may_change_machine = line.machines > 1 and line.own is None
-        shapes = shapes_for(across=may_change_machine, resize=line.compressible)
+        shapes = shapes_for(
+            across=line.has_choice_of_machine,
+            resize=line.compressible and not tidies,
+            setups=plant is not None and plant.families > 1,
+            batches=plant is not None and plant.has_batches,
+        )
         self._dice = Dice(shapes, exponential_quantiles())
 
         self._state = np.zeros(1, CHAIN)
@@ -72,4 +85,6 @@ def _deadline_penalty(line: Timeline) -> float:
     jobs = line.jobs
     lumps = (jobs["early_lump"] + jobs["late_lump"]) / (jobs["longest"].mean() or 1.0)
     slopes = jobs["alpha"] + jobs["beta"] + jobs["gamma"] + jobs["fee"] + lumps
+    if line.plant is not None and line.plant.has_setup_costs:
+        slopes = slopes + line.plant.setup_cost.max() / (jobs["longest"].mean() or 1.0)
     return tuning.PENALTY * float(slopes.sum() + line.makespan) or 1.0

@@ -4,6 +4,9 @@ All jobs take their shortest times here, and those without a deadline run last. 
 clash. One is an *overload*: the jobs that must run between some release time and some deadline need
 more time than the machines have there. The other is a depth-first search that finds no order. That
 search takes exponential time, so it may end undecided.
+
+Both see only the relaxation of a plant, so they can prove a clash there, but not rule one out. For
+a few jobs, the programme over subsets decides.
 """
 
 import math
@@ -13,14 +16,16 @@ import numpy as np
 
 from duewindow._errors import DeadlineError
 from duewindow._model.jobs import job_labels
-from duewindow._solvers.shared.limits import Limits
+from duewindow._solvers.shared.limits import UNTIMED, Limits
 from duewindow._solvers.timeline.jobs import Table
 from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.search import tuning
+from duewindow._solvers.timeline.timing.subsets import best_by_subsets
 from duewindow._solvers.timeline.tuning import FEW_JOBS
 from duewindow._types import Floats, Indices
 
 MOST_NAMED_JOBS = 30  # in an error message
+REMEDY = "move a deadline, or make it a due date"
 
 
 class UndecidedError(Exception):
@@ -44,6 +49,22 @@ def order_within_deadlines(line: Timeline, limits: Limits) -> Indices:
             raise _clash_error(line, _shrunk(line, group, nodes, limits))
         orders.append(order)
     return np.concatenate((*orders, np.flatnonzero(line.jobs["deadline"] == math.inf)))
+
+
+def route_by_subsets(line: Timeline) -> Indices:
+    """Return a route within the deadlines for a few jobs, or name deadlines that clash.
+
+    Without prices each function has one row, so the programme cannot run out of memory.
+    """
+    if (found := best_by_subsets(line, UNTIMED)) is not None:
+        return found[0].route
+    jobs = line.jobs.copy()
+    for j in np.flatnonzero(jobs["deadline"] < math.inf):  # Drop each that is not to blame.
+        jobs["deadline"][j] = math.inf
+        if best_by_subsets(line._replace(jobs=jobs), UNTIMED) is not None:
+            jobs["deadline"][j] = line.jobs["deadline"][j]
+    who = _who_cannot(line, np.flatnonzero(jobs["deadline"] < math.inf))
+    raise DeadlineError(f"{who} with these machines and setups; {REMEDY}")
 
 
 def refuse_overload(line: Timeline, limits: Limits) -> None:
@@ -99,7 +120,7 @@ def _search(line: Timeline, group: Indices, nodes: float, limits: Limits) -> Ind
 
     A node is the start of an order, with the times at which the machines then fall free, sorted.
     """
-    # This forgives less rounding than a plan does, so that the plan of this order is feasible.
+    # These are plain sums, so more rounding is forgiven than in a plan. The caller checks the plan.
     group, release, time, deadline = _by_deadline(line.jobs, group, line.drift / 4)
     seen: dict[bytes, list[tuple[float, ...]]] = {}  # by the set of jobs that are left
     waiting: list[tuple[tuple[int, ...], tuple[float, ...]]] = [((), (0.0,) * line.machines)]
@@ -122,6 +143,7 @@ def _search(line: Timeline, group: Indices, nodes: float, limits: Limits) -> Ind
         start = np.maximum(release[left], free[0])
         end = start + time[left]
         usable_from = np.maximum(free, start.min())
+        # Prune if the work that is due by some deadline exceeds the machines' time before it.
         capacity = np.maximum(deadline[left, None] - usable_from, 0.0).sum(axis=1)
         if (end > deadline[left]).any() or (time[left].cumsum() > capacity).any():
             continue
@@ -155,22 +177,23 @@ def _shrunk(line: Timeline, clash: Indices, nodes: float, limits: Limits) -> Ind
     return np.sort(clash)
 
 
-def _clash_error(line: Timeline, clash: Indices) -> DeadlineError:
-    jobs = line.jobs[clash]
+def _who_cannot(line: Timeline, clash: Indices) -> str:
     names = [repr(name) for name in job_labels(line.source, clash[:MOST_NAMED_JOBS].tolist())]
     if clash.size > MOST_NAMED_JOBS:
         names.append(f"{clash.size - MOST_NAMED_JOBS:,} more")
     if clash.size == 1:
-        who = f"job {names[0]} cannot meet its deadline: it takes"
-    else:
-        listed = f"{', '.join(names[:-1])} and {names[-1]}"
-        how_many = "both" if clash.size == 2 else "all"
-        who = f"jobs {listed} cannot {how_many} meet their deadlines: they take"
+        return f"job {names[0]} cannot meet its deadline"
+    how_many = "both" if clash.size == 2 else "all"
+    return f"jobs {', '.join(names[:-1])} and {names[-1]} cannot {how_many} meet their deadlines"
+
+
+def _clash_error(line: Timeline, clash: Indices) -> DeadlineError:
+    jobs = line.jobs[clash]
+    take = "it takes" if clash.size == 1 else "they take"
     where = f" on {line.machines} machines" if line.machines > 1 and clash.size > 1 else ""
     if np.ptp(jobs["release"]) > 0 or np.ptp(jobs["deadline"]) > 0:
         where += ", each within its own dates"
     return DeadlineError(
-        f"{who} at least {jobs['shortest'].sum():.12g}, and must run between "
-        f"{jobs['release'].min():.15g} and {jobs['deadline'].max():.15g}{where}; "
-        "move a deadline, or make it a due date"
+        f"{_who_cannot(line, clash)}: {take} at least {jobs['shortest'].sum():.12g}, and must run "
+        f"between {jobs['release'].min():.15g} and {jobs['deadline'].max():.15g}{where}; {REMEDY}"
     )

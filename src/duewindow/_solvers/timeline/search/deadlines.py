@@ -16,13 +16,17 @@ from duewindow._errors import DeadlineError
 from duewindow._model.jobs import Jobs
 from duewindow._model.result import PROVEN
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.timeline.jobs import JOB
-from duewindow._solvers.timeline.model import Timeline, misses
+from duewindow._solvers.timeline.jobs import JOB, misses
+from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.search import tuning
-from duewindow._solvers.timeline.search.clashes import UndecidedError, order_within_deadlines
+from duewindow._solvers.timeline.search.clashes import (
+    UndecidedError,
+    order_within_deadlines,
+    route_by_subsets,
+)
 from duewindow._solvers.timeline.search.dispatch import dispatched
 from duewindow._solvers.timeline.search.improve import LocalSearch
-from duewindow._solvers.timeline.tuning import FEW_JOBS
+from duewindow._solvers.timeline.tuning import FEW_JOBS, FEW_PLANT_JOBS
 from duewindow._types import Indices
 
 
@@ -36,14 +40,20 @@ def route_within_deadlines(line: Timeline, limits: Limits) -> Indices:
             return search.plan.route
 
     first_route = search.plan.route
-    if line.n > FEW_JOBS:  # For fewer, the exact search is quick, and needs no compiling.
+    if line.n > (
+        FEW_JOBS if line.plant is None else FEW_PLANT_JOBS
+    ):  # For fewer, the exact search is quick, and needs no compiling.
         work = min(tuning.FIRST_DEADLINE_WORK_A_JOB * line.n, tuning.MOST_DEADLINE_WORK)
         search.descend(search.plan, work)
         search.anneal([search.plan], work)
         if search.cost == 0:
             return search.plan.route
     with suppress(UndecidedError):
-        return dispatched(line, order_within_deadlines(line, limits), time)
+        order = order_within_deadlines(line, limits)
+        if line.plant is None:  # Otherwise that order is only one for the relaxation.
+            return dispatched(line, order, time)
+    if line.plant is not None and line.n <= FEW_PLANT_JOBS:
+        return route_by_subsets(_at_full_speed(line))
 
     route, miss = _break_out(search, first_route)
     if miss > 0:
@@ -67,7 +77,7 @@ def _break_out(search: LocalSearch, first_route: Indices) -> tuple[Indices, floa
     work = max(tuning.BREAKOUT_WORK_A_JOB * search.line.n, tuning.LEAST_BREAKOUT_WORK)
     nearest, least_miss, last_gain_at = search.plan.route, search.cost, search.work
     for turn in itertools.count(1):
-        lateness = misses(jobs, search.plan.end)[1]
+        lateness = misses(jobs, search.plan.completion)[1]
         if lateness.sum() < least_miss * (1 - PROVEN):
             nearest, least_miss, last_gain_at = search.plan.route, lateness.sum(), search.work
         is_near = least_miss < jobs["longest"].mean()
@@ -84,13 +94,25 @@ def _break_out(search: LocalSearch, first_route: Indices) -> tuple[Indices, floa
     return nearest, least_miss
 
 
-def _only_deadlines(line: Timeline) -> Timeline:
-    """Return the problem whose cost is the total time by which jobs miss their deadlines."""
+def _at_full_speed(line: Timeline) -> Timeline:
+    """Return the problem in which all jobs take their shortest times, and nothing has a price."""
     jobs = np.zeros(line.n, JOB)
     jobs["shortest"] = jobs["longest"] = line.jobs["shortest"]
-    jobs["release"] = line.jobs["release"]
-    jobs["due"] = line.jobs["deadline"]
+    jobs["release"], jobs["deadline"] = line.jobs["release"], line.jobs["deadline"]
+    jobs["due"] = math.inf
+    if (plant := line.plant) is not None:
+        plant = plant.with_shares(plant.compression["shortest"] / plant.compression["normal"])
+        free = np.zeros(plant.setup_cost.shape)
+        plant = plant._replace(setup_cost=free, has_setup_costs=False).with_dates(jobs)
+    source = Jobs(jobs["longest"], name=line.source.name)  # with no resources to pay for
+    return line._replace(source=source, jobs=jobs, makespan=0.0, unavoidable=0.0, plant=plant)
+
+
+def _only_deadlines(line: Timeline) -> Timeline:
+    """Return the problem whose cost is the total time by which jobs miss their deadlines."""
+    line = _at_full_speed(line)
+    jobs = line.jobs
+    jobs["due"] = jobs["deadline"]
     jobs["gamma"] = 1.0
     jobs["deadline"] = math.inf
-    source = Jobs(jobs["longest"])  # with no resources to pay for
-    return line._replace(source=source, jobs=jobs, makespan=0.0, unavoidable=0.0)
+    return line._replace(plant=line.plant and line.plant.with_dates(jobs))

@@ -8,10 +8,14 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from duewindow._jit import kernel
+from duewindow._jit import kernel, lean_kernel, signed
 from duewindow._solvers.shared.routes import dispatch, first_free, route_of
+from duewindow._solvers.timeline.clocks import ON_STOP
 from duewindow._solvers.timeline.jobs import Table
 from duewindow._solvers.timeline.model import Timeline
+from duewindow._solvers.timeline.plant import Plant
+from duewindow._solvers.timeline.search import tuning
+from duewindow._solvers.timeline.search.plant import real_end
 from duewindow._types import Floats, Indices
 
 LOAD_ROUNDING = 1e-12  # the share by which a plain sum of times may pass a due date that it meets
@@ -21,10 +25,49 @@ def dispatched(line: Timeline, order: Indices, time: Floats, *, wait: bool = Tru
     """Give each job in turn to its own machine, or else to the first free one.
 
     Without ``wait``, a machine passes over jobs that are not released, rather than stand idle.
+    In a plant, a job goes to the machine on which it would end first.
     """
+    if line.plant is not None:
+        turns, machine = np.empty((2, line.n), np.int64)
+        if not wait and np.ptp(release := line.jobs["release"][order]) > 0:
+            arrivals = release.argsort(kind="stable")
+            dispatch(release, time[order], arrivals, line.machines, turns, machine)
+            order = order[turns]
+        least = line.jobs["longest"]
+        share = np.divide(time, least, out=np.ones(line.n), where=time < least)
+        free, last = line.plant.machines["ready"].copy(), line.n + np.arange(line.machines)
+        _where_soonest(line.plant, order, share, free, last, machine)
+        return route_of(order, machine, line.machines)
     if line.own is not None:
         return route_of(order, line.own[order], line.machines)
     return first_free(order, time, line.jobs["release"], line.machines, wait=wait)
+
+
+@lean_kernel
+def _where_soonest(
+    plant: Plant, order: Indices, share: Floats, free: Floats, last: Indices, machine: Indices
+) -> None:
+    """Fill in the ``machine`` for each position of an order, where jobs take a share of their time.
+
+    ``free`` and ``last`` are by machine: the own time at which its last job ends, and that job.
+    """
+    for position in range(order.size):
+        j = order[position]
+        soonest, best, best_end = np.inf, 0, 0.0
+        for k in range(free.size):
+            time = plant.time[plant.machines[k].row, j]
+            if time == np.inf:
+                continue
+            setup = plant.setup_time[
+                plant.machines[k].table, plant.family[last[k]], plant.family[j]
+            ]
+            release = plant.dates[plant.machines[k].clock, j].release
+            end = max(free[k] + setup, release) + time * share[j]
+            real = real_end(plant, signed(k), end, ON_STOP)
+            if real < soonest:
+                soonest, best, best_end = real, k, end
+        machine[position] = best
+        free[best], last[best] = best_end, j
 
 
 def held_to(line: Timeline, order: Indices, time: Floats, latest: Floats, finish: float) -> Indices:
@@ -52,6 +95,17 @@ def rule_orders(line: Timeline) -> Iterator[Indices]:
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = jobs["longest"] / price
     yield np.lexsort((-jobs["longest"], np.nan_to_num(ratio, nan=0.0, posinf=np.inf)))
+
+    # With setups, jobs of one family run together if they are due at about the same time.
+    if line.plant is not None and line.plant.has_batches:
+        turn, family = by_due_date.argsort(), line.plant.family[: line.n]
+        together = line.plant.families
+        while together < line.n:
+            together *= tuning.BATCH_GROWTH
+            batch = turn // together * line.plant.families + family
+            first_turn = np.full(batch.max() + 1, line.n)
+            np.minimum.at(first_turn, batch, turn)
+            yield np.lexsort((turn, first_turn[batch]))
 
     # With lump sums, some jobs are given up. They run last, by that ratio.
     if jobs["late_lump"].any():

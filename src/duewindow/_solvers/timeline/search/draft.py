@@ -12,30 +12,32 @@ prices look the other way, at the jobs up to that slot: `give` is what it costs 
 unit sooner, and `follow` what they save by ending one later.
 
 The search may miss deadlines, at a penalty for each time unit. Costs here include that.
+
+In a plant, a slot's time includes its setup, and its end is on its machine's own clock.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from duewindow._jit import lean_kernel, signed, subroutine
 from duewindow._solvers.shared.routes import NEXT_MACHINE, queue_lengths
-from duewindow._solvers.timeline.jobs import Job, Table, cost_at
+from duewindow._solvers.timeline.jobs import Job, Record, Records, Table, cost_at, record_type
+from duewindow._solvers.timeline.plant import Plant
+from duewindow._solvers.timeline.search.plant import (
+    dates_of,
+    has_plant,
+    range_of,
+    real_end,
+    setup_between,
+    setup_of,
+    slopes_of_stops,
+)
 from duewindow._solvers.timeline.search.tuning import SHORTEST_WAY, SPARE_SLOTS
 from duewindow._types import Floats, Indices
 
-Records: TypeAlias = NDArray[Any]
-Record: TypeAlias = Any
-
-
-def record_type(whole: str = "", real: str = "") -> np.dtype[Any]:
-    """Return the type of a record with these fields, which kernels read by name."""
-    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
-    return np.dtype((np.record, fields))
-
-
 SLOT = record_type(whole="job", real="time end cost push pull give follow")
+PLANT_SLOT = record_type(whole="job", real="time end cost push pull give follow setup")
 QUEUE = record_type(whole="first stop room")  # It has slots first ≤ i < stop, and stop ≤ room.
 TOTALS = record_type(
     whole="missed work",  # the deadlines missed, and the work done so far
@@ -50,10 +52,13 @@ class Terms(NamedTuple):
     least_makespan: float  # up to which that price is unavoidable
     drift: float  # Times that differ by this share of themselves count as equal.
     waits: bool  # whether some job can gain from idle time before it
+    setup_weight: float  # Each time unit of setup adds so much to the spend.
+    counts_setups: bool  # whether setups have such a weight, or a cost
 
 
 class Draft(NamedTuple):
     jobs: Table
+    plant: Plant | None
     terms: Terms
     slots: Records
     queues: Records  # by machine
@@ -68,7 +73,9 @@ class Timing(NamedTuple):
     end: Floats  # by job
 
 
-def draft_of(jobs: Table, terms: Terms, timing: Timing) -> Draft:
+def draft_of(
+    jobs: Table, plant: Plant | None, terms: Terms, timing: Timing, setup: Floats | None
+) -> Draft:
     """Lay a plan out in slots. Its costs are unknown until :func:`refresh` has run."""
     lengths = queue_lengths(timing.route)
     spare = np.minimum(lengths + 2 * jobs.size // lengths.size + SPARE_SLOTS, jobs.size - lengths)
@@ -79,11 +86,16 @@ def draft_of(jobs: Table, terms: Terms, timing: Timing) -> Draft:
     queues["room"] = queues["stop"] + spare
     sequence = timing.route[timing.route != NEXT_MACHINE]
     places = np.arange(jobs.size) + np.repeat(queues["stop"] - lengths.cumsum(), lengths)
-    slots = np.zeros(sizes.sum(), SLOT)
+    slots = np.zeros(sizes.sum(), SLOT if plant is None else PLANT_SLOT)
     slots["job"][places] = sequence
     slots["time"][places] = timing.time[sequence]
     slots["end"][places] = timing.end[sequence]
-    return Draft(jobs, terms, slots, queues, np.zeros(1, TOTALS))
+    if plant is not None and setup is not None:
+        slots["setup"][places] = setup[sequence]
+        slots["time"] += slots["setup"]
+        slots["job"][queues["first"] - 1] = jobs.size + np.arange(queues.size)
+        slots["end"][queues["first"] - 1] = plant.machines["ready"]
+    return Draft(jobs, plant, terms, slots, queues, np.zeros(1, TOTALS))
 
 
 @lean_kernel
@@ -94,7 +106,7 @@ def copy_out(draft: Draft, timing: Timing) -> None:
         for i in range(draft.queues[machine].first, draft.queues[machine].stop):
             slot = draft.slots[i]
             timing.route[position] = slot.job
-            timing.time[slot.job] = slot.time
+            timing.time[slot.job] = slot.time - setup_of(draft.plant, slot)
             timing.end[slot.job] = slot.end
             position += 1
         timing.route[position] = NEXT_MACHINE
@@ -108,33 +120,56 @@ def refresh(draft: Draft) -> None:
     totals.timing_cost = 0.0
     totals.spend = 0.0
     totals.missed = 0
-    makespan = 0.0
-    for machine in range(draft.queues.size):
+    makespan = draft.terms.least_makespan
+    for number in range(draft.queues.size):
+        machine = signed(number)
         queue = draft.queues[machine]
         for i in range(queue.first, queue.stop):
             slot = draft.slots[i]
             job = draft.jobs[slot.job]
-            slot.cost = penalised_cost(draft, job, slot.end)
-            totals.timing_cost += slot.cost
-            totals.spend += job.fee * (job.longest - slot.time)
-            if misses_deadline(draft, job, slot.end):
+            slot.cost = penalised_cost(draft, machine, job, slot.end)
+            setup, setup_cost = setup_between(
+                draft.plant, machine, draft.slots[i - 1].job, slot.job
+            )
+            _, longest, fee = range_of(draft.plant, draft.jobs, machine, slot.job)
+            totals.timing_cost += slot.cost + setup_cost
+            totals.spend += fee * (longest + setup - slot.time) + draft.terms.setup_weight * setup
+            if misses_deadline(draft, machine, job, slot.end):
                 totals.missed += 1
-        update_prices(draft, signed(machine), queue.first, queue.stop, signed(0))
-        makespan = max(makespan, draft.slots[queue.stop - 1].end)
+        update_prices(draft, machine, queue.first, queue.stop, signed(0))
+        makespan = max(makespan, finish_of(draft, machine))
     totals.timing_cost += draft.terms.makespan * (makespan - draft.terms.least_makespan)
 
 
 @subroutine
-def misses_deadline(draft: Draft, job: Job, end: float) -> bool:
+def finish_of(draft: Draft, machine: int) -> float:
+    """Return the real time at which a machine's last job ends, or 0 if it has none."""
+    queue = draft.queues[machine]
+    if queue.first == queue.stop:
+        return 0.0
+    return real_end(draft.plant, machine, draft.slots[queue.stop - 1].end, draft.terms.drift)
+
+
+@subroutine
+def soonest_start(draft: Draft, machine: int, slot: Record) -> float:
+    """Return the time before which a slot cannot begin, since its job is not released."""
+    release: float = dates_of(draft.plant, draft.jobs, machine, slot.job).release
+    return release - setup_of(draft.plant, slot)
+
+
+@subroutine
+def misses_deadline(draft: Draft, machine: int, job: Job, end: float) -> bool:
+    end = real_end(draft.plant, machine, end, draft.terms.drift)
     missed: bool = end - job.deadline > draft.terms.drift * end
     return missed
 
 
 @subroutine
-def penalised_cost(draft: Draft, job: Job, end: float) -> float:
+def penalised_cost(draft: Draft, machine: int, job: Job, end: float) -> float:
     """Return a job's net cost at this end, with the penalty if it misses its deadline."""
+    end = real_end(draft.plant, machine, end, draft.terms.drift)
     cost = cost_at(job, end, draft.terms.drift)
-    if misses_deadline(draft, job, end):
+    if end - job.deadline > draft.terms.drift * end:
         cost += draft.totals[0].penalty * (end - job.deadline)
     return cost
 
@@ -152,8 +187,8 @@ def update_prices(draft: Draft, machine: int, first: int, stop: int, reach: int)
     """Renew the prices of time in slots ``first`` to ``stop``.
 
     The rest of their blocks depends on these. So this goes on until a price stays as it was, or for
-    ``reach`` more slots. Prices beyond that are stale until the next refresh. That can only make an
-    estimate worse: a move's true price does not rest on them.
+    ``reach`` more slots. Prices beyond that are stale until the next refresh. They can lose a good
+    move, but never misprice one that is accepted.
     """
     queue = draft.queues[machine]
     finish = draft.slots[queue.stop]
@@ -161,7 +196,7 @@ def update_prices(draft: Draft, machine: int, first: int, stop: int, reach: int)
     finish.push = draft.terms.makespan if draft.queues.size == 1 else 0.0
     for i in range(stop - 1, max(queue.first, first - reach) - 1, -1):
         slot = draft.slots[i]
-        pull, push = _slopes(draft, slot)
+        pull, push = _slopes(draft, machine, slot)
         if i + 1 == queue.stop or idle_before(draft, i + 1) == 0:
             push += draft.slots[i + 1].push
             pull += draft.slots[i + 1].pull
@@ -175,12 +210,15 @@ def update_prices(draft: Draft, machine: int, first: int, stop: int, reach: int)
     draft.slots[queue.first - 1].give = np.inf
     for i in range(first, min(queue.stop, stop + reach)):
         slot = draft.slots[i]
-        left_slope, right_slope = _slopes(draft, slot)
+        left_slope, right_slope = _slopes(draft, machine, slot)
         give, follow = -left_slope, -right_slope
         if idle_before(draft, i) == 0:
             give += draft.slots[i - 1].give
             follow += draft.slots[i - 1].follow
-        if slot.end - slot.time - draft.jobs[slot.job].release <= draft.terms.drift * slot.end:
+        if (
+            slot.end - slot.time - soonest_start(draft, machine, slot)
+            <= draft.terms.drift * slot.end
+        ):
             give = np.inf
         give, follow = max(give, 0.0), max(follow, 0.0)
         if i > stop and give == slot.give and follow == slot.follow:
@@ -190,13 +228,14 @@ def update_prices(draft: Draft, machine: int, first: int, stop: int, reach: int)
 
 
 @subroutine
-def _slopes(draft: Draft, slot: Record) -> tuple[float, float]:
+def _slopes(draft: Draft, machine: int, slot: Record) -> tuple[float, float]:
     """Return the slopes of a job's cost, to the left and to the right of its end.
 
     A job that moves into its window escapes a lump sum. Spread over the way there, that sum is a
     slope which never understates the gain.
     """
-    job, end = draft.jobs[slot.job], slot.end
+    job = draft.jobs[slot.job]
+    end = real_end(draft.plant, machine, slot.end, draft.terms.drift)
     rounding = draft.terms.drift * end
     left = right = job.alpha
     if end - rounding <= job.opens:
@@ -215,4 +254,8 @@ def _slopes(draft: Draft, slot: Record) -> tuple[float, float]:
         right += draft.totals[0].penalty
     if end - rounding > job.deadline:
         left += draft.totals[0].penalty
+    if has_plant(draft.plant):
+        sooner, later = slopes_of_stops(draft.plant, machine, job, slot, draft.terms.drift)
+        left += sooner
+        right -= later
     return left, right

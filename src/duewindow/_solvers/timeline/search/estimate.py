@@ -2,7 +2,9 @@
 
 A move leaves a few runs of jobs that only shift. Without lump sums a job's cost is convex in its
 end, so the shift times the sum of the run's slopes is a lower bound on the run's change. The draft
-keeps such sums as its prices of time. The jobs of a short segment are priced one by one.
+keeps such sums as its prices of time. The jobs of a short segment are priced one by one, and so
+are all that go to another machine of a plant. A run after a new neighbour also shifts by the change
+in its setup.
 
 Where jobs start as soon as they can and no machine idles, the estimate is a true lower bound.
 Elsewhere it is a hopeful guess. A wrong one loses a move or some time, but no cost is wrong.
@@ -11,8 +13,20 @@ Elsewhere it is a hopeful guess. A wrong one loses a move or some time, but no c
 import numpy as np
 
 from duewindow._jit import subroutine
-from duewindow._solvers.timeline.search.draft import Draft, idle_before, penalised_cost
+from duewindow._solvers.timeline.search.draft import (
+    Draft,
+    idle_before,
+    penalised_cost,
+    soonest_start,
+)
 from duewindow._solvers.timeline.search.moves import Move, Segment
+from duewindow._solvers.timeline.search.plant import (
+    dates_of,
+    has_plant,
+    needs,
+    setup_between,
+    setup_of,
+)
 from duewindow._solvers.timeline.search.tuning import SHORT_SEGMENT
 
 
@@ -49,7 +63,7 @@ def shift_of(draft: Draft, machine: int, i: int, free_at: float) -> float:
         return shift
     if idle_before(draft, i) > 0 or (draft.terms.waits and slot.pull == 0):
         return 0.0
-    return max(shift, float(draft.jobs[slot.job].release - start))
+    return max(shift, soonest_start(draft, machine, slot) - start)
 
 
 @subroutine
@@ -60,77 +74,112 @@ def least_change(draft: Draft, i: int, shift: float) -> float:
 
 
 @subroutine
+def _longer_setup(draft: Draft, machine: int, before: int, i: int) -> float:
+    """Return by how much the setup of slot i grows, if it comes to follow the job ``before``."""
+    if not has_plant(draft.plant) or i == draft.queues[machine].stop:
+        return 0.0
+    setup, _ = setup_between(draft.plant, machine, before, draft.slots[i].job)
+    return setup - setup_of(draft.plant, draft.slots[i])
+
+
+@subroutine
+def _shift_after(draft: Draft, machine: int, i: int, free_at: float, before: int) -> float:
+    """Return how far slot i shifts, if it comes to follow a job that ends at ``free_at``."""
+    return shift_of(draft, machine, i, free_at + _longer_setup(draft, machine, before, i))
+
+
+@subroutine
 def _change_without_waiting(draft: Draft, move: Move) -> float:
     """Start each segment as soon as its place is free, and shift whatever follows."""
     one, other = move.one, move.other
-    change, free_at = _landing(draft, other, draft.slots[one.first - 1].end, 0.0)
-    if one.machine != other.machine:
-        change += least_change(draft, one.stop, shift_of(draft, one.machine, one.stop, free_at))
-        free_at = draft.slots[other.first - 1].end
-    elif one.stop < other.first:
-        shift = shift_of(draft, one.machine, one.stop, free_at)
-        change += _run_change(draft, one.stop, other.first, shift)
-        free_at = draft.slots[other.first - 1].end + shift
-    own_change, free_at = _landing(draft, one, free_at, move.extra_time)
-    shift = shift_of(draft, other.machine, other.stop, free_at)
+    ahead = draft.slots[one.first - 1]
+    change, free_at, last = _landing(draft, other, one.machine, ahead.end, ahead.job, 0.0)
+    if one.machine != other.machine or one.stop < other.first:
+        shift = _shift_after(draft, one.machine, one.stop, free_at, last)
+        change += least_change(draft, one.stop, shift)
+        ahead = draft.slots[other.first - 1]
+        free_at, last = ahead.end, ahead.job
+        if one.machine == other.machine:  # Only the jobs between the two segments shift so.
+            change -= least_change(draft, other.first, shift)
+            free_at += shift
+    own_change, free_at, last = _landing(draft, one, other.machine, free_at, last, move.extra_time)
+    shift = _shift_after(draft, other.machine, other.stop, free_at, last)
     return change + own_change + least_change(draft, other.stop, shift)
 
 
 @subroutine
-def _run_change(draft: Draft, first: int, stop: int, shift: float) -> float:
-    return least_change(draft, first, shift) - least_change(draft, stop, shift)
+def _only_shifts(draft: Draft, segment: Segment, machine: int) -> bool:
+    """Tell whether a segment that lands on a machine is judged by its slopes alone."""
+    keeps_times = segment.machine == machine or not has_plant(draft.plant)
+    return segment.stop - segment.first > SHORT_SEGMENT and keeps_times
 
 
 @subroutine
 def _landing(
-    draft: Draft, segment: Segment, free_at: float, extra_time: float
-) -> tuple[float, float]:
-    """Start a segment at ``free_at``. Return its change of cost, and its new end."""
+    draft: Draft, segment: Segment, machine: int, free_at: float, before: int, extra_time: float
+) -> tuple[float, float, int]:
+    """Start a segment at ``free_at`` on a machine, after the job ``before``.
+
+    Return its change of cost, its new end, and the job that is then last.
+    """
     first, stop = segment.first, segment.stop
-    if stop - first > SHORT_SEGMENT:
-        shift = free_at + extra_time - (draft.slots[first].end - draft.slots[first].time)
-        return _run_change(draft, first, stop, shift), draft.slots[stop - 1].end + shift
+    if _only_shifts(draft, segment, machine):
+        free_at += extra_time + _longer_setup(draft, segment.machine, before, first)
+        shift = free_at - (draft.slots[first].end - draft.slots[first].time)
+        change = least_change(draft, first, shift) - least_change(draft, stop, shift)
+        return change, draft.slots[stop - 1].end + shift, draft.slots[stop - 1].job
     change = 0.0
     for i in range(first, stop):
         slot = draft.slots[i]
-        job = draft.jobs[slot.job]
-        free_at = max(free_at, job.release) + slot.time + extra_time
+        time, setup = needs(draft.plant, slot, segment.machine, machine, before)
+        release = dates_of(draft.plant, draft.jobs, machine, slot.job).release
+        free_at = max(free_at, release - setup) + time + extra_time
+        change += penalised_cost(draft, machine, draft.jobs[slot.job], free_at) - slot.cost
+        before = slot.job
         extra_time = 0.0
-        change += penalised_cost(draft, job, free_at) - slot.cost
-    return change, free_at
+    if has_plant(draft.plant):
+        draft.totals[0].work += stop - first
+    return change, free_at, before
 
 
 @subroutine
 def _change_at_place(draft: Draft, leaving: Segment, arriving: Segment, extra_time: float) -> float:
     """Put one segment in another's place, at its best time. The jobs on both sides give way."""
-    before, after = leaving.first - 1, leaving.stop
-    free_at = draft.slots[before].end
-    next_start = draft.slots[after - 1].end  # for the slot of the machine's finish
-    if after < draft.queues[leaving.machine].stop:
-        next_start = draft.slots[after].end - draft.slots[after].time
+    machine, before, after = leaving.machine, leaving.first - 1, leaving.stop
     first, stop = arriving.first, arriving.stop
-    if stop - first > SHORT_SEGMENT:  # Its two ends meet their new neighbours, each by itself.
-        start = draft.slots[first].end - draft.slots[first].time - extra_time
-        change = _meeting(draft, before, first, free_at - start)
-        return change + _meeting(draft, stop - 1, after, draft.slots[stop - 1].end - next_start)
+    ahead = draft.slots[before]
+    next_start = draft.slots[after - 1].end  # for the slot of the machine's finish
+    if after < draft.queues[machine].stop:
+        next_start = draft.slots[after].end - draft.slots[after].time
+    last = draft.slots[stop - 1].job if first < stop else ahead.job
+    next_start -= _longer_setup(draft, machine, last, after)
     if first == stop:
-        return _meeting(draft, before, after, free_at - next_start)
-    # Back to back, the segment is best against a neighbour, or with a job at its window.
-    work = extra_time
+        return _meeting(draft, before, after, ahead.end - next_start)
+    if _only_shifts(draft, arriving, machine):  # Each of its two ends meets its new neighbour.
+        start = draft.slots[first].end - draft.slots[first].time - extra_time
+        start -= _longer_setup(draft, arriving.machine, ahead.job, first)
+        change = _meeting(draft, before, first, ahead.end - start)
+        return change + _meeting(draft, stop - 1, after, draft.slots[stop - 1].end - next_start)
+
+    # Back to back, the segment is best against a neighbour, or with one of its jobs at its window.
+    work, last = extra_time, ahead.job
     for i in range(first, stop):
-        work += draft.slots[i].time
-    least, done = np.inf, extra_time
-    for i in range(first - 2, stop):
-        start = free_at if i == first - 2 else next_start - work
+        work += needs(draft.plant, draft.slots[i], arriving.machine, machine, last)[0]
+        last = draft.slots[i].job
+    least, done, last = np.inf, extra_time, ahead.job
+    # The first two turns try the left and the right neighbour, and each later one job i.
+    for i in range(first - 2, min(stop, first + SHORT_SEGMENT)):
+        start = ahead.end if i == first - 2 else next_start - work
         if i >= first:
-            job = draft.jobs[draft.slots[i].job]
-            done += draft.slots[i].time
-            start = min(max(free_at + done, job.opens), job.due, job.deadline) - done
-        start = max(start, draft.jobs[draft.slots[first].job].release)
-        change, end = _landing(draft, arriving, start, extra_time)
-        room = start - free_at
+            done += needs(draft.plant, draft.slots[i], arriving.machine, machine, last)[0]
+            last = draft.slots[i].job
+            dates = dates_of(draft.plant, draft.jobs, machine, last)
+            start = min(max(ahead.end + done, dates.opens), dates.due, dates.deadline) - done
+        start = max(start, soonest_start(draft, machine, draft.slots[first]))
+        change, end, _ = _landing(draft, arriving, machine, start, ahead.job, extra_time)
+        room = start - ahead.end
         if room != 0:
-            change -= room * (draft.slots[before].follow if room > 0 else draft.slots[before].give)
+            change -= room * (ahead.follow if room > 0 else ahead.give)
         least = min(least, change + least_change(draft, after, end - next_start))
     return least
 

@@ -10,7 +10,8 @@ point, and drops the kinks that it has passed. A backward pass gives each job it
 its successor's if that is less.
 
 Without lump sums the function is convex, and the timing is the best. With them, a job's choice is
-not revisited unless it is pushed, so the timing is only a good one. It is always feasible.
+not revisited unless it is pushed, so the timing is only a good one. It never overlaps
+jobs or breaks a release. A missed deadline is only penalised.
 
 `timing/` times whole plans, and chooses the processing times too. This is the quick version for
 the inner loop of the search, where those times are given.
@@ -21,7 +22,9 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import signed, subroutine
-from duewindow._solvers.timeline.search.draft import Draft, Records, record_type
+from duewindow._solvers.timeline.jobs import Records, record_type
+from duewindow._solvers.timeline.search.draft import Draft, soonest_start
+from duewindow._solvers.timeline.search.plant import dates_of
 
 # Going left past `lead`, each time unit costs `slope` more. A `jump` below 0 is a lump sum that is
 # saved on reaching the kink, and one above 0 is paid on leaving it.
@@ -32,6 +35,7 @@ KINKS_A_JOB = 3  # at its window's start, its due date and its deadline
 class Surroundings(NamedTuple):
     """How the jobs outside a range bear on its timing."""
 
+    machine: int
     free_at: float  # The first job starts no sooner.
     next_start: float  # of whatever follows the last job
     push: float  # what each time unit costs by which the last job ends after that
@@ -48,22 +52,23 @@ def time_with_idle(
     least_lead = around.free_at
     for i in range(first, stop):
         job = draft.jobs[slots[i].job]
-        least_lead = max(least_lead, job.release - work)
+        dates = dates_of(draft.plant, draft.jobs, around.machine, slots[i].job)
+        least_lead = max(least_lead, soonest_start(draft, around.machine, slots[i]) - work)
         work += slots[i].time
         rounding = draft.terms.drift / 4 * (least_lead + work)
         saving = job.alpha  # for each time unit earlier, to the right of all kinks
         if job.beta > 0 or job.early_lump > 0:
             # Just left of the edge, so that a job which is due at that very lead is met first.
-            lead = job.opens - work - (rounding if job.early_lump > 0 else 0.0)
+            lead = dates.opens - work - (rounding if job.early_lump > 0 else 0.0)
             count = _add(kinks, count, least_lead, lead, job.beta, job.early_lump)
         if job.due < np.inf:
             saving += job.gamma
-            lead = job.due - work + (rounding if job.late_lump > 0 else 0.0)
+            lead = dates.due - work + (rounding if job.late_lump > 0 else 0.0)
             count = _add(kinks, count, least_lead, lead, job.gamma, -job.late_lump)
         if job.deadline < np.inf:
             penalty = draft.totals[0].penalty
             saving += penalty
-            count = _add(kinks, count, least_lead, job.deadline - work, penalty, 0.0)
+            count = _add(kinks, count, least_lead, dates.deadline - work, penalty, 0.0)
         if i == stop - 1:
             saving += around.push
             lead = around.next_start - work
@@ -119,7 +124,7 @@ def _walk_to_lowest(
     else:
         if change + rate * (lead - least_lead) <= lowest:
             kept = 0
-    if kept:
+    if kept:  # The lowest kink takes over the slopes of those dropped. Its saving is now counted.
         kinks[kept - 1].slope = rate_at_lowest
         kinks[kept - 1].jump = max(kinks[kept - 1].jump, 0.0)
     return signed(kept)

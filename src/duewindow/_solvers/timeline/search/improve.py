@@ -13,6 +13,7 @@ from functools import partial
 
 import numpy as np
 
+from duewindow._jit import solver_clock
 from duewindow._solvers.shared.aim import TOTAL_COST, Aim
 from duewindow._solvers.shared.incumbent import Incumbent
 from duewindow._solvers.shared.limits import Limits
@@ -20,8 +21,9 @@ from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.plan import TimelinePlan
 from duewindow._solvers.timeline.search import tuning
 from duewindow._solvers.timeline.search.chain import Chain
+from duewindow._solvers.timeline.search.tidy import FewestSetups, as_cheap_as
 from duewindow._solvers.timeline.timing.convex import convex_timing
-from duewindow._solvers.timeline.timing.ordered import exact_timing
+from duewindow._solvers.timeline.timing.ordered import exact_timing, is_convex
 from duewindow._threads import LARGE, side_by_side
 from duewindow._types import Floats, Indices
 
@@ -29,7 +31,7 @@ from duewindow._types import Floats, Indices
 class LocalSearch(Incumbent[TimelinePlan]):
     """The best plan so far, and the means to improve on it.
 
-    An ``aim`` with a cap comes with ``fit``, which gives a route its best resources under that cap.
+    An ``aim`` with a cap comes with ``fit``, which gives a plan its best resources under that cap.
     """
 
     def __init__(
@@ -37,7 +39,7 @@ class LocalSearch(Incumbent[TimelinePlan]):
         line: Timeline,
         limits: Limits,
         aim: Aim = TOTAL_COST,
-        fit: Callable[[Indices], TimelinePlan] | None = None,
+        fit: Callable[[TimelinePlan], TimelinePlan] | None = None,
     ) -> None:
         super().__init__(limits, aim)
         self.line = line
@@ -45,6 +47,7 @@ class LocalSearch(Incumbent[TimelinePlan]):
         self.work = 0.0  # done so far, with that of two chains side by side counted once
         self.suggestions: list[TimelinePlan] = []  # other plans that are worth a start
         self._chains_made = 0
+        self._sweep_work = max(tuning.DESCENT_WORK_A_JOB * line.n, tuning.LEAST_STAGE_WORK)
         self._has_free_timing = bool(line.waits.any()) or line.compressible
 
     def finished(self) -> bool:
@@ -58,10 +61,9 @@ class LocalSearch(Incumbent[TimelinePlan]):
         return plan
 
     def polish(self) -> None:
-        """Time the best route exactly, where lump sums or a shared makespan make that harder."""
+        """Time the best route exactly, where lump sums, stops or a makespan make that harder."""
         line = self.line
-        is_hard = line.has_lumps or (line.machines > 1 and line.makespan > 0)
-        if is_hard and self._has_free_timing and not self.finished():
+        if not is_convex(line) and self._has_free_timing and not self.finished():
             plan = exact_timing(line, self.plan.route, tuning.POLISHING_ROWS, self.limits)
             if plan is not None:
                 self.offer(plan)
@@ -85,26 +87,46 @@ class LocalSearch(Incumbent[TimelinePlan]):
         self, plans: list[TimelinePlan], work: float, heat: float = tuning.HOT
     ) -> list[TimelinePlan]:
         """Heat one plan or two, and cool them over so much work. Offer and return the outcomes."""
-        if self.finished() or self.limits.out_of_time():
+        if self.finished() or self.limits.out_of_time() or not work:
             return plans
         if len(plans) == 1 and work >= tuning.WORK_FOR_TWO_CHAINS:
             plans = 2 * plans
         chains = [self._chain_from(plan) for plan in plans]
         stages = int(work / tuning.LEAST_STAGE_WORK)
         stages = min(max(stages, tuning.LEAST_STAGES), tuning.MOST_STAGES)
-        self._warm_up(chains, heat, work / stages / tuning.WARMING_SHARES)
-        for wanted in np.geomspace(heat, tuning.COLD, stages):
+        plant = self.line.plant
+        heats = np.geomspace(heat, tuning.COLD if plant is None else tuning.PLANT_COLD, stages)
+        if plant is not None and plant.has_only_singles:
+            heats *= tuning.UNBATCHED_COOLNESS
+        self._warm_up(
+            chains, heats[0], min(work / stages / tuning.WARMING_SHARES, self._sweep_work)
+        )
+        for stage, wanted in enumerate(heats):
             for chain in chains:
                 chain.steer_to(wanted)
-            self._walk(chains, work / stages)
-        for chain in chains:
+            self._walk(chains, work / stages, stages_left=stages - stage + 1)
+        for chain in chains:  # A last, short stage takes only moves that cost nothing more.
             chain.temperature = 0.0
         self._walk(chains, work / stages / 2)
         return [self._harvest(chain, plan) for chain, plan in zip(chains, plans, strict=True)]
 
+    def tidy(self) -> None:
+        """Save setup time in the best plan, wherever that costs nothing."""
+        if not self.plan.setup_time or self.limits.out_of_time():
+            return
+        tidier = LocalSearch(
+            self.line, self.limits._replace(gap=0.0, report=None), as_cheap_as(self.plan)
+        )
+        tidier._has_free_timing = False  # Timing anew could spend more on resources.
+        tidier.offer(self.plan)
+        work = min(tuning.TIDYING_WORK_A_JOB * self.line.n, tuning.MOST_TIDYING_WORK)
+        tidier.anneal([self.plan], work * self.limits.effort, tuning.TIDYING_HEAT)
+        tidier.descend(tidier.plan, work)
+        self.plan, self.cost = tidier.plan, self.aim.score(tidier.plan)
+
     def _warm_up(self, chains: list[Chain], heat: float, step: float) -> None:
         """Double the temperature until it gives this heat, or is as high as the whole cost."""
-        hottest = self.plan.cost
+        hottest = self.cost if isinstance(self.aim, FewestSetups) else self.plan.cost
         temperature = tuning.FIRST_TEMPERATURE * hottest / self.line.n
         while temperature < hottest and not self._is_over(chains):
             for chain in chains:
@@ -122,11 +144,17 @@ class LocalSearch(Incumbent[TimelinePlan]):
         best_score = min(chain.best_score for chain in chains)
         return self.limits.finished(best_score, self.bound)
 
-    def _walk(self, chains: list[Chain], work: float) -> None:
-        """Let one chain or two walk for so much work each, unless the search is over before."""
+    def _walk(self, chains: list[Chain], work: float, stages_left: int = 1) -> None:
+        """Let one chain or two walk for so much work each, unless the search is over before.
+
+        A chain that is stopped while hot has gained nothing. So if the time is short, each of the
+        stages that are left gets only its share.
+        """
+        share = (1 - tuning.TIME_TO_SPARE) / stages_left if stages_left > 1 else 1.0
+        own = self.limits._replace(deadline=solver_clock() + share * self.limits.seconds_left())
         batches = math.ceil(work / tuning.BATCH_WORK)
-        for _ in range(batches):
-            if self._is_over(chains):
+        for batch in range(batches):
+            if self._is_over(chains) or (batch and own.out_of_time()):
                 return
             walks = [partial(chain.walk, work / batches) for chain in chains]
             if len(walks) == 2:
@@ -143,8 +171,10 @@ class LocalSearch(Incumbent[TimelinePlan]):
         self.offer(plan)
         if self._has_free_timing and not self.limits.out_of_time():
             with suppress(TimeoutError):
-                route = plan.route
-                settled = self.fit(route) if self.fit else convex_timing(self.line, route, plan.end)
+                if self.fit is None:
+                    settled = convex_timing(self.line, plan.route, plan.end)
+                else:
+                    settled = self.fit(plan)
                 self.offer(settled)
                 return min(settled, plan, key=self.aim.score)
         return plan

@@ -18,17 +18,11 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import lean_kernel, signed, subroutine
-from duewindow._solvers.timeline.search.draft import (
-    Draft,
-    Record,
-    Records,
-    Timing,
-    copy_out,
-    record_type,
-    refresh,
-)
+from duewindow._solvers.timeline.jobs import Record, Records, record_type
+from duewindow._solvers.timeline.search.draft import Draft, Timing, copy_out, refresh
 from duewindow._solvers.timeline.search.estimate import is_promising
 from duewindow._solvers.timeline.search.moves import extra_spend, is_possible, move_of
+from duewindow._solvers.timeline.search.setups import setup_changes
 from duewindow._solvers.timeline.search.trial import Trial, apply, price
 from duewindow._solvers.timeline.search.tuning import (
     CAP_RATIO,
@@ -94,18 +88,20 @@ def walk(draft: Draft, trial: Trial, dice: Dice, state: Records, best: Timing, u
             if not is_possible(draft, move):
                 continue
             rise = chain.temperature * dice.rises[_random_below(chain, signed(SHAPES))]
-            spend = extra_spend(draft, move)
-            most = _timing_cost_allowed(chain, totals, spend, rise)
+            setup_time, setup_cost = setup_changes(draft.plant, draft, move)
+            spend = extra_spend(draft, move) + draft.terms.setup_weight * setup_time
+            most = _timing_cost_allowed(chain, totals, spend, rise) - setup_cost
             if not is_promising(draft, move, most):
                 continue
             change = price(draft, trial, move, most)
             if change > most:
                 continue
+            change += setup_cost
             if change > _timing_cost_allowed(
                 chain, totals, spend, chain.temperature / UPHILL_SHARES
             ):
                 chain.raised += 1
-            apply(draft, trial, move, change)
+            apply(draft, trial, move, change, spend)
             # A copy takes n steps, so it waits for as much other work.
             if totals.work - chain.saved_at >= n:
                 _keep_if_best(draft, chain, best)

@@ -6,6 +6,8 @@ first job of the first segment may also get a new processing time.
 
 Most good moves are small, and keep jobs near their present times. So a move is drawn as a *shape*:
 the segments' lengths, and how far apart they lie. Shapes come from a table that NumPy fills once.
+Where there are setups, a shape may stretch its segments to the edges of *batches*, which are runs
+of jobs of one family.
 """
 
 from functools import cache
@@ -14,8 +16,20 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import signed, subroutine
+from duewindow._solvers.timeline.jobs import Record, Records, record_type
 from duewindow._solvers.timeline.search import tuning
-from duewindow._solvers.timeline.search.draft import Draft, Record, Records, record_type
+from duewindow._solvers.timeline.search.draft import Draft
+from duewindow._solvers.timeline.search.plant import (
+    NOBODY,
+    batch_edge,
+    has_plant,
+    may_all_run,
+    nearest_of_family,
+    on_clock_of,
+    quickest_cut,
+    range_of,
+    setup_of,
+)
 from duewindow._types import Indices
 
 
@@ -35,21 +49,28 @@ class Move(NamedTuple):
     extra_time: float  # for the first job of `one`
 
 
-SHAPE = record_type(whole="kind length other_length offset resize", real="step")
+SHAPE = record_type(
+    whole="kind length other_length offset resize batches seeks_family", real="step"
+)
 
 # The kinds of shape.
 WITHIN = 0  # on one machine, with `offset` jobs between the segments
 ACROSS = 1  # on two machines: the other segment begins `offset` jobs from the same time
 ALIGNED = 2  # on two machines: the segments begin at about the same time, and end so too
+ADJACENT = 3  # on one machine, side by side, and cut where that adds least setup time
 
 # What becomes of the first job's time.
 KEEP = 0
 STEP = 1  # It changes by `step` times its range.
 FILL = 2  # It changes so that the two segments are equally long, and nothing else shifts.
 
+# The bits of `batches`: which edges of the two segments move outward to the edge of a batch.
+ONE_FIRST, ONE_STOP, OTHER_FIRST, OTHER_STOP = 1, 2, 4, 8
+ALL_EDGES = 15
+
 
 @cache
-def shapes_for(*, across: bool, resize: bool) -> Records:
+def shapes_for(*, across: bool, resize: bool, setups: bool, batches: bool) -> Records:
     """Return a table in which each shape is as frequent as it should be tried."""
     random, count = np.random.default_rng(0), tuning.SHAPES
     shapes = np.zeros(count, SHAPE)
@@ -64,7 +85,8 @@ def shapes_for(*, across: bool, resize: bool) -> Records:
     kind = np.where(happens(tuning.ALIGNED_SHARE), ALIGNED, ACROSS)
     shapes["kind"] = kind = np.where(happens(tuning.ACROSS_SHARE if across else 0), kind, WITHIN)
 
-    lengths = [heavy_tailed(tuning.LENGTH_EXPONENT, tuning.LONGEST_SEGMENT) for _ in range(2)]
+    exponent = tuning.SETUP_LENGTH_EXPONENT if setups else tuning.LENGTH_EXPONENT
+    lengths = [heavy_tailed(exponent, tuning.LONGEST_SEGMENT) for _ in range(2)]
     is_insertion, is_forward = happens(tuning.INSERTION_SHARE), happens(0.5)
     shapes["length"] = np.where(is_insertion & ~is_forward, 0, lengths[0])
     shapes["other_length"] = np.where(is_insertion & is_forward, 0, lengths[1])
@@ -80,6 +102,18 @@ def shapes_for(*, across: bool, resize: bool) -> Records:
     shapes["length"][is_aligned] = aligned[is_aligned]
     shapes["offset"][is_aligned] = 0
 
+    if batches:
+        shapes["step"] = random.choice([-1, 1], count)
+        edges = np.where(happens(0.5), ALL_EDGES, random.integers(1, ALL_EDGES, count))
+        shapes["batches"] = np.where(happens(tuning.BATCH_SHARE), edges, 0)
+        shapes["seeks_family"] = happens(tuning.FAMILY_SHARE) & ~is_aligned
+    elif setups:
+        is_adjacent = happens(tuning.ADJACENT_SHARE)
+        shapes["kind"][is_adjacent] = ADJACENT
+        for field in ("length", "other_length", "offset"):
+            shapes[field][is_adjacent] = heavy_tailed(tuning.CUT_EXPONENT, tuning.FARTHEST)[
+                is_adjacent
+            ]
     if resize:
         _add_resizing(shapes, random)
     return shapes
@@ -94,6 +128,7 @@ def _add_resizing(shapes: Records, random: np.random.Generator) -> None:
     shapes["length"][chosen] = np.maximum(shapes["length"][chosen], 1)
     for field, value in (("kind", WITHIN), ("length", 1), ("other_length", 0), ("offset", 0)):
         shapes[field][alone] = value
+    shapes["batches"][alone] = shapes["seeks_family"][alone] = 0
     # Half of the steps go all the way to the job's shortest or longest time.
     size = np.minimum(tuning.SMALLEST_STEP ** random.uniform(-1, 1, shapes.size), 1.0)
     shapes["step"] = size * random.choice([-1, 1], shapes.size)
@@ -102,40 +137,105 @@ def _add_resizing(shapes: Records, random: np.random.Generator) -> None:
 @subroutine
 def move_of(draft: Draft, shape: Record, machine: int, first: int, partner: int) -> Move:
     """Fit a shape to the plan, at slot ``first``. One for two machines takes ``partner`` too."""
+    if has_plant(draft.plant) and shape.kind == ADJACENT:
+        return _adjacent(draft, shape, machine, first)
     queue = draft.queues[machine]
-    stop = min(first + shape.length, queue.stop)
+    one = Segment(machine, first, min(first + shape.length, queue.stop))
+    one = _stretched(draft, one, queue.first, shape.batches & ONE_FIRST, shape.batches & ONE_STOP)
     if shape.kind == WITHIN:
-        partner = machine
-        other_first = max(min(stop + shape.offset, queue.stop - shape.other_length), stop)
-        other_stop = min(other_first + shape.other_length, queue.stop)
+        lowest = one.stop
+        first = max(min(one.stop + shape.offset, queue.stop - shape.other_length), one.stop)
+        other = Segment(machine, first, min(first + shape.other_length, queue.stop))
     else:
-        other = draft.queues[partner]
-        now = draft.slots[first - 1].end
-        if first < queue.stop:
-            now = draft.slots[first].end - draft.slots[first].time
-        other_first = _place_near(draft, other.first, other.stop, now) + shape.offset
-        other_first = min(max(other_first, other.first), other.stop)
-        other_stop = min(other_first + shape.other_length, other.stop)
-        if shape.kind == ALIGNED:
-            other_stop = other.stop
-            if stop < queue.stop:
-                other_stop = _place_near(draft, other_first, other.stop, draft.slots[stop - 1].end)
-    extra_time = 0.0
-    if shape.resize != KEEP and first < stop:
-        slot = draft.slots[first]
-        job = draft.jobs[slot.job]
-        extra_time = shape.step * (job.longest - job.shortest)
-        if shape.resize == FILL:
-            extra_time = span(draft, other_first, other_stop) - span(draft, first, stop)
-        extra_time = min(max(extra_time, job.shortest - slot.time), job.longest - slot.time)
-    return Move(
-        Segment(machine, first, stop), Segment(partner, other_first, other_stop), extra_time
+        lowest = draft.queues[partner].first
+        other = _segment_beside(draft, shape, one, partner)
+    if has_plant(draft.plant) and shape.seeks_family and one.first < queue.stop:
+        j, stop = draft.slots[one.first].job, draft.queues[other.machine].stop
+        first = nearest_of_family(draft.plant, draft.slots, j, other.first, lowest, stop)
+        if shape.other_length == 0 and shape.step > 0 and first < stop:
+            first += 1  # A job may join its family after that one as well as before.
+        other = Segment(other.machine, first, min(first + shape.other_length, stop))
+    other = _stretched(
+        draft, other, lowest, shape.batches & OTHER_FIRST, shape.batches & OTHER_STOP
     )
+
+    extra_time = 0.0
+    # A time unit is not the same on two machines of a plant.
+    may_resize = shape.kind == WITHIN or not has_plant(draft.plant)
+    if shape.resize != KEEP and one.first < one.stop and may_resize:
+        slot = draft.slots[one.first]
+        shortest, longest, _ = range_of(draft.plant, draft.jobs, machine, slot.job)
+        extra_time = shape.step * (longest - shortest)
+        if shape.resize == FILL:
+            extra_time = span(draft, other.first, other.stop) - span(draft, one.first, one.stop)
+        time = slot.time - setup_of(draft.plant, slot)
+        extra_time = min(max(extra_time, shortest - time), longest - time)
+    return Move(one, other, extra_time)
+
+
+@subroutine
+def _adjacent(draft: Draft, shape: Record, machine: int, first: int) -> Move:
+    """Exchange two neighbouring segments from a slot on, whose new setups are short.
+
+    Such a move has three new setups. At random cuts, all three would hardly ever be good.
+    """
+    slots, stop = draft.slots, draft.queues[machine].stop
+    if first + 2 > stop:
+        return Move(Segment(machine, first, first), Segment(machine, first, first), 0.0)
+    lowest = first + 1 + (shape.length - 1) % (stop - first - 1)
+    highest = min(lowest + 1 + shape.offset % tuning.CUT_REACH, stop)
+    middle = quickest_cut(
+        draft.plant, slots, machine, (slots[first - 1].job, signed(NOBODY)), lowest, highest
+    )
+    lowest = middle + 1 + (shape.other_length - 1) % (stop - middle)
+    highest = min(lowest + tuning.CUT_REACH, stop)
+    last = quickest_cut(
+        draft.plant, slots, machine, (slots[middle - 1].job, slots[first].job), lowest, highest
+    )
+    draft.totals[0].work += tuning.CUT_REACH // 2
+    return Move(Segment(machine, first, middle), Segment(machine, middle, last), 0.0)
+
+
+@subroutine
+def _segment_beside(draft: Draft, shape: Record, one: Segment, partner: int) -> Segment:
+    """Return the segment on another machine that begins at about the same time as this one."""
+    queue, other = draft.queues[one.machine], draft.queues[partner]
+    now = draft.slots[one.first - 1].end
+    if one.first < queue.stop:
+        now = draft.slots[one.first].end - draft.slots[one.first].time
+    now = on_clock_of(draft.plant, one.machine, partner, now)
+    first = _place_near(draft, other.first, other.stop, now) + shape.offset
+    first = min(max(first, other.first), other.stop)
+    stop = min(first + shape.other_length, other.stop)
+    if shape.kind == ALIGNED:
+        stop = other.stop
+        if one.stop < queue.stop:
+            then = on_clock_of(draft.plant, one.machine, partner, draft.slots[one.stop - 1].end)
+            stop = _place_near(draft, first, other.stop, then)
+    return Segment(partner, first, stop)
+
+
+@subroutine
+def _stretched(draft: Draft, segment: Segment, lowest: int, at_first: int, at_stop: int) -> Segment:
+    """Move a segment's edges outward to those of batches, where the last two say so.
+
+    It begins no sooner than at the slot ``lowest``. An empty one stays empty.
+    """
+    machine, first, stop = segment
+    if not has_plant(draft.plant):
+        return segment
+    if at_stop:
+        stop = batch_edge(draft.plant, draft.slots, stop, draft.queues[machine].stop)
+    if first == segment.stop:
+        first = stop
+    elif at_first:
+        first = batch_edge(draft.plant, draft.slots, first, lowest)
+    return Segment(machine, first, stop)
 
 
 @subroutine
 def is_possible(draft: Draft, move: Move) -> bool:
-    """Tell whether a move changes anything, and both queues have the room."""
+    """Tell whether a move changes anything, and both machines can take their new jobs."""
     one, other = move.one, move.other
     length, other_length = one.stop - one.first, other.stop - other.first
     if length + other_length == 0:
@@ -146,7 +246,11 @@ def is_possible(draft: Draft, move: Move) -> bool:
     queue, other_queue = draft.queues[one.machine], draft.queues[other.machine]
     growth = other_length - length
     fits: bool = queue.stop + growth <= queue.room and other_queue.stop - growth <= other_queue.room
-    return fits
+    return (
+        fits
+        and may_all_run(draft.plant, draft.slots, one.first, one.stop, other.machine)
+        and may_all_run(draft.plant, draft.slots, other.first, other.stop, one.machine)
+    )
 
 
 @subroutine
@@ -154,8 +258,8 @@ def extra_spend(draft: Draft, move: Move) -> float:
     """Return by how much a move raises the cost of the resources."""
     if move.extra_time == 0:
         return 0.0
-    spend: float = -move.extra_time * draft.jobs[draft.slots[move.one.first].job].fee
-    return spend
+    _, _, fee = range_of(draft.plant, draft.jobs, move.one.machine, draft.slots[move.one.first].job)
+    return -move.extra_time * fee
 
 
 @subroutine

@@ -16,17 +16,15 @@ from duewindow._solvers.timeline.tuning import MEDIUM_PROBLEM, WIDE_GAP
 
 def anneal_in_rounds(search: LocalSearch) -> None:
     """Leave the best plan that annealing finds in the search."""
-    if search.finished():
+    if search.finished() or search.limits.effort == 0:
         return
     n = search.line.n
-    gap = 1 - max(search.bound, 0.0) / search.cost
-    if gap < WIDE_GAP and n > MEDIUM_PROBLEM:
+    if not (budget := _budget(search)):
         return
-    budget = min(tuning.ROUNDS_WORK_A_JOB * n, tuning.MOST_ROUNDS_WORK) * search.limits.effort
-    budget *= min(max(gap / tuning.GAP_FOR_FULL_BUDGET, tuning.LEAST_BUDGET_SHARE), 1.0)
-    if search.line.machines == 1 and n <= tuning.SHORT_QUEUE:
-        budget *= tuning.ONE_MACHINE_SHARE
-    work = budget / max(1, round(budget / (tuning.ROUND_WORK * n**1.5)))
+    round_work = tuning.ROUND_WORK * n**tuning.ROUND_EXPONENT
+    if search.line.plant is not None and n > tuning.FEW_FOR_A_BEAM:
+        round_work *= tuning.PLANT_ROUND_FACTOR
+    work = budget / max(1, round(budget / round_work))
     # A chain that is heated more than it has the time to cool from ends worse than it began.
     most_heat = max(tuning.HOT * work / (tuning.HOT_WORK_A_JOB * n), tuning.COLD)
 
@@ -35,8 +33,8 @@ def anneal_in_rounds(search: LocalSearch) -> None:
     confirmations = 0
     for other, heat in zip(cycle(others), cycle(tuning.ROUND_HEATS)):
         before = search.cost
-        is_long = work < tuning.HOT_WORK_A_JOB * n  # Another start would not catch up.
-        starts = [search.plan, search.plan if is_long else other]
+        is_too_short = work < tuning.HOT_WORK_A_JOB * n  # Another start would not catch up.
+        starts = [search.plan, search.plan if is_too_short else other]
         outcome = search.anneal(starts, work, min(heat, most_heat))[1]
         if search.cost < before * (1 - PROVEN):
             confirmations = 0
@@ -44,8 +42,26 @@ def anneal_in_rounds(search: LocalSearch) -> None:
             confirmations += 1
 
         still_gains = before - search.cost > tuning.WORTHWHILE_GAIN * before
-        allowed = budget * (tuning.MOST_BUDGETS if still_gains else 1)
+        longest = min(tuning.MOST_BUDGETS * budget, tuning.MOST_PLANT_ROUNDS_WORK)
+        allowed = max(budget, longest) if still_gains else budget
         if search.finished() or confirmations == tuning.CONFIRMATIONS:
             return
         if search.work - began + work / 2 > allowed:
             return
+
+
+def _budget(search: LocalSearch) -> float:
+    """Return the work for all rounds."""
+    line, n = search.line, search.line.n
+    gap = 1 - max(search.bound, 0.0) / search.cost
+    if gap < WIDE_GAP and n > MEDIUM_PROBLEM:
+        return 0.0
+    if line.plant is not None and (n > tuning.FEW_FOR_A_BEAM or line.plant.has_only_singles):
+        budget = min(tuning.PLANT_ROUNDS_WORK_A_JOB * n, tuning.MOST_PLANT_ROUNDS_WORK)
+    else:
+        budget = min(tuning.ROUNDS_WORK_A_JOB * n, tuning.MOST_ROUNDS_WORK)
+        is_short_queue = line.machines == 1 and n <= tuning.SHORT_QUEUE
+        if is_short_queue or (line.plant is not None and search.suggestions):
+            budget *= tuning.EASY_SHARE
+    share = min(max(gap / tuning.GAP_FOR_FULL_BUDGET, tuning.LEAST_BUDGET_SHARE), 1.0)
+    return budget * share * search.limits.effort

@@ -4,6 +4,9 @@ On each machine that a move touches, a *patch* of new slots replaces a range of 
 the exchanged jobs. Where jobs may wait, it also has the blocks to either side, and all of these are
 timed anew: idle time belongs to the move. The patch then grows by each later job that must shift,
 until one stays where it was. So a price is always that of a complete plan without overlaps.
+
+In a plant, the patch also has the job after the move, whose setup may change. What setups cost is
+left to `setups.py`.
 """
 
 from typing import NamedTuple
@@ -11,20 +14,26 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._jit import signed, subroutine
+from duewindow._solvers.timeline.jobs import Record, Records, record_type
 from duewindow._solvers.timeline.search.draft import (
-    SLOT,
     Draft,
-    Record,
-    Records,
+    finish_of,
     idle_before,
     misses_deadline,
     penalised_cost,
-    record_type,
+    soonest_start,
     update_prices,
 )
 from duewindow._solvers.timeline.search.estimate import least_change, shift_of
 from duewindow._solvers.timeline.search.idle import KINK, KINKS_A_JOB, Surroundings, time_with_idle
-from duewindow._solvers.timeline.search.moves import Move, extra_spend, span
+from duewindow._solvers.timeline.search.moves import Move, Segment, span
+from duewindow._solvers.timeline.search.plant import (
+    has_plant,
+    needs,
+    real_end,
+    set_setup,
+    setup_of,
+)
 from duewindow._solvers.timeline.search.tuning import (
     IDLE_WORK,
     MARGIN,
@@ -46,12 +55,13 @@ class Trial(NamedTuple):
 def trial_for(draft: Draft) -> Trial:
     longest = int((draft.queues["room"] - draft.queues["first"]).max())
     kinks = KINKS_A_JOB * longest + 1 if draft.terms.waits else 0
-    return Trial(np.zeros(2, PATCH), np.zeros(2 * longest, SLOT), np.zeros(kinks, KINK))
+    slots = np.zeros(2 * longest, draft.slots.dtype)
+    return Trial(np.zeros(2, PATCH), slots, np.zeros(kinks, KINK))
 
 
 @subroutine
 def price(draft: Draft, trial: Trial, move: Move, most: float) -> float:
-    """Return the move's change of timing cost, or infinity once that is sure to pass ``most``."""
+    """Return the move's change of timing cost, or infinity once that is set to pass ``most``."""
     count = _patch_count(move)
     change = 0.0
     to_come = 0.0  # a lower bound on the change of the jobs after the patches
@@ -78,22 +88,23 @@ def price(draft: Draft, trial: Trial, move: Move, most: float) -> float:
 
 
 @subroutine
-def apply(draft: Draft, trial: Trial, move: Move, change: float) -> None:
-    """Put the patches of the move that was priced last into the draft."""
+def apply(draft: Draft, trial: Trial, move: Move, change: float, spend: float) -> None:
+    """Put the patches of the move that was priced last into the draft, and book its changes."""
     totals = draft.totals[0]
     totals.timing_cost += change
-    totals.spend += extra_spend(draft, move)
+    totals.spend += spend
     for side in range(_patch_count(move)):
         patch = trial.patches[side]
         for i in range(patch.first, patch.stop):
-            if misses_deadline(draft, draft.jobs[draft.slots[i].job], draft.slots[i].end):
+            slot = draft.slots[i]
+            if misses_deadline(draft, patch.machine, draft.jobs[slot.job], slot.end):
                 totals.missed -= 1
         stop = patch.first + patch.new_stop - patch.new_first
         _move_tail(draft, patch.machine, patch.stop, stop - patch.stop)
         for i in range(patch.first, stop):
             slot = trial.slots[patch.new_first + i - patch.first]
             draft.slots[i] = slot
-            if misses_deadline(draft, draft.jobs[slot.job], slot.end):
+            if misses_deadline(draft, patch.machine, draft.jobs[slot.job], slot.end):
                 totals.missed += 1
         update_prices(draft, patch.machine, patch.first, stop, signed(PRICE_REACH))
 
@@ -112,20 +123,23 @@ def _fill(draft: Draft, trial: Trial, move: Move, side: int) -> None:
     patch = trial.patches[side]
     patch.machine = leaving.machine
     patch.first, patch.stop = leaving.first, changed_stop
+    if has_plant(draft.plant):
+        patch.stop = min(changed_stop + 1, draft.queues[patch.machine].stop)
     if draft.terms.waits:
         needed = span(draft, arriving.first, arriving.stop) + abs(move.extra_time)
         if is_within:
             needed = max(needed, span(draft, leaving.first, leaving.stop))
         _widen(draft, patch, needed)
     patch.new_first = patch.new_stop = side * (trial.slots.size // 2)
-    _append(draft, trial, patch, patch.first, leaving.first)
+    here = leaving.machine
+    _append(draft, trial, patch, Segment(here, patch.first, leaving.first))
     resized = patch.new_stop  # where the first job of `move.one` lands, if on this machine
-    _append(draft, trial, patch, arriving.first, arriving.stop)
+    _append(draft, trial, patch, arriving)
     if is_within:
-        _append(draft, trial, patch, leaving.stop, arriving.first)
+        _append(draft, trial, patch, Segment(here, leaving.stop, arriving.first))
         resized = patch.new_stop
-        _append(draft, trial, patch, leaving.first, leaving.stop)
-    _append(draft, trial, patch, changed_stop, patch.stop)
+        _append(draft, trial, patch, leaving)
+    _append(draft, trial, patch, Segment(here, changed_stop, patch.stop))
     if move.extra_time != 0 and (is_within or side == 1):
         trial.slots[resized].time += move.extra_time
 
@@ -146,11 +160,18 @@ def _widen(draft: Draft, patch: Record, needed: float) -> None:
 
 
 @subroutine
-def _append(draft: Draft, trial: Trial, patch: Record, first: int, stop: int) -> None:
-    offset = patch.new_stop - first
-    for i in range(first, stop):
+def _append(draft: Draft, trial: Trial, patch: Record, segment: Segment) -> None:
+    """Add a segment's jobs to a patch, with the times and setups that they need there."""
+    offset = patch.new_stop - segment.first
+    for i in range(segment.first, segment.stop):
         trial.slots[offset + i] = draft.slots[i]
-    patch.new_stop = offset + stop
+        if has_plant(draft.plant):
+            is_first = offset + i == patch.new_first
+            ahead = draft.slots[patch.first - 1] if is_first else trial.slots[offset + i - 1]
+            slot = trial.slots[offset + i]
+            slot.time, setup = needs(draft.plant, slot, segment.machine, patch.machine, ahead.job)
+            set_setup(draft.plant, slot, setup)
+    patch.new_stop = offset + segment.stop
 
 
 @subroutine
@@ -164,11 +185,10 @@ def _time(draft: Draft, trial: Trial, patch: Record) -> float:
     change = 0.0
     for i in range(patch.new_first, patch.new_stop):
         slot = trial.slots[i]
-        job = draft.jobs[slot.job]
         if not draft.terms.waits:
-            slot.end = max(free_at, job.release) + slot.time
+            slot.end = max(free_at, soonest_start(draft, patch.machine, slot)) + slot.time
         free_at = slot.end
-        cost = penalised_cost(draft, job, slot.end)
+        cost = penalised_cost(draft, patch.machine, draft.jobs[slot.job], slot.end)
         change += cost - slot.cost
         slot.cost = cost
     patch.free_at = free_at
@@ -181,14 +201,15 @@ def _surroundings(draft: Draft, patch: Record) -> Surroundings:
     if patch.stop < draft.queues[patch.machine].stop:
         after = draft.slots[patch.stop]
         pull = min(after.pull, after.push) if idle_before(draft, patch.stop) == 0 else 0.0
-        return Surroundings(free_at, after.end - after.time, after.push, pull)
+        return Surroundings(patch.machine, free_at, after.end - after.time, after.push, pull)
     # The makespan's price falls on this machine only after the others have finished.
-    others_finish = 0.0
+    others_finish = draft.terms.least_makespan
     if draft.terms.makespan > 0:
         for machine in range(draft.queues.size):
             if machine != patch.machine:
-                others_finish = max(others_finish, _finish(draft, signed(machine)))
-    return Surroundings(free_at, others_finish, draft.terms.makespan, 0.0)
+                others_finish = max(others_finish, finish_of(draft, signed(machine)))
+        others_finish -= real_end(draft.plant, patch.machine, free_at, 0.0) - free_at  # own clock
+    return Surroundings(patch.machine, free_at, others_finish, draft.terms.makespan, 0.0)
 
 
 @subroutine
@@ -205,8 +226,9 @@ def _shift_next(draft: Draft, trial: Trial, patch: Record, shift: float) -> floa
     new = trial.slots[patch.new_stop]
     new.job = old.job
     new.time = old.time
+    set_setup(draft.plant, new, setup_of(draft.plant, old))
     new.end = patch.free_at = old.end + shift
-    new.cost = penalised_cost(draft, draft.jobs[old.job], new.end)
+    new.cost = penalised_cost(draft, patch.machine, draft.jobs[old.job], new.end)
     patch.stop += 1
     patch.new_stop += 1
     change: float = new.cost - old.cost
@@ -214,21 +236,17 @@ def _shift_next(draft: Draft, trial: Trial, patch: Record, shift: float) -> floa
 
 
 @subroutine
-def _finish(draft: Draft, machine: int) -> float:
-    end: float = draft.slots[draft.queues[machine].stop - 1].end
-    return end
-
-
-@subroutine
 def _makespan_change(draft: Draft, trial: Trial, count: int) -> float:
     """Return by how much the first ``count`` patches change the makespan."""
-    old_last = new_last = 0.0
+    old_last = new_last = draft.terms.least_makespan
     for machine in range(draft.queues.size):
-        old = new = _finish(draft, signed(machine))
+        old = new = finish_of(draft, signed(machine))
         for side in range(count):
             patch = trial.patches[side]
             if patch.machine == machine and patch.stop == draft.queues[machine].stop:
-                new = patch.free_at
+                new = real_end(draft.plant, patch.machine, patch.free_at, draft.terms.drift)
+                if patch.first == draft.queues[machine].first and patch.new_first == patch.new_stop:
+                    new = 0.0  # The machine is left empty.
         old_last, new_last = max(old_last, old), max(new_last, new)
     draft.totals[0].work += draft.queues.size
     return new_last - old_last

@@ -32,6 +32,21 @@ INSERTION_SHARE = 0.35
 LENGTH_EXPONENT, LONGEST_SEGMENT = 2.0, 16
 """The jobs in a segment. Three of four are single jobs."""
 
+SETUP_LENGTH_EXPONENT = 1.2
+"""The same where there are setups, since neighbours then belong together."""
+
+BATCH_SHARE, LONGEST_BATCH = 0.3, 64
+"""This share of such moves stretches its segments to whole batches, by at most so many jobs."""
+
+FAMILY_SHARE, FAMILY_REACH = 0.5, 12
+"""In this share of them, the second segment goes up to so far to begin with the first's family."""
+
+ADJACENT_SHARE, CUT_REACH = 0.8, 10
+"""Without batches, this share exchanges adjacent segments, cut at the best of so many places."""
+
+CUT_EXPONENT = 0.35
+"""How far from its start a segment's places begin."""
+
 WITHIN_EXPONENT, ACROSS_EXPONENT, ALIGNED_EXPONENT = 0.5, 0.8, 0.3
 """The jobs between segments on one machine and on two, and the jobs in a stretch of time."""
 
@@ -66,6 +81,9 @@ SHORTEST_WAY = 0.01
 
 SPARE_SLOTS = 16
 """A queue may grow by so many jobs, plus twice the mean length of the queues."""
+
+BATCH_GROWTH = 3
+"""First plans try batches of about this many jobs, and then ever larger ones by this factor."""
 
 # --- Deadlines and caps ---
 
@@ -113,6 +131,9 @@ WORK_FOR_TWO_CHAINS = 1e6
 POLISHING_ROWS = 300_000
 """The most pieces of cost functions for the exact timing of the best route."""
 
+TIME_TO_SPARE = 0.15
+"""If the time limit is near, cooling is hurried so as to leave this share of what is left."""
+
 # --- The rounds that end a solve ---
 
 ROUNDS_WORK_A_JOB, MOST_ROUNDS_WORK = 1.2e6, 1.8e8
@@ -121,11 +142,22 @@ ROUNDS_WORK_A_JOB, MOST_ROUNDS_WORK = 1.2e6, 1.8e8
 GAP_FOR_FULL_BUDGET, LEAST_BUDGET_SHARE = 0.03, 0.1
 """A narrower gap gets less in proportion, but at least this share."""
 
-SHORT_QUEUE, ONE_MACHINE_SHARE = 300, 0.25
-"""One machine with up to so many jobs has no loads to balance, and needs only this share."""
+SHORT_QUEUE, EASY_SHARE = 300, 0.25
+"""One machine with up to so many jobs has no loads to balance, and needs only this share.
 
-ROUND_WORK = 2e4
-"""The work of one round, times n^1.5. Few jobs gain from many short rounds, and many from one."""
+So does a small plant for which the bound has suggested plans, since those are seldom beaten."""
+
+ROUND_WORK, ROUND_EXPONENT = 2e4, 1.5
+"""A round's work, times n to this power. Few jobs gain from many short rounds, many from one."""
+
+PLANT_ROUNDS_WORK_A_JOB, MOST_PLANT_ROUNDS_WORK, FEW_FOR_A_BEAM = 3e6, 2e9, 100
+"""The budget in a plant with more than so many jobs, or no batches. A beam helps less there."""
+
+PLANT_ROUND_FACTOR = 5
+"""With that many jobs, a plant's rounds are so many times longer, to let its batches form."""
+
+UNBATCHED_COOLNESS = 0.15
+"""Without batches, all heats are lower by this factor: a bad setup is far harder to get rid of."""
 
 ROUND_HEATS = (HOT, 0.015, 0.08)
 """Rounds start at these heats in turn. A mild one keeps much of its start, and a hot one little."""
@@ -136,8 +168,14 @@ HOT_WORK_A_JOB = 1e5
 CONFIRMATIONS = 3
 """The rounds end once so many chains from dearer starts have reached the best cost."""
 
+PLANT_COLD = 5e-4
+"""The heat at which annealing ends in a plant, where moving whole batches freezes early."""
+
 WORTHWHILE_GAIN, MOST_BUDGETS = 0.03, 8
 """While each round saves this share of the cost, they go on for up to so many budgets."""
+
+TIDYING_WORK_A_JOB, MOST_TIDYING_WORK, TIDYING_HEAT = 1e5, 1e8, 0.01
+"""The annealing that saves setups at no cost: its work, the limit of that, and its heat."""
 
 # --- A first plan within the deadlines ---
 

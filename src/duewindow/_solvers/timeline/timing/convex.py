@@ -14,7 +14,8 @@ Only slopes decide those times, so F's values are not kept.
 
 Lump sums are not convex. So it is settled beforehand which jobs escape theirs, and that becomes a
 limit on their ends. With several machines the makespan's price is left out. The plan is priced
-in full afterwards, so in these cases it is true but may not be the best.
+in full afterwards, so in these cases it is true but may not be the best. The same goes for
+stops, which it sees only as they shift the dates on a machine's own clock.
 """
 
 from typing import NamedTuple
@@ -28,6 +29,7 @@ from duewindow._solvers.timeline import tuning
 from duewindow._solvers.timeline.jobs import Table
 from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.plan import TimelinePlan, make_plan
+from duewindow._solvers.timeline.plant import routed
 from duewindow._types import Floats, Indices
 
 WORK = tuning.CONVEX_TIMING_WORK
@@ -78,8 +80,10 @@ def convex_timing(
     all jobs. ``work`` caps the jobs times the kinks: past it, neighbouring slopes are averaged.
     If the time runs out between two batches, it raises ``TimeoutError``.
     """
-    jobs, n = line.jobs, line.n
-    choices = _Choices(*_ends_without_lumps(line, known), np.empty(n), np.empty(n))
+    n = line.n
+    on = None if line.plant is None else routed(line.plant, line.jobs, route)
+    jobs = line.jobs if on is None else on.jobs
+    choices = _Choices(*_ends_without_lumps(jobs, known, line.drift), np.empty(n), np.empty(n))
     terms = _Terms(line.makespan if line.machines == 1 else 0.0, finish_by, line.drift)
     room = int(min(KINKS_A_JOB * n, max(work / n, tuning.LEAST_KINKS))) + SPARE_KINKS
     function = _Function(np.zeros(room), np.zeros(room))
@@ -92,17 +96,19 @@ def convex_timing(
         count = _forward(jobs, route, positions, terms, function, count, choices)
     time, end = np.empty(n), np.empty(n)
     _backward(jobs, route, choices, time, end)
+    if on is not None:  # Take the setups out again, so that extreme times stay exact.
+        saved = jobs["longest"] - time
+        time = np.where(time == jobs["shortest"], on.bare["shortest"], on.bare["longest"] - saved)
     return make_plan(line, route, time, end)
 
 
-def _ends_without_lumps(line: Timeline, known: Floats | None) -> tuple[Floats, Floats]:
+def _ends_without_lumps(jobs: Table, known: Floats | None, drift: float) -> tuple[Floats, Floats]:
     """Return each job's soonest and latest end, if it is to escape the lump sums that it should."""
-    jobs = line.jobs
-    soonest = np.zeros(line.n)
+    soonest = np.zeros(jobs.size)
     not_late = jobs["late_lump"] > 0
     if known is not None:
-        not_late &= known - jobs["due"] <= line.drift * known
-        not_early = (jobs["early_lump"] > 0) & (jobs["opens"] - known <= line.drift * known)
+        not_late &= known - jobs["due"] <= drift * known
+        not_early = (jobs["early_lump"] > 0) & (jobs["opens"] - known <= drift * known)
         soonest[not_early] = jobs["opens"][not_early]
     return soonest, np.where(not_late, jobs["due"], np.inf)
 

@@ -13,41 +13,91 @@ Both terms are then linear, so the minimum lies on the border: at the job's shor
 time, or with its start at an edge of the row. Each such case gives a *ramp*: a line that falls over
 a range of ends, and then stays level. g is the lower envelope of all ramps.
 
+Times are on the machine's own clock, and a job's dates are real. Within one *spell* between two
+stops these differ by a constant, so each spell in which the job may end gives ramps of its own. A
+setup delays the function before the job, and adds its cost.
+
 Values are gross, with what no plan can avoid, since only those have a known relative error. That
 error is ``FORGIVEN``. Tiny problems run these kernels as plain Python, so they keep to plain tuples
 and few calls.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from duewindow._jit import lean_kernel, signed, subroutine
+from duewindow._solvers.timeline.clocks import OFFSET, SINCE, SOONEST, UNTIL
 from duewindow._solvers.timeline.jobs import FORGIVEN, ZONES, Job, Table, in_zone
 from duewindow._types import Floats, Indices
 
 COLUMNS = 3
 TIME, VALUE, SLOPE = range(COLUMNS)
-NO_JOBS = np.zeros((1, COLUMNS))  # the function that is 0 from time 0 on
 FULL = -1  # in place of a count of rows that would not fit
 RAMPS_A_ROW = 2 * len(ZONES)
+NO_RAMP = 1.0, 0.0, 0.0, 0.0, 0.0  # Its first end is after its last.
 SLIDES = np.nan  # in place of a ramp's start, if that moves with the end
 SPARE_ROWS = 8  # A ramp may cross each row once. This covers the rows that its own ends add.
 
+Setting = tuple[float, float, float, float, float, float]  # what `_setting` returns
+
+
+class Workplace(NamedTuple):
+    """One machine, and the jobs as it sees them."""
+
+    jobs: Table  # with their times there, which are infinite if they may not run
+    clock: Floats
+    family: Indices  # by job
+    setup_time: Floats  # from and to. One more row is for the machine's first job.
+    setup_cost: Floats
+
 
 @subroutine
-def _ramp(job: Job, f: Floats, row: int, which: int) -> tuple[float, float, float, float, float]:
+def _spells_for(job: Job, f: Floats, setup: float, clock: Floats) -> tuple[int, int]:
+    """Return the range of the spells in which a job may best end. In the first, it is released.
+
+    Waiting longer cannot pay once ``f`` is level and the job's window is open.
+    """
+    first = 0
+    while clock[first, UNTIL] < job.release:
+        first += 1
+    release = max(job.release, clock[first, SINCE]) - clock[first, OFFSET]
+    latest = max(f[len(f) - 1, TIME] + setup, release) + job.longest
+    last = first
+    while clock[last, UNTIL] < max(latest + clock[last, OFFSET], job.opens):
+        last += 1
+    return first, last + 1
+
+
+@subroutine
+def _setting(
+    job: Job, setup: tuple[float, float], clock: Floats, first: int, spell: int
+) -> Setting:
+    """Return the setup's time and cost, the own release, and the spell's real ends and offset."""
+    release = max(job.release, clock[first, SINCE]) - clock[first, OFFSET]
+    soonest, until, offset = clock[spell, SOONEST], clock[spell, UNTIL], clock[spell, OFFSET]
+    return setup[0], setup[1], release, soonest, until, offset
+
+
+@subroutine
+def _ramp(
+    job: Job, f: Floats, row: int, which: int, setting: Setting
+) -> tuple[float, float, float, float, float]:
     """Return one ramp of a row: its first and last end, its first value, its slope, and its start.
 
     In the first three ramps, one for each zone, the job slides through the row at a fixed time.
     In the other three it stretches from its shortest time to its longest, at a fixed start. A ramp
     that does not exist has its first end after its last.
     """
-    first = max(f[row, TIME], job.release)  # For now, `first` and `last` are starts.
-    last = f[row + 1, TIME] if row + 1 < len(f) else np.inf
+    setup_time, setup_cost, release, soonest, until, offset = setting
+    set_up_at = f[row, TIME] + setup_time
+    first = max(set_up_at, release)  # For now, `first` and `last` are starts.
+    last = f[row + 1, TIME] + setup_time if row + 1 < len(f) else np.inf
     stretches = which >= len(ZONES)
     if last <= first or (stretches and job.shortest == job.longest):
-        return 1.0, 0.0, 0.0, 0.0, 0.0
+        return NO_RAMP
     slope = f[row, SLOPE]
-    value = f[row, VALUE] + slope * (first - f[row, TIME])
+    value = f[row, VALUE] + slope * (first - set_up_at) + setup_cost
     full_fee = job.fee * (job.longest - job.shortest)
     # If the earlier jobs gain more from a time unit than the fee, the job starts as late as it may.
     compression_pays = slope < -job.fee
@@ -63,71 +113,102 @@ def _ramp(job: Job, f: Floats, row: int, which: int) -> tuple[float, float, floa
             time = job.shortest
             value += full_fee
         first, last = first + time, last + time
-    first_end, last_end, own_cost, own_slope = in_zone(job, which % len(ZONES), first, last)
-    value += slope * (first_end - first) + own_cost
+    real = max(first + offset, soonest), min(last + offset, until)
+    first_end, last_end, own_cost, own_slope = in_zone(job, which % len(ZONES), real[0], real[1])
+    value += slope * (first_end - (first + offset)) + own_cost
+    if first_end > last_end:
+        return NO_RAMP
+    first_end, last_end = first_end - offset, last_end - offset
     if slope + own_slope >= 0:  # No later end is better, so it is level at once.
-        return first_end, min(first_end, last_end), value, 0.0, start
+        return first_end, first_end, value, 0.0, start
     return first_end, last_end, value, slope + own_slope, start
 
 
 @lean_kernel
-def add_job(jobs: Table, j: int, f: Floats, out: Floats, count: int, spare: Floats) -> int:
+def add_job(
+    place: Workplace, j: int, before: int, f: Floats, out: Floats, count: int, spare: Floats
+) -> int:
     """Lower the function in ``out[:count]`` to that of running job j after the jobs of ``f``.
 
-    Return its new count of rows, or ``FULL`` if ``out`` or the scratch ``spare`` is too short.
+    ``before`` is the row of the setups for the last of those. Return the new count of rows, or
+    ``FULL`` if ``out`` or the scratch ``spare`` is too short.
     """
-    for row in range(len(f)):
-        for which in range(RAMPS_A_ROW):
-            first, last, value, slope, _ = _ramp(jobs[j], f, row, which)
-            if first <= last and count != FULL:
-                count = _lower(out, count, (first, last, value, slope), spare)
+    job, family = place.jobs[j], place.family[j]
+    setup = place.setup_time[before, family], place.setup_cost[before, family]
+    if not len(f) or job.longest == np.inf:
+        return count
+    first_spell, stop_spell = _spells_for(job, f, setup[0], place.clock)
+    for spell in range(first_spell, stop_spell):
+        setting = _setting(job, setup, place.clock, first_spell, spell)
+        for row in range(len(f)):
+            for which in range(RAMPS_A_ROW):
+                first, last, value, slope, _ = _ramp(job, f, row, which, setting)
+                if first <= last and count != FULL:
+                    count = _lower(out, count, (first, last, value, slope), spare)
     return count
 
 
 @lean_kernel
-def last_job(jobs: Table, j: int, f: Floats, done_by: float) -> tuple[float, float, float, float]:
+def last_job(
+    place: Workplace, j: int, before: int, f: Floats, done_by: float
+) -> tuple[float, float, float, float]:
     """Find the best run of job j after the jobs of ``f``, if it must end by ``done_by``.
 
-    Return the cost of all of them, and that job's start, time and end.
+    Return the cost of all of them, the time by which the others must be done, and this job's time
+    and end.
     """
-    job = jobs[j]
+    job, family = place.jobs[j], place.family[j]
+    setup = place.setup_time[before, family], place.setup_cost[before, family]
     best_value = np.inf
-    best_start = best_time = best_end = 0.0
-    for row in range(len(f)):
-        for which in range(RAMPS_A_ROW):
-            first, last, value, slope, start = _ramp(job, f, row, which)
-            end = min(last, max(done_by, first))
-            value += slope * (end - first)
-            if first <= last and first - done_by <= 2 * FORGIVEN * first and value < best_value:
-                time = end - start
-                if np.isnan(start):  # It slides, at the time that `_ramp` chose.
-                    time = job.shortest if f[row, SLOPE] < -job.fee else job.longest
-                    start = max(end - time, f[row, TIME])  # Rounding must not cross a jump.
-                best_value, best_start, best_time, best_end = value, start, time, end
-    return best_value, best_start, best_time, best_end
+    best_free = best_time = best_end = 0.0
+    if not len(f):
+        return best_value, best_free, best_time, best_end
+    first_spell, stop_spell = _spells_for(job, f, setup[0], place.clock)
+    for spell in range(first_spell, stop_spell):
+        setting = _setting(job, setup, place.clock, first_spell, spell)
+        for row in range(len(f)):
+            for which in range(RAMPS_A_ROW):
+                first, last, value, slope, start = _ramp(job, f, row, which, setting)
+                end = min(last, max(done_by, first))
+                value += slope * (end - first)
+                rounding = 2 * FORGIVEN * (first + place.clock[spell, OFFSET])
+                if first <= last and first - done_by <= rounding and value < best_value:
+                    time = end - start
+                    if np.isnan(start):  # It slides, at the time that `_ramp` chose.
+                        time = job.shortest if f[row, SLOPE] < -job.fee else job.longest
+                        start = end - time
+                    free = max(start - setup[0], f[row, TIME])  # Rounding must not cross a jump.
+                    best_value, best_free, best_time, best_end = value, free, time, end
+    return best_value, best_free, best_time, best_end
 
 
 @lean_kernel
 def add_subsets(
-    jobs: Table, subsets: tuple[int, int], rows: Floats, first: Indices, spare: Floats
+    place: Workplace, states: tuple[int, int], rows: Floats, first: Indices, spare: Floats
 ) -> int:
-    """Append to ``rows`` the function of each subset in ``range(*subsets)``, in its best order.
+    """Append to ``rows`` the function of each state in ``range(*states)``, in its best order.
 
-    A subset has bit j set if it holds job j, and owns ``rows[first[subset] : first[subset + 1]]``.
-    Its function is the least, over its jobs, of running that job last. Return the subset to go on
-    from, which is short of the range's end if ``rows`` is full.
+    A subset has bit j set if it holds job j. With F families, the *state* subset · F + g is that
+    subset with a job of family g last. It owns ``rows[first[state] : first[state + 1]]``. State 0
+    is the machine before any job. Return the state to go on from, which is short of the range's end
+    if ``rows`` is full.
     """
-    begin, stop = subsets
-    for subset in range(begin, stop):
+    begin, stop = states
+    families = place.setup_time.shape[1]
+    for state in range(begin, stop):
+        subset, family = state // families, state % families
         count = signed(0)
-        for j in range(jobs.size):
-            if subset & (1 << j):
+        for j in range(place.jobs.size):
+            if subset & (1 << j) and place.family[j] == family:
                 others = subset ^ (1 << j)
-                before = rows[first[others] : first[others + 1]]
-                count = add_job(jobs, j, before, rows[first[subset] :], count, spare)
+                for last in range(families):
+                    previous = others * families + last
+                    f = rows[first[previous] : first[previous + 1]]
+                    before = signed(last if others else families)
+                    count = add_job(place, j, before, f, rows[first[state] :], count, spare)
         if count == FULL:
-            return subset
-        first[subset + 1] = first[subset] + count
+            return state
+        first[state + 1] = first[state] + count
     return stop
 
 

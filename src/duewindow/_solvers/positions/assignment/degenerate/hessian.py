@@ -1,5 +1,8 @@
 """Solve the linear system of one Newton step for a degenerate core, by conjugate gradients.
 
+A *core* is the set of jobs that the quick steps leave undecided between their two times. Its dual
+is smoothed by a quadratic *penalty* on each job's choice, so that Newton's method applies.
+
 The line of job times is cut into cells. The unknown u[c] is how much a correction to the dual
 potential rises across cell c, and R[c] > 0 is the cell's *curvature*. A job covers the stretch
 between its two times, and a[c] is the part of cell c that it covers: 1 for a whole cell, and less
