@@ -10,6 +10,7 @@ import numpy as np
 
 import duewindow as dw
 from duewindow._cli.check import check
+from duewindow._cli.compiling import compile_kernels
 from duewindow._cli.inputs import read_problem, solver_options
 from duewindow._cli.outputs import Output
 from duewindow._cli.parser import price_flag
@@ -134,7 +135,7 @@ def generate(options: Namespace) -> int:
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     command.__name__.replace("_", "-"): command
     for command in (check, solve, evaluate, sweep, trade_off, splits, verify, generate)
-}
+} | {"compile": compile_kernels}
 
 
 def perform(options: Namespace) -> int:

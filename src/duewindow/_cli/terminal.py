@@ -51,7 +51,7 @@ class Progress:
         if sys.stderr is not None and sys.stderr.isatty():
             from tqdm import tqdm
 
-            layout = None if total else "{desc} [{elapsed}]"
+            layout = None if total else "{desc} [{elapsed}{postfix}]"
             self._bar = tqdm(
                 desc=stage,
                 total=total,
@@ -59,6 +59,7 @@ class Progress:
                 leave=False,
                 delay=QUIET_SECONDS,
                 miniters=0,
+                smoothing=0,  # The ticks would distort a rate that favours recent steps.
             )
 
     def __enter__(self) -> "Progress":
@@ -72,9 +73,18 @@ class Progress:
             self._ticker.join()
             self._bar.close()
 
+    @property
+    def is_shown(self) -> bool:
+        return self._bar is not None
+
     def rename(self, stage: str) -> None:
         if self._bar is not None:
             self._bar.set_description_str(stage, refresh=False)
+
+    def remark(self, words: str) -> None:
+        """Show some words after the time, until others or none replace them."""
+        if self._bar is not None:
+            self._bar.set_postfix_str(words, refresh=False)
 
     def advance(self) -> None:
         """Count one more step as done."""
@@ -91,18 +101,47 @@ class Progress:
             self._bar.update(0)
 
 
+class _Compiling:
+    """Announces the first compilation, and shows how far the compiler is while it works.
+
+    Which kernels a problem needs shows only as it is solved, so the total is all of its solver's.
+    """
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress = progress
+        self._is_announced = False
+        self._under_way = 0  # a kernel, its helper, that one's helper, and so on
+
+    def begin(self) -> None:
+        if not self._is_announced:
+            self._is_announced = True
+            say("compiling the solver; later runs reuse it if a cache folder is writable")
+        self._under_way += 1
+        self._show()
+
+    def end(self) -> None:
+        self._under_way -= 1
+        self._show()
+
+    def _show(self) -> None:
+        from duewindow._jit.events import count_kernels
+
+        if self._under_way <= 0:
+            self._progress.remark("")
+        elif self._progress.is_shown:
+            done, most = count_kernels()
+            self._progress.remark(f"compiled {done} of up to {most}" if done else "compiling")
+
+
 @contextmanager
 def solving(stage: str, total: int | None = None) -> Iterator[Progress]:
-    """Show progress, announce a first compilation, and keep standard output clean."""
-    from duewindow._jit.events import on_first_compilation
+    """Show progress, also of compiling, and keep standard output clean."""
+    from duewindow._jit.events import on_compilation
 
-    news = "compiling the solver; later runs reuse it if a cache folder is writable"
-    with (
-        on_first_compilation(lambda: say(news)),
-        _muted_stdout(),
-        Progress(stage, total) as progress,
-    ):
-        yield progress
+    with _muted_stdout(), Progress(stage, total) as progress:
+        compiling = _Compiling(progress)
+        with on_compilation(compiling.begin, compiling.end):
+            yield progress
 
 
 @contextmanager
