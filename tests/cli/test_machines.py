@@ -36,7 +36,7 @@ def test_own_machines_in_a_job_shop_get_a_caveat(run):
     assert "ignores the file's sequence of operations" in run("solve shop.csv").out
 
 
-def test_identical_machines_take_a_chosen_window(run):
+def test_machine_count_take_a_chosen_window(run):
     run("solve jobs.csv --machines 2 --window-start 60 --beta 4 --gamma 6 --delta 1 -o plan.json")
     assert set(dw.load("plan.json").machine) == {0, 1}
     run("verify jobs.csv plan.json")

@@ -9,7 +9,7 @@ import numpy as np
 from duewindow._cli.inputs import read_file, request
 from duewindow._cli.outputs import print_text
 from duewindow._cli.wording import caveat
-from duewindow._files.log import Log, quoted
+from duewindow._files.log import Log, Understood, quoted
 from duewindow._files.pipeline.calendar import ENDS
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import build_problem, rule_name
@@ -18,13 +18,17 @@ from duewindow._files.writing import date_columns
 from duewindow._model.calendar import due_moments
 from duewindow._model.costs import highest
 from duewindow._model.jobs import Jobs, job_labels
-from duewindow._model.machines import machine_labels, own_machines, uses_machines
+from duewindow._model.machines import listed_machines, machine_labels, own_machines, uses_machines
+from duewindow._model.plant import has_setups, times_on
 from duewindow._model.problem import Problem
 from duewindow._model.windows import CommonWindow, DueDates
 from duewindow._report.summary import calendar_facts, when
 from duewindow._report.text import align, figure, moment, printable, shorten
 
 FIRST_JOBS = 10
+FIRST_MACHINES = 6  # of those that may run a job
+FIRST_ROWS = 20  # of each of a plant's tables
+MOMENTS = ("ready", "from", "to")  # In those tables, these numbers are shown as dates too.
 
 
 def check(options: Namespace) -> int:
@@ -37,6 +41,7 @@ def check(options: Namespace) -> int:
         _columns(log),
         _left_out(log) if isinstance(content, JobTable) else "",
         _first_jobs(problem, content),
+        *(_table(table, problem) for table in log.tables),
         caveat(log.ignored, "A plan"),
     )
     print_text("\n\n".join(part for part in parts if part))
@@ -61,6 +66,7 @@ def _facts(problem: Problem, log: Log) -> list[tuple[str, str]]:
         ("Window", _window(problem)),
         *([("Machines", _machines(problem))] if uses_machines(problem.machines) else []),
         *calendar_facts(problem.calendar),
+        *([("Setups", _setups(problem))] if has_setups(problem) else []),
         *([("Goal", repr(problem.goal))] if problem.goal is not None else []),
     ]
 
@@ -76,7 +82,46 @@ def _window(problem: Problem) -> str:
     return ", ".join([rule_name(problem.window), *parts])
 
 
+def _setups(problem: Problem) -> str:
+    if problem.family is None:
+        return "between any two jobs"
+    families = dict.fromkeys(map(str, problem.family))
+    return f"between {len(families):,} families: {printable(quoted(families))}"
+
+
+def _table(table: Understood, problem: Problem) -> str:
+    """Show a plant's table: its headers, what each is read as, and its first rows."""
+    columns = [["", "row", *map(str, table.rows[:FIRST_ROWS])]]
+    for field, (header, values) in table.columns.items():
+        cells = []
+        for value in values[:FIRST_ROWS]:
+            if isinstance(value, str):
+                cells.append(printable(value) if field == "hours" else shorten(value))
+            elif problem.calendar and field in MOMENTS and not math.isnan(value):
+                date = when(value, problem.calendar, starts=field != "to")
+                cells.append(f"{date} = {_cell(value)}")
+            else:
+                cells.append(_cell(value))
+        columns.append([shorten(header), f"= {field}", *cells])
+    hidden = len(table.rows) - FIRST_ROWS
+    more = f"\n... {hidden:,} more rows" if hidden > 0 else ""
+    body = align(list(zip(*columns, strict=True)), ">" + "<" * len(table.columns))
+    return f"{printable(table.title)}\n{body}{more}"
+
+
+def _allowed(problem: Problem, job: int) -> str:
+    """List the machines that may run a job, each with its time there."""
+    assert isinstance(problem.jobs, Jobs)
+    machines = listed_machines(problem.machines) or ()
+    times = {machine.name: times_on(machine, problem.jobs)[job] for machine in machines}
+    allowed = [f"{shorten(name)} {figure(time)}" for name, time in times.items() if time < math.inf]
+    more = ", …" if len(allowed) > FIRST_MACHINES else ""
+    return ", ".join(allowed[:FIRST_MACHINES]) + more
+
+
 def _machines(problem: Problem) -> str:
+    if listed := listed_machines(problem.machines):
+        return f"{len(listed):,}: {printable(quoted(machine.name for machine in listed))}"
     if (own := own_machines(problem.machines)) is None:
         return f"{problem.machines:,}, identical"
     used = np.unique(own)
@@ -111,6 +156,10 @@ def _first_jobs(problem: Problem, content: JobTable | Problem) -> str:
     columns |= {f"{k}_cost": v for k, v in vars(problem.costs).items() if not isinstance(v, float)}
     if (own := own_machines(problem.machines)) is not None:
         table.append(["machine", *map(shorten, machine_labels(problem.machines, own[:FIRST_JOBS]))])
+    if problem.family is not None:
+        table.append(["family", *(shorten(str(family)) for family in problem.family[:FIRST_JOBS])])
+    if listed_machines(problem.machines):
+        table.append(["time by machine", *(_allowed(problem, j) for j in shown)])
     sides = "<" * len(table) + ">" * len(columns)
     read = content.moments if isinstance(content, JobTable) else {}
     for field, values in columns.items():

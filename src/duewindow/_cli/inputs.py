@@ -8,6 +8,7 @@ from duewindow._cli.parser import price_flag
 from duewindow._cli.terminal import Progress, say
 from duewindow._errors import InputError
 from duewindow._files.formats.detect import read_any
+from duewindow._files.formats.plant_files import asked_tables
 from duewindow._files.log import Log
 from duewindow._files.options import Options
 from duewindow._files.pipeline.calendar import read_moment
@@ -16,6 +17,7 @@ from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import WINDOW_PRICES, Request, build_problem
 from duewindow._model.costs import PRICES, highest
 from duewindow._model.goals import GOALS, Budget, CostLimit, Goal
+from duewindow._model.machines import listed_machines
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN
 
@@ -46,6 +48,7 @@ def read_file(
     chosen = chosen._replace(
         dating=asked.dating, priced=asked.prices, barred=barred, machines=asked.machines
     )
+    chosen = chosen._replace(plant=plant_tables(options))
     placed = [*asked.times, *["share"] * (asked.share is not None)]
     chosen = chosen._replace(window_flags=[f"--window-{part}" for part in placed])
     with Progress("reading"):
@@ -55,9 +58,18 @@ def read_file(
             if not isinstance(getattr(found.costs, price), float):
                 say(f"note: --{price_flag(price)} overrides the saved price of each job")
         if asked.machines is not None and not isinstance(found.machines, int):
-            say("note: --machines overrides the saved machine of each job")
+            saved = "machine of each job"
+            if listed_machines(found.machines):
+                saved = "machines, with their speeds, stops, queues and own setups"
+            say(f"note: --machines overrides the saved {saved}")
     options.ignored, options.calendar = log.ignored, found.calendar
     return found, log
+
+
+def plant_tables(options: Namespace) -> Mapping[str, Any]:
+    """Return what the flags give for each kind of a plant's tables."""
+    kinds = ("machines", "rates", "setups", "stops")
+    return asked_tables(**{kind: getattr(options, kind, None) for kind in kinds})
 
 
 def _barred(options: Namespace, asked: Request) -> dict[str, str]:
@@ -99,9 +111,8 @@ def request(options: Namespace) -> Request:
         raise InputError(f"--window-share cannot apply to --window {rule}")
     if share is not None and times:
         raise InputError("--window-share sets the whole window; drop it, or the window's times")
-    return Request(
-        given_prices(options), None, share, rule, times, _goal(options), options.machines
-    )
+    count = None if isinstance(options.machines, str) else options.machines
+    return Request(given_prices(options), None, share, rule, times, _goal(options), count)
 
 
 def _goal(options: Namespace) -> Goal | Literal["total"] | None:

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from typing import IO, Any
 
+from duewindow._cli.inputs import plant_tables
 from duewindow._cli.terminal import Progress, flush_stdout, say
 from duewindow._cli.wording import caveat
 from duewindow._errors import InputError
@@ -33,7 +34,8 @@ class Output:
             raise InputError("standard output is closed; name a file with -o")
         targets = [path for path in (self.path, self.picture) if path is not None]
         for path in targets:
-            _check_target(path, getattr(options, "file", None))
+            for source in (getattr(options, "file", None), *plant_tables(options).values()):
+                _check_target(path, source)
         if len({os.path.realpath(path) for path in targets}) < len(targets):
             raise InputError("-o and --plot name the same file")
         if self.picture is not None:

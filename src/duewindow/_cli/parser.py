@@ -109,10 +109,13 @@ def build_parser() -> argparse.ArgumentParser:
         default="uniform",
         help="uniform (default), integer, heavy-tailed, one-price, identical, break-even, "
         "two-clusters, half-rigid, flat-fee, falling-price, skewed-fee, rounded-fee or mixed-fees; "
-        "with due dates: tardiness, early-tardy, releases or compressible-due",
+        "with due dates: tardiness, early-tardy, releases or compressible-due; "
+        "with setups: setups or plant",
     )
     generate.add_argument("--seed", type=int, default=0, help="default 0")
     _add_output(generate, ("json", *TABLES), None)
+
+    command("compile", "compile all solvers now, on all cores, so that no later run waits")
     return parser
 
 
@@ -138,7 +141,18 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     )
     shop = parser.add_argument_group("machines and calendar")
     shop.add_argument(
-        "--machines", type=int, metavar="M", help="so many identical ones, in place of a column"
+        "--machines",
+        type=_count_or_file,
+        metavar="M|FILE",
+        help="so many identical ones, in place of a column; or a table of them, or none",
+    )
+    shop.add_argument("--rates", metavar="FILE", help="a table of times by machine, or none")
+    shop.add_argument(
+        "--setups", metavar="FILE|TIME", help="a table of changeovers, one time for all, or none"
+    )
+    shop.add_argument("--stops", metavar="FILE", help="a table of downtime, or none")
+    shop.add_argument(
+        "--lateness", choices=("working", "clock"), help="the time that counts (default: working)"
     )
     shop.add_argument(
         "--start", metavar="DATE", help="of the plan, or today or now (default: the first release)"
@@ -180,6 +194,15 @@ def _time(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text  # A date, which is read once --dates is known.
+
+
+def _count_or_file(text: str) -> int | str:
+    try:
+        return int(text)
+    except ValueError:
+        if isinstance(_time(text.replace(",", ".")), float):
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number") from None
+        return text
 
 
 def _shares(text: str) -> list[float]:

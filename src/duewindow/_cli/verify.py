@@ -5,7 +5,7 @@ from argparse import Namespace
 from typing import Any
 
 import duewindow as dw
-from duewindow._cli.inputs import read_file, request
+from duewindow._cli.inputs import plant_tables, read_file, request
 from duewindow._cli.outputs import print_text
 from duewindow._cli.terminal import Progress, say
 from duewindow._cli.wording import qualified
@@ -15,6 +15,7 @@ from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import Request, build_problem, rule_name
 from duewindow._files.writing import date_columns
 from duewindow._model.costs import JOB_PRICES
+from duewindow._model.plant import is_plant
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._model.windows import CommonWindow, DueDates
@@ -35,6 +36,12 @@ def verify(options: Namespace) -> int:
     try:
         findings = str(dw.verify(problem, result))
     except VerificationError as error:
+        if is_plant(result.problem) and not is_plant(problem):
+            say(
+                "the result was solved with setups or a list of machines, and is checked against "
+                f"a problem with neither: {error}. To check it by itself, name only the result"
+            )
+            return 1
         if problem.jobs == result.problem.jobs:
             raise
         say(
@@ -54,6 +61,8 @@ def verify(options: Namespace) -> int:
 def _problem_to_verify(saved: Problem, options: Namespace) -> Problem:
     asked = request(options)
     if options.file is None:
+        if plant_tables(options) or options.lateness:
+            raise InputError("a plant's tables and --lateness need the file of jobs as PROBLEM")
         return build_problem(saved, asked)
     for part in ("start", "hours", "holidays") if saved.calendar else ():
         if getattr(options, part) is None:
@@ -103,7 +112,8 @@ def _read(
     saved: Problem, options: Namespace, asked: Request, unwanted: dict[str, Any]
 ) -> JobTable | Problem:
     """Read only those of the file's dates, machines and quantities that the result has."""
-    uses = {"dates": bool(date_columns(saved)), "machines": not isinstance(saved.machines, int)}
+    has_machines = not isinstance(saved.machines, int) or saved.setups is not None
+    uses = {"dates": bool(date_columns(saved)), "machines": has_machines}
     barred = {
         what: WITHOUT for what, used in uses.items() if not used and options.window != "given"
     }

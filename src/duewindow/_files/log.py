@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from duewindow._errors import InputError, InputWarning
 
@@ -31,6 +31,14 @@ class Ignored(NamedTuple):
         return f"column {self.header!r}" if self.is_second else self.what
 
 
+class Understood(NamedTuple):
+    """One of a plant's tables, as it was read."""
+
+    title: str
+    rows: list[int]  # their numbers in the file
+    columns: dict[str, tuple[str, Any]]  # each field's header, and its texts or numbers
+
+
 @dataclass
 class Log:
     """The account of one reading. Every stage adds to it."""
@@ -42,6 +50,8 @@ class Log:
     units: dict[str, str] = field(default_factory=dict)  # by field
     left_out: list[tuple[str, str]] = field(default_factory=list)  # which rows, and why
     ignored: list[Ignored] = field(default_factory=list)  # for the verdict
+    tables: list[Understood] = field(default_factory=list)
+    date_order: str | None = None  # of day and month, once some dates have shown it
 
     def note(self, message: str) -> None:
         """Record something that the user must hear of."""
@@ -65,6 +75,7 @@ class Log:
         self.units |= other.units
         self.left_out += other.left_out
         self.ignored += other.ignored
+        self.tables += other.tables
 
 
 @contextmanager

@@ -11,6 +11,8 @@ Totals = Literal["auto", "skip", "keep"]
 # Whether dates by job are read: never, not beside a window that is asked for, if they can be, or
 # at the user's word.
 Dating = Literal["never", "window", "auto", "given"]
+Lateness = Literal["working", "clock"]
+NO_TABLE = "none"  # In place of a plant's table, this leaves out the workbook's sheet of it.
 
 
 class Options(NamedTuple):
@@ -37,6 +39,20 @@ class Options(NamedTuple):
     machines: int | None = None  # a count, which overrides a column
     window_flags: Sequence[str] = ()  # those that place a window, which due dates would replace
     has_rivals: bool = False  # whether another sheet is tried if this one holds no jobs
+    plant: Mapping[str, Any] = MappingProxyType({})  # where each kind of table is asked from
+    lateness: Lateness | None = None
+    beside: frozenset[str] = frozenset()  # the kinds of table that are read beside the jobs
+    family_rank: int | None = None  # of the word by which they call a family, such as "SKU"
+    rates_by_piece: bool = False  # whether those rates need the jobs' quantities
+
+    @property
+    def counted_hours(self) -> str | None:
+        """The hours in which time passes. In clock time, that is all of them."""
+        return None if self.lateness == "clock" else self.hours
+
+    def replaces(self, kind: str) -> bool:
+        """Tell whether a flag takes the place of a workbook's sheet of some kind."""
+        return kind in self.plant or (kind == "machines" and self.machines is not None)
 
     def unread(self, what: str) -> str | None:
         """Say why a file's dates, machines or quantities are not read, or how they would be."""
@@ -51,6 +67,8 @@ class Options(NamedTuple):
             raise InputError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
         if self.dates not in (None, "dmy", "mdy"):
             raise InputError(f"dates must be 'dmy' or 'mdy', not {self.dates!r}")
+        if self.lateness not in (None, "working", "clock"):
+            raise InputError(f"lateness must be 'working' or 'clock', not {self.lateness!r}")
         parse_hours(self.hours)
         if not isinstance(self.columns, Mapping | None):
             raise InputError("columns must map headers to fields, as in {'hours': 'time'}")

@@ -11,12 +11,15 @@ from duewindow._errors import InputError, JobError
 from duewindow._files.pipeline.calendar import compact_day
 from duewindow._files.pipeline.dates import Dates
 from duewindow._files.pipeline.far_dates import warn_if_far
+from duewindow._files.pipeline.plant.machines import recounted
+from duewindow._files.pipeline.plant.shifts import with_time_off
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._model.calendar import ONE_DAY, Calendar
 from duewindow._model.costs import PRICES, Costs, Price, highest
 from duewindow._model.fields import defaults
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs, Jobs
+from duewindow._model.machines import listed_machines
 from duewindow._model.problem import Problem
 from duewindow._model.values import is_column, number
 from duewindow._model.windows import RULES, CommonWindow, DueDates, Window
@@ -63,7 +66,8 @@ def build_problem(found: JobTable | Problem, request: Request) -> Problem:
         window = dates.window or (CommonWindow() if needed else None)
     is_given = request.rule in (None, "given") and dates.window and request.window is None
     if request.rule == "given" and dates.window is None:
-        if dates.release is None and dates.deadline is None and isinstance(found.machines, int):
+        is_plain = isinstance(found.machines, int) and found.setups is None
+        if dates.release is None and dates.deadline is None and is_plain:
             raise InputError(
                 "--window given needs dates by job or machines; point to them with "
                 "--column 'HEADER=due' or --column 'HEADER=machine'"
@@ -86,13 +90,17 @@ def build_problem(found: JobTable | Problem, request: Request) -> Problem:
         settled["machines"] = request.machines
     if isinstance(found, Problem):
         return found.replace(**settled)
+    if request.machines is not None and (listed := listed_machines(found.machines)):
+        settled["machines"] = recounted(listed, request.machines)
     read = found._asdict() | dates._asdict()  # What a table names as a problem does is passed on.
     try:
-        return Problem(**{name: read[name] for name in defaults(Problem) if name in read} | settled)
+        passed = {name: read[name] for name in defaults(Problem) if name in read}
+        problem = Problem(**passed | settled)
     except JobError as error:
         job = f" (job {error.name!r})" if error.name else ""
         place = f"{found.unit} {found.rows[error.index]}{job}"
         raise InputError(f"{place}: {error.field} {error.reason}") from None
+    return with_time_off(problem, found.shifts) if found.shifts else problem
 
 
 def rule_name(window: Window | None) -> str:

@@ -6,8 +6,9 @@ from typing import Any, Literal
 
 from duewindow._errors import InputError, InputWarning
 from duewindow._files.formats.detect import read_any, read_saved
+from duewindow._files.formats.plant_files import asked_tables
 from duewindow._files.formats.source import Source
-from duewindow._files.options import Options, Totals
+from duewindow._files.options import Lateness, Options, Totals
 from duewindow._files.problem import Request, Share, build_problem
 from duewindow._model.costs import JOB_PRICES, PRICES, Costs, highest
 from duewindow._model.jobs import AnyJobs
@@ -65,7 +66,11 @@ def read_problem(
     window: Window | Literal["given"] | None = None,
     *,
     window_share: Share | None = None,
-    machines: int | None = None,
+    machines: int | Source | Any = None,
+    rates: Source | Any = None,
+    setups: float | Source | Any = None,
+    stops: Source | Any = None,
+    lateness: Lateness | None = None,
     start: Any = None,
     hours: str | None = None,
     holidays: Any = None,
@@ -98,7 +103,14 @@ def read_problem(
         In place of ``window``: a due date at this share of the jobs' total time, or a common
         window between two shares. Where all times are whole, the edges are rounded down.
     machines
-        A count of identical machines. It overrides a column of machines.
+        A count of identical machines, which overrides a column of machines; or a table of them.
+    rates, setups, stops
+        A plant's other tables. Each is a file, a data frame or a dict of columns, and replaces the
+        workbook's sheet of that kind. ``"none"`` leaves that sheet out. ``setups`` may also be one
+        time for any change of family.
+    lateness
+        Whether earliness and tardiness count ``"working"`` time or ``"clock"`` time. The default
+        is working time, unless machines have hours of their own.
     start, hours, holidays
         The :class:`Calendar`. ``start`` may be ``"today"`` or ``"now"``, and is by default the
         earliest release. ``holidays`` are dates, ranges such as ``"2027-12-24..2027-12-31"``, or
@@ -115,13 +127,14 @@ def read_problem(
     options = Options(
         sheet, encoding, delimiter, decimal, columns, totals, header, instance, unwanted
     )
-    options = options._replace(
-        machines=machines, start=start, hours=hours, holidays=holidays, dates=dates
-    )
+    plant = asked_tables(machines=machines, rates=rates, setups=setups, stops=stops)
+    count: Any = None if "machines" in plant else machines
+    options = options._replace(start=start, hours=hours, holidays=holidays, dates=dates)
+    options = options._replace(machines=count, plant=plant, lateness=lateness)
     if isinstance(window, str) and window == "given":
-        request = Request(given, rule=window, machines=machines)
+        request = Request(given, rule=window, machines=count)
     else:
-        request = Request(given, window, window_share, machines=machines)
+        request = Request(given, window, window_share, machines=count)
     found, _ = read_any(source, options._replace(dating=request.dating, priced=given))
     if isinstance(found, Problem):
         for price in [p for p in given if not isinstance(getattr(found.costs, p), float)]:

@@ -19,6 +19,7 @@ from duewindow._files.sheets.sheet import Row, Sheet, holds_text, labelling, sor
 from duewindow._files.words.cells import is_empty, is_number, unguard
 from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.labels import LONGEST_LABEL, STEMS, SUMMARY
+from duewindow._files.words.meanings import MAIN_FIELDS
 from duewindow._model.values import check_count
 from duewindow._types import Indices
 
@@ -49,6 +50,8 @@ def read_bulk(
     if options.header is not None and leading_count(head) is not None:
         return None
     layout = find_layout(head, options, log)
+    if "produced" in layout.columns or not layout.columns.keys() & {*MAIN_FIELDS}:
+        return None  # The first is wanted both as numbers and as text. Rates may give the times.
     above, body = head[: layout.body], head[layout.body :]
     if any("\n" in cell for row in above for cell in row) or _has_lone_return(data):
         return None

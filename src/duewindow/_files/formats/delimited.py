@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -59,6 +60,20 @@ def read_delimited(data: bytes, options: Options, log: Log) -> Sheet:
             "empty; if others are, write a dash in each"
         )
     return sheet
+
+
+def split_plain_table(text: str) -> tuple[str, list[list[str]]]:
+    """Return the separator and the rows of a table whose headers and rows are equally wide."""
+    head = text[:HEAD_BYTES]
+
+    def evenness(mark: str) -> tuple[int, int]:
+        """Count the rows with the commonest width, if that is several cells, and the width."""
+        widths = Counter(len(row) for row in _first_rows(head, mark) if len(row) > 1)
+        return max(((count, width) for width, count in widths.items()), default=(0, 0))
+
+    present = [mark for mark in SEPARATORS if mark in head] or [","]
+    delimiter = _given(None, head) or max(present, key=evenness)
+    return delimiter, [unguard(row) for row in _rows(text, delimiter)]
 
 
 def _described(delimiter: str) -> str:

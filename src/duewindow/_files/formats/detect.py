@@ -13,20 +13,22 @@ from duewindow._files.formats.frames import is_frame, read_frame
 from duewindow._files.formats.json_text import looks_like_json, parse_with_arrays
 from duewindow._files.formats.orlib import looks_like_orlib, read_orlib, read_wt, wt_instances
 from duewindow._files.formats.parquet import read_parquet
+from duewindow._files.formats.plant_files import read_plant_files
 from duewindow._files.formats.records import read_records
-from duewindow._files.formats.source import Source, fetch, source_name
-from duewindow._files.log import Log, reporting
+from duewindow._files.formats.source import PARQUET, WORKBOOKS, Source, fetch, source_name
+from duewindow._files.formats.wtsds import looks_like_wtsds, read_wtsds
+from duewindow._files.log import Ignored, Log, reporting
 from duewindow._files.options import Options
 from duewindow._files.pipeline.calendar import calendar_from
 from duewindow._files.pipeline.machines import note_job_shop
 from duewindow._files.pipeline.stages import JobTable, jobs_from
+from duewindow._files.sheets.plant_tables import Tables, beside
 from duewindow._model.costs import JOB_PRICES
 from duewindow._model.jobs import AnyJobs
+from duewindow._model.machines import listed_machines
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 
-WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-PARQUET = b"PAR1"
 SAVE_AS = "open it in Excel or LibreOffice, and save it as .xlsx or CSV"
 # What a file may be instead of a table, by how it begins.
 FOREIGN = {
@@ -42,9 +44,11 @@ FOREIGN = {
 
 def read_any(source: Source, options: Options) -> tuple[JobTable | Problem, Log]:
     """Read a table of jobs, or a saved problem or result's problem, and tell how it was read."""
-    with reporting() as log, _named(source):
-        options.check()
-        return _content(source, options, log), log
+    with reporting() as log:
+        tables = read_plant_files(options, log)
+        with _named(source):
+            options.check()
+            return _content(source, beside(options, tables), tables, log), log
 
 
 def jobs_from_table(table: Any, columns: Mapping[str, str] | None) -> AnyJobs:
@@ -72,48 +76,68 @@ def read_saved(source: Source) -> Problem | Result:
         return from_document(content)
 
 
-def _content(source: Source, options: Options, log: Log) -> JobTable | Problem:
+def _content(source: Source, options: Options, tables: Tables, log: Log) -> JobTable | Problem:
     if is_frame(source) and options.dating != "never":
         _begin("a data frame", options, log, "sheet", "encoding", "delimiter", "header", "instance")
-        return jobs_from(read_frame(source, options, log), options, log)
+        return jobs_from(read_frame(source, options, log), options, log, tables)
     data = fetch(source)
     if isinstance(data, bytes) and data.startswith(WORKBOOKS):
         from duewindow._files.formats.workbook import read_workbook  # It loads calamine.
 
         _begin("a workbook", options, log, "encoding", "delimiter", "instance")
-        return read_workbook(data, options, log)
+        return read_workbook(data, options, tables, log)
     if isinstance(data, bytes) and data.startswith(PARQUET + b"\x15"):
         _begin("Parquet", options, log, "sheet", "encoding", "delimiter", "header", "instance")
-        return jobs_from(read_parquet(data, options, log), options, log)
+        return jobs_from(read_parquet(data, options, log), options, log, tables)
     if isinstance(data, bytes):
         _check_not_foreign(data)
     data = as_utf8(data, options.encoding, log)
     _check_not_foreign(data)
     if looks_like_json(data) or source_name(source).lower().endswith(".json"):
-        return _from_json(data, options, log)
+        return _from_json(data, options, tables, log)
+    if looks_like_wtsds(data):
+        _begin("a file of Cicirello's", options, log, "sheet", "delimiter", "header", "instance")
+        return _from_wtsds(as_text(data), options, tables, log)
     if options.header is None and (instances := wt_instances(data)) is not None:
         _begin("an OR-Library file", options, log, "sheet", "delimiter")
-        return jobs_from(read_wt(instances, options, log), options, log)
+        return jobs_from(read_wt(instances, options, log), options, log, tables)
     if options.header is None and looks_like_orlib(data):
         _begin("an OR-Library file", options, log, "sheet", "delimiter")
-        return jobs_from(read_orlib(as_text(data), options, log), options, log)
+        return jobs_from(read_orlib(as_text(data), options, log), options, log, tables)
     _begin("a text file", options, log, "sheet", "instance")
     sheet = read_delimited(data, options, log)
     del data
-    return jobs_from(sheet, options, log)
+    return jobs_from(sheet, options, log, tables)
 
 
-def _from_json(data: bytes, options: Options, log: Log) -> JobTable | Problem:
+def _from_wtsds(text: str, options: Options, tables: Tables, log: Log) -> JobTable:
+    """Read such a file's setups too, unless a flag replaces them or the call cannot take them."""
+    sheet, setups = read_wtsds(text, options, log)
+    found = jobs_from(sheet, options, log, tables)
+    if "setups" in options.plant:
+        log.note("the file's setups are not used: --setups overrides them")
+    elif why := options.unread("machines"):
+        log.ignored.append(Ignored("setups", "", f"Its setups are not read: {why}"))
+        log.note(f"plans ignore the file's setups; {why}")
+    else:
+        return found._replace(setups=setups)
+    return found
+
+
+def _from_json(data: bytes, options: Options, tables: Tables, log: Log) -> JobTable | Problem:
     options.refuse("JSON", "sheet", "delimiter", "header", "instance")
     content = parse_with_arrays(data, takes_array)
     if is_document(content):
         _begin("a saved problem", options, log, "decimal", "columns")
+        for name in [*options.plant, *(["lateness"] if options.lateness else [])]:
+            raise InputError(f"--{name} cannot change a saved problem; read its tables again")
         saved = from_document(content)
         problem = saved.problem if isinstance(saved, Result) else saved
-        note_job_shop([problem.jobs.name or ()], problem.machines, log)
+        if not listed_machines(problem.machines):
+            note_job_shop([problem.jobs.name or ()], problem.machines, log)
         return _with_calendar(problem, options, log)
     _begin("JSON", options, log)
-    return jobs_from(read_records(content, options, log), options, log)
+    return jobs_from(read_records(content, options, log), options, log, tables)
 
 
 def _with_calendar(saved: Problem, options: Options, log: Log) -> Problem:

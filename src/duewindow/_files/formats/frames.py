@@ -53,6 +53,21 @@ def read_frame(table: Any, options: Options, log: Log) -> Sheet:
     return sheet
 
 
+def frame_rows(table: Any) -> list[list[Any]]:
+    """Return a table as the rows of a file, with its header. pandas' row labels come first."""
+    keys = list(table if isinstance(table, Mapping) else table.columns)
+    headers, given = list(map(str, keys)), [table[key] for key in keys]
+    index: Any = getattr(table, "index", None)
+    if index is not None and (index.name is not None or _may_be_text(index)):
+        headers, given = [str(index.name or ""), *headers], [index, *given]
+    if not all(map(values.is_column, given)):
+        raise InputError("expected a table or a dict of columns")
+    cells = [_plain(list(_cells(EXTRA, column))) for column in given]
+    if len(set(map(len, cells))) > 1:
+        raise InputError("its columns differ in length")
+    return [headers, *map(list, zip(*cells, strict=True))]
+
+
 def _may_be_text(column: Any) -> bool:
     kind = str(getattr(column, "dtype", "object")).lower()
     is_list = values.is_column(column) and isinstance(column, Sized)
@@ -68,7 +83,7 @@ def _cells(field: str, column: Any) -> Any:
     kind = str(getattr(column, "dtype", "")).lower()
     if field == "name":
         return list(values.columns({}, getattr(column, "to_list", lambda: column)())[1] or ())
-    if field == "machine" or field.startswith(EXTRA):
+    if field in ("machine", "family", "status") or field.startswith(EXTRA):
         if isinstance(column, np.ndarray) and column.dtype.kind == "M":
             column = column.astype("M8[us]")  # Finer dates would be listed as numbers.
         cells = getattr(column, "to_list", getattr(column, "tolist", lambda: column))()

@@ -37,11 +37,15 @@ def read_parquet(data: bytes, options: Options, log: Log) -> Sheet:
             schema = table.collect_schema()
             found = match_keys(schema.names(), _first_cells(table), options, log)
             found = _without_wide_decimals(found, schema)
-            frame = table.select(polars.nth([c.position for c in found.values()])).collect()
+            # One column may serve two fields, as a status does that is also copied.
+            wanted = [polars.nth(column.position).alias(f) for f, column in found.items()]
+            frame = table.select(wanted).collect()
             cells = {}
             for field, series in zip(found, frame, strict=True):
-                is_dated = field in DATE_FIELDS
-                cells[field] = _dates(series, options, log) if is_dated else _cells(field, series)
+                if field in DATE_FIELDS:
+                    cells[field] = _dates(series.alias(found[field].header), options, log)
+                else:
+                    cells[field] = _cells(field, series)
     except (polars.exceptions.PolarsError, polars.exceptions.PanicException, OSError) as error:
         raise InputError(f"this is not a readable Parquet file ({error})") from None
     return from_columns(found, cells, RECORD)

@@ -7,6 +7,8 @@ from typing import IO, Any
 from duewindow._errors import InputError
 
 MAX_BYTES = 1 << 30
+WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how these files begin
+PARQUET = b"PAR1"
 Source = str | os.PathLike[str] | IO[Any]
 
 

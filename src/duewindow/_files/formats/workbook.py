@@ -1,10 +1,11 @@
-"""Find the sheet of jobs in an .xlsx, .xls or .ods workbook."""
+"""Find the sheet of jobs, and those of its plant, in an .xlsx, .xls or .ods workbook."""
 
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -17,11 +18,20 @@ from duewindow._files.formats.xlsx import WORKBOOK, SheetXml, sheet_part
 from duewindow._files.log import Ignored, Log, NoJobsError, numbered, quoted
 from duewindow._files.options import Options
 from duewindow._files.pipeline.stages import JobTable, jobs_from
-from duewindow._files.sheets.headers import EXTRA
+from duewindow._files.sheets.headers import EXTRA, recognised
 from duewindow._files.sheets.layout import HEADER_ROWS, find_header, has_times_under, read_rows
+from duewindow._files.sheets.plant_tables import (
+    MismatchError,
+    Table,
+    TableError,
+    Tables,
+    beside,
+    find_table,
+)
 from duewindow._files.sheets.sheet import SERIAL_EPOCH, Sheet, holds_text, is_blank
 from duewindow._files.words.cells import is_empty, is_number
 from duewindow._files.words.dates import is_calendar
+from duewindow._files.words.plant import kind_of_sheet
 from duewindow._files.words.units import Unit
 
 SMALL_SHEET = 1 << 20  # bytes of XML. A larger sheet holds a table, and is not opened to see that.
@@ -33,8 +43,76 @@ _ODS = "content.xml"
 _LOCKED = "EncryptedPackage".encode("utf-16-le")
 
 
-def read_workbook(data: bytes, options: Options, log: Log) -> JobTable:
-    """Read the named sheet, or the first visible one that holds jobs."""
+class Book(NamedTuple):
+    """An open workbook."""
+
+    data: bytes
+    sheets: CalamineWorkbook
+    archive: zipfile.ZipFile | None
+    epoch: np.datetime64
+    titles: list[str]
+    visible: list[str]
+
+    def grid(self, title: str) -> Grid:
+        with _readable(self.data):
+            return _grid(self.sheets, self.archive, title)
+
+
+def read_workbook(data: bytes, options: Options, tables: Tables, log: Log) -> JobTable:
+    """Read the jobs, with the plant's sheets that no flag replaces.
+
+    A sheet that cannot be understood is left out with a caveat, and the jobs are read again.
+    """
+    book = _open(data)
+    sheets, faults = _plant_sheets(book, options)
+    no_jobs = {title for title, table in sheets.items() if not _may_be_jobs(table)}
+    replaced = [title for title, table in sheets.items() if options.replaces(table.kind)]
+    used: dict[str, str] = {}  # by kind, the title of the first such sheet
+    for title in [] if options.unread("machines") else sheets:
+        if title not in replaced:
+            used.setdefault(sheets[title].kind, title)
+    while True:
+        attempt = Log()
+        every = {kind: sheets[title] for kind, title in used.items()} | {**tables}
+        try:
+            taken = no_jobs | {*used.values()}
+            found, title = _find_jobs(book, beside(options, every), every, taken, attempt)
+            break
+        except InputError as error:
+            if isinstance(error, TableError) and error.kind in used:
+                faults[used.pop(error.kind)] = str(error)
+            elif isinstance(error, NoJobsError) and {*used.values()} - no_jobs:
+                del used["machines"]  # That sheet may hold the jobs.
+            else:
+                log.notes += [f"{fault}; so that sheet is not used" for fault in faults.values()]
+                log.extend(attempt)
+                raise
+    log.extend(attempt)
+    for other in [other for other in replaced if other != title]:
+        log.note(f"sheet {other!r} is not used: --{sheets[other].kind} overrides it")
+    left_out = [t for t in faults if options.replaces(kind_of_sheet(t) or "")]
+    settled = {title, *used.values(), *replaced, *left_out}
+    others = [other for other in book.visible if other not in settled]
+    if unread := [t for t in others if _may_matter(book.sheets, book.archive, t, options)]:
+        why = f"Only sheet {title!r} is read, and not {quoted(unread)}"
+        if used:
+            why = f"These are not read: {quoted(unread)}"
+        causes = [faults[other] for other in unread if other in faults]
+        log.ignored.append(Ignored("other sheets", "", "; ".join([why, *causes])))
+        log.note("; ".join([f"plans ignore the file's other sheets: {quoted(unread)}", *causes]))
+    return found
+
+
+def read_plant_table(data: bytes, kind: str, name: str) -> Table:
+    """Read a table from a workbook of its own: the sheet with its name, or else the first."""
+    book = _open(data)
+    titles = [title for title in book.visible if kind_of_sheet(title) == kind] or book.visible
+    if not titles:
+        raise InputError("there is no sheet")
+    return _table_in(book, kind, titles[0], name)
+
+
+def _open(data: bytes) -> Book:
     with _readable(data):
         archive = _unpacked(data)
         if archive and _ODS in archive.namelist():
@@ -44,7 +122,49 @@ def read_workbook(data: bytes, options: Options, log: Log) -> JobTable:
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     titles = [sheet.name for sheet in sheets]
     visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible] or titles
-    others = f" (choose among the sheets {titles} with --sheet)" if len(titles) > 1 else ""
+    return Book(data, book, archive, epoch, titles, visible)
+
+
+def _plant_sheets(book: Book, options: Options) -> tuple[dict[str, Table], dict[str, str]]:
+    """Return by title the sheets that are named and laid out as a plant's, and others' faults."""
+    chosen = None if options.sheet is None else _named(options.sheet, book.titles)
+    sheets, faults = {}, {}
+    for title in book.visible if len(book.visible) > 1 else ():
+        if title != chosen and (kind := kind_of_sheet(title)):
+            name = f"sheet {title!r}"
+            try:
+                sheets[title] = _table_in(book, kind, title, name)._replace(is_sheet=True)
+            except InputError as error:
+                faults[title] = f"{name}: {error}"
+    return sheets, faults
+
+
+def _may_be_jobs(table: Table) -> bool:
+    """Tell whether a sheet such as "Lines" has times too, as the lines of an order have."""
+    hours = table.sheet.cells.get("hours", ())
+    has_times = "time" in recognised(table.spare, None) or any(map(is_number, hours))
+    return table.kind == "machines" and has_times
+
+
+def _table_in(book: Book, kind: str, title: str, name: str) -> Table:
+    grid = book.grid(title)
+    table = find_table(kind, name, grid.rows)
+    table.sheet.point_is_usual, table.sheet.epoch = False, book.epoch
+    _spread_merged(table.sheet, grid.merged, Log())
+    _take_shown_units(table.sheet, grid.shown)
+    return table
+
+
+def _find_jobs(
+    book: Book, options: Options, tables: Tables, taken: Collection[str], log: Log
+) -> tuple[JobTable, str]:
+    """Read the named sheet, or the first visible one that holds jobs, and return its title too.
+
+    ``taken`` has the titles of the plant's sheets.
+    """
+    titles, visible = book.titles, [t for t in book.visible if t not in taken]
+    has_others = len(titles) - len(taken) > 1
+    others = f" (choose among the sheets {titles} with --sheet)" if has_others else ""
     failures: list[str] = []
     options = options._replace(has_rivals=options.sheet is None and len(visible) > 1)
     for title in visible if options.sheet is None else [_named(options.sheet, titles)]:
@@ -52,9 +172,9 @@ def read_workbook(data: bytes, options: Options, log: Log) -> JobTable:
         if options.has_rivals:
             attempt.note(f"read sheet {title!r}, the first that holds jobs{others}")
         try:
-            with _readable(data):
-                grid = _grid(book, archive, title)
-            found = _jobs_in(grid, epoch, options, attempt)
+            found = _jobs_in(book.grid(title), book.epoch, options, tables, attempt)
+        except TableError:
+            raise
         except InputError as error:
             # On a cover, "Duration, 19" can pass for a header.
             is_cover = len(visible) > 1 and any(is_number(h) for h, _ in attempt.columns)
@@ -62,17 +182,13 @@ def read_workbook(data: bytes, options: Options, log: Log) -> JobTable:
                 failures.append(f"sheet {title!r}: {error}")
                 continue
             log.extend(attempt)
-            raise InputError(f"sheet {title!r}: {error}{others}") from None
+            place = "" if isinstance(error, MismatchError) else f"sheet {title!r}: "
+            raise InputError(f"{place}{error}{others}") from None
         log.extend(attempt)
-        unread = [t for t in visible if t != title and _may_matter(book, archive, t, options)]
-        if unread:
-            why = f"Only sheet {title!r} is read, and not {quoted(unread)}"
-            log.ignored.append(Ignored("other sheets", "", why))
-            log.note(f"plans ignore the file's other sheets: {quoted(unread)}")
-        return found
+        return found, title
     # A sheet that only lacks a column says more than a cover does.
     failure = max(failures, key=lambda text: "no column for" in text, default="there is no sheet")
-    raise InputError(failure + others)
+    raise NoJobsError(failure + others)
 
 
 def _epoch(data: bytes, archive: zipfile.ZipFile | None) -> np.datetime64:
@@ -155,17 +271,19 @@ def _grid(book: CalamineWorkbook, archive: zipfile.ZipFile | None, title: str) -
     return Grid(rows, sheet.merged_cell_ranges or [], hidden, shown)
 
 
-def _jobs_in(grid: Grid, epoch: np.datetime64, options: Options, log: Log) -> JobTable:
+def _jobs_in(
+    grid: Grid, epoch: np.datetime64, options: Options, tables: Tables, log: Log
+) -> JobTable:
     sheet = read_rows(grid.rows, options, log, ragged=True)
     sheet.point_is_usual = False
     sheet.epoch = epoch
     if sheet.unit != "row":
         _take_shown_units(sheet, _turned(grid))
-        return jobs_from(sheet, options, log)
+        return jobs_from(sheet, options, log, tables)
     grid.rows.clear()
     _spread_merged(sheet, grid.merged, log)
     _take_shown_units(sheet, grid.shown)
-    found = jobs_from(sheet, options, log)
+    found = jobs_from(sheet, options, log, tables)
     if grid.hidden and (hidden := sorted({*grid.hidden} & {*found.rows.tolist()})):
         log.note(
             f"read as jobs, though hidden or filtered out: {numbered('row', hidden)}; to leave "

@@ -44,7 +44,7 @@ def sheet_calendar(sheet: Sheet, releases: Moments, options: Options, log: Log) 
         log.note(f"{header!r} names no unit, so it is taken to be in hours")
     if options.start is not None and unit == "months":
         raise InputError("a month has no fixed length; give the times in hours, days or weeks")
-    if options.start is not None and options.hours is None:
+    if options.start is not None and options.hours is None and options.lateness != "clock":
         log.note("work runs round the clock; --hours sets the shifts")
     return calendar_from(options, CALENDAR_UNITS.get(unit or "", unit or "h"), log)
 
@@ -59,6 +59,8 @@ def calendar_from(options: Options, unit: str, log: Log) -> Calendar | None:
     if isinstance(start, str):
         now = {"today": date.today(), "now": datetime.now().replace(second=0, microsecond=0)}
         start = now.get(start.lower()) or read_moment("--start", start, options.dates)
+    if options.lateness == "clock":  # Its time off becomes the machines' stops.
+        return Calendar(start, unit=unit)
     holidays = np.array(read_holidays(options.holidays, options.dates, log), "M8[D]")
     calendar = Calendar(start, options.hours, holidays, unit)
     if (far := holidays[abs(years_from_start(holidays, calendar)) > DOUBTFUL_YEARS]).size:

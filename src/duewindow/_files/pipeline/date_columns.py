@@ -33,24 +33,48 @@ def read_calendar_dates(
     sheet: Sheet, numbers: Mapping[str, Floats], options: Options, log: Log
 ) -> tuple[Calendar | None, dict[str, Moments]]:
     """Return the table's calendar, if it has one, and the moments in each column of dates."""
-    columns, zone = _read_columns(sheet, options, log), start_zone(options.start)
-    if zone is not None:
-        columns = {field: in_zone(stamps, zone) for field, stamps in columns.items()}
+    columns = _read_columns(sheet, options, log)
     releases = columns["release"].moments() if "release" in columns else np.empty(0, "M8[s]")
     calendar = sheet_calendar(sheet, releases[releases < OPEN_END], options, log)
     if calendar is None:
         return None, {}
+    columns = _settled(sheet, columns, numbers, calendar, options, log)
+    return calendar, {
+        field: _moments(sheet, field, stamps, _has_times(stamps), log)
+        for field, stamps in columns.items()
+    }
+
+
+def read_dates_on(
+    calendar: Calendar, sheet: Sheet, numbers: Mapping[str, Floats], options: Options, log: Log
+) -> dict[str, Moments]:
+    """Return the moments in a plant's table. If one column has times of day, all have."""
+    options = options._replace(dates=options.dates or log.date_order)
+    columns = _settled(sheet, _read_columns(sheet, options, log), numbers, calendar, options, log)
+    has_times = any(map(_has_times, columns.values()))
+    return {field: _moments(sheet, field, columns[field], has_times, log) for field in columns}
+
+
+def _settled(
+    sheet: Sheet,
+    columns: dict[str, Stamps],
+    numbers: Mapping[str, Floats],
+    calendar: Calendar,
+    options: Options,
+    log: Log,
+) -> dict[str, Stamps]:
+    """Add the columns of serial numbers, and blank the placeholders."""
     for field in [field for field in DATE_FIELDS if field in numbers]:
         if serials := _as_serials(sheet, field, numbers[field], calendar, log):
             columns[field] = serials
         else:
             _note_plain_numbers(sheet, field, log)
     with np.errstate(all="ignore"):  # Times that are not valid are refused later.
-        work = max(0.0, float(np.nansum(numbers[sheet.main])))
+        work = max(0.0, float(np.nansum(numbers.get(sheet.main, 0.0))))
     is_given = options.start is not None
     columns = without_placeholders(sheet, columns, calendar, work, log, is_start_given=is_given)
-    report_offsets(sheet, columns, zone, log)
-    return calendar, {field: _moments(sheet, field, columns[field], log) for field in columns}
+    report_offsets(sheet, columns, start_zone(options.start), log)
+    return columns
 
 
 def _read_columns(sheet: Sheet, options: Options, log: Log) -> dict[str, Stamps]:
@@ -65,6 +89,7 @@ def _read_columns(sheet: Sheet, options: Options, log: Log) -> dict[str, Stamps]
             texts[field] = _with_day_zero(written(list(cells), partial(sheet.place, field)))
     if order := settle_order(list(texts.values()), options.dates):
         log.source.append(f"dates with the {ORDERS[order]}")
+        log.date_order = order
     for field, column in texts.items():
         columns[field] = stamps_of(column, order)
         if order and any(isinstance(cell, date) for cell in sheet.cells[field]):
@@ -72,7 +97,8 @@ def _read_columns(sheet: Sheet, options: Options, log: Log) -> dict[str, Stamps]
                 f"column {sheet.columns[field].header!r} mixes date cells with text; check that "
                 "the spreadsheet did not swap day and month in the cells"
             )
-    return {field: columns[field] for field in sheet.dated}
+    zone = start_zone(options.start)
+    return {f: columns[f] if zone is None else in_zone(columns[f], zone) for f in sheet.dated}
 
 
 def _with_day_zero(column: Written) -> Written:
@@ -125,12 +151,17 @@ def _note_plain_numbers(sheet: Sheet, field: str, log: Log) -> None:
         )
 
 
-def _moments(sheet: Sheet, field: str, stamps: Stamps, log: Log) -> Moments:
+def _has_times(stamps: Stamps) -> bool:
+    """Tell whether a column has times of day. One that is all at midnight has none."""
+    return bool((np.rint(stamps.seconds[~np.isnat(stamps.days)]) > 0).any())
+
+
+def _moments(sheet: Sheet, field: str, stamps: Stamps, has_times: bool, log: Log) -> Moments:
     """Return each cell's moment. A due date or deadline with no time of day is the day's end."""
     if field not in ENDS:
         return stamps.moments()
     seconds = np.where(np.isnat(stamps.days), np.nan, np.rint(stamps.seconds))
-    if not (seconds > 0).any():  # A column that is all at midnight has no times of day.
+    if not has_times:
         return stamps.days + ONE_DAY
     if rows := np.flatnonzero(seconds == 0).tolist():
         log.note(

@@ -46,7 +46,7 @@ class Dates(NamedTuple):
 def choose_dates(sheet: Sheet, options: Options, log: Log) -> dict[str, float]:
     """Give up dates and machines that cannot be used. Return the default price, if one is due."""
     priced = {*options.priced, *(f.removesuffix("_cost") for f in sheet.cells if f in PRICE_FIELDS)}
-    sheet.dated = [f for f in DATE_FIELDS if f in sheet.cells and _is_dated(sheet, f, options)]
+    sheet.dated = [f for f in DATE_FIELDS if f in sheet.cells and is_dated(sheet, f, options)]
     for field, why in _unusable(sheet, options, priced).items():
         is_needed = options.dating == "given" and field == "due"
         if is_needed or (why in (NO_YEAR, NO_DATES) and options.start is not None):
@@ -77,6 +77,9 @@ def choose_dates(sheet: Sheet, options: Options, log: Log) -> dict[str, float]:
         return {"tardiness": 1.0}
     if has_due and not priced & LATENESS:
         log.note("being late has no price; set one with --tardiness-cost or --late-job-cost")
+    if not priced and "setups" in options.beside:
+        log.note("no price or due date is given, so the makespan is minimised")
+        return {"makespan": 1.0}
     if not priced and sheet.cells.keys() & DATE_FIELDS:
         log.note("no price or due date is given, so the sum of completion times is minimised")
         return {"completion": 1.0}
@@ -86,7 +89,7 @@ def choose_dates(sheet: Sheet, options: Options, log: Log) -> dict[str, float]:
 def _unusable(sheet: Sheet, options: Options, priced: set[str]) -> dict[str, str]:
     """Return why each column of dates or machines cannot be used, where it cannot."""
     fields = [field for field in DATE_FIELDS if field in sheet.cells]
-    reasons = {field: why for field in fields if (why := _fault(sheet, field))}
+    reasons = {field: why for field in fields if (why := date_fault(sheet, field))}
     has_due, others = "due" in fields, ""
     needs_window = priced & NEED_A_WINDOW and (not has_due or "due" in reasons)
     if options.dating != "given" and (sheet.main == "workload" or needs_window):
@@ -116,7 +119,7 @@ def _sample(sheet: Sheet, field: str) -> list[Any]:
     return list(islice((c for c in jobs if not (is_empty(c) or is_dash(c))), SAMPLE))
 
 
-def _is_dated(sheet: Sheet, field: str, options: Options) -> bool:
+def is_dated(sheet: Sheet, field: str, options: Options) -> bool:
     """Tell whether a column holds calendar dates.
 
     A date cell in January 1900 may be a long duration, but on a calendar it is a placeholder.
@@ -126,7 +129,8 @@ def _is_dated(sheet: Sheet, field: str, options: Options) -> bool:
     return is_calendar(sample) or (has_date_cells and options.start is not None)
 
 
-def _fault(sheet: Sheet, field: str) -> str | None:
+def date_fault(sheet: Sheet, field: str) -> str | None:
+    """Say why a column holds neither dates nor times, if it does not."""
     sample, unit = _sample(sheet, field), sheet.columns[field].unit
     if field in sheet.dated:
         return None

@@ -1,6 +1,5 @@
 """Read each job's machine, and spot a job shop."""
 
-import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -13,6 +12,7 @@ from duewindow._files.sheets.headers import EXTRA
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words.cells import is_dash
 from duewindow._files.words.orders import is_machine, is_operation, is_order
+from duewindow._files.words.plant import spelling
 
 
 def take_machines(sheet: Sheet, options: Options, log: Log) -> tuple[str, ...] | int:
@@ -20,7 +20,7 @@ def take_machines(sheet: Sheet, options: Options, log: Log) -> tuple[str, ...] |
     if "machine" not in sheet.cells:
         return 1
     texts, first = read_texts(sheet, "machine"), dict[str, str]()
-    names = {t: first.setdefault(_spelling(t), t) for t in dict.fromkeys(texts)}
+    names = {t: first.setdefault(spelling(t), t) for t in dict.fromkeys(texts)}
     if (gap := next((text for text in names if not text.strip() or is_dash(text)), None)) is None:
         return tuple(map(names.__getitem__, texts))
     place = sheet.place("machine", texts.index(gap))
@@ -29,10 +29,6 @@ def take_machines(sheet: Sheet, options: Options, log: Log) -> tuple[str, ...] |
     column = Ignored("machines", sheet.remove("machine").header, f"to use it, fill in {place}")
     log.relabel("machine", ignore(column, log))
     return 1
-
-
-def _spelling(name: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def note_operations(sheet: Sheet, names: Sequence[str], machines: Any, log: Log) -> None:

@@ -52,22 +52,13 @@ def in_one_unit(
     stated = [group for group in own if group.unit == sheet.columns["time"].unit.time]
     base = max(stated or own or groups[:1], key=lambda group: vocab.SECONDS.get(group.unit, 0.0))
     _check_bare(sheet, numbers, groups)
+    _check_work_in_hours(groups, options)
     converted = [group for group in groups if group.unit != base.unit]
-    known = {*vocab.SECONDS}
-    if options.hours is not None or options.start is not None or sheet.dated:
-        known |= {*CALENDAR_UNITS}
+    known = _convertible(sheet, options)
     for group in converted:
         if not own or not {group.unit, base.unit} <= known:
             raise _different(base, group, is_fixed={group.unit, base.unit} <= known)
-        column = values[group.field] = values[group.field].copy()
-        try:
-            column[group.cells] = _convert(column[group.cells], group, base.unit, options.hours)
-        except InputError:
-            place = (group if group.unit == "days" else base).place
-            raise InputError(
-                f"{place} counts in days, but a day has no length, since the working days of "
-                f"{options.hours!r} differ; restate it in hours, or give --hours with equal days"
-            ) from None
+        values[group.field] = _with_converted(values[group.field], group, base, options)
     for field in values:
         if field in PER_TIME or (own and field in ON_THE_CLOCK):
             money = log.units.get(field, "")
@@ -91,6 +82,61 @@ def in_one_unit(
     elif own and base.cells != WHOLE_COLUMN:
         log.note(f"times are read in {'hours (h)' if base.unit == 'h' else base.unit}; {same}")
     return values
+
+
+def in_unit(
+    sheet: Sheet, field: str, column: Numbers, unit: str | None, options: Options, log: Log
+) -> Floats:
+    """Return a column of a plant's table in ``unit``, which is that of the jobs' times."""
+    groups, values = list(_groups(sheet, field, column, {})), column.values
+    _check_bare(sheet, {field: column}, groups)
+    _check_work_in_hours(groups, options)
+    if field == "time" and unit and not groups:
+        header = sheet.columns[field].header
+        log.note(f"{header!r} names no unit, so it is taken to be in {unit}, as the jobs' times")
+    for group in [group for group in groups if group.unit != unit]:
+        if unit is None:
+            raise InputError(
+                f"{group.place} is in {group.unit}, but the jobs' times name no unit; name it in "
+                "their header, as in 'time (h)'"
+            )
+        base = Group("time", unit, WHOLE_COLUMN, "the jobs' time")
+        if not {group.unit, unit} <= _convertible(sheet, options):
+            raise _different(base, group, is_fixed=False)
+        values = _with_converted(values, group, base, options)
+    return values
+
+
+def _convertible(sheet: Sheet, options: Options) -> set[str]:
+    """Return the units whose length is known."""
+    has_days = options.hours is not None or options.start is not None or sheet.dated
+    return {*vocab.SECONDS, *(CALENDAR_UNITS if has_days else ())}
+
+
+def _with_converted(values: Floats, group: Group, base: Group, options: Options) -> Floats:
+    """Return a copy of a column in which one group's cells are in the unit of ``base``."""
+    values = values.copy()
+    try:
+        values[group.cells] = _convert(values[group.cells], group, base.unit, options.counted_hours)
+    except InputError:
+        place = (group if group.unit == "days" else base).place
+        raise InputError(
+            f"{place} counts in days, but a day has no length, since the working days of "
+            f"{options.hours!r} differ; restate it in hours, give --hours with equal days, or "
+            "count days of 24 hours with --lateness clock"
+        ) from None
+    return values
+
+
+def _check_work_in_hours(groups: list[Group], options: Options) -> None:
+    """Refuse days of work in clock time, where they would silently become 24 hours each."""
+    has_time_off = options.hours is not None or "machines" in options.beside
+    for group in groups if options.lateness == "clock" and has_time_off else ():
+        if group.field in (*TIMES, "setup") and group.unit in CALENDAR_UNITS:
+            raise InputError(
+                f"{group.place} counts work in {group.unit}, but in clock time a day is 24 hours; "
+                "give the work in hours"
+            )
 
 
 def _doubt_symbol(column: Column, field: str, options: Options, log: Log) -> None:

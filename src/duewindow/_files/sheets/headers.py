@@ -16,6 +16,7 @@ from duewindow._files.sheets.advice import (
     mapping,
     plain,
 )
+from duewindow._files.sheets.plant_columns import PLANT_FIELDS, claim_for_rates, plant_columns
 from duewindow._files.sheets.price_columns import check_not_outcomes, describing
 from duewindow._files.sheets.quantities import claim_quantities
 from duewindow._files.words import vocab
@@ -82,7 +83,7 @@ class Column(NamedTuple):
 def choices(columns: Mapping[str, str] | None) -> dict[str, str]:
     """Check the user's mapping, and key it as headers are looked up."""
     for header, field in (columns or {}).items():
-        if field not in (known := (*FIELDS, *DATE_FIELDS, *ORDER_FIELDS, IGNORE)):
+        if field not in (known := (*FIELDS, *DATE_FIELDS, *ORDER_FIELDS, *PLANT_FIELDS, IGNORE)):
             options = ", ".join(known)
             raise InputError(f"column {header!r} cannot be {field!r}; the choices are {options}")
     return {plain(str(header)): field for header, field in (columns or {}).items()}
@@ -122,15 +123,26 @@ def match_headers(
             "was solved from"
         )
     claims = _claims(headers, chosen, texts, options)
-    claim_quantities(claims, headers, chosen, texts, options)
+    is_rated = "rates" in options.beside
+    if is_rated:
+        claim_for_rates(claims, headers, chosen, options)
+    else:
+        claim_quantities(claims, headers, chosen, texts, options)
+    of_plant = plant_columns(headers, chosen, texts, options)
     claimed = {headers[index] for rivals in claims.values() for _, index in rivals}
     unclaimed = [h for h in headers if h and not meaning(h) and plain(h) not in chosen]
     unclaimed = [h for h in unclaimed if h not in claimed and not date_meaning(h)]
-    form = _choose_form(claims, headers, unclaimed)
+    is_timeless = is_rated and not claims.keys() & {*MAIN_FIELDS}
+    form = Form(()) if is_timeless else _choose_form(claims, headers, unclaimed)
     wanted = {"name", "unit", *form.needs, *form.allows, *PRICE_FIELDS}
-    wanted |= {"quantity", "setup"} if "time" in form.needs else set()
+    wanted |= {"quantity", "setup"} if "time" in form.needs or is_rated else set()
     reasons = _unwanted_prices(claims, headers, options, log)
     found = {f: _settle(f, claims[f], headers) for f in claims if f in wanted}
+    if "produced" in of_plant and "quantity" not in found:
+        position = of_plant.pop("produced")
+        advice = "it needs a quantity and a time per piece; or else give the time that is left"
+        reasons[position] = ignore(Ignored("produced quantities", headers[position], advice), log)
+    found |= {field: Column(i, headers[i], Unit()) for field, i in of_plant.items()}
     dated = _dates(headers, chosen, claims, texts) | _machine(headers, chosen, claims, texts)
     for field, column in dated.items():
         why = options.unread("machines" if field == "machine" else "dates")
@@ -157,6 +169,8 @@ def match_headers(
     if "unit" not in found and beside in spare and all(map(_is_time_unit, texts.get(beside, [""]))):
         found["unit"] = Column(beside, headers[beside], Unit())
         spare.remove(beside)
+    if is_timeless and not found.keys() & {"name", "family", "quantity"}:
+        raise NoJobsError(f"no column for the jobs' names or families among {quoted(headers)}")
     if "name" not in found and (index := _likely_names(headers, spare, texts)) is not None:
         found["name"] = Column(index, headers[index], Unit())
         spare.remove(index)
@@ -177,12 +191,14 @@ def match_headers(
         if header or index in uses
     ]
     is_order_book = found.keys() & {*DATE_FIELDS, *ORDER_FIELDS} or options.start is not None
+    is_order_book = is_order_book or bool(options.beside)
+    copied = {index for field, index in of_plant.items() if field != "family"}
     has_steps = options.machines is not None and "machine" in dated  # as a job shop may
     if (is_order_book or has_steps) and options.dating != "never":
         found |= {
             f"{EXTRA}{index}": Column(index, header, Unit())
             for index, header in enumerate(headers)
-            if header and index not in uses and plain(header) not in chosen
+            if index in copied or (header and index not in uses and plain(header) not in chosen)
         }
     return dict(sorted(found.items(), key=lambda item: item[1].position))
 

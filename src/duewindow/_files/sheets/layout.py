@@ -81,7 +81,7 @@ def read_rows(rows: Iterable[Row], options: Options, log: Log, *, ragged: bool) 
 def leading_count(head: Sequence[Row]) -> int | None:
     """Return the whole number that stands alone above rows of several numbers."""
     filled = islice((row for row in head if not is_blank(row)), 2)
-    rows = [[_text(cell) for cell in row if not is_empty(cell)] for row in filled]
+    rows = [[header_text(cell) for cell in row if not is_empty(cell)] for row in filled]
     if len(rows) < 2 or len(rows[0]) != 1 or len(rows[1]) < 2 or not is_number(rows[1][-1]):
         return None
     return int(rows[0][0]) if rows[0][0].isdecimal() and len(rows[0][0]) < 10 else None
@@ -125,7 +125,7 @@ def find_layout(head: Sequence[Row], options: Options, log: Log) -> Layout:
         log.note(f"row {first + 1} is the header; what stands above it was not read")
     if any(is_number(column.header) for column in columns.values()):
         log.note(f"{rows} is taken for the header; if it is a job, name the columns with --header")
-    title = [" ".join(map(_text, row[:MAX_COLUMNS])) for row in head[:first]]
+    title = [" ".join(map(header_text, row[:MAX_COLUMNS])) for row in head[:first]]
     return Layout(columns, [*head[top], *[""] * (len(headers) - len(head[top]))], last + 1, title)
 
 
@@ -158,16 +158,19 @@ def score(row: Row, options: Options) -> Score:
 def _named(row: Row, options: Options) -> dict[int, Meaning]:
     """Return the cells that name a field of jobs, by position."""
     chosen = choices(options.columns)
-    return {i: found for i, cell in enumerate(row) if (found := job_meaning(_text(cell), chosen))}
+    return {
+        i: found for i, cell in enumerate(row) if (found := job_meaning(header_text(cell), chosen))
+    }
 
 
 def _is_symbol(cell: Any, options: Options) -> bool:
-    text = _text(cell)
+    text = header_text(cell)
     is_short = len(header_key(text)) <= SYMBOL and header_key(text).isascii()
     return is_short and plain(text) not in choices(options.columns)
 
 
-def _text(cell: Any) -> str:
+def header_text(cell: Any) -> str:
+    """Spell a cell as a header."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return "" if cell is None else str(cell).strip()
@@ -207,7 +210,7 @@ def runs_across(head: Sequence[Row], options: Options) -> bool:
     if not has_times_under(rows, top, options):
         return True
     # Either way would do. A word outweighs a letter, and p is a time where P is a job.
-    above, beside = _text(rows[top][_main(rows[top], options) or 0]), _text(side[main])
+    above, beside = header_text(rows[top][_main(rows[top], options) or 0]), header_text(side[main])
     if not _is_symbol(above, options):
         return False
     if above.islower():
@@ -217,8 +220,8 @@ def runs_across(head: Sequence[Row], options: Options) -> bool:
 
 def _with_second_row(head: Sequence[Row], top: int, options: Options) -> tuple[int, int, list[str]]:
     """Return the header's first and last row, and its texts. Units may have a third row."""
-    first, last, headers = top, top, [_text(cell) for cell in head[top][:MAX_COLUMNS]]
-    upper = [_text(cell) for cell in head[top - 1][:MAX_COLUMNS]] if top else []
+    first, last, headers = top, top, [header_text(cell) for cell in head[top][:MAX_COLUMNS]]
+    upper = [header_text(cell) for cell in head[top - 1][:MAX_COLUMNS]] if top else []
     is_title = sum(map(bool, upper)) < 2 and any(map(all, zip(upper, headers, strict=False)))
     above = score(upper, options)
     fills_gap = any(a and not b for a, b in zip(upper, headers, strict=False))
@@ -229,7 +232,7 @@ def _with_second_row(head: Sequence[Row], top: int, options: Options) -> tuple[i
         if score(stacked, options).fields > score(headers, options).fields:
             first, headers = top - 1, stacked
     for row in head[top + 1 : top + 3]:
-        lower = [_text(cell) for cell in row[:MAX_COLUMNS]]
+        lower = [header_text(cell) for cell in row[:MAX_COLUMNS]]
         has_values = any(isinstance(c, Uncomputed) or is_number(c) for c in row[:MAX_COLUMNS])
         if has_values or not _continues(headers, lower, options):
             break
@@ -285,7 +288,7 @@ def _check_no_header(head: Sequence[Row], given: list[str]) -> None:
     if not any(map(is_number, first)) and len(first) == len(given):
         raise InputError(
             f"--header is for a file with no header, but this one begins "
-            f"{quoted(map(_text, first), 6)}; drop --header, and point to a column with {HOW}"
+            f"{quoted(map(header_text, first), 6)}; drop --header, and point to a column with {HOW}"
         )
 
 
@@ -304,7 +307,7 @@ def _no_header(head: Sequence[Row]) -> NoJobsError:
             advice += f"; if each row is a field, name the rows, as with {by_row}"
     return NoJobsError(
         f"no header with a column such as 'time' in the first {HEADER_ROWS} rows, which begin "
-        f"{quoted(map(_text, rows[0][:6]))}; add one, or {advice}"
+        f"{quoted(map(header_text, rows[0][:6]))}; add one, or {advice}"
     )
 
 
@@ -312,7 +315,7 @@ def _likely_header(rows: Sequence[Row]) -> list[str]:
     numbers = [i for i, cell in enumerate(rows[0]) if is_number(cell)]
     if len(rows) == 1 and len(numbers) == len(rows[0]):
         return ["time"]  # A list of times on one line.
-    is_counted = [_text(row[0]) for row in rows[:3]] == ["1", "2", "3"][: len(rows)]
+    is_counted = [header_text(row[0]) for row in rows[:3]] == ["1", "2", "3"][: len(rows)]
     names = [IGNORE if is_empty(rows[0][0]) else "name", *[IGNORE] * (len(rows[0]) - 1)]
     names[numbers[1 if is_counted and len(numbers) > 1 else 0]] = "time"
     return names

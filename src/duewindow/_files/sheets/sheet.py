@@ -110,7 +110,8 @@ class Sheet:
 
 def holds_text(field: str) -> bool:
     """Tell whether a field's cells are kept as they are written."""
-    return field in ("name", "unit", "machine", *DESCRIBING) or field.startswith(EXTRA)
+    labels = ("name", "unit", "machine", "family", "status", *DESCRIBING)
+    return field in labels or field.startswith(EXTRA)
 
 
 def is_blank(row: Row) -> bool:
@@ -126,9 +127,9 @@ def is_rule(row: Row) -> bool:
 
 def labelling(columns: dict[str, Column]) -> list[int]:
     """Return the positions where a summary's label may stand. The name comes last, and wins."""
-    others = (*DATE_FIELDS, WEIGHT, "quantity", "setup")  # A label may stand in these too.
+    others = (*DATE_FIELDS, WEIGHT, "quantity", "produced", "setup")  # It may stand in these too.
     first_number = min(
-        c.position for f, c in columns.items() if f not in others and not holds_text(f)
+        (c.position for f, c in columns.items() if f not in others and not holds_text(f)), default=0
     )
     return [*range(first_number + 1), *([columns["name"].position] if "name" in columns else [])]
 
@@ -173,13 +174,13 @@ def _chunks(
     rows: Iterator[Row], number: int, header: Row, sheet: Sheet, ragged: bool
 ) -> Iterator[tuple[list[Row], Indices]]:
     """Yield some rows at a time, turned into columns, with their numbers."""
-    width, main = len(header), sheet.columns[sheet.main].position
+    width, main = len(header), sheet.columns.get(sheet.main)
     while chunk := list(islice(rows, CHUNK)):
         numbers = np.arange(number, number + len(chunk))
         number += len(chunk)
-        if set(map(len, chunk)) == {width}:
+        if main and set(map(len, chunk)) == {width}:
             columns: list[Row] = list(zip(*chunk, strict=True))
-            if _are_figures(columns[main]) and not is_number(header[main]):
+            if _are_figures(columns[main.position]) and not is_number(header[main.position]):
                 yield columns, numbers
                 continue
         kept = [i for i, row in enumerate(chunk) if sort_row(row, int(numbers[i]), header, sheet)]
@@ -202,16 +203,19 @@ def _are_figures(cells: Row) -> bool:
 
 def sort_row(row: Row, number: int, header: Row, sheet: Sheet) -> bool:
     """Record what is odd about a row, and tell whether it may be a job."""
-    main = sheet.columns[sheet.main].position
-    cell = row[main] if main < len(row) else None
-    if is_number(cell) and (cell != header[main] or list(row) != list(header)):
-        return True
+    if column := sheet.columns.get(sheet.main):
+        main = column.position
+        cell = row[main] if main < len(row) else None
+        if is_number(cell) and (cell != header[main] or list(row) != list(header)):
+            return True
     if is_blank(row):
         sheet.blanks.append(number)
     elif _texts(row) == _texts(header):
         sheet.repeats.append(number)
     elif not is_rule(row):
-        sheet.wordy[number] = row
+        # Where rates give the times, only a lone cell may be a remark.
+        if column or len(_texts(row)) == 1:
+            sheet.wordy[number] = row
         return True
     return False
 

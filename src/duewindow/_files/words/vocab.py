@@ -259,10 +259,11 @@ MACHINES = (
     "machine, assigned machine, work centre, work center, workstation, equipment, EQP, Maschine, "
     "Maschinen, Arbeitsplatz, Anlage, poste de charge, máquina, centro de trabajo, macchina, "
     "centro trabalho, centro de trabalho, станок, production line, Fertigungslinie, "
-    "ligne de production, línea de producción, "
+    "ligne de production, línea de producción, allowed machines, allowed lines, "
+    "compatible machines, compatible lines, eligible machines, eligible lines, "
     "机器, 设备, 机台, 产线, 機器, 設備, 機台, 產線, 工作中心"
 )
-MAYBE_MACHINES = "machines, resource, station, line, Linie, ligne, línea"
+MAYBE_MACHINES = "machines, resource, station, line, lines, Linie, ligne, línea"
 CODES = "id, no, nr, number, Nummer, code, name, 编号, 編號, 名称, 名稱, 号, 號"
 # Of two quantities, the earlier wins.
 QUANTITIES = (

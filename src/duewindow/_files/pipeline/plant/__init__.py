@@ -1,0 +1,1 @@
+"""Turn a plant's tables into its machines, families and setups. ``assemble`` leads."""
