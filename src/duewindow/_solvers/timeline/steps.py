@@ -154,7 +154,7 @@ def _narrow_in_plant(search: LocalSearch) -> None:
     line, effort = search.line, search.limits.effort
     assert line.plant is not None
     assert search.certificate is not None
-    search.descend(search.plan, tuning.FOLLOWING_WORK)
+    search.descend(search.plan, tuning.PLANT_DESCENT_WORK)
     if line.n <= tuning.MEDIUM_PROBLEM:
         search.anneal(
             [search.plan], tuning.PLANT_ANNEALING_WORK * line.n * min(effort, 1), tuning.WARM

@@ -23,6 +23,9 @@ MOST_SUBSET_STEPS = 4e6
 TIE_WEIGHT = 1e-8
 """To break ties, it runs again with all setup time worth this share of the plan's whole cost."""
 
+PLANT_DESCENT_WORK = 2e8
+"""The most work for the descent from a plant's first plan."""
+
 PLANT_ANNEALING_WORK = 3e4
 """A plant's first annealing, for each job. It gives the bound a plan to aim at."""
 
@@ -32,7 +35,7 @@ FIRST_DESCENT_WORK = 4e6
 FIRST_ANNEALING_WORK = 20
 """The annealing that follows for a small problem, times n². It often reaches a bound of 0."""
 
-FOLLOWING_WORK = 2e8
+FOLLOWING_WORK = 5e8
 """The most work for a descent from the order that a curve suggests."""
 
 MIDDLE_WORK_A_JOB, WARM = 2e4, 0.02

@@ -82,10 +82,13 @@ def shapes_for(*, across: bool, resize: bool, setups: bool, batches: bool) -> Re
     def happens(chance: float) -> np.typing.NDArray[np.bool_]:
         return random.random(count) < chance
 
-    kind = np.where(happens(tuning.ALIGNED_SHARE), ALIGNED, ACROSS)
+    aligned_share = tuning.BATCHED_ALIGNED_SHARE if batches else tuning.ALIGNED_SHARE
+    kind = np.where(happens(aligned_share), ALIGNED, ACROSS)
     shapes["kind"] = kind = np.where(happens(tuning.ACROSS_SHARE if across else 0), kind, WITHIN)
 
-    exponent = tuning.SETUP_LENGTH_EXPONENT if setups else tuning.LENGTH_EXPONENT
+    exponent = (
+        tuning.UNBATCHED_LENGTH_EXPONENT if setups and not batches else tuning.LENGTH_EXPONENT
+    )
     lengths = [heavy_tailed(exponent, tuning.LONGEST_SEGMENT) for _ in range(2)]
     is_insertion, is_forward = happens(tuning.INSERTION_SHARE), happens(0.5)
     shapes["length"] = np.where(is_insertion & ~is_forward, 0, lengths[0])

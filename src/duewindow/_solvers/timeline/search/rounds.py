@@ -6,6 +6,7 @@ little to gain, and gets little work. The search also ends once several of those
 arrived at the very cost of the best plan, which is a good sign that there is no better one.
 """
 
+import math
 from itertools import cycle
 
 from duewindow._model.result import PROVEN
@@ -21,9 +22,10 @@ def anneal_in_rounds(search: LocalSearch) -> None:
     n = search.line.n
     if not (budget := _budget(search)):
         return
-    round_work = tuning.ROUND_WORK * n**tuning.ROUND_EXPONENT
+    round_work, hot = tuning.ROUND_WORK * n**tuning.ROUND_EXPONENT, math.inf
     if search.line.plant is not None and n > tuning.FEW_FOR_A_BEAM:
         round_work *= tuning.PLANT_ROUND_FACTOR
+        hot = tuning.PLANT_HOT
     work = budget / max(1, round(budget / round_work))
     # A chain that is heated more than it has the time to cool from ends worse than it began.
     most_heat = max(tuning.HOT * work / (tuning.HOT_WORK_A_JOB * n), tuning.COLD)
@@ -35,15 +37,16 @@ def anneal_in_rounds(search: LocalSearch) -> None:
         before = search.cost
         is_too_short = work < tuning.HOT_WORK_A_JOB * n  # Another start would not catch up.
         starts = [search.plan, search.plan if is_too_short else other]
-        outcome = search.anneal(starts, work, min(heat, most_heat))[1]
+        outcome = search.anneal(starts, work, min(heat, most_heat, hot))[1]
         if search.cost < before * (1 - PROVEN):
             confirmations = 0
         elif search.aim.score(outcome) <= before * (1 + PROVEN) < search.aim.score(starts[1]):
             confirmations += 1
 
         still_gains = before - search.cost > tuning.WORTHWHILE_GAIN * before
-        longest = min(tuning.MOST_BUDGETS * budget, tuning.MOST_PLANT_ROUNDS_WORK)
-        allowed = max(budget, longest) if still_gains else budget
+        allowed = max(budget, min(tuning.MOST_BUDGETS * budget, tuning.LONGEST_ROUNDS))
+        if not still_gains:
+            allowed = budget
         if search.finished() or confirmations == tuning.CONFIRMATIONS:
             return
         if search.work - began + work / 2 > allowed:
@@ -58,6 +61,8 @@ def _budget(search: LocalSearch) -> float:
         return 0.0
     if line.plant is not None and (n > tuning.FEW_FOR_A_BEAM or line.plant.has_only_singles):
         budget = min(tuning.PLANT_ROUNDS_WORK_A_JOB * n, tuning.MOST_PLANT_ROUNDS_WORK)
+        if n > tuning.JOBS_BEYOND_CACHE:
+            budget /= 2
     else:
         budget = min(tuning.ROUNDS_WORK_A_JOB * n, tuning.MOST_ROUNDS_WORK)
         is_short_queue = line.machines == 1 and n <= tuning.SHORT_QUEUE

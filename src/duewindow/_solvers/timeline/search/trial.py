@@ -129,7 +129,10 @@ def _fill(draft: Draft, trial: Trial, move: Move, side: int) -> None:
         needed = span(draft, arriving.first, arriving.stop) + abs(move.extra_time)
         if is_within:
             needed = max(needed, span(draft, leaving.first, leaving.stop))
-        _widen(draft, patch, needed)
+        first, stop = patch.first, patch.stop
+        meets_idle = _widen(draft, patch, needed)
+        if is_within and not meets_idle:  # Deep in a block, a new order moves no neighbour.
+            patch.first, patch.stop = first, stop
     patch.new_first = patch.new_stop = side * (trial.slots.size // 2)
     here = leaving.machine
     _append(draft, trial, patch, Segment(here, patch.first, leaving.first))
@@ -145,18 +148,23 @@ def _fill(draft: Draft, trial: Trial, move: Move, side: int) -> None:
 
 
 @subroutine
-def _widen(draft: Draft, patch: Record, needed: float) -> None:
-    """Take in whole blocks on each side, until they have so much idle time to give way into."""
+def _widen(draft: Draft, patch: Record, needed: float) -> bool:
+    """Take in whole blocks on each side, until they have so much idle time to give way into.
+
+    Tell whether that has reached any idle time, or an end of the queue.
+    """
     queue = draft.queues[patch.machine]
     leftmost, idle = max(queue.first, patch.first - MARGIN), 0.0
     while patch.first > leftmost and idle <= needed:
         patch.first -= 1
         idle += idle_before(draft, patch.first)
+    meets_idle = idle > 0 or patch.first == queue.first
     rightmost, idle = min(queue.stop, patch.stop + MARGIN), 0.0
     while patch.stop < rightmost and idle <= needed:
         patch.stop += 1
         if patch.stop < queue.stop:
             idle += idle_before(draft, patch.stop)
+    return bool(meets_idle or idle > 0 or patch.stop == queue.stop)
 
 
 @subroutine

@@ -32,13 +32,16 @@ INSERTION_SHARE = 0.35
 LENGTH_EXPONENT, LONGEST_SEGMENT = 2.0, 16
 """The jobs in a segment. Three of four are single jobs."""
 
-SETUP_LENGTH_EXPONENT = 1.2
-"""The same where there are setups, since neighbours then belong together."""
+UNBATCHED_LENGTH_EXPONENT = 1.2
+"""The same with setups but no batches, since neighbours then belong together."""
+
+BATCHED_ALIGNED_SHARE = 0.05
+"""With batches, stretches of time seldom fit each other, and are slow to price."""
 
 BATCH_SHARE, LONGEST_BATCH = 0.3, 64
-"""This share of such moves stretches its segments to whole batches, by at most so many jobs."""
+"""With batches, this share of the moves stretches to whole ones, by at most so many jobs."""
 
-FAMILY_SHARE, FAMILY_REACH = 0.5, 12
+FAMILY_SHARE, FAMILY_REACH = 0.8, 12
 """In this share of them, the second segment goes up to so far to begin with the first's family."""
 
 ADJACENT_SHARE, CUT_REACH = 0.8, 10
@@ -153,8 +156,11 @@ ROUND_WORK, ROUND_EXPONENT = 2e4, 1.5
 PLANT_ROUNDS_WORK_A_JOB, MOST_PLANT_ROUNDS_WORK, FEW_FOR_A_BEAM = 3e6, 2e9, 100
 """The budget in a plant with more than so many jobs, or no batches. A beam helps less there."""
 
-PLANT_ROUND_FACTOR = 5
-"""With that many jobs, a plant's rounds are so many times longer, to let its batches form."""
+PLANT_ROUND_FACTOR, PLANT_HOT = 5, 0.025
+"""With that many jobs, a plant's rounds are so many times longer, and no hotter than this."""
+
+JOBS_BEYOND_CACHE = 30_000
+"""With more jobs, a unit of work takes about twice as long, so a plant gets half the budget."""
 
 UNBATCHED_COOLNESS = 0.15
 """Without batches, all heats are lower by this factor: a bad setup is far harder to get rid of."""
@@ -171,8 +177,8 @@ CONFIRMATIONS = 3
 PLANT_COLD = 5e-4
 """The heat at which annealing ends in a plant, where moving whole batches freezes early."""
 
-WORTHWHILE_GAIN, MOST_BUDGETS = 0.03, 8
-"""While each round saves this share of the cost, they go on for up to so many budgets."""
+WORTHWHILE_GAIN, MOST_BUDGETS, LONGEST_ROUNDS = 0.03, 8, 1e9
+"""While each round saves this share of the cost, they go on for so many budgets, or this work."""
 
 TIDYING_WORK_A_JOB, MOST_TIDYING_WORK, TIDYING_HEAT = 1e5, 1e8, 0.01
 """The annealing that saves setups at no cost: its work, the limit of that, and its heat."""
