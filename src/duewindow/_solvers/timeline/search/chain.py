@@ -47,6 +47,7 @@ class Chain:
             resize=line.compressible and not tidies,
             setups=plant is not None and plant.families > 1,
             batches=plant is not None and plant.has_batches,
+            long_queues=plant is None and line.n > tuning.LONG_QUEUE * line.machines,
         )
         self._dice = Dice(shapes, exponential_quantiles())
 

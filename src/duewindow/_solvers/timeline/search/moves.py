@@ -70,7 +70,9 @@ ALL_EDGES = 15
 
 
 @cache
-def shapes_for(*, across: bool, resize: bool, setups: bool, batches: bool) -> Records:
+def shapes_for(
+    *, across: bool, resize: bool, setups: bool, batches: bool, long_queues: bool
+) -> Records:
     """Return a table in which each shape is as frequent as it should be tried."""
     random, count = np.random.default_rng(0), tuning.SHAPES
     shapes = np.zeros(count, SHAPE)
@@ -91,10 +93,15 @@ def shapes_for(*, across: bool, resize: bool, setups: bool, batches: bool) -> Re
     )
     lengths = [heavy_tailed(exponent, tuning.LONGEST_SEGMENT) for _ in range(2)]
     is_insertion, is_forward = happens(tuning.INSERTION_SHARE), happens(0.5)
+    if long_queues:  # Few moves are tried for each job, so they are the likeliest to gain.
+        lengths = [np.ones(count, np.int64)] * 2
+        is_insertion = happens(tuning.LONG_QUEUE_INSERTION_SHARE)
     shapes["length"] = np.where(is_insertion & ~is_forward, 0, lengths[0])
     shapes["other_length"] = np.where(is_insertion & is_forward, 0, lengths[1])
 
     between = heavy_tailed(tuning.WITHIN_EXPONENT, tuning.FARTHEST)
+    if long_queues:
+        between = heavy_tailed(tuning.LONG_QUEUE_EXPONENT, tuning.LONG_QUEUE_REACH)
     beside = (heavy_tailed(tuning.ACROSS_EXPONENT, tuning.FARTHEST) - 1) * random.choice(
         [-1, 1], count
     )

@@ -56,6 +56,12 @@ WITHIN_EXPONENT, ACROSS_EXPONENT, ALIGNED_EXPONENT = 0.5, 0.8, 0.3
 FARTHEST = 1000
 """The most for each of those three."""
 
+LONG_QUEUE, LONG_QUEUE_INSERTION_SHARE = 20_000, 0.2
+"""With more jobs on each machine, segments are single jobs, and only this share are not swaps."""
+
+LONG_QUEUE_EXPONENT, LONG_QUEUE_REACH = 0.25, 200
+"""The jobs between the two. The order from a curve is nearly right, but off by some dozens."""
+
 RESIZE_SHARE = 0.4
 """Where jobs can be compressed, this share of the moves also changes one job's time."""
 
