@@ -146,7 +146,8 @@ def test_crowded_time_off_waits_for_a_zoom(browser, show):
     show(plan([8 * 300], 0, calendar=SHIFTS))
     assert texts(browser, "#plot .off") == []
     click(browser, "Zoom in")
-    assert len(texts(browser, "#plot .off")) == 299
+    # There are 299 breaks within the job, and its due date lies before the break ahead of it.
+    assert len(texts(browser, "#plot .off")) == 300
 
 
 def test_a_summary_works_too(browser, show):
