@@ -11,7 +11,6 @@ import json
 import os
 from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -101,24 +100,16 @@ def plants_beside_cp_sat() -> Iterator[Row]:
         )
 
 
-def read_instance(path: Path) -> dw.Problem:
-    """Read one of Cicirello's files. A setup from job -1 is that of the first job."""
-    text = path.read_text()
-    names = "Process Times:", "Weights:", "Duedates:", "Setup Times:", "End Problem"
-    parts = [text[text.index(a) + len(a) : text.index(b)] for a, b in pairwise(names)]
-    time, weight, due, changes = (np.array(part.split(), int) for part in parts)
-    setup = np.zeros((time.size + 1, time.size))
-    setup[changes[0::3], changes[1::3]] = changes[2::3]
-    setups = dw.Setups(setup[:-1], first=setup[-1])
-    return dw.Problem(dw.Jobs(time), dw.Costs(tardiness=weight), dw.DueDates(due), setups=setups)
-
-
 def tardiness_with_setups() -> Iterator[Row]:
     if not (folder := os.environ.get("WTSDS")):
         return
     with Path(folder, "optima.csv").open() as table:
-        numbers, optima = np.array(list(csv.reader(table))[1:], int).T
-    done = runs([read_instance(Path(folder, f"wt_sds_{k}.instance")) for k in numbers])
+        by_file = {row["instance"]: int(row["optimum"]) for row in csv.DictReader(table)}
+    numbers = np.arange(1, len(by_file) + 1)
+    names = [f"wt_sds_{k}.instance" for k in numbers]
+    optima = np.array([by_file[name] for name in names])
+    columns = {"weight": "tardiness_cost"}
+    done = runs([dw.read_problem(Path(folder, name), columns=columns) for name in names])
     above = 100 * (done.cost - optima) / optima.clip(min=1)
     what = f"wtsds, {numbers.size} problems"
     yield Row(
