@@ -26,7 +26,10 @@ KNOWN_MISSES = (
     KnownMiss("order books: median of 28 / sort", 11),
     KnownMiss("CSV to CSV / polars, *", 3.35),
     KnownMiss("reading due dates as *%[RM] *", 6.14),  # those with a time of day
-    # Counts of proofs repeat exactly.
+    KnownMiss("plants, * of up to 100 jobs: median / sort", 50.3),
+    KnownMiss("a plant of 100,000 jobs, *: seconds", 60.2, noise=1.02),  # the time limit ends it
+    # Costs and counts of proofs repeat exactly.
+    KnownMiss("wtsds, *: mean percent above", 0.78, noise=1),
     KnownMiss("whole times, *, n = 100", 93.3, noise=1),
     KnownMiss("earliness, releases or both, n = 50, *: percent proven", 97.7, noise=1),
 )
