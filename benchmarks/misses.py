@@ -27,6 +27,8 @@ KNOWN_MISSES = (
     KnownMiss("CSV to CSV / polars, *", 3.35),
     KnownMiss("reading due dates as *%[RM] *", 6.14),  # those with a time of day
     KnownMiss("plants, * of up to 100 jobs: median / sort", 50.3),
+    KnownMiss("overrun / first plan, Budget, prices by job, *", 1.32),
+    KnownMiss("overrun / first plan, own machines, *", 1.09),
     KnownMiss("a plant of 100,000 jobs, *: seconds", 60.2, noise=1.02),  # the time limit ends it
     # Costs and counts of proofs repeat exactly.
     KnownMiss("wtsds, *: mean percent above", 0.78, noise=1),

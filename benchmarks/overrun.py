@@ -17,6 +17,7 @@ LIMITS = (0.5, 1.5, 4.0)
 MOST_OVERRUN = 1.0  # first plans
 MOST_FIRST_PLAN = 5.0  # first plans of the plain problem
 JOBS_A_MACHINE = 20
+LIMIT_SHARE = 0.99  # of the plain cost: resources can take off only a few percent
 
 
 def cases(n: int) -> Iterator[tuple[str, dw.Problem, dw.Problem]]:
@@ -42,7 +43,7 @@ def cases(n: int) -> Iterator[tuple[str, dw.Problem, dw.Problem]]:
         first = dw.solve(plain, time_limit=0)
         spend = first.breakdown["resource"]
         yield f"Budget, {name}", plain.replace(goal=dw.Budget(spend / 10)), plain
-        limit = dw.CostLimit(0.95 * (first.objective - spend))
+        limit = dw.CostLimit(LIMIT_SHARE * (first.objective - spend))
         yield f"CostLimit, {name}", plain.replace(goal=limit), plain
     yield "own machines", plains["own machines"], dated
     yield "WorstJob", early.replace(goal=dw.WorstJob()), shared
