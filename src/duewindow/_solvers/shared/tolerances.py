@@ -55,6 +55,3 @@ LEAST_SPAN = 1e-12
 
 WARM_START_GAP = 1e-12
 """Potentials this near to optimal leave SciPy nothing to search, so better ones save no time."""
-
-LEAST_RESISTANCE = 1e-9
-"""Equal weights give Newton's system a coefficient of 0. This share of the others replaces it."""

@@ -29,13 +29,14 @@ def anneal_in_rounds(search: LocalSearch) -> None:
     work = budget / max(1, round(budget / round_work))
     # A chain that is heated more than it has the time to cool from ends worse than it began.
     most_heat = max(tuning.HOT * work / (tuning.HOT_WORK_A_JOB * n), tuning.COLD)
+    extended_budget = max(budget, min(tuning.MOST_BUDGETS * budget, tuning.LONGEST_ROUNDS))
+    is_too_short = work < tuning.HOT_WORK_A_JOB * n  # Another start would not catch up.
 
     others = sorted(search.suggestions, key=search.aim.rank) or [search.plan]
     began = search.work
     confirmations = 0
     for other, heat in zip(cycle(others), cycle(tuning.ROUND_HEATS)):
         before = search.cost
-        is_too_short = work < tuning.HOT_WORK_A_JOB * n  # Another start would not catch up.
         starts = [search.plan, search.plan if is_too_short else other]
         outcome = search.anneal(starts, work, min(heat, most_heat, hot))[1]
         if search.cost < before * (1 - PROVEN):
@@ -44,9 +45,7 @@ def anneal_in_rounds(search: LocalSearch) -> None:
             confirmations += 1
 
         still_gains = before - search.cost > tuning.WORTHWHILE_GAIN * before
-        allowed = max(budget, min(tuning.MOST_BUDGETS * budget, tuning.LONGEST_ROUNDS))
-        if not still_gains:
-            allowed = budget
+        allowed = extended_budget if still_gains else budget
         if search.finished() or confirmations == tuning.CONFIRMATIONS:
             return
         if search.work - began + work / 2 > allowed:
