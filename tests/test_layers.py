@@ -85,6 +85,7 @@ FILES = {
     "formats": FILES_BASE | {"sheets", "pipeline"},
     "output": FILES_BASE | {"formats"},
     "problem": {"pipeline"},
+    "sort_keys": {"words"},
     "reading": FILES_BASE | {"formats", "problem"},
     "writing": {"formats", "output"},
 }

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from duewindow._files.reading import load, read_jobs, read_problem
     from duewindow._files.writing import save
     from duewindow._model.calendar import Calendar
+    from duewindow._model.changes import Changes
     from duewindow._model.costs import Costs
     from duewindow._model.generate import generate
     from duewindow._model.goals import Budget, CostLimit, WorstJob, WorstTerm
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from duewindow._solvers.evaluate import evaluate
     from duewindow._solvers.many import solve_many
     from duewindow._solvers.positions.own_weights import assign
+    from duewindow._solvers.replan import replan
     from duewindow._solvers.solve import solve
     from duewindow._solvers.splits import split_costs
     from duewindow._solvers.trade_off import trade_off
@@ -33,6 +35,7 @@ __all__ = [
     "Budget",
     "Calendar",
     "Certificate",
+    "Changes",
     "CommonWindow",
     "ConvexJobs",
     "CostLimit",
@@ -57,6 +60,7 @@ __all__ = [
     "load",
     "read_jobs",
     "read_problem",
+    "replan",
     "save",
     "solve",
     "solve_many",
@@ -69,9 +73,11 @@ __all__ = [
 _HOMES = {
     "_errors": ("InputError", "InputWarning", "VerificationError"),
     "_files.formats.detect": ("jobs_from_table",),
+    "_files.sort_keys": ("sort_keys",),
     "_files.reading": ("load", "read_jobs", "read_problem"),
     "_files.writing": ("save", "schedule_table"),
     "_model.calendar": ("Calendar",),
+    "_model.changes": ("Changes",),
     "_model.costs": ("Costs",),
     "_model.generate": ("generate",),
     "_model.goals": ("Budget", "CostLimit", "WorstJob", "WorstTerm"),
@@ -82,13 +88,15 @@ _HOMES = {
     "_model.setups": ("Setups",),
     "_model.windows": ("CommonWindow", "DueDates", "IndividualWindows", "SlackWindow"),
     "_report.page": ("notebook_table", "page"),
+    "_report.times": ("spell_time",),
     "_report.summary": ("describe",),
     "_solvers.evaluate": ("evaluate",),
     "_solvers.many": ("solve_many",),
     "_solvers.positions.own_weights": ("assign",),
+    "_solvers.replan": ("replan",),
     "_solvers.splits": ("split_costs",),
     "_solvers.solve": ("solve",),
-    "_solvers.timeline.baseline": ("due_date_order_cost",),
+    "_solvers.timeline.baseline": ("due_date_order_cost", "late_even_if_first"),
     "_solvers.trade_off": ("trade_off",),
     "_verify.check": ("Verification", "verify"),
 }

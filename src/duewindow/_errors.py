@@ -1,5 +1,9 @@
 """The exceptions and the warning that the package raises."""
 
+from typing import Literal, NamedTuple
+
+from duewindow import _lookup
+
 LARGEST_COST = 1e300
 OVERFLOW = f"the cost could overflow (the limit is {LARGEST_COST:g}); use larger units"
 
@@ -28,12 +32,44 @@ class CapError(InputError):
     """No plan was found within a budget or a cost limit."""
 
 
+class Time(NamedTuple):
+    """A time in a message. A calendar turns a moment into a date, and gives a length its unit."""
+
+    value: float
+    kind: Literal["start", "end", "length"]
+
+    def __str__(self) -> str:
+        return f"{self.value:.12g}" if self.kind == "length" else f"{self.value:.15g}"
+
+
 class DeadlineError(InputError):
-    """No plan meets the deadlines, or none was found that does."""
+    """No plan meets the deadlines, or none was found that does.
+
+    Its arguments are the parts of the message: text, and each `Time`. Solvers know no calendar, so
+    the public functions add it as the error passes.
+    """
+
+    calendar: object = None
+
+    def __str__(self) -> str:
+        if self.calendar is None:
+            return "".join(map(str, self.args))
+        spell = _lookup("spell_time")
+        return "".join(spell(p, self.calendar) if isinstance(p, Time) else p for p in self.args)
+
+
+class QueueDeadlineError(DeadlineError):
+    """The job with the index ``job`` misses its deadline in a machine's queue."""
+
+    job: int
 
 
 class InputWarning(UserWarning):
     """Something in a file was assumed or left out. The message says what."""
+
+
+class CaveatWarning(InputWarning):
+    """A plan will ignore something in a file. A command says that beside its verdict instead."""
 
 
 class VerificationError(ValueError):

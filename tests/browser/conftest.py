@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from duewindow._report.page import page
+from duewindow._report.remarks import Remarks
 
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
@@ -39,7 +40,7 @@ def show(browser, tmp_path):
 
     def open_page(result, caveat=""):
         path = tmp_path / "plan.html"
-        path.write_text(page(result, caveat), "utf-8")
+        path.write_text(page(result, Remarks(caveat)), "utf-8")
         browser.get(path.as_uri())
 
     yield open_page

@@ -22,8 +22,9 @@ from duewindow._model.machines import listed_machines, machine_labels, own_machi
 from duewindow._model.plant import has_setups, times_on
 from duewindow._model.problem import Problem
 from duewindow._model.windows import CommonWindow, DueDates
-from duewindow._report.summary import calendar_facts, when
+from duewindow._report.facts import calendar_facts
 from duewindow._report.text import align, figure, moment, printable, shorten
+from duewindow._report.times import when
 
 FIRST_JOBS = 10
 FIRST_MACHINES = 6  # of those that may run a job
@@ -65,7 +66,7 @@ def _facts(problem: Problem, log: Log) -> list[tuple[str, str]]:
         ("Prices", ", ".join(prices) or "none yet"),
         ("Window", _window(problem)),
         *([("Machines", _machines(problem))] if uses_machines(problem.machines) else []),
-        *calendar_facts(problem.calendar),
+        *calendar_facts(problem),
         *([("Setups", _setups(problem))] if has_setups(problem) else []),
         *([("Goal", repr(problem.goal))] if problem.goal is not None else []),
     ]

@@ -4,6 +4,7 @@ import math
 import threading
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,16 +12,16 @@ import numpy as np
 import duewindow as dw
 from duewindow._cli.check import check
 from duewindow._cli.compiling import compile_kernels
-from duewindow._cli.inputs import read_problem, solver_options
-from duewindow._cli.outputs import Output
+from duewindow._cli.inputs import read_problem, read_result, solver_options
+from duewindow._cli.outputs import Output, write_plan
 from duewindow._cli.parser import price_flag
+from duewindow._cli.previous import Planner, read_previous, replanner
 from duewindow._cli.splits import splits
 from duewindow._cli.sweep import sweep
 from duewindow._cli.terminal import ctrl_c_sets, say, solving
 from duewindow._cli.trade_off import trade_off
 from duewindow._cli.verify import verify
-from duewindow._cli.wording import caveat, in_dates, qualified, with_twins_apart
-from duewindow._errors import InputError
+from duewindow._cli.wording import qualified, with_twins_apart
 from duewindow._files.formats.document import to_document
 from duewindow._files.formats.json_text import write_json
 from duewindow._files.output.write_tables import check_sheet_size, write_tables
@@ -28,7 +29,7 @@ from duewindow._files.writing import date_columns, job_columns, price_columns, w
 from duewindow._model.internal import least_resource
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
-from duewindow._report.summary import compare, describe, verdict
+from duewindow._report.summary import compare
 from duewindow._report.text import figure
 
 if TYPE_CHECKING:
@@ -36,29 +37,26 @@ if TYPE_CHECKING:
 
 
 def solve(options: Namespace) -> int:
-    output, problem = Output(options), read_problem(options)
+    output, previous = Output(options), read_previous(options)
+    problem = read_problem(options)
     if output.format == "xlsx":
         check_sheet_size(len(problem.jobs))
-    result = _solve(problem, options)
-    news = qualified(verdict(result), options.ignored)
-    with output.drawing(lambda plot, ax: plot.gantt(with_twins_apart(result), ax)):
-        if output.format == "text":
-            text = describe(with_twins_apart(result), whole=output.path is not None)
-            output.write_text(text.replace(verdict(result), news, 1))
-            return 0
-        shown = with_twins_apart(result) if output.format == "html" else result
-        doubt = caveat(options.ignored, "But the plan")
-        with output.file() as file:
-            write(shown, file, output.format, mark=output.path is not None, caveat=doubt)
-        if output.path is not None:
-            say(f"wrote {output.path}. {news}")
-        elif options.ignored or (output.format == "csv" and result.status != "optimal"):
-            say(news)
+    plan = None if previous is None else replanner(problem, previous, options)
+    write_plan(_solve(problem, options, plan), output, options)
     return 0
 
 
-def _solve(problem: Problem, options: Namespace) -> Result:
-    """After Ctrl-C, return the best plan so far, and leave that in ``options.interrupted``."""
+def show(options: Namespace) -> int:
+    output = Output(options)
+    write_plan(read_result(options.file), output, options)
+    return 0
+
+
+def _solve(problem: Problem, options: Namespace, plan: Planner | None = None) -> Result:
+    """Solve, or else call ``plan``.
+
+    After Ctrl-C, return the best plan so far, and leave that in ``options.interrupted``.
+    """
     stage, stop = f"solving {len(problem.jobs):,} jobs", threading.Event()
     has_plan = threading.Event()
     with solving(stage) as progress, ctrl_c_sets(stop, has_plan):
@@ -70,7 +68,7 @@ def _solve(problem: Problem, options: Namespace) -> Result:
             has_plan.set()
 
         limits = _limits(options)._replace(stops=(stop,))
-        result = solve_within(problem, options.method, limits, report)
+        result = (plan or partial(solve_within, problem))(options.method, limits, report)
     options.interrupted = stop.is_set()
     return result
 
@@ -134,16 +132,13 @@ def generate(options: Namespace) -> int:
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     command.__name__.replace("_", "-"): command
-    for command in (check, solve, evaluate, sweep, trade_off, splits, verify, generate)
+    for command in (check, solve, show, evaluate, sweep, trade_off, splits, verify, generate)
 } | {"compile": compile_kernels}
 
 
 def perform(options: Namespace) -> int:
     """Run the command that the options name."""
-    try:
-        code = COMMANDS[options.command](options)
-    except InputError as error:
-        raise InputError(in_dates(str(error), getattr(options, "calendar", None))) from None
+    code = COMMANDS[options.command](options)
     if getattr(options, "interrupted", False):
         raise KeyboardInterrupt
     return code

@@ -7,11 +7,11 @@ from typing import Any, Literal
 from duewindow._cli.parser import price_flag
 from duewindow._cli.terminal import Progress, say
 from duewindow._errors import InputError
-from duewindow._files.formats.detect import read_any
+from duewindow._files.formats.detect import read_any, read_saved
 from duewindow._files.formats.plant_files import asked_tables
 from duewindow._files.log import Log
 from duewindow._files.options import Options
-from duewindow._files.pipeline.calendar import read_moment
+from duewindow._files.pipeline.calendar import CALENDAR_UNITS, read_moment
 from duewindow._files.pipeline.offsets import start_zone
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import WINDOW_PRICES, Request, build_problem
@@ -19,7 +19,7 @@ from duewindow._model.costs import PRICES, highest
 from duewindow._model.goals import GOALS, Budget, CostLimit, Goal
 from duewindow._model.machines import listed_machines
 from duewindow._model.problem import Problem
-from duewindow._model.result import PROVEN
+from duewindow._model.result import PROVEN, Result
 
 
 def read_file(
@@ -31,7 +31,7 @@ def read_file(
     """Read the command's file, less the columns that the other arguments settle.
 
     The unused columns that might matter are left in ``options.ignored``, for the verdict, and
-    the calendar in ``options.calendar``, for errors.
+    the unit of the times in ``options.unit``, for reports.
     """
     columns = {}
     for choice in options.column or ():
@@ -62,7 +62,8 @@ def read_file(
             if listed_machines(found.machines):
                 saved = "machines, with their speeds, stops, queues and own setups"
             say(f"note: --machines overrides the saved {saved}")
-    options.ignored, options.calendar = log.ignored, found.calendar
+    stated = log.units.get("time")
+    options.ignored, options.unit = log.ignored, CALENDAR_UNITS.get(stated or "", stated)
     return found, log
 
 
@@ -93,6 +94,14 @@ def read_problem(options: Namespace) -> Problem:
     if not any(highest(problem.costs, price) for price in PRICES):
         say("note: every price is 0, so any order is as good; set one, such as --tardiness-cost 1")
     return problem
+
+
+def read_result(path: str) -> Result:
+    with Progress("reading"):
+        saved = read_saved(path)
+    if not isinstance(saved, Result):
+        raise InputError(f"{path} holds a problem, not a result")
+    return saved
 
 
 def given_prices(options: Namespace) -> dict[str, float]:

@@ -10,11 +10,17 @@ from typing import IO, Any
 
 from duewindow._cli.inputs import plant_tables
 from duewindow._cli.terminal import Progress, flush_stdout, say
-from duewindow._cli.wording import caveat
+from duewindow._cli.wording import caveat, with_twins_apart
 from duewindow._errors import InputError
 from duewindow._files.output.atomic import replacing
 from duewindow._files.output.write_tables import Table, write_tables
-from duewindow._files.writing import extension
+from duewindow._files.writing import extension, write
+from duewindow._model.result import Result
+from duewindow._report.changes import change_rows
+from duewindow._report.remarks import Remarks
+from duewindow._report.summary import MAX_NAMED, describe, verdict
+from duewindow._report.text import align
+from duewindow._report.times import Units
 
 PICTURES = ("png", "svg", "pdf")
 BINARY = {"xlsx": "a workbook", "parquet": "Parquet"}
@@ -36,6 +42,8 @@ class Output:
         for path in targets:
             for source in (getattr(options, "file", None), *plant_tables(options).values()):
                 _check_target(path, source)
+        if self.picture is not None:  # Only -o may replace the earlier plan.
+            _check_target(self.picture, getattr(options, "previous", None))
         if len({os.path.realpath(path) for path in targets}) < len(targets):
             raise InputError("-o and --plot name the same file")
         if self.picture is not None:
@@ -97,6 +105,29 @@ class Output:
 
             with Progress("drawing"), replacing(self.picture) as file:
                 save_picture(lambda ax: painter(plot, ax), file, extension(self.picture))
+
+
+def write_plan(result: Result, output: Output, options: Namespace) -> None:
+    """Write a plan. Whatever its reader must know and will not see there, say on the terminal."""
+    remarks = Remarks(caveat(options.ignored, "But the plan"), options.unit)
+    is_for_people = output.format in ("text", "html")
+    shown = with_twins_apart(result) if is_for_people else result
+    with output.drawing(lambda plot, ax: plot.gantt(with_twins_apart(result), ax)):
+        if output.format == "text":
+            output.write_text(describe(shown, remarks, whole=output.path is not None))
+        else:
+            with output.file() as file:
+                write(shown, file, output.format, mark=output.path is not None, remarks=remarks)
+        news = f"{verdict(result)} {remarks.caveat}".rstrip()
+        if output.path is not None:
+            say(f"wrote {output.path}. {news}")
+        elif output.format == "text":
+            return
+        elif remarks.caveat or (output.format == "csv" and result.status != "optimal"):
+            say(news)
+        units = Units.of(result.problem.calendar, remarks.unit)
+        for line in align(change_rows(result, units, MAX_NAMED), "<<").splitlines():
+            say(line)
 
 
 def print_text(text: str) -> None:

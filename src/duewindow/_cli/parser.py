@@ -21,6 +21,7 @@ LUMP_SUM_FLAGS = {
     "late_job": "each job that ends after its window",
 }
 TABLES = ("csv", "xlsx", "parquet")
+PLAN_FORMATS = ("text", "json", *TABLES, "html")
 
 
 def price_flag(price: str) -> str:
@@ -67,7 +68,13 @@ def build_parser() -> argparse.ArgumentParser:
 
     solve = command("solve", "find the cheapest schedule")
     _add_solving(solve)
-    _add_output(solve, ("text", "json", *TABLES, "html"), "a Gantt chart")
+    _add_replanning(solve)
+    _add_output(solve, PLAN_FORMATS, "a Gantt chart")
+
+    show = command("show", "write a saved plan in another format, and solve nothing")
+    show.add_argument("file", metavar="RESULT", help="a result saved as JSON")
+    _add_output(show, PLAN_FORMATS, "a Gantt chart")
+    show.set_defaults(ignored=(), unit=None)
 
     evaluate = command("evaluate", "price the file's own order beside the optimum")
     _add_solving(evaluate)
@@ -186,7 +193,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         "--header", metavar="NAMES", help="the headers of a file that has none, such as name,time"
     )
     reading.add_argument("--instance", type=int, metavar="K", help="of an OR-Library file, from 1")
-    parser.set_defaults(ignored=(), calendar=None)
+    parser.set_defaults(ignored=(), unit=None)
 
 
 def _time(text: str) -> float | str:
@@ -256,6 +263,22 @@ def _add_solving(parser: argparse.ArgumentParser, *, goals: bool = True) -> None
     )
     solver.add_argument(
         "--effort", type=float, metavar="X", help="scales the work of an exact step (default 1)"
+    )
+
+
+def _add_replanning(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("replanning")
+    group.add_argument(
+        "--previous", metavar="RESULT", help="an earlier plan, saved as JSON, to keep close to"
+    )
+    group.add_argument(
+        "--freeze", metavar="TIME|DATE", help="hold the jobs that it begins so soon, as in 8h"
+    )
+    group.add_argument(
+        "--quote",
+        action="append",
+        metavar="ORDER",
+        help="when this order can be done, if no other may suffer; may be repeated",
     )
 
 

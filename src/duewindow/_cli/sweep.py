@@ -16,18 +16,16 @@ from duewindow._cli.inputs import read_file, request, solver_options
 from duewindow._cli.outputs import Output
 from duewindow._cli.parser import SWEEPS
 from duewindow._cli.terminal import say, solving
-from duewindow._cli.wording import in_dates
 from duewindow._errors import InputError
 from duewindow._files.pipeline.calendar import compact_day
 from duewindow._files.problem import build_problem
-from duewindow._model.calendar import Calendar
 from duewindow._model.costs import breakdown_terms
 from duewindow._model.machines import listed_machines
 from duewindow._model.plant import has_setup_costs
 from duewindow._model.problem import Problem
+from duewindow._model.punctuality import shown_timing
 from duewindow._model.result import Result
 from duewindow._model.values import number
-from duewindow._report.summary import shown_timing
 from duewindow._report.text import align, figure
 from duewindow._types import Floats
 
@@ -53,7 +51,7 @@ def sweep(options: Namespace) -> int:
     """Solve at each value. A value that fails leaves an empty row, and exit code 1."""
     output = Output(options)
     values = _values(options)
-    problems, calendar = _problems(options, values)
+    problems = _problems(options, values)
     # A lump sum is a term only where it is paid, and a sweep of it may start or end at 0.
     ends = problems[0], problems[-1]
     terms = max((breakdown_terms(p.costs, setups=has_setup_costs(p)) for p in ends), key=len)
@@ -62,7 +60,7 @@ def sweep(options: Namespace) -> int:
         _, first_error = failures[0]
         raise first_error
     for value, error in failures:
-        say(f"error at {options.vary} {value:g}: {in_dates(str(error), calendar)}")
+        say(f"error at {options.vary} {value:g}: {error}")
     columns = _columns(terms)
     table: dict[str, Any] = {"value": values, "status": statuses}
     for name, column in zip(columns, numbers.T, strict=True):
@@ -78,8 +76,8 @@ def sweep(options: Namespace) -> int:
     return 1 if failures else 0
 
 
-def _problems(options: Namespace, values: Floats) -> tuple[list[Problem], Calendar | None]:
-    """Read the file, and return the problem at each value, and the file's calendar."""
+def _problems(options: Namespace, values: Floats) -> list[Problem]:
+    """Read the file, and return the problem at each value."""
     argument = SWEEPS[options.vary]
     if getattr(options, argument) is not None:
         raise InputError(f"--{options.vary} is both given and varied; drop one")
@@ -97,7 +95,7 @@ def _problems(options: Namespace, values: Floats) -> tuple[list[Problem], Calend
     # A price of 0 alone needs no window, but all rows must be about the same one.
     if window := problems[0].window or problems[-1].window:
         problems = [p if p.window else p.replace(window=window) for p in problems]
-    return problems, found.calendar
+    return problems
 
 
 def _solve_all(

@@ -5,9 +5,10 @@ from argparse import Namespace
 from typing import Any
 
 import duewindow as dw
-from duewindow._cli.inputs import plant_tables, read_file, request
+from duewindow._cli.inputs import plant_tables, read_file, read_result, request
 from duewindow._cli.outputs import print_text
-from duewindow._cli.terminal import Progress, say
+from duewindow._cli.previous import with_frozen_jobs
+from duewindow._cli.terminal import say
 from duewindow._cli.wording import qualified
 from duewindow._errors import InputError, VerificationError
 from duewindow._files.log import listed
@@ -17,7 +18,6 @@ from duewindow._files.writing import date_columns
 from duewindow._model.costs import JOB_PRICES
 from duewindow._model.plant import is_plant
 from duewindow._model.problem import Problem
-from duewindow._model.result import Result
 from duewindow._model.windows import CommonWindow, DueDates
 
 WITHOUT = "the result was solved without it"
@@ -27,12 +27,11 @@ UNPRICED = ("being late has no price", *(f"plans ignore the file's {k}" for k in
 
 
 def verify(options: Namespace) -> int:
-    with Progress("reading"):
-        result = dw.load(options.result)
-    if not isinstance(result, Result):
-        raise InputError(f"{options.result} holds a problem, not a result")
+    result = read_result(options.result)
     options.borrowed = []
     problem = _problem_to_verify(result.problem, options)
+    if options.file is not None and result.changes is not None and result.changes.frozen:
+        problem = with_frozen_jobs(problem, result)
     try:
         findings = str(dw.verify(problem, result))
     except VerificationError as error:

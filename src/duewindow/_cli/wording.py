@@ -1,17 +1,13 @@
 """What the command line adds to a report, because it has seen the file."""
 
-import re
 from collections.abc import Sequence
 
 from duewindow._files.log import Ignored, listed
 from duewindow._files.pipeline.names import twins
-from duewindow._model.calendar import Calendar
 from duewindow._model.result import Result
-from duewindow._report.summary import when
-from duewindow._report.text import figure, printable
+from duewindow._report.text import printable
 
 SHOWN_COLUMNS = 8
-_SPAN = re.compile(r"must run between (-?\d[\d.e+-]*) and (-?\d[\d.e+-]*)")
 
 
 def caveat(ignored: Sequence[Ignored], subject: str) -> str:
@@ -33,15 +29,6 @@ def caveat(ignored: Sequence[Ignored], subject: str) -> str:
 def qualified(verdict: str, ignored: Sequence[Ignored], subject: str = "But the plan") -> str:
     """Add the caveat to a verdict, on the same line."""
     return f"{verdict} {caveat(ignored, subject)}".rstrip()
-
-
-def in_dates(message: str, calendar: Calendar | None) -> str:
-    """Restate the span of time in a solver's refusal, which knows no calendar."""
-    if calendar is None or (span := _SPAN.search(message)) is None:
-        return message
-    first, last = when(float(span[1]), calendar, starts=True), when(float(span[2]), calendar)
-    hours = f"{figure(float(span[2]) - float(span[1]))} {calendar.unit} of working time"
-    return message.replace(span[0], f"must run between {first} and {last} ({hours})")
 
 
 def with_twins_apart(result: Result) -> Result:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from duewindow._errors import InputError, InputWarning
+from duewindow._errors import CaveatWarning, InputError, InputWarning
 
 SHOWN_ROWS = 8
 _OWN_FRAMES = ("duewindow", "contextlib")
@@ -29,6 +29,10 @@ class Ignored(NamedTuple):
     def subject(self) -> str:
         """What of the file's a plan ignores."""
         return f"column {self.header!r}" if self.is_second else self.what
+
+
+class Caveat(str):
+    """A note about something that is `Ignored` too."""
 
 
 class Understood(NamedTuple):
@@ -57,6 +61,11 @@ class Log:
         """Record something that the user must hear of."""
         self.notes.append(message)
 
+    def ignore(self, ignored: Ignored, note: str) -> None:
+        """Record something that might change the plan, for the verdict and as a note."""
+        self.ignored.append(ignored)
+        self.note(Caveat(note))
+
     def leave_out(self, rows: str, why: str, advice: str = "") -> None:
         """Record rows that are not jobs."""
         self.left_out.append((rows, why))
@@ -81,12 +90,15 @@ class Log:
 @contextmanager
 def reporting() -> Iterator[Log]:
     """Give a log whose notes become warnings. They may explain an error, so they precede it."""
-    log = Log()
+    log, is_read = Log(), False
     try:
         yield log
+        is_read = True
     finally:
         for note in log.notes:
-            warnings.warn(note, InputWarning, stacklevel=_callers_level())
+            # After an error no verdict follows, so a caveat is then a note like any other.
+            kind = CaveatWarning if is_read and isinstance(note, Caveat) else InputWarning
+            warnings.warn(str(note), kind, stacklevel=_callers_level())
 
 
 def _callers_level() -> int:

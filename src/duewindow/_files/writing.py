@@ -19,7 +19,9 @@ from duewindow._model.plant import has_setups
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._model.windows import DueDates
-from duewindow._report.summary import job_dates
+from duewindow._report.changes import change_labels
+from duewindow._report.remarks import NO_REMARKS, Remarks
+from duewindow._report.times import job_dates
 from duewindow._types import Floats
 
 FORMATS = ("json", "csv", "xlsx", "parquet", "html")
@@ -53,13 +55,18 @@ def save(item: AnyJobs | Problem | Result, path: str | os.PathLike[str]) -> None
 
 
 def write(
-    item: AnyJobs | Problem | Result, file: IO[bytes], kind: str, *, mark: bool, caveat: str = ""
+    item: AnyJobs | Problem | Result,
+    file: IO[bytes],
+    kind: str,
+    *,
+    mark: bool,
+    remarks: Remarks = NO_REMARKS,
 ) -> None:
-    """Write to an open file. A problem is always JSON, and only a page has room for a caveat."""
+    """Write to an open file. A problem is always JSON, and only a page has room for remarks."""
     if isinstance(item, Problem) or (isinstance(item, Result) and kind == "json"):
         write_json(to_document(item), file)
     elif kind == "html":
-        file.write(_lookup("page")(item, caveat).encode(errors="backslashreplace"))
+        file.write(_lookup("page")(item, remarks).encode(errors="backslashreplace"))
     elif isinstance(item, Result):
         sheets = {"Schedule": schedule_table(item), "Summary": _summary(item)}
         write_tables(sheets, file, kind, mark=mark)
@@ -120,6 +127,8 @@ def schedule_table(result: Result) -> Table:
         if (is_free := np.broadcast_to(np.isinf(opens) & np.isinf(rule.due), order.size)).any():
             starts = table["window_start"] = table["window_start"][:]
             starts[is_free[order]] = None  # This is NaN among numbers, and NaT among dates.
+    if result.changes is not None:
+        table["change"] = change_labels(result, order)
     for header, column in (result.problem.extra or {}).items():
         while header.casefold() in map(str.casefold, table):
             header += " (file)"
@@ -130,4 +139,6 @@ def schedule_table(result: Result) -> Table:
 def _summary(result: Result) -> Table:
     facts = {key: getattr(result, key) for key in ("status", "objective", "lower_bound", "gap")}
     facts |= {f"{term}_cost": cost for term, cost in result.breakdown.items()}
+    if result.changes is not None:
+        facts["earlier_objective"] = result.changes.earlier_cost
     return {"item": list(facts), "value": list(facts.values())}

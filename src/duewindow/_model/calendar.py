@@ -151,6 +151,17 @@ def due_moments(calendar: Calendar, times: ArrayLike) -> Moments:
     return moments
 
 
+def to_minutes(dates: Any) -> Any:
+    """Round dates to the minute, which is as far as reports show them."""
+    return (dates + np.timedelta64(30, "s")).astype("M8[m]")
+
+
+def last_days(ends: Moments) -> Moments:
+    """Return the days on which things end, as reports show them. Midnight ends the day before."""
+    days: Moments = (to_minutes(ends) - np.timedelta64(1, "m")).astype("M8[D]")
+    return days
+
+
 def unit_seconds(unit: str, hours: str | None) -> float:
     """Return the working seconds in a unit of time."""
     days = [sum(end - begin for begin, end in shifts) for shifts in parse_hours(hours) if shifts]

@@ -44,8 +44,9 @@ class Machine(Record):
     setups
         Its own setups, in place of the problem's.
     queue
-        The indices of jobs that it runs first, in this order. Each starts as soon as it can, and
-        takes its whole time.
+        The indices of jobs that it runs first, in this order. Each starts as soon as it can.
+    queue_resource
+        The resource that each of those jobs is given, in the same order. By default it is none.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Machine(Record):
     family: Family | None = None
     setups: Setups | None = None
     queue: tuple[int, ...] = ()
+    queue_resource: tuple[float, ...] = ()  # empty if it is 0 for all
 
     def __init__(
         self,
@@ -68,11 +70,13 @@ class Machine(Record):
         family: object = None,
         setups: Setups | None = None,
         queue: Iterable[int] = (),
+        queue_resource: Iterable[float] = (),
     ) -> None:
         (label,) = as_names([name]) or ()
         if not label or is_column(name):
             raise InputError(f"a machine needs one name, not {reprlib.repr(name)}")
         try:
+            queued = tuple(_job_index(j) for j in _items("queue", queue))
             checked = {
                 "name": label,
                 "speed": _checked_speed(speed),
@@ -81,7 +85,8 @@ class Machine(Record):
                 "stops": tuple(_checked_stop(stop) for stop in _items("stops", stops)),
                 "family": _starting_family(family),
                 "setups": checked_setups(setups),
-                "queue": tuple(_job_index(j) for j in _items("queue", queue)),
+                "queue": queued,
+                "queue_resource": _queue_resource(queue_resource, len(queued)),
             }
         except InputError as error:
             raise InputError(f"machine {label!r}: {error}") from None
@@ -155,6 +160,20 @@ def _job_index(given: Any) -> int:
     if not isinstance(given, Integral) or isinstance(given, bool) or given < 0:
         raise InputError(f"queue must hold 0-based job indices, not {reprlib.repr(given)}")
     return int(given)
+
+
+def _queue_resource(given: Any, queued: int) -> tuple[float, ...]:
+    amounts = tuple(number("queue_resource", item) for item in _items("queue_resource", given))
+    if amounts and len(amounts) != queued:
+        raise InputError(
+            f"queue_resource has {len(amounts):,} entries, but the queue has {queued:,} jobs"
+        )
+    return amounts if any(amounts) else ()
+
+
+def queue_resources(machine: Machine) -> tuple[float, ...]:
+    """Return the resource of each job in a machine's queue."""
+    return machine.queue_resource or (0.0,) * len(machine.queue)
 
 
 def checked_setups(given: object) -> Setups | None:

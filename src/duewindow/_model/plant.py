@@ -10,7 +10,13 @@ import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._model.jobs import Jobs, job_labels
-from duewindow._model.machines import Machine, listed_machines, machine_labels, own_machines
+from duewindow._model.machines import (
+    Machine,
+    listed_machines,
+    machine_labels,
+    own_machines,
+    queue_resources,
+)
 from duewindow._model.setups import (
     MOST_SETUPS,
     Family,
@@ -58,6 +64,10 @@ def all_setups(problem: "Problem") -> list[Setups]:
 
 def has_setups(problem: "Problem") -> bool:
     return is_plant(problem) and bool(all_setups(problem))
+
+
+def has_queues(problem: "Problem") -> bool:
+    return any(machine.queue for machine in listed_machines(problem.machines) or ())
 
 
 def has_setup_costs(problem: "Problem") -> bool:
@@ -199,7 +209,7 @@ def _check_size(n: int, machines: int) -> None:
 def _check_queue(machine: Machine, jobs: Jobs, queued_on: dict[int, str]) -> None:
     """Check one machine's queue. ``queued_on`` names the machine of each job that is in one."""
     what, time = f"the queue of machine {machine.name!r}", times_on(machine, jobs)
-    for j in machine.queue:
+    for j, resource in zip(machine.queue, queue_resources(machine), strict=True):
         if j >= len(jobs):
             raise InputError(f"{what} has job {j}; job indices run from 0 to {len(jobs) - 1}")
         (name,) = job_labels(jobs, [j])
@@ -209,6 +219,11 @@ def _check_queue(machine: Machine, jobs: Jobs, queued_on: dict[int, str]) -> Non
             )
         if time[j] == math.inf:
             raise InputError(f"{what} has job {name!r}, which may not run there")
+        if resource > jobs.max_resource[j]:
+            raise InputError(
+                f"{what} gives job {name!r} a resource of {resource:g}, "
+                f"but it can take at most {jobs.max_resource[j]:g}"
+            )
         queued_on[j] = machine.name
 
 

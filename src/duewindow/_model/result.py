@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from duewindow import _lookup
+from duewindow._model.changes import Changes
 from duewindow._model.problem import Problem
 from duewindow._model.values import Record
 from duewindow._types import Floats, Indices
@@ -94,6 +95,8 @@ class Result(Record):
         in a command; ``"time_limit"``, if that cut any step short; or else ``"effort"``, when
         no step was left to take. It is ``None`` for an optimal plan, and for an order that
         :func:`evaluate` priced, whose gap no search could close.
+    changes
+        How the plan differs from the earlier one, if :func:`replan` made it; else ``None``.
     """
 
     objective: float
@@ -117,6 +120,7 @@ class Result(Record):
     limit: Limit | None = None
     machine: Indices = None  # type: ignore[assignment]
     setup: Floats = None  # type: ignore[assignment]
+    changes: Changes | None = None
 
     def __post_init__(self) -> None:
         for field, kind in (("machine", np.int64), ("setup", np.float64)):

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import reprlib
+import unicodedata
 from collections.abc import Iterable, Mapping, Set
 from typing import Any, Self
 
@@ -195,3 +196,8 @@ def _fault(value: float, infinite: bool) -> str:
     if value < 0:
         return f"is negative ({value:g}); it must be 0 or more"
     return "is infinite; it must be finite" if value == math.inf and not infinite else ""
+
+
+def spelling(name: str) -> str:
+    """Return what two names share if they differ only in case or spaces."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")

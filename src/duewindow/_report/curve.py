@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from duewindow._errors import InputError
+from duewindow._model.punctuality import LATE, timing
 from duewindow._model.result import Result
-from duewindow._report.summary import LATE, timing
 from duewindow._report.text import align, figure
 
 HEADERS = {

@@ -2,13 +2,17 @@
 
 import math
 import os
+import re
 import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
 
+from duewindow._model.calendar import to_minutes
+
 MAX_NAME = 40
 CUT = "..."
+_FIGURES = re.compile("([0-9]+)")
 WEEKDAYS = ("Thu", "Fri", "Sat", "Sun", "Mon", "Tue", "Wed")  # from 1 January 1970
 # The characters that have Unicode's property Bidi_Control. They reorder the text around them.
 _DIRECTION_MARKS = frozenset(
@@ -28,7 +32,7 @@ def moment(date: np.datetime64, *, ends: bool = False) -> str:
     """Format a date and a time to the minute. What ``ends`` at midnight does so at 24:00."""
     if np.isnat(date):
         return ""
-    minute = (date + np.timedelta64(30, "s")).astype("M8[m]")
+    minute = to_minutes(date)
     day = (minute - np.timedelta64(int(ends), "m")).astype("M8[D]")
     hours, minutes = divmod(int((minute - day).astype(np.int64)), 60)
     return f"{WEEKDAYS[day.astype(np.int64) % 7]} {day} {hours:02}:{minutes:02}"
@@ -74,6 +78,17 @@ def short_labels(names: Sequence[str], limit: int) -> list[str]:
     return [printable(label[name]) for name in names]
 
 
+def natural_key(name: str) -> list[str | tuple[int, str]]:
+    """Sort names as people do, with "Lathe 2" before "lathe 10"."""
+    parts = _FIGURES.split(name.casefold())  # Text and figures take turns, and text comes first.
+    # Figures compare by their length, and then as text, since `int` refuses very long ones.
+    return [(len(p.lstrip("0")), p.lstrip("0")) if k % 2 else p for k, p in enumerate(parts)]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def _cut(name: str, limit: int) -> str:
     return name if len(name) <= limit else name[: limit - len(CUT)] + CUT
 
@@ -94,3 +109,9 @@ def align(rows: Sequence[Sequence[str]], sides: str) -> str:
         cells = zip(row, pads, sides, strict=True)
         lines.append("  ".join(c + p if side == "<" else p + c for c, p, side in cells).rstrip())
     return "\n".join(lines)
+
+
+def name_list(names: Sequence[str], most: int) -> str:
+    """List the first names, made safe to show, and count the others."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(short_labels(names[:most], MAX_NAME)) + more

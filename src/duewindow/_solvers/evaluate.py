@@ -23,7 +23,7 @@ from duewindow._model.plant import times_on
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import Result
 from duewindow._model.values import columns, job_error
-from duewindow._solvers.outcome import make_result
+from duewindow._solvers.outcome import DatesInErrors, make_result
 from duewindow._solvers.pick import pick_solver
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.routes import route_of
@@ -76,7 +76,7 @@ def evaluate_within(
     fixed = None if resource is None else _checked_resource(resource, jobs)
     if fixed is None:
         check_resource_has_a_limit(jobs)
-    with for_jobs(len(jobs)):
+    with DatesInErrors(problem), for_jobs(len(jobs)):
         solution = pick_solver(problem).evaluate(problem, order, fixed, limits)
         return make_result(problem, solution, limits, is_given_order=True)
 

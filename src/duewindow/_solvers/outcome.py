@@ -10,12 +10,30 @@ from typing import Any
 
 import numpy as np
 
+from duewindow._errors import DeadlineError
 from duewindow._model.costs import Costs, Price, highest
 from duewindow._model.internal import in_objective
 from duewindow._model.problem import Problem
 from duewindow._model.result import PROVEN, Limit, Result
 from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.solver import Schedule, Solution
+
+
+class DatesInErrors:
+    """A context in which an error about deadlines gets the problem's calendar.
+
+    It is a class, since a generator's overhead would show in the time of a small solve.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._calendar = problem.calendar
+
+    def __enter__(self) -> None:
+        return
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, DeadlineError):
+            error.calendar = self._calendar
 
 
 def make_result(

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import Any
 
 from duewindow._errors import InputError
-from duewindow._model.machines import listed_machines
+from duewindow._model.plant import has_queues
 from duewindow._model.problem import Problem
 from duewindow._solvers import parallel, positions, timeline, worst, zones
 from duewindow._solvers.equal_dates import EqualDates, with_one_window
@@ -32,7 +32,7 @@ def pick_solver(problem: Problem, method: str = "auto", start: Start | None = No
     features = features_of(problem, method)
     for takes, make in SOLVERS:
         if features <= takes:
-            if any(machine.queue for machine in listed_machines(problem.machines) or ()):
+            if has_queues(problem):
                 return _queued(problem, start, features)
             solver = make(start)
             if Feature.CAP in features:

@@ -29,18 +29,18 @@ class Rivalled(NamedTuple):
         try:
             best = self.inner.solve(problem, method, limits)
         except CapError:  # The search may have missed a cap that the start meets.
-            if not (rivals := self._rivals(problem)):
+            if not (rivals := self.rivals(problem)):
                 raise
             return min(rivals, key=lambda rival: rival.cost)
         if best.cost <= best.bound:
             return best
-        for rival in self._rivals(problem):
+        for rival in self.rivals(problem):
             cost = rival.cost + (rival.unavoidable - best.unavoidable)
             if cost < best.cost:
                 best = best._replace(schedule=rival.schedule, cost=cost, breakdown=rival.breakdown)
         return best
 
-    def _rivals(self, problem: Problem) -> list[Solution]:
+    def rivals(self, problem: Problem) -> list[Solution]:
         """Price the start's order with its own resources, and with those that suit it best now."""
         order, rivals = self.start.order_for(problem), []
         for resource in (self.start.resource, None):

@@ -15,7 +15,7 @@ from duewindow._errors import InputError
 from duewindow._jit.interpreter import for_jobs
 from duewindow._model.problem import Problem, check_problem
 from duewindow._model.result import PROVEN, Result
-from duewindow._solvers.outcome import make_result
+from duewindow._solvers.outcome import DatesInErrors, make_result
 from duewindow._solvers.pick import pick_solver
 from duewindow._solvers.shared.limits import TIME_LIMIT, Limits, make_limits
 from duewindow._solvers.shared.start import start_from
@@ -88,17 +88,18 @@ def solve_within(
     check_problem(problem)
     check_method(method)
     start = None if initial is None else start_from(initial, problem)
-    solver = pick_solver(problem, method, start)
-    if progress is not None:
-        limits = limits._replace(report=_improvements(progress, solver.unavoidable(problem)))
-    with for_jobs(len(problem.jobs)):  # For a few jobs, kernels run without being compiled.
+    # For a few jobs, kernels run without being compiled.
+    with DatesInErrors(problem), for_jobs(len(problem.jobs)):
+        solver = pick_solver(problem, method, start)
+        if progress is not None:
+            limits = limits._replace(report=improvements(progress, solver.unavoidable(problem)))
         result = make_result(problem, solver.solve(problem, method, limits), limits)
     if progress is not None:
         progress(result.objective, result.lower_bound)
     return result
 
 
-def _improvements(progress: Progress, unavoidable: float) -> Progress:
+def improvements(progress: Progress, unavoidable: float) -> Progress:
     """Restate a solver's net figures, and pass on those that are better than the last."""
     if not callable(progress):
         raise InputError(f"progress must be a function, not {type(progress).__name__}")

@@ -51,7 +51,13 @@ def within_cap(problem: Problem, terms: Terms, repriced: Repriced, result: Resul
         return Charge(whole.breakdown, rest, terms.unavoidable, whole.noise, TOLERANCE * spend)
     message = f"the other costs come to {rest!r}, which is over the limit of {goal.amount!r}"
     require(rest <= goal.amount * (1 + 5 * ROUNDING) + noise, message)
-    return Charge(whole.breakdown, spend, 0.0, 0.0, noise)
+    settled = _spent_on_queues(terms)
+    return Charge(whole.breakdown, spend, settled, ROUNDING * settled, noise)
+
+
+def _spent_on_queues(terms: Terms) -> float:
+    """Return the part of R that a plant's queues settle. Bounds are about the other jobs."""
+    return 0.0 if terms.rest is None else terms.rest.spent
 
 
 def bounds_under_cap(plain: Mapping[str, Bound]) -> dict[str, Bound]:
@@ -166,5 +172,5 @@ def _caps(problem: Problem, terms: Terms) -> tuple[float | None, float | None]:
     goal = problem.goal
     assert isinstance(goal, Budget | CostLimit)
     if isinstance(goal, Budget):
-        return goal.amount, None
+        return max(goal.amount - _spent_on_queues(terms), 0.0), None
     return None, goal.amount - terms.unavoidable + ROUNDING * goal.amount

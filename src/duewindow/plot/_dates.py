@@ -1,11 +1,11 @@
-"""Time in the Gantt chart: its axis, the time off, the common window and each job's dates."""
+"""Time in the Gantt chart: its axis, the common window and each job's dates."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.dates import date2num
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from duewindow._model.result import Result
@@ -13,10 +13,12 @@ from duewindow._report.page.axis import ENDLESS, EPOCH, TimeAxis
 from duewindow._report.page.layout import job_marks
 from duewindow._report.text import figure
 from duewindow._types import Floats
+from duewindow.plot._ticks import CalendarLabels, CalendarTicks
 
 WINDOW: dict[str, Any] = {"facecolor": ("#F0E442", 0.4), "edgecolor": "#8A8000", "zorder": 0.5}
 MARKS = {"release": ("o", "#56B4E9"), "due": ("D", "black"), "deadline": ("X", "#CC0000")}
-MAX_MARKS, MAX_BREAKS = 1000, 150
+MAX_MARKS = 1000
+BREAK_SHARE = 1e-4  # A folded break keeps this share of its width, since a scale needs an inverse.
 
 
 def date_origin() -> float:
@@ -54,7 +56,15 @@ def draw_marks(ax: Axes, result: Result, heights: Floats, axis: TimeAxis) -> Non
 
 
 def draw_time_axis(ax: Axes, axis: TimeAxis) -> None:
-    """Label the axis. Time off is drawn over the bars, so that they pause."""
+    """Label the axis, and fold the time off away. Its coordinates stay matplotlib's dates."""
+    if axis.breaks.size:
+        edges = axis.breaks.ravel()
+        folded_edges = axis.folded(edges, BREAK_SHARE)
+
+        def unfolded(places: Floats) -> Floats:
+            return places + np.interp(places, folded_edges, edges - folded_edges)
+
+        ax.set_xscale("function", functions=(partial(axis.folded, kept=BREAK_SHARE), unfolded))
     if axis is ENDLESS:
         ax.autoscale_view()
     else:
@@ -64,10 +74,7 @@ def draw_time_axis(ax: Axes, axis: TimeAxis) -> None:
         ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
         ax.set_xlabel("time")
         return
-    locator = AutoDateLocator(tz="UTC", minticks=4)  # type: ignore[no-untyped-call]
-    ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, tz="UTC"))  # type: ignore[no-untyped-call]
-    if boxes := [[(a, 0), (b, 0), (b, 1), (a, 1)] for a, b in axis.breaks(MAX_BREAKS)]:
-        shade = PolyCollection(boxes, facecolor=("#E6E6E6", 0.85), label="time off", zorder=1.4)
-        shade.set_transform(ax.get_xaxis_transform())
-        ax.add_collection(shade, autolim=False)
+    ax.xaxis.set_major_locator(CalendarTicks(axis))
+    ax.xaxis.set_major_formatter(CalendarLabels(axis))
+    ax.tick_params(axis="x", labelsize=8.5)
+    ax.set_xlabel("time off is left out" if axis.breaks.size else "")

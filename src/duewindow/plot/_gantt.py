@@ -1,39 +1,42 @@
 """The Gantt chart."""
 
-from typing import Any
+from itertools import compress
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import ArrayLike
 
 from duewindow._errors import InputError
-from duewindow._model.internal import least_resource, objective_title, times_with
-from duewindow._model.jobs import Jobs, job_labels
-from duewindow._model.machines import listed_machines, uses_machines
-from duewindow._model.plant import times_on
+from duewindow._model.internal import objective_title
+from duewindow._model.jobs import job_labels
+from duewindow._model.machines import uses_machines
+from duewindow._model.punctuality import TIMING, shown_timing
 from duewindow._model.result import Result
 from duewindow._model.windows import DueDates
 from duewindow._report.idle import idle_stretches
 from duewindow._report.page.axis import ENDLESS, TimeAxis, time_axis
 from duewindow._report.page.layout import (
+    MAX_LANE_NAME,
     MAX_LANES,
     Bars,
     job_bars,
     job_marks,
+    lane_pauses,
     lanes,
     load_bars,
-    timing_labels,
 )
-from duewindow._report.summary import TIMING, shown_timing
-from duewindow._report.text import display_width, figure, short_labels
+from duewindow._report.schedule import reading_order, time_cells, whole_times
+from duewindow._report.text import MAX_NAME, counted, display_width, figure, short_labels
+from duewindow._report.times import Units
 from duewindow._types import Floats, Indices
+from duewindow.plot._bars import corners_of, draw_bars, draw_jobs, draw_pauses, strip_tops
 from duewindow.plot._dates import WINDOW, date_origin, draw_marks, draw_time_axis, draw_window
 from duewindow.plot._figure import axes_or_new, font_families
+from duewindow.plot._names import name_bars
 
-COLOURS = ("#0072B2", "#009E73", "#D55E00")  # Distinct under colour blindness too.
 SAVED = "#BBBBBB"
+BAR_IN_LANE, MARK_IN_LANE = (0.08, 0.78), 0.89  # shares of a lane's height, from its top
 MAX_BARS = 60
 MAX_NAMED = 40
 MAX_IN_LANES = 600
@@ -44,7 +47,7 @@ def gantt(result: Result, ax: Axes | None = None) -> Axes:
 
     Up to 60 jobs get a bar each. With more, each bar is a run of consecutive jobs that are
     all early, all on time or all late, so the chart is as legible at any size. Given dates are
-    marked, each machine has a lane, and a calendar gives dates with the time off shaded.
+    marked, each machine has a lane, and a calendar gives dates with the time off left out.
     """
     if not isinstance(result, Result):
         raise InputError(f"gantt needs the Result of solve, not {type(result).__name__}")
@@ -61,67 +64,93 @@ def gantt(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def _draw_rows(ax: Axes, result: Result, axis: TimeAxis) -> Floats:
-    """Draw a row for each position. Return the height of each job."""
-    order, n = result.sequence, result.sequence.size
-    kind, (lane, names) = shown_timing(result)[order], lanes(result, MAX_LANES)
+    """Draw a row for each job, or run of jobs. Return the height of each job."""
+    order, n = reading_order(result)[0], result.sequence.size
+    kind, several = shown_timing(result)[order], uses_machines(result.problem.machines)
     resumes, pause, resume, length = idle_stretches(result)
-    longest = np.argsort(-length, kind="stable")[:MAX_BARS]
+    longest = np.argsort(-length, kind="stable")[: 0 if several else MAX_BARS]
     first = _runs(kind, resumes[longest])
     last = np.append(first[1:], n) - 1
     start, end = result.start[order[first]], result.completion[order[last]]
-    _draw_own_windows(ax, result, first, last, axis)
-    label = f"idle ({figure(length.sum())})"
-    for i in () if uses_machines(result.problem.machines) else longest:
+    _draw_own_windows(ax, result, order, first, axis)
+    label = f"idle ({Units.of(result.problem.calendar).work(length.sum())})"
+    for i in longest:
         span = axis.place(np.array([pause[i], resume[i]]))
         ax.axvspan(*span, fill=False, hatch="//", color=SAVED, lw=0, label=label)
         label = ""
     margin = 0.12 * (n <= MAX_BARS)
     saved = np.add.reduceat(_time_saved(result)[order], first)
     if (some := saved > 0).any():
-        boxes = _boxes(axis, end, end + saved, first + 0.5 + margin, last + 1.5 - margin)[some]
-        label = f"time saved ({figure(saved.sum())})"
+        boxes = corners_of(axis, end, end + saved, first + 0.5 + margin, last + 1.5 - margin)[some]
+        label = f"time saved ({Units.of(result.problem.calendar).work(saved.sum())})"
         ax.add_collection(PolyCollection(boxes, facecolor=SAVED, linewidth=0, label=label))
-    # A run of several kinds gives each as many rows as it has jobs.
-    counts = np.add.reduceat(kind[:, None] == np.arange(len(TIMING)), first)
-    run, code = cells = np.nonzero(counts)
-    bottom = first[run] + 0.5 + counts.cumsum(axis=1)[cells]
-    bars = Bars(start[run], end[run], bottom - counts[cells] + margin, bottom - margin, code)
-    _draw_bars(ax, result, bars, axis, linewidth=0.6)
+    row = np.argsort(order).astype(np.float64) + 1
+    if n <= MAX_BARS:
+        bars = Bars(result.start, result.completion, row - 0.5 + margin, row + 0.5 - margin, kind)
+        draw_jobs(ax, result, bars._replace(kind=shown_timing(result)), axis, linewidth=0.6)
+    else:  # A run of several kinds gives each as many rows as it has jobs.
+        counts = np.add.reduceat(kind[:, None] == np.arange(len(TIMING)), first)
+        run, code = cells = np.nonzero(counts)
+        bottom = first[run] + 0.5 + counts.cumsum(axis=1)[cells]
+        bars = Bars(start[run], end[run], bottom - counts[cells], bottom, code)
+        draw_bars(ax, result, bars, axis, linewidth=0.6)
     ax.set_ylim(n + 0.5, 0.5)
+
+    own = lanes(result, MAX_LANES)
+    edges = np.append(0, np.bincount(own.of_job, minlength=len(own.names)).cumsum()) + 0.5
+    draw_pauses(ax, lane_pauses(result, own, axis.first, axis.last), edges, axis)
     if n > MAX_NAMED:
         ax.yaxis.set_major_locator(MaxNLocator(integer=True))
         ax.yaxis.set_major_formatter("{x:,.0f}")
         runs = f" (up to {-(-n // MAX_BARS):,} jobs to a bar)"
         ax.set_ylabel("position" + runs * (first.size < n))
-    else:
-        jobs = short_labels(job_labels(result.problem.jobs, order), 28)
-        _name(ax, np.arange(1.0, n + 1), jobs, minor=any(names))
-        if any(names):
-            edges = np.append(0, np.bincount(lane).cumsum()) + 0.5
-            _name_lanes(ax, edges, names)
-            pad = 12 + 0.65 * min(10, 290 / n) * max(map(display_width, jobs))
-            ax.tick_params(axis="y", which="major", pad=pad)
-    return np.argsort(order).astype(np.float64) + 1
+        return row
+    jobs = short_labels(job_labels(result.problem.jobs, order), MAX_LANE_NAME)
+    _name(ax, np.arange(1.0, n + 1), jobs, minor=several)
+    _say_what_is_cut(ax, result, order, axis)
+    if several:
+        is_used = np.diff(edges) > 0
+        _name_lanes(ax, np.unique(edges), list(compress(own.names, is_used)))
+        pad = 12 + 0.65 * min(10, 290 / n) * max(map(display_width, jobs))
+        ax.tick_params(axis="y", which="major", pad=pad)
+    return row
+
+
+def _say_what_is_cut(ax: Axes, result: Result, order: Indices, axis: TimeAxis) -> None:
+    """Write "12 cut to 8" beside each job that was sped up, on the side that has more room."""
+    cells, saved = time_cells(result, order, Units.of(result.problem.calendar)), _time_saved(result)
+    left, right = axis.stretch(result.start[order], (result.completion + saved)[order])
+    middle = (left.min() + right.max()) / 2
+    for row in np.flatnonzero(saved[order] > 0):
+        is_left = left[row] > middle
+        ax.annotate(
+            cells[row],
+            (left[row] if is_left else right[row], row + 1),
+            xytext=(-4 if is_left else 4, 0),
+            textcoords="offset points",
+            ha="right" if is_left else "left",
+            va="center",
+            fontsize=min(8, 290 / order.size),
+        ).set_in_layout(False)
 
 
 def _draw_lanes(ax: Axes, result: Result, axis: TimeAxis) -> Floats:
     """Draw a lane for each machine, or group of machines. Return the height of each job's marks."""
-    lane, names = lanes(result, MAX_LANES)
-    is_load = lane.size > MAX_IN_LANES or len(names) < np.unique(result.machine).size
-    bars = (load_bars if is_load else job_bars)(result, lane)
-    style = {"linewidth": 0} if is_load else {"linewidth": 0.4, "edgecolor": "white"}
-    _draw_bars(ax, result, bars.squeezed(0.08, 0.78), axis, **style)
-    ax.set_ylim(len(names), 0)
-    ax.set_ylabel("share of the time at work" * is_load)
-    _name_lanes(ax, np.arange(len(names) + 1.0), names)
-    return lane.astype(np.float64) + 0.89
-
-
-def _draw_bars(ax: Axes, result: Result, bars: Bars, axis: TimeAxis, **style: Any) -> None:
-    boxes = _boxes(axis, bars.left, bars.right, bars.top, bars.bottom)
-    for code, label in timing_labels(result).items():
-        paint: dict[str, Any] = {"facecolor": COLOURS[code], "edgecolor": COLOURS[code]} | style
-        ax.add_collection(PolyCollection(boxes[bars.kind == code], label=label, **paint))
+    own, n = lanes(result, MAX_LANES), result.sequence.size
+    if n > MAX_IN_LANES or own.size > 1:
+        bars = load_bars(result, own.of_job).squeezed(*BAR_IN_LANE)
+        draw_bars(ax, result, bars, axis, linewidth=0)
+        ax.set_ylabel("share of the time at work")
+    else:
+        bars = job_bars(result, own.of_job).squeezed(*BAR_IN_LANE)
+        draw_jobs(ax, result, bars, axis, linewidth=0.4, edgecolor="white")
+        boxes = corners_of(axis, bars.left, bars.right, bars.top, strip_tops(bars))
+        name_bars(ax, boxes, short_labels(job_labels(result.problem.jobs, range(n)), MAX_NAME))
+    edges = np.arange(len(own.names) + 1.0)
+    draw_pauses(ax, lane_pauses(result, own, axis.first, axis.last), edges, axis)
+    ax.set_ylim(len(own.names), 0)
+    _name_lanes(ax, edges, own.names)
+    return own.of_job.astype(np.float64) + MARK_IN_LANE
 
 
 def _runs(kind: Indices, resumes: Indices) -> Indices:
@@ -131,31 +160,21 @@ def _runs(kind: Indices, resumes: Indices) -> Indices:
     return np.union1d(np.union1d(even, changes[:MAX_BARS]), resumes)
 
 
-def _boxes(axis: TimeAxis, start: Floats, end: Floats, top: ArrayLike, bottom: ArrayLike) -> Any:
-    left, right = axis.stretch(start, end)
-    return np.array([[left, top], [right, top], [right, bottom], [left, bottom]]).transpose(2, 0, 1)
-
-
 def _time_saved(result: Result) -> Floats:
-    """Measure against each job's longest time on its machine. A convex job may have none."""
-    jobs = result.problem.jobs
-    longest = times_with(jobs, least_resource(jobs))
-    for k, machine in enumerate(listed_machines(result.problem.machines) or ()):
-        assert isinstance(jobs, Jobs)
-        longest = np.where(result.machine == k, times_on(machine, jobs), longest)
-    return np.where(np.isfinite(longest), np.maximum(longest - result.time, 0.0), 0.0)
+    return whole_times(result) - result.time
 
 
 def _draw_own_windows(
-    ax: Axes, result: Result, first: Indices, last: Indices, axis: TimeAxis
+    ax: Axes, result: Result, order: Indices, first: Indices, axis: TimeAxis
 ) -> None:
+    """``first`` has the first row of each bar."""
     opens, closes, rule = result.window_start, result.window_end, result.problem.window
     if isinstance(rule, DueDates) and rule.window_start is None:
         return
     if isinstance(opens, np.ndarray) and isinstance(closes, np.ndarray):
-        left = np.minimum.reduceat(opens[result.sequence], first)
-        right = np.maximum.reduceat(closes[result.sequence], first)
-        boxes = _boxes(axis, left, right, first + 0.5, last + 1.5)
+        left = np.minimum.reduceat(opens[order], first)
+        right = np.maximum.reduceat(closes[order], first)
+        boxes = corners_of(axis, left, right, first + 0.5, np.append(first[1:], order.size) + 0.5)
         ax.add_collection(PolyCollection(boxes, label="own window", **WINDOW))
 
 
@@ -174,11 +193,16 @@ def _name_lanes(ax: Axes, edges: Floats, names: list[str]) -> None:
 
 def _label(ax: Axes, result: Result) -> None:
     n = result.sequence.size
-    proof = "optimal" if result.status == "optimal" else f"gap {result.gap:.1e}"
+    proof = (
+        "optimal" if result.status == "optimal" else f"gap {float(f'{100 * result.gap:.2g}'):g}%"
+    )
     goal = result.problem.goal
     cost = f"{objective_title(goal).lower() if goal else 'cost'} {figure(result.objective)}"
-    ax.set_title(f"{n:,} job{'s' * (n > 1)}, {cost} ({proof})", loc="left")
+    ax.set_title(f"{counted(n, 'job')}, {cost} ({proof})", loc="left")
     ax.grid(axis="x", alpha=0.3)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    legend = ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+    fonts = font_families(label.get_text() for label in legend.get_texts())
+    for label in legend.get_texts():  # The families' names are users' text.
+        label.set(parse_math=False, usetex=False, fontfamily=fonts)

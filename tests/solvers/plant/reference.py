@@ -76,11 +76,14 @@ def brute_force(problem, last_time=90):
         for end in np.flatnonzero(before < math.inf):
             ready = done_at(machine, end, setup)
             set_up[ready:] = np.minimum(set_up[ready:], before[end] + setup_cost)
-        can_save = 0 if j in queued else round(whole * jobs.max_resource[j] / jobs.time[j])
+        savings = range(round(whole * jobs.max_resource[j] / jobs.time[j]) + 1)
+        if j in queued:
+            resource = dict(zip(machine.queue, machine.queue_resource, strict=False)).get(j, 0)
+            savings = [round(whole * resource / jobs.time[j])]
         for start in np.flatnonzero(set_up < math.inf):
             if start < release[j] or not works(machine, start):
                 continue
-            for saved in range(can_save + 1):
+            for saved in savings:
                 if (end := done_at(machine, start, whole - saved)) <= last_time:
                     spend = saved / whole * jobs.time[j] * jobs.resource_cost[j]
                     ends[end] = min(ends[end], set_up[start] + spend + cost_at(j, end))

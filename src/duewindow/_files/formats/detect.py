@@ -117,8 +117,8 @@ def _from_wtsds(text: str, options: Options, tables: Tables, log: Log) -> JobTab
     if "setups" in options.plant:
         log.note("the file's setups are not used: --setups overrides them")
     elif why := options.unread("machines"):
-        log.ignored.append(Ignored("setups", "", f"Its setups are not read: {why}"))
-        log.note(f"plans ignore the file's setups; {why}")
+        unread = Ignored("setups", "", f"Its setups are not read: {why}")
+        log.ignore(unread, f"plans ignore the file's setups; {why}")
     else:
         return found._replace(setups=setups)
     return found

@@ -10,10 +10,11 @@ import numpy as np
 
 from duewindow._errors import InputError
 from duewindow._model.calendar import Calendar
+from duewindow._model.changes import Changes
 from duewindow._model.costs import JOB_PRICES, Costs
 from duewindow._model.fields import defaults, field_values, is_set
 from duewindow._model.goals import GOALS
-from duewindow._model.jobs import JOB_KINDS
+from duewindow._model.jobs import JOB_KINDS, job_labels
 from duewindow._model.machines import Machine, listed_machines, uses_machines
 from duewindow._model.plant import has_setups
 from duewindow._model.problem import Problem
@@ -48,6 +49,10 @@ def _fields(item: Any) -> dict[str, Any]:
         del values["machine"]  # One machine goes without saying.
     if isinstance(item, Result) and not has_setups(item.problem):
         del values["setup"]
+    if isinstance(item, Result) and item.changes is None:
+        del values["changes"]
+    if isinstance(item, Machine) and not item.queue_resource:
+        del values["queue_resource"]
     if isinstance(item, Problem) and (machines := listed_machines(item.machines)):
         values["machines"] = [_fields(machine) for machine in machines]
     if isinstance(item, Setups):
@@ -218,7 +223,29 @@ def _result(data: Any) -> Result:
     parts["breakdown"] = {k: _numbers(v, k, 0) for k, v in parts["breakdown"].items()}
     if parts["certificate"] is not None:
         parts["certificate"] = _certificate(parts["certificate"])
+    if parts.get("changes") is not None:
+        parts["changes"] = _changes(parts["changes"], parts["problem"])
     return Result(**parts)
+
+
+def _changes(saved: Any, problem: Problem) -> Changes:
+    parts = _keys(Changes, saved, "the changes")
+    parts["earlier_cost"] = _numbers(parts["earlier_cost"], "earlier_cost", 0)
+    if parts["kept_cost"] is not None:
+        parts["kept_cost"] = _numbers(parts["kept_cost"], "kept_cost", 0)
+    jobs = set(job_labels(problem.jobs, range(len(problem.jobs))))
+    for key in sorted(parts.keys() - {"earlier_cost", "kept_cost"}):
+        names, is_mapping = parts[key], key in ("other_machine", "other_day")
+        if type(names) is not (dict if is_mapping else list):
+            kind = "an object" if is_mapping else "a list"
+            raise InputError(f"the changes: {key} must be {kind}")
+        texts = names.values() if isinstance(names, dict) else names
+        if not all(type(text) is str for text in texts):
+            raise InputError(f"the changes: {key} must hold text")
+        if key != "gone" and (unknown := [name for name in names if name not in jobs]):
+            raise InputError(f"the changes: {key} has {unknown[0]!r}, which is no job")
+        parts[key] = names if is_mapping else tuple(names)
+    return Changes(**parts)
 
 
 def _certificate(saved: Any) -> Certificate:

@@ -98,8 +98,8 @@ def read_workbook(data: bytes, options: Options, tables: Tables, log: Log) -> Jo
         if used:
             why = f"These are not read: {quoted(unread)}"
         causes = [faults[other] for other in unread if other in faults]
-        log.ignored.append(Ignored("other sheets", "", "; ".join([why, *causes])))
-        log.note("; ".join([f"plans ignore the file's other sheets: {quoted(unread)}", *causes]))
+        note = "; ".join([f"plans ignore the file's other sheets: {quoted(unread)}", *causes])
+        log.ignore(Ignored("other sheets", "", "; ".join([why, *causes])), note)
     return found
 
 

@@ -12,7 +12,7 @@ from duewindow._files.sheets.headers import EXTRA
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words.cells import is_dash
 from duewindow._files.words.orders import is_machine, is_operation, is_order
-from duewindow._files.words.plant import spelling
+from duewindow._model.values import spelling
 
 
 def take_machines(sheet: Sheet, options: Options, log: Log) -> tuple[str, ...] | int:
@@ -61,7 +61,6 @@ def note_job_shop(
                     f"{names[index][:40]!r} has rows {how}, as in a job shop, but "
                     "each row is planned as a job of its own, so they may overlap or swap"
                 )
-                log.ignored.append(Ignored("sequence of operations", "", why))
-                log.note(why)
+                log.ignore(Ignored("sequence of operations", "", why), why)
                 return True
     return False

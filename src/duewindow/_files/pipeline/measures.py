@@ -150,8 +150,7 @@ def _doubt_symbol(column: Column, field: str, options: Options, log: Log) -> Non
             f"symbol; if it is, take it out of the header, and else pass "
             f"{mapping(column.header, field)}"
         )
-        log.ignored.append(Ignored("", "", f"Column {doubt}"))
-        log.note(f"column {doubt}")
+        log.ignore(Ignored("", "", f"Column {doubt}"), f"column {doubt}")
 
 
 def _convert(values: Floats, group: Group, unit: str, hours: str | None) -> Floats:

@@ -33,13 +33,12 @@ from duewindow._files.words.cells import is_empty
 from duewindow._files.words.dates import DATE_FIELDS, WEIGHT
 from duewindow._files.words.meanings import PRICE_FIELDS
 from duewindow._files.words.orders import ORDER_FIELDS
-from duewindow._files.words.plant import spelling
 from duewindow._model.calendar import Calendar, Moments
 from duewindow._model.costs import Price
 from duewindow._model.jobs import AnyJobs, build_jobs
 from duewindow._model.machines import Machine
 from duewindow._model.setups import Setups
-from duewindow._model.values import columns
+from duewindow._model.values import columns, spelling
 from duewindow._types import Floats, Indices
 
 AS_JOBS = "rename them if they are jobs"  # from_table has no option for totals.

@@ -43,10 +43,9 @@ def mapping(header: str, field: str) -> str:
 
 def ignore(column: Ignored, log: Log) -> str:
     """Record a column for the verdict, and return its use as ``check`` shows it."""
-    log.ignored.append(column)
     advice = f"; {column.advice}" * bool(column.advice)
     place = f" in column {column.header!r}" * (not column.is_second)
-    log.note(f"plans ignore the file's {column.subject}{place}{advice}")
+    log.ignore(column, f"plans ignore the file's {column.subject}{place}{advice}")
     return f"not used: it may hold {column.what}"
 
 

@@ -16,8 +16,9 @@ from duewindow._files.sheets.sheet import Cells, Row, Sheet, is_blank, is_rule
 from duewindow._files.words.cells import is_dash, is_empty
 from duewindow._files.words.meanings import meaning, parts
 from duewindow._files.words.orders import pace
-from duewindow._files.words.plant import field_of, rank_in_table, spelling
+from duewindow._files.words.plant import field_of, rank_in_table
 from duewindow._files.words.units import Unit, is_unit_word, parse_unit, tokens
+from duewindow._model.values import spelling
 
 # The fields that each kind of table needs, and how an error describes them.
 NEEDS = {

@@ -1,7 +1,6 @@
 """The names of a plant's tables and of their columns, and the words for an order's progress."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 
 from duewindow._files.words import vocab
@@ -110,11 +109,6 @@ def _readings(header: str) -> Iterator[tuple[str, str]]:
             unit.insert(0, last)
         elif last not in _CODES and last != "in":
             return
-
-
-def spelling(name: str) -> str:
-    """Return what two names share if they differ only in case or spaces."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def listed_names(cell: str) -> list[str]:

@@ -1,4 +1,8 @@
-"""The time axis of a Gantt chart: working time, or with a calendar, days on the wall clock."""
+"""The time axis of a Gantt chart: working time, or with a calendar, days on the wall clock.
+
+A *place* is a position on that axis. A *break* is a stretch in which no machine works. Charts
+*fold* the breaks away, so that the work fills their width.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,9 +12,13 @@ import numpy as np
 from duewindow._model.calendar import Calendar, Moments, time_off
 from duewindow._model.result import Result
 from duewindow._report.page.layout import job_marks
-from duewindow._types import Floats
+from duewindow._report.stops import NO_SPANS, covered_by, merged, setup_spans, shared_time_off
+from duewindow._types import Floats, Mask
 
 EPOCH, DAY = np.datetime64("1970-01-01", "s"), np.timedelta64(1, "D")
+MARGIN = 0.01  # of the folded width, on each side
+ROUNDING = 1e-8  # of a day, which is about a millisecond
+MOST_BREAKS = 10_000  # With more, the axis is left unfolded.
 
 
 class TimeAxis(NamedTuple):
@@ -20,11 +28,12 @@ class TimeAxis(NamedTuple):
     last: float
     calendar: Calendar | None = None
     origin: float = 0.0
+    breaks: Floats = NO_SPANS  # a row of two places for each
 
     def limits(self) -> tuple[float, float]:
         """Return the places of the two edges, which leave a margin."""
         left, right = self._place(self.first, starts=True), self._place(self.last)
-        margin = 0.02 * (right - left)
+        margin = MARGIN * (right - left - np.diff(self.breaks).sum())
         return float(left - margin), float(right + margin)
 
     def place(self, times: Floats, *, starts: bool = False) -> Floats:
@@ -38,14 +47,27 @@ class TimeAxis(NamedTuple):
         right = self.place(end)
         return np.minimum(self.place(start, starts=True), right), right
 
-    def breaks(self, most: int) -> Floats:
-        """Return a row for each stretch of time off, or none if there are over ``most``."""
+    def folded(self, places: Floats, kept: float = 0.0) -> Floats:
+        """Return where places lie once each break has shrunk to the share ``kept`` of its width."""
+        return places - (1 - kept) * covered_by(self.breaks, places)
+
+    def keeps_width(self, left: Floats, right: Floats) -> Mask:
+        """Mark the stretches between places that are not wholly folded away."""
+        return self.folded(right) - self.folded(left) > ROUNDING
+
+    def with_breaks(self, machines_off: Floats) -> "TimeAxis":
+        """Add the calendar's time off, or else these spans of time."""
         left, right = self.limits()
-        if self.calendar is None or right - left > 7 * most:
-            return np.empty((0, 2))
+        if self.calendar is None or right - left > 7 * MOST_BREAKS:  # Each week has one at least.
+            return self
         ends = self.calendar.to_dates(self.first, starts=True), self.calendar.to_dates(self.last)
-        spans = self._days(np.column_stack(time_off(self.calendar, *ends)))
-        return spans if len(spans) <= most else spans[:0]
+        breaks = self._days(np.column_stack(time_off(self.calendar, *ends)))
+        if not breaks.size:
+            spans = merged(machines_off.clip(self.first, self.last))
+            breaks = np.column_stack(self.stretch(spans[:, 0], spans[:, 1]))
+        with_breaks = self._replace(breaks=breaks)
+        has_width = np.ptp(with_breaks.folded(np.array(with_breaks.limits()))) > 0
+        return with_breaks if has_width and len(breaks) <= MOST_BREAKS else self
 
     def _place(self, times: Floats | float, *, starts: bool = False) -> Floats:
         if self.calendar is None:
@@ -61,7 +83,7 @@ ENDLESS = TimeAxis(-math.inf, math.inf)
 
 def time_axis(result: Result, overhang: Floats | float = 0.0, origin: float = 0.0) -> TimeAxis:
     """Cover the work, and the dates near it. One far away must not squash the picture."""
-    first, last = result.start.min(), (result.completion + overhang).max()
+    first, last = setup_spans(result)[0].min(), (result.completion + overhang).max()
     last = last if last > first else first + max(1.0, first)
     reach = (last - first) / 2
     window = [edge for edge in (result.window_start, result.window_end) if edge is not None]
@@ -70,5 +92,6 @@ def time_axis(result: Result, overhang: Floats | float = 0.0, origin: float = 0.
     axis = TimeAxis(float(near.min()), float(near.max()), result.problem.calendar, origin)
     # Dates go by whole seconds, and end with the year 9999.
     left, right = (edge - origin for edge in axis.limits())
-    has_dates = -719_000 < left < right < 2_932_000
-    return axis if has_dates else axis._replace(calendar=None)
+    if not -719_000 < left < right < 2_932_000:
+        return axis._replace(calendar=None)
+    return axis.with_breaks(shared_time_off(result.problem))

@@ -1,106 +1,188 @@
-"""The page's Gantt chart: boxes placed in percent of its width, which show without a script."""
+"""The page's Gantt chart.
 
+Each thing in it is a *box*. A box is placed in percent of the folded axis, so that the whole plan
+shows without a script. It also carries its two places, from which `chart.js` places it in any other
+view. For the script, dates are milliseconds since 1970.
+"""
+
+import json
 from collections.abc import Iterator
 
 import numpy as np
 
+from duewindow._model.internal import least_resource
 from duewindow._model.jobs import job_labels
+from duewindow._model.punctuality import TIMING, shown_timing
 from duewindow._model.result import Result
+from duewindow._report.changes import changed_names
 from duewindow._report.page.axis import TimeAxis, time_axis
+from duewindow._report.page.families import COLOURS, family_colours
 from duewindow._report.page.layout import (
     MAX_LANES,
-    Bars,
-    job_bars,
+    Lanes,
     job_marks,
+    lane_pauses,
     lanes,
     load_bars,
     timing_labels,
 )
 from duewindow._report.page.markup import text
-from duewindow._report.summary import TIMING, when
+from duewindow._report.schedule import reading_order
+from duewindow._report.stops import setup_spans
 from duewindow._report.text import MAX_NAME
-from duewindow._types import Floats, Indices
+from duewindow._report.times import when
+from duewindow._types import Floats
 
-MAX_JOBS, MAX_MARKED, MAX_BREAKS = 5000, 200, 5000
-AXIS_PIXELS, LANE_PIXELS = 22, 56  # As in page.css.
+MAX_JOBS = 5000  # With more, the chart shows the load.
+MAX_MARKED = 200  # With more jobs, their dates show only when they are pointed at.
+MAX_PAUSES = 10_000  # of each kind, in all lanes together
+LOAD_TOP, LOAD_HEIGHT = 19, 30  # pixels of a lane, as `--bar-top` and `--bar-height` in page.css
+DAY_MS = 86_400_000
 CLASSES = [word.replace(" ", "-") for word in TIMING]
+FAMILY_STYLE = "".join(f".f{k} {{ --family: {colour} }}\n" for k, colour in enumerate(COLOURS))
 
 
 def chart(result: Result) -> str:
-    """Return the legend and the chart. Up to ``MAX_JOBS``, bar i belongs to row i of the table."""
-    axis, n = time_axis(result), result.sequence.size
-    lane, names = lanes(result, n if n <= MAX_JOBS else MAX_LANES)
-    legend = {CLASSES[kind]: label for kind, label in timing_labels(result).items()}
-    bars = _jobs(result, lane, axis) if n <= MAX_JOBS else _loads(load_bars(result, lane), axis)
-    marks = job_marks(result) if n <= MAX_JOBS else {}
-    ticks = _marks(marks if n <= MAX_MARKED else {}, lane, axis)
-    legend |= {name: name for name in marks}
-    window = ""
-    if isinstance(result.window_start, float):
-        edges = axis.stretch(np.array([result.window_start]), np.array([result.window_end]))
-        window, legend["window"] = _bands("window", *edges, axis), "window"
-    if (breaks := axis.breaks(MAX_BREAKS)).size:
-        legend["off"] = "time off"
-    first, last = (edge * (86_400_000 if axis.calendar else 1) for edge in axis.limits())
-    ends = when(axis.first, axis.calendar, starts=True), when(axis.last, axis.calendar)
-    keys = (f'<span><i class="{name}"></i>{label}</span>' for name, label in legend.items())
-    note = "<p>Each column shows the share of its time that such jobs take.</p>" * (n > MAX_JOBS)
-    return f"""<div id="legend">{" ".join(keys)}</div>{note}
-<div id="view"><div id="plot" data-first="{first}" data-last="{last}" data-breaks="{len(breaks)}"
-data-busiest="{np.bincount(lane).max()}" {"data-dated" if axis.calendar else ""}>
-<div id="axis">{"".join(f"<span>{end}</span>" for end in ends)}</div>{window}
-{"".join(f'<div class="lane"><b>{text(name)}</b></div>' for name in names)}
-<div id="bars">{"".join(bars)}</div>{_bands("off", breaks[:, 0], breaks[:, 1], axis)}
-<div id="marks">{"".join(ticks)}</div><div id="guides"></div></div></div>"""
+    """Return the legend and the chart. Up to ``MAX_JOBS``, each bar names its row of the table."""
+    n = result.sequence.size
+    drawing = _Drawing(result, lanes(result, MAX_JOBS if n <= MAX_JOBS else MAX_LANES))
+    if n <= MAX_JOBS:
+        drawing.add_jobs()
+        drawing.add_setups()
+    else:
+        drawing.add_load()
+    drawing.add_pauses()
+    if n <= MAX_MARKED:
+        drawing.add_marks()
+    return drawing.markup()
 
 
-def _jobs(result: Result, lane: Indices, axis: TimeAxis) -> Iterator[str]:
-    order = result.sequence
-    boxes = _boxes(job_bars(result, lane), axis)
-    dates = {name: _places(name, times, axis) for name, times in job_marks(result).items()}
-    for row, (j, name) in enumerate(
-        zip(order, job_labels(result.problem.jobs, order), strict=True)
-    ):
-        own = "".join(f' data-{k}="{at[j]:.5f}"' for k, at in dates.items() if not np.isnan(at[j]))
-        yield f'<i {boxes[j]} data-row="{row}"{own}><span>{text(name, MAX_NAME)}</span></i>'
+class _Drawing:
+    """The boxes of each lane, and the legend of all that has been added."""
+
+    def __init__(self, result: Result, lanes: Lanes) -> None:
+        self.result, self.lanes, self.axis = result, lanes, time_axis(result)
+        self.boxes: list[list[str]] = [[] for _ in lanes.names]
+        self.legend = {CLASSES[kind]: label for kind, label in timing_labels(result).items()}
+
+    def add_jobs(self) -> None:
+        result, axis = self.result, self.axis
+        jobs = reading_order(result)[0]
+        names = job_labels(result.problem.jobs, jobs)
+        classes = [["job", CLASSES[kind]] for kind in shown_timing(result)[jobs]]
+        if (families := family_colours(result)) is not None:
+            for own, colour in zip(classes, families.colour[jobs], strict=True):
+                own.append(f"f{colour}")
+            self.legend.pop("on-time", None)  # Only the others are marked.
+            self.legend |= {f"family f{k}": text(name) for k, name in enumerate(families.legend)}
+        changed = changed_names(result.changes) if result.changes else set()
+        is_sped_up = (result.resource > least_resource(result.problem.jobs))[jobs]
+        for flag, marked in (
+            ("changed", [name in changed for name in names]),
+            ("sped", is_sped_up),
+        ):
+            for row in np.flatnonzero(marked).tolist():
+                classes[row].append(flag)
+                self.legend[flag] = "changed" if flag == "changed" else "sped up"
+
+        dates = {name: self._places(name, at[jobs]) for name, at in job_marks(result).items()}
+        self.legend |= {name: name for name in dates}
+        spans = self._spans(*axis.stretch(result.start[jobs], result.completion[jobs]))
+        for row, (lane, span) in enumerate(zip(self.lanes.of_job[jobs], spans, strict=True)):
+            given = {name: at[row] for name, at in dates.items() if not np.isnan(at[row])}
+            guides = "".join(f' data-{k}="{_number(at, axis)}"' for k, at in given.items())
+            self.boxes[lane].append(
+                f'<i class="{" ".join(classes[row])}" {span} data-row="{row}"{guides}>'
+                f"<span>{text(names[row], MAX_NAME)}</span></i>"
+            )
+
+    def add_setups(self) -> None:
+        jobs = np.flatnonzero(self.result.setup)
+        begin, end = setup_spans(self.result)
+        spans = self._spans(*self.axis.stretch(begin[jobs], end[jobs]))
+        for lane, span in zip(self.lanes.of_job[jobs], spans, strict=True):
+            self._add(lane, "setup", span)
+
+    def add_load(self) -> None:
+        bars = load_bars(self.result, self.lanes.of_job)
+        lane = np.floor((bars.top + bars.bottom) / 2).astype(np.int64)
+        top, height = (
+            LOAD_TOP + LOAD_HEIGHT * (bars.top - lane),
+            LOAD_HEIGHT * (bars.bottom - bars.top),
+        )
+        for k, span in enumerate(self._spans(*self.axis.stretch(bars.left, bars.right))):
+            span = span.replace('style="', f'style="top:{top[k]:.1f}px;height:{height[k]:.1f}px;')
+            self.boxes[lane[k]].append(f'<i class="{CLASSES[bars.kind[k]]}" {span}></i>')
+
+    def add_pauses(self) -> None:
+        """Add each machine's stops, and its time off while others work."""
+        pauses = lane_pauses(self.result, self.lanes, self.axis.first, self.axis.last)
+        for name, by_lane in (
+            ("stop", [p.stops for p in pauses]),
+            ("off", [p.time_off for p in pauses]),
+        ):
+            shown = []
+            for lane, spans in enumerate(by_lane):
+                left, right = self.axis.stretch(spans[:, 0], spans[:, 1])
+                is_shown = self.axis.keeps_width(left, right) | (name == "stop")
+                shown += [(lane, span) for span in self._spans(left[is_shown], right[is_shown])]
+            for lane, span in shown if len(shown) <= MAX_PAUSES else ():
+                self._add(lane, name, span)
+
+    def add_marks(self) -> None:
+        for name, times in job_marks(self.result).items():
+            jobs = np.flatnonzero(~np.isnan(times))
+            at = self._places(name, times[jobs])
+            for lane, span in zip(self.lanes.of_job[jobs], self._spans(at, at), strict=True):
+                self._add(lane, f"mark {name}", span, name)
+
+    def markup(self) -> str:
+        result, axis, window = self.result, self.axis, ""
+        if isinstance(result.window_start, float):
+            edges = axis.stretch(np.array([result.window_start]), np.array([result.window_end]))
+            window = f'<i class="window" {next(self._spans(*edges))}></i>'
+            self.legend["window"] = "window"
+        if axis.breaks.size or "off" in self.legend:
+            self.legend["off"] = "time off"
+        keys = (
+            f'<span><i class="{name}"></i>{label}</span>' for name, label in self.legend.items()
+        )
+        is_load = result.sequence.size > MAX_JOBS
+        note = (
+            "<p>Each column shows the share of its time that such jobs take.</p>" if is_load else ""
+        )
+        first, last = (_number(edge, axis) for edge in axis.limits())
+        ends = when(axis.first, axis.calendar, starts=True), when(axis.last, axis.calendar)
+        breaks = json.dumps(np.rint(axis.breaks * DAY_MS).astype(np.int64).tolist())
+        rows = (
+            f'<div class="lane"><b>{text(name)}</b>{"".join(boxes)}</div>'
+            for name, boxes in zip(self.lanes.names, self.boxes, strict=True)
+        )
+        is_coloured = not is_load and result.problem.family is not None
+        return f"""<div{' class="coloured"' if is_coloured else ""}>
+<div id="legend">{" ".join(keys)}</div>{note}
+<p id="range">{ends[0]} to {ends[1]}</p>
+<div id="view"><div id="reach"><div id="plot" data-first="{first}" data-last="{last}"
+data-breaks="{breaks}" {"data-dated" if axis.calendar else ""}><div id="axis"></div>{window}
+{"".join(rows)}<div id="grid"></div><div id="guides"></div></div></div></div></div>"""
+
+    def _add(self, lane: int, classes: str, span: str, key: str | None = None) -> None:
+        self.boxes[lane].append(f'<i class="{classes}" {span}></i>')
+        self.legend.setdefault(key or classes, key or classes)
+
+    def _places(self, name: str, times: Floats) -> Floats:
+        return self.axis.place(times, starts=name == "release")
+
+    def _spans(self, left: Floats, right: Floats) -> Iterator[str]:
+        """Yield the attributes of boxes between these places."""
+        axis = self.axis
+        first, last = axis.folded(np.array(axis.limits()))
+        begin, end = (100 * (axis.folded(at) - first) / (last - first) for at in (left, right))
+        for a, b, x, y in zip(left.tolist(), right.tolist(), begin, end, strict=True):
+            places = f"{_number(a, axis)} {_number(b, axis)}"
+            yield f'data-at="{places}" style="left:{x:.4f}%;width:{y - x:.4f}%"'
 
 
-def _loads(bars: Bars, axis: TimeAxis) -> Iterator[str]:
-    return (f"<i {box}></i>" for box in _boxes(bars, axis))
-
-
-def _boxes(bars: Bars, axis: TimeAxis) -> list[str]:
-    bars = bars.squeezed(0.34, 0.8)
-    across = _across(*axis.stretch(bars.left, bars.right), axis)
-    top, height = AXIS_PIXELS + LANE_PIXELS * bars.top, LANE_PIXELS * (bars.bottom - bars.top)
-    return [
-        f'class="{CLASSES[kind]}" style="{x};top:{y:.1f}px;height:{h:.1f}px"'
-        for kind, x, y, h in zip(bars.kind, across, top, height, strict=True)
-    ]
-
-
-def _marks(marks: dict[str, Floats], lane: Indices, axis: TimeAxis) -> Iterator[str]:
-    for name, times in marks.items():
-        for x, y in zip(_places(name, times, axis), LANE_PIXELS * (lane + 0.82), strict=True):
-            if not np.isnan(x):
-                style = f"left:{x:.5f}%;top:{AXIS_PIXELS + y:.0f}px;height:9px"
-                yield f'<i class="{name}" style="{style}"></i>'
-
-
-def _places(name: str, times: Floats, axis: TimeAxis) -> Floats:
-    """Keep a date beyond the axis in sight, just inside its edge."""
-    return _percent(axis.place(times, starts=name == "release"), axis).clip(0.5, 99.5)
-
-
-def _bands(name: str, left: Floats, right: Floats, axis: TimeAxis) -> str:
-    return "".join(f'<i class="{name}" style="{x}"></i>' for x in _across(left, right, axis))
-
-
-def _across(left: Floats, right: Floats, axis: TimeAxis) -> list[str]:
-    spans = zip(_percent(left, axis).tolist(), _percent(right, axis).tolist(), strict=True)
-    return [f"left:{a:.5f}%;width:{b - a:.5f}%" for a, b in spans]
-
-
-def _percent(places: Floats, axis: TimeAxis) -> Floats:
-    left, right = axis.limits()
-    return 100 * (places - left) / (right - left)
+def _number(place: float, axis: TimeAxis) -> str:
+    """Spell a place for the script."""
+    return str(round(place * DAY_MS)) if axis.calendar else repr(float(place))

@@ -6,44 +6,58 @@ from importlib.resources import files
 
 import numpy as np
 
-from duewindow._model.internal import objective_title
+from duewindow._model.punctuality import LATE, timing
 from duewindow._model.result import Result
-from duewindow._report.page.chart import MAX_JOBS, chart
+from duewindow._report.changes import change_rows
+from duewindow._report.facts import cost_rows, fact_rows
+from duewindow._report.page.chart import FAMILY_STYLE, MAX_JOBS, chart
 from duewindow._report.page.markup import pairs, text
 from duewindow._report.page.schedule import table
-from duewindow._report.summary import (
-    LATE,
-    cap_rows,
-    cost_rows,
-    fact_rows,
-    lateness_rows,
-    shown_timing,
-    timing,
-    verdict,
-)
-from duewindow._report.text import figure
+from duewindow._report.remarks import NO_REMARKS, Remarks
+from duewindow._report.schedule import reading_order
+from duewindow._report.summary import MAX_NAMED, verdict
+from duewindow._report.text import counted
+from duewindow._report.times import Units
 from duewindow._types import Indices
 
 SUMMARY_ROWS, NOTEBOOK_ROWS, MAX_CAVEAT = 500, 10, 10_000
+SCRIPTS = ("common", "axis", "chart", "table", "start")  # They are joined in this order.
+
+# The script shows these controls, and removes those that a plan has no use for.
+CHART_CONTROLS = """<div class="controls" hidden>
+<span><button id="zoom-in">Zoom in</button> <button id="zoom-out">Zoom out</button>
+<button id="whole">Whole plan</button></span>
+<span><button id="day-view">Day</button> <button id="week-view">Week</button></span>
+<span><button id="earlier">Earlier</button> <button id="later">Later</button></span>
+<label><input id="unfold" type="checkbox" autocomplete="off"> Show time off</label>
+<span class="hint">Hold Ctrl and scroll to zoom.</span></div>"""
+TABLE_CONTROLS = """<div class="controls" hidden>
+<label>Machine <select id="machine" autocomplete="off"><option value="">all</select></label>
+<label>Day <select id="day" autocomplete="off"><option value="">all</select></label>
+<label>Jobs <select id="kind" autocomplete="off"><option value="">all</select></label>
+<label>Search <input id="search" type="search" autocomplete="off"></label>
+<button id="clear">Clear</button> <button id="print">Print</button></div>"""
 
 
-def page(result: Result, caveat: str = "") -> str:
+def page(result: Result, remarks: Remarks = NO_REMARKS) -> str:
     """Return the verdict, the costs, the chart and the schedule as one HTML document."""
-    style, script = (
-        files(__package__).joinpath(f"page.{e}").read_text("utf-8") for e in ("css", "js")
-    )
+    style = _source("page.css") + FAMILY_STYLE
+    script = "".join(_source(f"{name}.js") for name in SCRIPTS)
     # Nothing may be fetched, and no script may run but this one.
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = (
         f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'; "
         "base-uri 'none'; form-action 'none'"
     )
-    n, kinds = result.sequence.size, shown_timing(result)
-    title = f"Plan for {n:,} job{'s' * (n > 1)}"
-    costs = [_objective(result), *cost_rows(result), *cap_rows(result)]
-    facts = fact_rows(result, kinds) + lateness_rows(result, kinds)
-    positions, note = _listed(result)
-    head, rows = table(result, positions)
+    units = Units.of(result.problem.calendar, remarks.unit)
+    title = f"Plan for {counted(result.sequence.size, 'job')}"
+    summary = pairs("costs", cost_rows(result)) + pairs(
+        "facts", fact_rows(result, units, MAX_NAMED)
+    )
+    if changes := change_rows(result, units, MAX_NAMED):
+        summary += pairs("changes", changes)
+    listed, note = _listed(result)
+    head, rows = table(result, listed, units)
     body = "\n".join(rows)
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -52,17 +66,13 @@ def page(result: Result, caveat: str = "") -> str:
 <title>{title}</title><style>{style}</style></head>
 <body><h1>{title}</h1>
 <p id="verdict">{text(verdict(result), MAX_CAVEAT)}</p>
-{f'<p id="caveat">{text(caveat, MAX_CAVEAT)}</p>' if caveat else ""}
-<div id="summary">{pairs("costs", costs)}{pairs("facts", facts)}</div>
-<h2>Chart</h2>
-<div class="controls" hidden><button data-zoom="2">Zoom in</button>
-<button data-zoom="0.5">Zoom out</button> <button data-zoom="0">Whole plan</button>
-or hold Ctrl and scroll.{" Point at a job for its details." * (n <= MAX_JOBS)}</div>
-{chart(result)}
+{f'<p id="caveat">{text(remarks.caveat, MAX_CAVEAT)}</p>' if remarks.caveat else ""}
+<div id="summary">{summary}</div>
+<section id="chart"><h2>Chart</h2>{CHART_CONTROLS}{chart(result)}</section>
 <div id="tip" role="status" hidden></div>
-<h2>Schedule</h2>{note}
-<div class="controls" hidden><label>Search <input id="search" type="search"></label>
-<span id="count" role="status"></span> <button id="more">Show them all</button></div>
+<h2 id="heading">Schedule</h2>{note}{TABLE_CONTROLS}
+<p id="listed"><span id="count" role="status"></span>
+<button id="more" hidden>List them all</button></p>
 <div id="rows"><table id="jobs"><thead>{head}</thead><tbody>{body}</tbody></table></div>
 <script>{script}</script></body></html>
 """
@@ -71,10 +81,11 @@ or hold Ctrl and scroll.{" Point at a job for its details." * (n <= MAX_JOBS)}</
 def notebook_table(result: Result) -> str:
     """Return the verdict and both ends of the schedule, with no script and no style of its own."""
     n, half = result.sequence.size, NOTEBOOK_ROWS // 2
-    head, rows = table(result, np.arange(n) if n <= NOTEBOOK_ROWS else np.r_[:half, n - half : n])
+    listed = np.arange(n) if n <= NOTEBOOK_ROWS else np.r_[:half, n - half : n]
+    head, rows = table(result, listed, Units.of(result.problem.calendar))
     if more := n - len(rows):
         rows.insert(half, f'<tr><td colspan="{head.count("</th>")}">… {more:,} more …</td></tr>')
-    summary = f"{verdict(result)} {': '.join(_objective(result))}."
+    summary = f"{verdict(result)} {': '.join(cost_rows(result)[0])}."
     # The classes keep Jupyter from reading a name with dollar signs as maths.
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p>{text(summary, MAX_CAVEAT)}</p>'
@@ -82,18 +93,19 @@ def notebook_table(result: Result) -> str:
     )
 
 
-def _objective(result: Result) -> tuple[str, str]:
-    return objective_title(result.problem.goal), figure(result.objective)
+def _source(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
 
 
 def _listed(result: Result) -> tuple[Indices, str]:
-    """Return the positions that the table holds, and a note if that is not all."""
+    """Return the rows of the schedule that the table holds, and a note if that is not all."""
     n = result.sequence.size
     if n <= MAX_JOBS:
         return np.arange(n), ""
-    late = np.flatnonzero(timing(result)[result.sequence] == LATE)
-    worst = late[np.argsort(-result.tardiness[result.sequence[late]], kind="stable")[:SUMMARY_ROWS]]
-    first = np.argsort(result.start[result.sequence], kind="stable")[:SUMMARY_ROWS]
-    tardy = f", and the {worst.size:,} most tardy" * bool(worst.size)
-    note = f"Of {n:,} jobs, these are the first {SUMMARY_ROWS:,} to start{tardy}."
+    jobs = reading_order(result)[0]
+    late = np.flatnonzero(timing(result)[jobs] == LATE)
+    worst = late[np.argsort(-result.tardiness[jobs[late]], kind="stable")[:SUMMARY_ROWS]]
+    first = np.argsort(result.start[jobs], kind="stable")[:SUMMARY_ROWS]
+    tardy = f", and the {worst.size:,} that are latest" if worst.size else ""
+    note = f"Of {n:,} jobs, the table holds only the first {SUMMARY_ROWS:,} to start{tardy}."
     return np.union1d(first, worst), f"<p>{note} A .csv or .parquet file holds them all.</p>"

@@ -5,14 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._model.calendar import due_moments, unit_seconds
-from duewindow._model.machines import machine_labels, uses_machines
+from duewindow._model.machines import listed_machines, machine_labels, uses_machines
+from duewindow._model.punctuality import TIMING, shown_timing
 from duewindow._model.result import Result
 from duewindow._model.windows import DueDates
-from duewindow._report.summary import TIMING, shown_timing
+from duewindow._report.schedule import hard_dates, machine_ranks
+from duewindow._report.stops import Pauses, merged, pauses_of
 from duewindow._report.text import short_labels
 from duewindow._types import Floats, Indices
 
-MAX_LANES, SLICES = 40, 120
+MAX_LANES, MAX_LANE_NAME, SLICES = 40, 28, 120
+
+
+class Lanes(NamedTuple):
+    of_job: Indices
+    names: list[str]
+    machine: Indices  # by lane: its machine, or the first of them
+    size: int  # the most machines that share a lane
 
 
 class Bars(NamedTuple):
@@ -42,7 +51,8 @@ def job_marks(result: Result) -> dict[str, Floats]:
     """Return each job's given dates, with NaN for none."""
     problem = result.problem
     due = result.window_end if isinstance(problem.window, DueDates) else None
-    given = {"release": problem.release, "due": due, "deadline": problem.deadline}
+    hard = hard_dates(result)
+    given = {"release": hard.get("release"), "due": due, "deadline": hard.get("deadline")}
     marks = {k: np.where(np.isfinite(v), v, np.nan) for k, v in given.items() if v is not None}
     if (calendar := problem.calendar) and due_moments(calendar, 0.0) < calendar.start:
         # What is due at time 0 was due before the break that precedes the start, so it goes there.
@@ -52,16 +62,34 @@ def job_marks(result: Result) -> dict[str, Floats]:
     return {name: times for name, times in marks.items() if not np.isnan(times).all()}
 
 
-def lanes(result: Result, most: int) -> tuple[Indices, list[str]]:
-    """Return each job's lane, and the lanes' names. Beyond ``most``, machines share lanes."""
+def lanes(result: Result, most: int) -> Lanes:
+    """Give the machines lanes, in natural order. Beyond ``most``, machines share lanes.
+
+    A machine that is described has a lane even if it has no job, so that its stops show.
+    """
     if not uses_machines(machines := result.problem.machines):
-        return result.machine, [""]
-    used, index = np.unique(result.machine, return_inverse=True)
-    size = -(-used.size // most)
-    last = np.minimum(np.arange(0, used.size, size) + size, used.size) - 1
-    names = short_labels(machine_labels(machines, np.append(used[::size], used[last])), 28)
+        return Lanes(result.machine, [""], np.zeros(1, np.int64), 1)
+    shown = np.unique(result.machine)
+    if (listed := listed_machines(machines)) and len(listed) <= min(most, MAX_LANES):
+        shown = np.arange(len(listed))
+    rank = machine_ranks(result, shown)
+    ordered, size = shown[rank.argsort()], -(-shown.size // most)
+    last = np.minimum(np.arange(0, shown.size, size) + size, shown.size) - 1
+    ends = machine_labels(machines, np.append(ordered[::size], ordered[last]))
+    names = short_labels(ends, MAX_LANE_NAME)
     pairs = zip(names[: last.size], names[last.size :], strict=True)
-    return index // size, [a if a == b else f"{a} to {b}" for a, b in pairs]
+    of_job = rank[shown.searchsorted(result.machine)] // size
+    return Lanes(of_job, [a if a == b else f"{a} to {b}" for a, b in pairs], ordered[::size], size)
+
+
+def lane_pauses(result: Result, lanes: Lanes, first: float, last: float) -> list[Pauses]:
+    """Return each lane's stops and time off between two times, unless machines share lanes."""
+    if lanes.size > 1 or not (pauses := pauses_of(result.problem)):
+        return []
+    return [
+        Pauses(*(merged(spans.clip(first, last)) for spans in pauses[k]))
+        for k in lanes.machine.tolist()
+    ]
 
 
 def job_bars(result: Result, lane: Indices) -> Bars:
@@ -83,7 +111,8 @@ def load_bars(result: Result, lane: Indices) -> Bars:
         cell = row + whole.astype(np.int64)
         busy += sign * np.bincount(cell, minlength=busy.size).reshape(shape).cumsum(axis=2)
         busy -= sign * np.bincount(cell, part, busy.size).reshape(shape)
-    busy /= np.bincount(lane[np.unique(result.machine, return_index=True)[1]])[:, None, None]
+    machines = np.bincount(lane[np.unique(result.machine, return_index=True)[1]])
+    busy /= machines.clip(min=1)[:, None, None]
     at, kind, column = cells = np.nonzero(busy > 1e-6)
     top, left = at + 1 - busy.cumsum(axis=1)[cells], first + column * width
     return Bars(left, np.minimum(left + width, last), top, top + busy[cells], kind)

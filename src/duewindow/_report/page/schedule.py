@@ -1,75 +1,88 @@
-"""The schedule as an HTML table."""
+"""The schedule as an HTML table. Its attributes tell `table.js` how to sort and filter it."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from duewindow import _lookup
+from duewindow._model.calendar import last_days, to_minutes
+from duewindow._model.jobs import job_labels
+from duewindow._model.punctuality import shown_timing
 from duewindow._model.result import Result
-from duewindow._model.windows import DueDates
-from duewindow._report.page.markup import text
-from duewindow._report.summary import LATE, ON_TIME, STARTS, timing
-from duewindow._report.text import figure, moment
+from duewindow._report.changes import changed_names
+from duewindow._report.page.chart import CLASSES
+from duewindow._report.page.markup import MAX_TEXT, text
+from duewindow._report.schedule import Column, columns, reading_order
+from duewindow._report.text import short_labels
+from duewindow._report.times import Units, job_dates
 from duewindow._types import Indices
 
-STYLES = {"i": ' class="number"', "f": ' class="number"', "M": ' class="date"'}
+LONG_TEXT = 24  # A cell with more characters may wrap.
+DATE_ROLES = ("start", "completion", "window_start", "window_end", "release", "deadline")
 
 
-class Column(NamedTuple):
-    """A header and its cells, as HTML, and the attribute that says how they sort."""
-
-    header: str
-    cells: list[str]
-    style: str
-
-
-def table(result: Result, positions: Indices) -> tuple[str, list[str]]:
-    """Return the row of headers, and a row for each of these positions."""
-    kinds = timing(result)[result.sequence[positions]]
-    columns = [column for column in _columns(result, positions, kinds) if any(column.cells)]
-    head = "".join(f"<th{column.style}>{column.header}</th>" for column in columns)
-    rows = [
-        ('<tr class="is-late">' if kind == LATE else "<tr>")
-        + "".join(f"<td{column.style}>{column.cells[i]}</td>" for column in columns)
-        + "</tr>"
-        for i, kind in enumerate(kinds)
-    ]
-    return f"<tr>{head}</tr>", rows
+def table(result: Result, rows: Indices, units: Units) -> tuple[str, list[str]]:
+    """Return the row of headers, and these rows of the schedule."""
+    jobs, numbers = (values[rows] for values in reading_order(result))
+    shown = [*columns(result, jobs, numbers, units), *_users_columns(result, jobs)]
+    shown = [column for column in shown if any(column.cells)]
+    styles = [_style(column, units) for column in shown]
+    head = "".join(
+        f'<th class="{style}" data-role="{column.role}">{text(column.header)}</th>'
+        for column, style in zip(shown, styles, strict=True)
+    )
+    cells = zip(*map(_cells, shown, styles), strict=True)
+    lines = zip(_row_tags(result, jobs), cells, strict=True)
+    return f"<tr>{head}</tr>", [f"{tag}{''.join(own)}</tr>" for tag, own in lines]
 
 
-def _columns(result: Result, positions: Indices, kinds: Indices) -> Iterator[Column]:
-    """Take the columns of the written schedule. The user's own come last, and are not rounded."""
-    written, rule = result.to_table(), result.problem.window
-    is_due = isinstance(rule, DueDates) and rule.window_start is None
-    is_shared = not isinstance(result.window_end, np.ndarray)
-    unused = {
-        "job": True,
-        "resource": not result.resource.any(),
-        "window_start": is_shared or is_due,
-        "window_end": is_shared,
-        **dict.fromkeys(("earliness", "tardiness"), rule is None),
-    }
-    own = list(written)[len(written) - len(result.problem.extra or ()) :]
-    for field, column in written.items():
-        values = np.array([column[k] for k in positions], getattr(column, "dtype", object))
-        style = STYLES.get(values.dtype.kind, "")
-        if field in ("earliness", "tardiness"):
-            values = np.where(kinds == ON_TIME, 0.0, values)
-        if field in own:
+def _users_columns(result: Result, jobs: Indices) -> Iterator[Column]:
+    """Yield the file's other columns. Their numbers are not rounded."""
+    for header, column in (result.problem.extra or {}).items():
+        if isinstance(column, np.ndarray):
             cells = [
-                "" if v != v else text(f"{v:.15g}" if isinstance(v, float) else str(v))
-                for v in values
+                "" if v != v else f"{v:.15g}" if isinstance(v, float) else str(v)
+                for v in column[jobs].tolist()
             ]
-            yield Column(text(field), cells, style)
-        elif not unused.get(field):
-            header = "due" if is_due and field == "window_end" else field.replace("_", " ")
-            yield Column(header, _cells(values, ends=field not in STARTS), style)
+            yield Column("own", header, cells, column[jobs])
+        else:
+            cells = [column[j] for j in jobs]
+            yield Column("own", header, cells, _lookup("sort_keys")(cells))
 
 
-def _cells(values: NDArray[Any], *, ends: bool) -> list[str]:
-    if values.dtype.kind == "M":
-        return [moment(date, ends=ends) for date in values]
-    if values.dtype.kind == "f":
-        return ["" if np.isnan(value) else figure(value) for value in values]
-    return [text(str(value)) for value in values]
+def _style(column: Column, units: Units) -> str:
+    if column.role in DATE_ROLES and units.calendar:
+        return "date"
+    if column.keys is None:
+        return column.role if column.role in ("job", "machine") else "text"
+    return "number"
+
+
+def _cells(column: Column, style: str) -> list[str]:
+    """A cell that sorts by value carries its rank."""
+    texts = column.cells
+    if column.role in ("job", "machine"):  # Two long names must not be cut to the same.
+        texts = short_labels(texts, MAX_TEXT)
+    ranks = [""] * len(texts)
+    if column.keys is not None:
+        order = np.unique(column.keys, return_inverse=True)[1]
+        is_ranked = (column.keys == column.keys) & np.array(list(map(bool, texts)))
+        ranks = [f' data-rank="{r}"' if ok else "" for r, ok in zip(order, is_ranked, strict=True)]
+    return [
+        f'<td class="{style}{" long" if len(cell) > LONG_TEXT else ""}"{rank}>{text(cell)}</td>'
+        for cell, rank in zip(texts, ranks, strict=True)
+    ]
+
+
+def _row_tags(result: Result, jobs: Indices) -> Iterator[str]:
+    """Each row says how punctual its job is, whether it has changed, and on which days it runs."""
+    changed = changed_names(result.changes) if result.changes else set()
+    days = [""] * jobs.size
+    if dates := job_dates(result, jobs):
+        first = to_minutes(dates["start"]).astype("M8[D]")
+        last = np.maximum(last_days(dates["completion"]), first)
+        pairs = zip(first.astype(np.int64), last.astype(np.int64), np.isnat(last), strict=True)
+        days = ["" if is_beyond else f' data-days="{a} {b}"' for a, b, is_beyond in pairs]
+    names = job_labels(result.problem.jobs, jobs)
+    for kind, name, span in zip(shown_timing(result)[jobs], names, days, strict=True):
+        yield f'<tr class="is-{CLASSES[kind]}{" is-changed" if name in changed else ""}"{span}>'

@@ -33,6 +33,17 @@ def jobs_and_machines(route: Indices) -> tuple[Indices, Indices]:
     return sequence, machine
 
 
+def predecessors(route: Indices, machine: Indices) -> Indices:
+    """Return, by job, the job before it. For the first job on machine k that is n + k.
+
+    ``machine`` is by job. A job that the route lacks counts as a first one.
+    """
+    is_job = route != NEXT_MACHINE
+    before = np.full(machine.size, NEXT_MACHINE)
+    before[route[is_job]] = np.append(NEXT_MACHINE, route[:-1])[is_job]
+    return np.where(before == NEXT_MACHINE, machine.size + machine, before)
+
+
 def queue_lengths(route: Indices) -> Indices:
     """Return the number of jobs on each machine."""
     return np.diff(np.flatnonzero(route == NEXT_MACHINE), prepend=-1) - 1

@@ -18,6 +18,8 @@ from duewindow._model.result import Result
 from duewindow._solvers.shared.routes import route_of
 from duewindow._types import Floats, Indices
 
+UNPLACED = -1  # in place of the machine of a job that has none
+
 
 class Start(NamedTuple):
     """All but ``sequence`` are by job."""
@@ -83,7 +85,9 @@ def start_from(initial: Result, problem: Problem) -> Start:
     resource = np.clip(initial.resource, least_resource(jobs), jobs.max_resource)
     machine = initial.machine
     theirs, ours = listed_machines(initial.problem.machines), listed_machines(problem.machines)
-    if theirs and ours:  # Machines match by name. One that is gone gets no valid number.
+    if theirs and ours:  # Machines match by name.
         number = {own.name: k for k, own in enumerate(ours)}
-        machine = np.array([number.get(own.name, -1) for own in theirs]).take(machine, mode="clip")
+        machine = np.array([number.get(own.name, UNPLACED) for own in theirs]).take(
+            machine, mode="clip"
+        )
     return Start(sequence, machine, resource, np.array(initial.completion))

@@ -138,8 +138,11 @@ class Timeline(NamedTuple):
         return self._replace(jobs=plant.with_times(self.jobs, plant.time.min(axis=0)), plant=plant)
 
 
-def timeline_of(problem: Problem, past: Past = NO_PAST) -> Timeline:
-    """Restate a problem with linear jobs and given windows. Its machines' queues are ignored."""
+def timeline_of(problem: Problem, past: Past = NO_PAST, *, as_plant: bool = False) -> Timeline:
+    """Restate a problem with linear jobs and given windows. Its machines' queues are ignored.
+
+    ``as_plant`` gives it a plant even if it could do without one.
+    """
     source, costs, n = problem.jobs, problem.costs, len(problem.jobs)
     assert isinstance(source, Jobs)
     jobs = np.zeros(n, JOB)
@@ -153,11 +156,12 @@ def timeline_of(problem: Problem, past: Past = NO_PAST) -> Timeline:
     jobs["deadline"] = math.inf if problem.deadline is None else problem.deadline
 
     plant = None
-    if is_plant(problem):
+    if as_plant or is_plant(problem):
         whole = plant_of(problem, jobs)
         # Only a plant's steps know that the makespan is free for as long as the queues run.
         queues_hide_makespan = past.makespan > 0 and costs.makespan > 0
-        plant = None if is_plain(whole, jobs) and not queues_hide_makespan else whole
+        if as_plant or queues_hide_makespan or not is_plain(whole, jobs):
+            plant = whole
         jobs = relaxed_jobs(whole, jobs)
 
     # Alone, a job is cheapest either as soon as it can end, or as its window opens.

@@ -129,6 +129,19 @@ def make_plan(line: Timeline, route: Indices, time: Floats, end: Floats) -> Time
     return TimelinePlan(*priced, line, start, end, completion, setup, setup_cost)
 
 
+def plan_as_given(
+    line: Timeline, route: Indices, resource: Floats, completion: Floats
+) -> TimelinePlan:
+    """Price a route with these resources and real ends. Jobs that do not fit those give way."""
+    fixed = line.with_resource(resource)
+    time, end = fixed.jobs["longest"], completion
+    if fixed.plant is not None:
+        machine = jobs_and_machines(route)[1]
+        time = fixed.plant.jobs_on(fixed.jobs, machine)["longest"]
+        end = fixed.plant.on_own_clocks(completion, machine)
+    return make_plan(line, route, time, end)
+
+
 def _lay_out_in_plant(
     plant: Plant, on: Routed, route: Indices, time: Floats, wished: Floats, drift: float
 ) -> tuple[Floats, Floats, Floats]:

@@ -13,7 +13,7 @@ import numpy as np
 from duewindow._model.jobs import Jobs
 from duewindow._model.plant import layout_of, machines_of, times_on
 from duewindow._model.problem import Problem
-from duewindow._solvers.shared.routes import NEXT_MACHINE, jobs_and_machines
+from duewindow._solvers.shared.routes import jobs_and_machines, predecessors
 from duewindow._solvers.timeline.clocks import (
     SINCE,
     UNTIL,
@@ -30,6 +30,8 @@ MACHINE = record_type(whole="row table clock first_spell stop_spell", real="read
 DATES = record_type(real="release opens due deadline")
 # A job takes `shortest / normal` of its time at least. Saving all of its time would cost `worth`.
 COMPRESSION = record_type(real="normal shortest worth")
+# Where a job stood in an earlier plan. `search/tidy.py` explains the fields.
+HOME = record_type(whole="machine before old_before", real="start end weight setup_weight")
 
 
 class Plant(NamedTuple):
@@ -46,6 +48,7 @@ class Plant(NamedTuple):
     spells: Floats  # all clocks, one after another
     dates: Records  # by clock and job: its dates on that clock
     has_setup_costs: bool
+    homes: Records = np.zeros(0, HOME)  # indexed like `family`, while jobs are led back to them
 
     @property
     def n(self) -> int:
@@ -78,6 +81,13 @@ class Plant(NamedTuple):
         numbers = self.machines["clock"]
         for machine in np.unique(numbers, return_index=True)[1].tolist():
             yield self.clock(machine), numbers == numbers[machine]
+
+    def on_own_clocks(self, real: Floats, machine: Indices) -> Floats:
+        """Restate real times, each on the clock of its own machine."""
+        own = np.array(real)
+        for clock, keeps_it in self.clocks():
+            own[keeps_it[machine]] = own_times(clock, own[keeps_it[machine]])
+        return own
 
     def kinds(self) -> Indices:
         """Return, for each machine, the first one that is just like it."""
@@ -127,10 +137,8 @@ class Routed(NamedTuple):
 
 def routed(plant: Plant, jobs: Table, route: Indices) -> Routed:
     """Settle each job's machine and setup, which leaves only its timing."""
-    sequence, machine = jobs_and_machines(route)
-    before = np.empty(plant.n, np.int64)
-    before[sequence] = np.append(NEXT_MACHINE, route[:-1])[route != NEXT_MACHINE]
-    before = np.where(before == NEXT_MACHINE, plant.n + machine, before)
+    machine = jobs_and_machines(route)[1]
+    before = predecessors(route, machine)
     on = plant.machines[machine]
     change = on["table"], plant.family[before], plant.family[: plant.n]
     setup = plant.setup_time[change]

@@ -12,21 +12,20 @@ from typing import Any
 
 import numpy as np
 
-from duewindow._errors import DeadlineError
+from duewindow._errors import DeadlineError, Time
 from duewindow._jit.interpreter import compiled_if
 from duewindow._model.jobs import job_labels
 from duewindow._model.problem import Problem
 from duewindow._solvers.shared.incumbent import Incumbent
 from duewindow._solvers.shared.limits import UNTIMED, Limits
-from duewindow._solvers.shared.routes import NEXT_MACHINE, jobs_and_machines
+from duewindow._solvers.shared.routes import NEXT_MACHINE
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.start import Start
 from duewindow._solvers.shared.total import Fit, Found, SumSolver
-from duewindow._solvers.timeline.clocks import own_times
 from duewindow._solvers.timeline.jobs import FORGIVEN, misses
 from duewindow._solvers.timeline.model import NO_PAST, Past, Timeline, timeline_of
 from duewindow._solvers.timeline.noise import horizon_noise
-from duewindow._solvers.timeline.plan import TimelinePlan, make_plan
+from duewindow._solvers.timeline.plan import TimelinePlan, make_plan, plan_as_given
 from duewindow._solvers.timeline.search.dispatch import dispatched
 from duewindow._solvers.timeline.search.improve import LocalSearch
 from duewindow._solvers.timeline.search.rounds import anneal_in_rounds
@@ -67,17 +66,11 @@ class TimelineSolver(SumSolver[TimelinePlan]):
             return None
         line = timeline_of(problem, self.past)
         resource = np.minimum(self.start.resource, line.source.max_resource)
-        fixed = line.with_resource(resource)
         route = self.start.order_for(problem)
         if route[-1] != NEXT_MACHINE:
+            fixed = line.with_resource(resource)
             route = dispatched(fixed, route, fixed.jobs["longest"])
-        time, end = fixed.jobs["longest"], self.start.completion
-        if fixed.plant is not None:
-            machine = jobs_and_machines(route)[1]
-            time, end = fixed.plant.jobs_on(fixed.jobs, machine)["longest"], end.copy()
-            for clock, keeps_it in fixed.plant.clocks():
-                end[keeps_it[machine]] = own_times(clock, end[keeps_it[machine]])
-        return make_plan(line, route, time, end)
+        return plan_as_given(line, route, resource, self.start.completion)
 
     def improve(
         self,
@@ -145,9 +138,10 @@ class TimelineSolver(SumSolver[TimelinePlan]):
             end = plan.completion
             j = int(np.where(end - line.jobs["deadline"] > FORGIVEN * end, end, math.inf).argmin())
             raise DeadlineError(
-                f"in this order, job {job_labels(line.source, [j])[0]!r} ends at "
-                f"{end[j]:.12g} at the soonest, after its deadline of "
-                f"{line.jobs['deadline'][j]:.12g}"
+                f"in this order, job {job_labels(line.source, [j])[0]!r} ends at ",
+                Time(end[j], "end"),
+                " at the soonest, after its deadline of ",
+                Time(line.jobs["deadline"][j], "end"),
             )
         plan.line = line.on_machines(sequence.size - line.n)
         return plan

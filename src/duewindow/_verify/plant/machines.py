@@ -77,7 +77,8 @@ class Station(NamedTuple):
     stops: Stops
     setups: Setups | None
     family: Any  # the one that it is set up for, or None
-    queue: tuple[int, ...]
+    queue: tuple[int, ...] = ()
+    queue_resource: tuple[float, ...] = ()  # by place in the queue
 
 
 class Plant(NamedTuple):
@@ -105,7 +106,7 @@ class Plant(NamedTuple):
 
 def plant_of(problem: Problem) -> Plant:
     normal, given = linear(problem.jobs).longest, problem.machines
-    plain = Station(normal, Stops([], 0.0), problem.setups, None, ())
+    plain = Station(normal, Stops([], 0.0), problem.setups, None)
     numbers: Indices | None = None
     if has_list_of_machines(problem):
         assert isinstance(given, tuple)
@@ -128,6 +129,7 @@ def _station(machine: Machine, plain: Station) -> Station:
         setups=plain.setups if machine.setups is None else machine.setups,
         family=machine.family,
         queue=machine.queue,
+        queue_resource=machine.queue_resource or (0.0,) * len(machine.queue),
     )
 
 

@@ -28,6 +28,7 @@ class Rest(NamedTuple):
     relaxed: Dates
     machines: list[Station]  # one entry for each. Those that are alike share one object.
     family: list[object]
+    spent: float  # on the resources of the queued jobs
 
     def kinds(self) -> list[tuple[Station, int]]:
         """Return one machine of each kind, and their count."""
@@ -77,7 +78,7 @@ def rest_of(problem: Problem, plant: Plant, dates: Dates, result: Result) -> Res
             family = families[-1]
         time = station.time[jobs]
         traits = time.tobytes(), stops.spells().tobytes(), stops.ready, id(station.setups), family
-        machines.append(kinds.setdefault(traits, Station(time, stops, station.setups, family, ())))
+        machines.append(kinds.setdefault(traits, Station(time, stops, station.setups, family)))
         ready[time < np.inf] = np.minimum(ready[time < np.inf], stops.ready)
     if plant.numbers is None:
         machines *= plant.usable
@@ -95,8 +96,12 @@ def rest_of(problem: Problem, plant: Plant, dates: Dates, result: Result) -> Res
     if costs.window_start or costs.window_end or costs.window_size:
         windows = costs.window_start * dates.opens + costs.window_end * dates.due
         unavoidable += float((windows + costs.window_size * (dates.due - dates.opens)).sum())
+    resource = np.asarray(result.resource, np.float64)
+    spent = float(problem.jobs.resource_cost[queued] @ resource[queued])
+    if problem.goal is None:  # A cap keeps the resources apart from the other costs.
+        unavoidable += spent
     relaxed = relaxed._replace(floor=floor, unavoidable=unavoidable)
-    return Rest(jobs, normal, relaxed, machines, [plant.family[j] for j in jobs.tolist()])
+    return Rest(jobs, normal, relaxed, machines, [plant.family[j] for j in jobs.tolist()], spent)
 
 
 def _queued_costs(dates: Dates, result: Result, queued: Indices) -> Floats:

@@ -2,7 +2,7 @@
 
 A job takes its time on that machine, less the share that its resource saves. It works for that long
 between its start and its completion, and pauses over stops. Its setup fits in before it, after the
-machine is ready. A machine's queue runs first, each job as soon as it can, and with no resource.
+machine is ready. A machine's queue runs first, each job as soon as it can, with its set resource.
 
 A machine's *own clock* stands still during its stops, so all of this is plain sums on that clock.
 """
@@ -47,12 +47,13 @@ def check_runs(
 
     whole_time, setup, setup_cost, ready, own_start, own_end, leeway = np.empty((7, n))
     is_stopped, soonest = np.empty(n, bool), np.empty(n)  # The last is on the own clock.
-    queued = np.zeros(n, bool)
+    queued, set_resource = np.zeros(n, bool), np.zeros(n)
     for station, own in _jobs_by_station(plant, machine, order):
         require(
             tuple(own[: len(station.queue)].tolist()) == station.queue, "a queue is not run first"
         )
         queued[list(station.queue)] = True
+        set_resource[list(station.queue)] = station.queue_resource
         old = [
             plant.family[before[j]] if has_one_ahead[j] else station.family for j in own.tolist()
         ]
@@ -83,7 +84,7 @@ def check_runs(
         "a job starts before the one ahead of it ends",
     )
 
-    require(~queued | (resource == 0), "a queued job is given resource")
+    require(~queued | (resource == set_resource), "a queued job is given another resource")
     require(
         ~queued | (own_start - soonest <= noise + leeway), "a queued job does not start at once"
     )

@@ -20,9 +20,10 @@ from duewindow._files.words.cells import is_dash
 from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.meanings import header_key
 from duewindow._files.words.orders import pace
-from duewindow._files.words.plant import REMARKS, spelling
+from duewindow._files.words.plant import REMARKS
 from duewindow._files.words.units import currencies
 from duewindow._model.calendar import Calendar
+from duewindow._model.values import spelling
 from duewindow._types import Floats
 
 NUMERIC = ("time", "speed", "setup_cost", "release", "deadline")
@@ -174,8 +175,7 @@ def _report(read: Read, notes: list[str], log: Log) -> None:
         log.note(f"read the {table.kind} in {table.name}; --{table.kind} none leaves them out")
     if unread := [header for header in table.spare if header_key(header) not in REMARKS]:
         why = f"The columns {quoted(unread)} of {table.name} are not used"
-        log.ignored.append(Ignored("", "", why))
-        log.note(f"{table.name}: columns not used: {quoted(unread)}")
+        log.ignore(Ignored("", "", why), f"{table.name}: columns not used: {quoted(unread)}")
     names = SHOWN_AS.get(table.kind, {})
     headers = {field: column.header for field, column in table.sheet.columns.items()}
     if "time" in headers and pace(headers["time"]):

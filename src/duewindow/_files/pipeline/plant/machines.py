@@ -11,9 +11,10 @@ from duewindow._files.pipeline.plant.cells import Context, Names, Read
 from duewindow._files.sheets.plant_tables import TableError
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words.cells import is_dash
-from duewindow._files.words.plant import listed_names, spelling
+from duewindow._files.words.plant import listed_names
 from duewindow._model.hours import parse_hours
 from duewindow._model.machines import Machine, checked_machines
+from duewindow._model.values import spelling
 from duewindow._types import Mask
 
 

@@ -11,8 +11,8 @@ from duewindow._files.sheets.headers import Column
 from duewindow._files.sheets.plant_tables import Table
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words.cells import MARKS, read_cell
-from duewindow._files.words.plant import spelling
 from duewindow._files.words.units import Unit
+from duewindow._model.values import spelling
 from duewindow._types import Floats
 
 

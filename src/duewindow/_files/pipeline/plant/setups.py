@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 from duewindow._files.log import Log, quoted
 from duewindow._files.pipeline.plant.cells import Names, Read
-from duewindow._files.words.plant import spelling
 from duewindow._model.setups import Setups
+from duewindow._model.values import spelling
 
 # A time and a cost by (from, to). An empty `from` is any other family.
 Changes: TypeAlias = dict[tuple[str, str], tuple[float, float]]

@@ -3,7 +3,7 @@
 `dispatch.py` makes first plans by classical rules. `deadlines.py` finds one that meets all
 deadlines, and `clashes.py` proves that there is none. `improve.py` runs the one local search, which
 is simulated annealing. `rounds.py` repeats it at the end of a solve, and `tidy.py` aims it at fewer
-setups. Its parts, from the outside in:
+setups, or at an earlier plan. Its parts, from the outside in:
 
 ===============  =====================================================================
 `chain.py`       one run, and the control of its temperature
@@ -14,6 +14,6 @@ setups. Its parts, from the outside in:
 `idle.py`        the best idle time around a move
 `draft.py`       the plan, as all of these see it
 `plant.py`       what setups, unlike machines and stops change for them
-`setups.py`      a move's change in the time and cost of setups
+`setups.py`      a move's change in the cost of setups, and in untidiness
 ===============  =====================================================================
 """

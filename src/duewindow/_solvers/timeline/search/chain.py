@@ -15,7 +15,7 @@ from duewindow._solvers.timeline.search import tuning
 from duewindow._solvers.timeline.search.draft import Terms, Timing, draft_of
 from duewindow._solvers.timeline.search.metropolis import CHAIN, Dice, exponential_quantiles, walk
 from duewindow._solvers.timeline.search.moves import shapes_for
-from duewindow._solvers.timeline.search.tidy import FewestSetups
+from duewindow._solvers.timeline.search.tidy import Tidiest
 from duewindow._solvers.timeline.search.trial import trial_for
 
 GOLDEN = 0x9E3779B9  # 2³² over the golden ratio. It is odd, so no seed below 2³² turns into 0.
@@ -31,13 +31,13 @@ class Chain:
         self.first_score = aim.score(plan)
 
         self._best = Timing(plan.route.copy(), plan.time.copy(), plan.end.copy())
-        plant, tidies = line.plant, isinstance(aim, FewestSetups)
+        plant, tidies = line.plant, isinstance(aim, Tidiest)
         terms = Terms(
             makespan=line.makespan,
             least_makespan=line.least_makespan,
             drift=line.drift,
             waits=bool(line.waits.any()),
-            setup_weight=1.0 if tidies else 0.0,
+            tidying_weight=1.0 if tidies else 0.0,
             counts_setups=tidies or (plant is not None and plant.has_setup_costs),
         )
         self._draft = draft_of(line.jobs, plant, terms, self._best, plan.setup)
@@ -57,7 +57,10 @@ class Chain:
         self._state["budget"] = math.inf if aim.budget is None else aim.budget
         self._state["limit"] = math.inf if aim.limit is None else aim.limit
         self._state["cap_price"] = 1.0
-        self._state["most_penalty"] = self._draft.totals["penalty"] = _deadline_penalty(line)
+        # Once it has a plan within the limit, a search for an earlier plan's order stays there.
+        has_homes = plant is not None and plant.homes.size > 0
+        self._state["is_strict"] = has_homes and self.first_score < math.inf
+        self._state["most_penalty"] = self._draft.totals["penalty"] = deadline_penalty(line)
 
     @property
     def best_score(self) -> float:
@@ -81,7 +84,7 @@ class Chain:
         self.temperature *= min(max(factor, tuning.FASTEST_COOLING), tuning.FASTEST_WARMING)
 
 
-def _deadline_penalty(line: Timeline) -> float:
+def deadline_penalty(line: Timeline) -> float:
     """Return a price for each time unit past a deadline that no saving is likely to pay."""
     jobs = line.jobs
     lumps = (jobs["early_lump"] + jobs["late_lump"]) / (jobs["longest"].mean() or 1.0)

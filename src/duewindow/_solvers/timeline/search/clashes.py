@@ -14,7 +14,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from duewindow._errors import DeadlineError
+from duewindow._errors import DeadlineError, Time
 from duewindow._model.jobs import job_labels
 from duewindow._solvers.shared.limits import UNTIMED, Limits
 from duewindow._solvers.timeline.jobs import Table
@@ -194,6 +194,11 @@ def _clash_error(line: Timeline, clash: Indices) -> DeadlineError:
     if np.ptp(jobs["release"]) > 0 or np.ptp(jobs["deadline"]) > 0:
         where += ", each within its own dates"
     return DeadlineError(
-        f"{_who_cannot(line, clash)}: {take} at least {jobs['shortest'].sum():.12g}, and must run "
-        f"between {jobs['release'].min():.15g} and {jobs['deadline'].max():.15g}{where}; {REMEDY}"
+        f"{_who_cannot(line, clash)}: {take} at least ",
+        Time(jobs["shortest"].sum(), "length"),
+        ", and must run between ",
+        Time(jobs["release"].min(), "start"),
+        " and ",
+        Time(jobs["deadline"].max(), "end"),
+        f"{where}; {REMEDY}",
     )

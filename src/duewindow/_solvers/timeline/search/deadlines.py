@@ -12,7 +12,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from duewindow._errors import DeadlineError
+from duewindow._errors import DeadlineError, Time
 from duewindow._model.jobs import Jobs
 from duewindow._model.result import PROVEN
 from duewindow._solvers.shared.limits import Limits
@@ -60,8 +60,9 @@ def route_within_deadlines(line: Timeline, limits: Limits) -> Indices:
         remedy = "time" if limits.out_of_time() else "effort"
         raise DeadlineError(
             "no plan was found that meets every deadline, though one may exist; the nearest "
-            f"misses them by {miss:.6g} in all; allow more {remedy}, or make some deadlines due "
-            "dates"
+            "misses them by ",
+            Time(float(f"{miss:.6g}"), "length"),
+            f" in all; allow more {remedy}, or make some deadlines due dates",
         )
     return route
 

@@ -27,9 +27,9 @@ from duewindow._solvers.timeline.plant import Plant
 from duewindow._solvers.timeline.search.plant import (
     dates_of,
     has_plant,
+    link,
     range_of,
     real_end,
-    setup_between,
     setup_of,
     slopes_of_stops,
 )
@@ -52,8 +52,8 @@ class Terms(NamedTuple):
     least_makespan: float  # up to which that price is unavoidable
     drift: float  # Times that differ by this share of themselves count as equal.
     waits: bool  # whether some job can gain from idle time before it
-    setup_weight: float  # Each time unit of setup adds so much to the spend.
-    counts_setups: bool  # whether setups have such a weight, or a cost
+    tidying_weight: float  # Each unit of untidiness adds so much to the spend. See `tidy.py`.
+    counts_setups: bool  # whether there is such a weight, or setups have a cost
 
 
 class Draft(NamedTuple):
@@ -128,12 +128,11 @@ def refresh(draft: Draft) -> None:
             slot = draft.slots[i]
             job = draft.jobs[slot.job]
             slot.cost = penalised_cost(draft, machine, job, slot.end)
-            setup, setup_cost = setup_between(
-                draft.plant, machine, draft.slots[i - 1].job, slot.job
-            )
+            untidiness, setup_cost = link(draft.plant, machine, draft.slots[i - 1].job, slot.job)
             _, longest, fee = range_of(draft.plant, draft.jobs, machine, slot.job)
             totals.timing_cost += slot.cost + setup_cost
-            totals.spend += fee * (longest + setup - slot.time) + draft.terms.setup_weight * setup
+            saved = longest + setup_of(draft.plant, slot) - slot.time
+            totals.spend += fee * saved + draft.terms.tidying_weight * untidiness
             if misses_deadline(draft, machine, job, slot.end):
                 totals.missed += 1
         update_prices(draft, machine, queue.first, queue.stop, signed(0))

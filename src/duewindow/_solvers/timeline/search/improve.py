@@ -21,7 +21,7 @@ from duewindow._solvers.timeline.model import Timeline
 from duewindow._solvers.timeline.plan import TimelinePlan
 from duewindow._solvers.timeline.search import tuning
 from duewindow._solvers.timeline.search.chain import Chain
-from duewindow._solvers.timeline.search.tidy import FewestSetups, as_cheap_as
+from duewindow._solvers.timeline.search.tidy import Tidiest, as_cheap_as
 from duewindow._solvers.timeline.timing.convex import convex_timing
 from duewindow._solvers.timeline.timing.ordered import exact_timing, is_convex
 from duewindow._threads import LARGE, side_by_side
@@ -49,6 +49,14 @@ class LocalSearch(Incumbent[TimelinePlan]):
         self._chains_made = 0
         self._sweep_work = max(tuning.DESCENT_WORK_A_JOB * line.n, tuning.LEAST_STAGE_WORK)
         self._has_free_timing = bool(line.waits.any()) or line.compressible
+
+    @classmethod
+    def to_tidy(cls, line: Timeline, plan: TimelinePlan, limits: Limits) -> "LocalSearch":
+        """Begin a search for the tidiest plan that is no dearer than this one."""
+        search = cls(line, limits._replace(gap=0.0, report=None), as_cheap_as(plan))
+        search._has_free_timing = False  # Timing anew could spend more on resources.
+        search.offer(plan)
+        return search
 
     def finished(self) -> bool:
         """Even with the time up, a search needs a plan that meets the deadlines."""
@@ -114,11 +122,7 @@ class LocalSearch(Incumbent[TimelinePlan]):
         """Save setup time in the best plan, wherever that costs nothing."""
         if not self.plan.setup_time or self.limits.out_of_time():
             return
-        tidier = LocalSearch(
-            self.line, self.limits._replace(gap=0.0, report=None), as_cheap_as(self.plan)
-        )
-        tidier._has_free_timing = False  # Timing anew could spend more on resources.
-        tidier.offer(self.plan)
+        tidier = LocalSearch.to_tidy(self.line, self.plan, self.limits)
         work = min(tuning.TIDYING_WORK_A_JOB * self.line.n, tuning.MOST_TIDYING_WORK)
         tidier.anneal([self.plan], work * self.limits.effort, tuning.TIDYING_HEAT)
         tidier.descend(tidier.plan, work)
@@ -126,7 +130,7 @@ class LocalSearch(Incumbent[TimelinePlan]):
 
     def _warm_up(self, chains: list[Chain], heat: float, step: float) -> None:
         """Double the temperature until it gives this heat, or is as high as the whole cost."""
-        hottest = self.cost if isinstance(self.aim, FewestSetups) else self.plan.cost
+        hottest = self.cost if isinstance(self.aim, Tidiest) else self.plan.cost
         temperature = tuning.FIRST_TEMPERATURE * hottest / self.line.n
         while temperature < hottest and not self._is_over(chains):
             for chain in chains:

@@ -37,14 +37,15 @@ from duewindow._solvers.timeline.search.tuning import (
 from duewindow._types import Floats
 
 CHAIN = record_type(
-    whole="seed tried raised saved_at",
+    whole="seed tried raised saved_at is_strict",
     real="temperature cursor best_score budget limit cap_price most_penalty",
 )
 """The state of one run.
 
 ``tried`` counts moves, and ``raised`` those that were accepted though they raised the energy.
 ``saved_at`` is the work done when the best plan was last copied. ``cursor`` runs from 0 to 1.
-``budget`` caps the spend and ``limit`` the timing cost; at least one of them is infinite.
+``budget`` caps the spend and ``limit`` the timing cost; at least one of them is infinite. A chain
+that ``is_strict`` never passes its limit, even on the way.
 """
 
 
@@ -88,8 +89,8 @@ def walk(draft: Draft, trial: Trial, dice: Dice, state: Records, best: Timing, u
             if not is_possible(draft, move):
                 continue
             rise = chain.temperature * dice.rises[_random_below(chain, signed(SHAPES))]
-            setup_time, setup_cost = setup_changes(draft.plant, draft, move)
-            spend = extra_spend(draft, move) + draft.terms.setup_weight * setup_time
+            untidiness, setup_cost = setup_changes(draft.plant, draft, move)
+            spend = extra_spend(draft, move) + draft.terms.tidying_weight * untidiness
             most = _timing_cost_allowed(chain, totals, spend, rise) - setup_cost
             if not is_promising(draft, move, most):
                 continue
@@ -140,6 +141,8 @@ def _timing_cost_allowed(chain: Record, totals: Record, spend: float, rise: floa
     if chain.budget < np.inf:
         excess = totals.spend - chain.budget
         return rise - (_cap_energy(chain, excess + spend) - _cap_energy(chain, excess))
+    if chain.is_strict:
+        return max(float(chain.limit - totals.timing_cost), 0.0) if spend <= rise else -np.inf
     if chain.limit < np.inf:
         excess = totals.timing_cost - chain.limit
         energy = _cap_energy(chain, excess) + rise - spend

@@ -18,9 +18,15 @@ from duewindow._jit import signed, subroutine
 from duewindow._solvers.timeline.clocks import OFFSET, OWN_UNTIL, SINCE, UNTIL
 from duewindow._solvers.timeline.jobs import Job, Record, Records, Table, cost_at
 from duewindow._solvers.timeline.plant import Plant
-from duewindow._solvers.timeline.search.tuning import FAMILY_REACH, LONGEST_BATCH, SHORTEST_WAY
+from duewindow._solvers.timeline.search.tuning import (
+    FAMILY_REACH,
+    LONGEST_BATCH,
+    OTHER_MACHINE,
+    SHORTEST_WAY,
+)
 
 NOBODY = -1  # in place of a job
+ANYWHERE = -1  # in place of a machine
 
 
 class Dates(NamedTuple):
@@ -143,6 +149,23 @@ def setup_between(plant: Plant | None, machine: int, before: int, j: int) -> tup
         return 0.0, 0.0
     change = plant.machines[machine].table, plant.family[before], plant.family[j]
     return plant.setup_time[change], plant.setup_cost[change]
+
+
+@subroutine
+def link(plant: Plant | None, machine: int, before: int, j: int) -> tuple[float, float]:
+    """Return the untidiness, as `tidy.py` defines it, and the cost of one job following another."""
+    if plant is None:
+        return 0.0, 0.0
+    time, cost = setup_between(plant, machine, before, j)
+    if plant.homes.size == 0:
+        return time, cost
+    home = plant.homes[j]
+    untidiness = home.setup_weight * time
+    if home.machine not in (machine, ANYWHERE):
+        untidiness += OTHER_MACHINE
+    if before not in (home.before, home.old_before):
+        untidiness += home.weight + abs(home.start - plant.homes[before].end)
+    return untidiness, cost
 
 
 @subroutine

@@ -189,6 +189,18 @@ WORTHWHILE_GAIN, MOST_BUDGETS, LONGEST_ROUNDS = 0.03, 8, 1e9
 TIDYING_WORK_A_JOB, MOST_TIDYING_WORK, TIDYING_HEAT = 1e5, 1e8, 0.01
 """The annealing that saves setups at no cost: its work, the limit of that, and its heat."""
 
+OTHER_MACHINE, OTHER_PREDECESSOR, NEW_JOB_MOVED, LONGEST_SETUP = 4.0, 1.0, 0.25, 0.05
+"""What counts as untidy in replanning. Moving a job changes three predecessors, so a job that can
+go back to its machine does. A new job has no place to keep, and setups only break ties."""
+
+HOMING_WORK_A_JOB, MOST_HOMING_WORK, HOMING_HEATS = 3e5, 2e8, (0.01, 0.003)
+"""Each round of annealing that leads jobs back to an earlier plan: its work, the limit of that, and
+the rounds' heats."""
+
+INSERTION_WORK = 3e8
+"""So many jobs are priced in all, to insert new ones into an earlier plan. Any that are left then
+only choose a machine to go last on. The search that follows moves them on."""
+
 # --- A first plan within the deadlines ---
 
 FIRST_DEADLINE_WORK_A_JOB, MOST_DEADLINE_WORK = 2e4, 2e8
