@@ -36,9 +36,12 @@ class Time(NamedTuple):
     """A time in a message. A calendar turns a moment into a date, and gives a length its unit."""
 
     value: float
-    kind: Literal["start", "end", "length"]
+    # "room" is the working time between two moments just named. Plain numbers show that anyway.
+    kind: Literal["start", "end", "length", "room"]
 
     def __str__(self) -> str:
+        if self.kind == "room":
+            return ""
         return f"{self.value:.12g}" if self.kind == "length" else f"{self.value:.15g}"
 
 

@@ -17,7 +17,8 @@ from duewindow._model.machines import Machine, listed_machines
 from duewindow._model.plant import machines_of
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
-from duewindow._report.times import CLOCK_UNITS, when
+from duewindow._report.stops import counts_clock_time
+from duewindow._report.times import CLOCK_UNITS, Units, when
 
 Planner = Callable[[str, Any, Any], Result]  # It gets the method, the limits and `progress`.
 
@@ -51,6 +52,9 @@ def replanner(problem: Problem, previous: Result, options: Namespace) -> Planner
     if options.freeze is not None and problem.calendar is not None and np.isfinite(freeze):
         say(f"note: jobs are frozen if they were to start before {when(freeze, problem.calendar)}")
 
+    if _has_time_off(previous.problem) and not (options.hours or _has_time_off(problem)):
+        say("note: the earlier plan had time off, but today's has none; repeat --hours")
+
     def plan(method: str, limits: Any, progress: Any) -> Result:
         from duewindow._solvers.replan import replan_within
 
@@ -58,6 +62,10 @@ def replanner(problem: Problem, previous: Result, options: Namespace) -> Planner
         return replan_within(problem, previous, freeze, quote, method, limits, progress)
 
     return plan
+
+
+def _has_time_off(problem: Problem) -> bool:
+    return Units.of(problem.calendar).is_working_time or counts_clock_time(problem)
 
 
 def _freeze(calendar: Calendar | None, options: Namespace) -> float:

@@ -45,7 +45,7 @@ def plants() -> None:
     _solve(dw.generate(25, "setups"))  # This is few enough for the exact step.
     problem = dw.generate(SMALL, "plant")
     problem = problem.replace(jobs=problem.jobs.replace(name=range(SMALL)))
-    earlier = dw.solve(problem, time_limit=0)
+    earlier = dw.evaluate(problem, range(SMALL))
     with_a_new_job = problem.replace(jobs=problem.jobs.replace(name=["new", *range(1, SMALL)]))
     dw.replan(with_a_new_job, earlier, effort=EFFORT)
     dw.replan(with_a_new_job, earlier, quote="new", effort=0)

@@ -19,7 +19,7 @@ from duewindow._model.punctuality import LATE, TIMING, shown_timing, timing
 from duewindow._model.result import Result
 from duewindow._model.windows import DueDates
 from duewindow._report.idle import idle_stretches
-from duewindow._report.stops import pauses_of
+from duewindow._report.stops import counts_clock_time, pauses_of
 from duewindow._report.text import counted, figure, moment, name_list, printable, shorten
 from duewindow._report.times import UNIT_NAMES, Units, when
 
@@ -74,7 +74,7 @@ def calendar_facts(problem: Problem) -> Rows:
     if (calendar := problem.calendar) is None:
         return []
     hours = printable(calendar.hours or "round the clock")
-    if any(pauses.time_off.size for pauses in pauses_of(problem)):
+    if counts_clock_time(problem):
         hours = "lateness counts in clock time, with nights and days off"
     if calendar.holidays:
         hours += f"; {counted(len(calendar.holidays), 'holiday')}"
@@ -169,12 +169,10 @@ def _lateness(result: Result, units: Units, most: int) -> Rows:
         else:
             worst_text = f"the worst is {units.wait(worst)} ({shorten(name)})"
             rows.append(("Lateness", f"{units.wait_in_full(total)} in all; {worst_text}"))
-        is_hopeless = _lookup("late_even_if_first")(problem)[late]
-        groups = {"Late, but not if run first": ~is_hopeless, "Late even if run first": is_hopeless}
+        hopeless = late[_lookup("late_even_if_first")(problem)[late]]
         rows += [
-            (title, name_list(job_labels(problem.jobs, late[marked]), most))
-            for title, marked in groups.items()
-            if marked.any()
+            ("Late", name_list(job_labels(problem.jobs, late), most)),
+            ("Late even if first", name_list(job_labels(problem.jobs, hopeless), most) or "none"),
         ]
     if (cost := _lookup("due_date_order_cost")(problem)) is not None:
         outcome = f"cost {figure(cost)}" if cost < math.inf else "miss a deadline"

@@ -39,6 +39,11 @@ def pauses_of(problem: Problem) -> list[Pauses]:
     return pauses
 
 
+def counts_clock_time(problem: Problem) -> bool:
+    """Tell whether some machine's time off is among its stops."""
+    return any(pauses.time_off.size for pauses in pauses_of(problem))
+
+
 def shared_time_off(problem: Problem) -> Floats:
     """Return the spans in which every listed machine has time off."""
     if not (spans := [own.time_off for own in pauses_of(problem)]):

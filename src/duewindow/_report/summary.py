@@ -66,17 +66,21 @@ def verdict(result: Result) -> str:
     if result.status == "optimal":
         leans = result.certificate is not None and result.certificate.highs_bound is not None
         return f"This plan is optimal: no {rival} costs less{' (proved by HiGHS)' * leans}."
-    # The share is rounded up, so that "at most" stays true.
-    decimals = max(0, 1 - math.floor(math.log10(100 * result.gap))) if result.gap > 0 else 0
-    percent = math.ceil(round(100 * result.gap * 10**decimals, 6)) / 10**decimals
     caveat = WEAK_BOUND if result.gap >= WIDE_GAP else ""
     is_quote = result.changes is not None and result.changes.quoted
     return (
         f"This plan is feasible{', and keeps the earlier order' if is_quote else ''}. "
         f"No {rival} costs less than {figure(result.lower_bound)}, so the best "
         f"one saves at most {figure(result.objective - result.lower_bound)} "
-        f"({percent:.{decimals}f}%).{caveat}{LIMITS.get(result.limit or '', '')}"
+        f"({gap_text(result)}).{caveat}{LIMITS.get(result.limit or '', '')}"
     )
+
+
+def gap_text(result: Result) -> str:
+    """Give the gap in percent. It is rounded up, so that "at most" stays true."""
+    decimals = max(0, 1 - math.floor(math.log10(100 * result.gap))) if result.gap > 0 else 0
+    percent = math.ceil(round(100 * result.gap * 10**decimals, 6)) / 10**decimals
+    return f"{percent:.{decimals}f}%"
 
 
 def _schedule(result: Result, units: Units, whole: bool) -> str:

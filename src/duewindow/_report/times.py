@@ -91,7 +91,9 @@ def when(time: float, calendar: Calendar | None, *, starts: bool = False) -> str
 def spell_time(time: Time, calendar: Calendar) -> str:
     """Format a time in an error message."""
     if time.kind == "length":
-        return Units.of(calendar).wait_in_full(time.value)
+        return Units.of(calendar).work(time.value)
+    if time.kind == "room":
+        return f" ({Units.of(calendar).wait_in_full(time.value)})"
     if time.kind == "end":
         return moment(due_moments(calendar, [time.value])[0], ends=True) or str(time)
     return when(time.value, calendar, starts=True)

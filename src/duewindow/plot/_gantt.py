@@ -27,6 +27,7 @@ from duewindow._report.page.layout import (
     load_bars,
 )
 from duewindow._report.schedule import reading_order, time_cells, whole_times
+from duewindow._report.summary import gap_text
 from duewindow._report.text import MAX_NAME, counted, display_width, figure, short_labels
 from duewindow._report.times import Units
 from duewindow._types import Floats, Indices
@@ -193,9 +194,7 @@ def _name_lanes(ax: Axes, edges: Floats, names: list[str]) -> None:
 
 def _label(ax: Axes, result: Result) -> None:
     n = result.sequence.size
-    proof = (
-        "optimal" if result.status == "optimal" else f"gap {float(f'{100 * result.gap:.2g}'):g}%"
-    )
+    proof = "optimal" if result.status == "optimal" else f"gap {gap_text(result)}"
     goal = result.problem.goal
     cost = f"{objective_title(goal).lower() if goal else 'cost'} {figure(result.objective)}"
     ax.set_title(f"{counted(n, 'job')}, {cost} ({proof})", loc="left")

@@ -108,4 +108,6 @@ def test_the_verdict_is_for_all_orders():
 )
 def test_refusals(changes, quote, message):
     with pytest.raises(dw.InputError, match=message):
-        dw.replan(book("aQ", [5, 1], 5).replace(**changes), dw.solve(book("a", [5], 5)), quote=quote)
+        dw.replan(
+            book("aQ", [5, 1], 5).replace(**changes), dw.solve(book("a", [5], 5)), quote=quote
+        )

@@ -200,5 +200,6 @@ def _clash_error(line: Timeline, clash: Indices) -> DeadlineError:
         Time(jobs["release"].min(), "start"),
         " and ",
         Time(jobs["deadline"].max(), "end"),
+        Time(max(jobs["deadline"].max() - jobs["release"].min(), 0.0), "room"),
         f"{where}; {REMEDY}",
     )
