@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import duewindow as dw
-from benchmarks import goals, overrun, plants, rules, search, timeline, zones
+from benchmarks import goals, overrun, page, plants, replanning, rules, search, timeline, zones
 from benchmarks.baselines import MATRIX_PEERS, plain_scipy
 from benchmarks.files import files
 from benchmarks.first_runs import first_run
@@ -148,7 +148,15 @@ def restrictive() -> Iterator[Row]:
 GROUPS = (
     *(hungarian, peers, million, ten_million, small, models, convex, restrictive),
     *(*rules.GROUPS, *zones.GROUPS, *timeline.GROUPS, *search.GROUPS),
-    *(*plants.GROUPS, *goals.GROUPS, *overrun.GROUPS, files, first_run),
+    *(
+        *plants.GROUPS,
+        *replanning.GROUPS,
+        *page.GROUPS,
+        *goals.GROUPS,
+        *overrun.GROUPS,
+        files,
+        first_run,
+    ),
 )
 
 

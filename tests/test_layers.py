@@ -85,7 +85,7 @@ FILES = {
     "formats": FILES_BASE | {"sheets", "pipeline"},
     "output": FILES_BASE | {"formats"},
     "problem": {"pipeline"},
-    "sort_keys": {"words"},
+    "sort_keys": {"words", "pipeline"},
     "reading": FILES_BASE | {"formats", "problem"},
     "writing": {"formats", "output"},
 }

@@ -1,47 +1,34 @@
 """Headless Chromium. `.ci/browser` names the tests here, so that plain pytest passes them by."""
 
-import os
-import shutil
-
 import pytest
 
 from duewindow._report.page import page
 from duewindow._report.remarks import Remarks
-
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --window-size=1280,1100"
-)
+from tests.browser import chromium
 
 
 @pytest.fixture(scope="session")
 def browser(tmp_path_factory):
-    from selenium import webdriver
-
-    binary, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not binary or not driver:
+    if not chromium.is_installed():
         pytest.fail("chromium and chromedriver must be on PATH; .ci/browser installs them")
-    options = webdriver.ChromeOptions()
-    options.binary_location = binary
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    for flag in (*FLAGS.split(), f"--user-data-dir={tmp_path_factory.mktemp('profile')}"):
-        options.add_argument(flag)
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.add_argument("--no-sandbox")  # Chromium does not start as root without it.
-    # Given the driver's path, Selenium downloads nothing.
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chromium:
-        chromium.execute_cdp_cmd("Emulation.setTimezoneOverride", {"timezoneId": "Asia/Tokyo"})
-        yield chromium
+    with chromium.start(tmp_path_factory.mktemp("profile")) as browser:
+        browser.execute_cdp_cmd("Emulation.setTimezoneOverride", {"timezoneId": "Asia/Tokyo"})
+        yield browser
 
 
 @pytest.fixture
 def show(browser, tmp_path):
     """Open a result's page. The test fails if that leaves an error in the console."""
 
-    def open_page(result, caveat=""):
+    def open_page(result, caveat="", width=None):
         path = tmp_path / "plan.html"
         path.write_text(page(result, Remarks(caveat)), "utf-8")
+        if width:
+            screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+            browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
         browser.get(path.as_uri())
 
     yield open_page
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
     assert browser.get_log("browser") == []

@@ -40,7 +40,8 @@ ADVICE = [
 def test_advice_works(run, capsys, content, taken, times):
     Path("file").write_bytes(content.encode() if isinstance(content, str) else content)
     main(["check", "file"])
-    flags = FLAG.findall(capsys.readouterr().err)
+    said = capsys.readouterr()
+    flags = FLAG.findall(said.err + said.out)
     output = run(f"solve file {' '.join(flags[k] for k in taken)} -o plan.json")
     assert dw.load("plan.json").problem.jobs.time.tolist() == times
     assert not set(FLAG.findall(output.err)) & {flags[k] for k in taken}

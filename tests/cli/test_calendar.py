@@ -86,7 +86,7 @@ def test_verify_takes_quantities_only_if_the_result_did(run, flags):
     run(f"solve book.csv --alpha 1 {flags} -o plan.json")
     assert dw.load("plan.json").objective == (7 if flags else 16)
     for given in ("", "--alpha 1"):
-        assert ("quantities" in run(f"verify book.csv plan.json {given}").err) == bool(flags)
+        assert ("quantities" in run(f"verify book.csv plan.json {given}").out) == bool(flags)
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_verify_needs_a_result(run):
 
 
 def test_the_page_gets_the_result_and_the_caveat(run, monkeypatch):
-    page = SimpleNamespace(page=lambda result, caveat: f"é {caveat}", notebook_table=repr)
+    page = SimpleNamespace(page=lambda result, remarks: f"é {remarks.caveat}", notebook_table=repr)
     monkeypatch.setitem(sys.modules, "duewindow._report.page", page)
     run("solve book.csv --window none --alpha 1 -o plan.html")
     assert Path("plan.html").read_text("utf-8").startswith("é But the plan ignores the file's due")

@@ -154,7 +154,7 @@ def test_a_cache_that_stays_empty_is_an_error(python, before, group, settings, c
 def test_the_samples_are_valid_problems(monkeypatch):
     """They are checked as they are made, so none need be solved."""
     calls = []
-    for name in ("solve", "verify", "evaluate", "assign", "split_costs"):
+    for name in ("solve", "verify", "evaluate", "replan", "assign", "split_costs"):
         monkeypatch.setattr(samples.dw, name, lambda *a, **_: calls.append(a))
     for group in samples.GROUPS:
         calls.clear()

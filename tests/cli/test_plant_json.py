@@ -33,10 +33,10 @@ def test_the_summary_shows_setups_and_their_cost(run):
     result = dw.solve(PLANT)
     out = run("solve plant.json").out
     assert out.strip() == str(result) == str(dw.solve_many([PLANT, PLANT])[1])
-    assert re.search(rf"^  setup +{result.breakdown['setup']:g}$", out, re.MULTILINE)
+    assert re.search(rf"^  setup cost +{result.breakdown['setup']:g}$", out, re.MULTILINE)
     assert re.search(r"Machines +2 of 3 in use", out)
     assert re.search(rf"Setups +\d, for {result.setup.sum():g} in all", out)
-    assert re.search(r"machine +family +setup +start", out)
+    assert re.search(r"machine +start +end .* family +setup +time", out)
 
 
 def test_the_schedule_is_written_in_each_format(run):
@@ -74,7 +74,7 @@ def test_a_result_is_not_called_wrong_because_the_file_lacks_its_plant(run):
 
 
 def test_evaluate_compares_the_cost_of_setups(run):
-    assert re.search(r"^  setup +\d+ +\d+$", run("evaluate plant.json").out, re.MULTILINE)
+    assert re.search(r"^  setup cost +\d+ +\d+$", run("evaluate plant.json").out, re.MULTILINE)
 
 
 def test_a_sweep_has_the_cost_of_setups(run):

@@ -47,8 +47,8 @@ def test_each_given_date_is_marked_in_its_jobs_row():
 
 def test_far_dates_point_from_the_edges_and_squash_nothing():
     ax = drawn(plan([40, 60], [-1e6, 1e9]))
-    assert ax.get_xlim() == (-2, 102)
-    assert marks(ax) == {"due, earlier": [[-2, 1]], "due, later": [[102, 2]]}
+    assert ax.get_xlim() == (-1, 101)
+    assert marks(ax) == {"due, earlier": [[-1, 1]], "due, later": [[101, 2]]}
 
 
 def test_a_window_with_no_end_reaches_the_edge():
@@ -59,7 +59,7 @@ def test_a_window_with_no_end_reaches_the_edge():
 
 def test_no_date_at_all_and_no_work_still_draw():
     assert legend(drawn(plan([1, 2], inf))) == ["on time (2)"]
-    assert drawn(plan([0], 0)).get_xlim() == (-0.02, 1.02)
+    assert drawn(plan([0], 0)).get_xlim() == (-0.01, 1.01)
 
 
 @pytest.mark.parametrize(
@@ -80,8 +80,8 @@ def test_a_run_of_mixed_jobs_shows_each_kind_in_proportion():
 
 def test_few_jobs_are_named_in_their_machines_lane():
     ax = drawn(plan([1, 2, 3], 9, [0, 1, 0], machines=["saw", "$mill", "saw"]))
-    assert [label.get_text() for label in ax.get_yticklabels()] == ["saw", "$mill"]
-    assert [label.get_text() for label in ax.get_yticklabels(minor=True)] == ["J1", "J3", "J2"]
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["$mill", "saw"]
+    assert [label.get_text() for label in ax.get_yticklabels(minor=True)] == ["J2", "J1", "J3"]
 
 
 @pytest.mark.parametrize(
@@ -106,19 +106,41 @@ def test_sampled_marks_reach_every_lane():
     assert len({y for _, y in marks(drawn(large(5000, 5)))["due (1 in 5)"]}) == 5
 
 
-def test_a_calendar_gives_dates_and_covers_the_time_off():
+def test_a_calendar_gives_dates_and_folds_the_time_off():
     ax = drawn(plan([8, 10], 18, release=[0, 8], calendar=SHIFTS))
     close = {"rtol": 0, "atol": 1e-6}
     work = days("17T08", "17T16", "18T08", "19T10")
     np.testing.assert_allclose(bars(ax, "on time").ravel(), work, **close)
     np.testing.assert_allclose(np.array(marks(ax)["release"])[:, 0], work[::2], **close)
-    nights = days("17T16", "18T08", "18T16", "19T08")
-    np.testing.assert_allclose(bars(ax, "time off").ravel(), nights, **close)
-    assert ax.collections[-1].get_zorder() > ax.collections[0].get_zorder()
+    points = np.column_stack((work, np.ones(4)))
+    pixels = ax.transData.transform(points)
+    widths = np.diff(pixels[:, 0])
+    assert widths / widths[0] == pytest.approx([1, 0, 10 / 8], abs=1e-3)
+    np.testing.assert_allclose(ax.transData.inverted().transform(pixels), points, **close)
 
 
-def test_too_many_breaks_are_not_shaded():
-    assert "time off" not in legend(drawn(plan([8 * 200], 0, calendar=SHIFTS)))
+@pytest.mark.parametrize(
+    ("hours", "ticks"),
+    [
+        (8, ["08:00 Mon 17 May 2027", "09:00"]),
+        (
+            80,
+            [
+                "Mon 17 May 2027",
+                "Tue 18 May",
+                "Wed 19 May",
+                "Thu 20 May",
+                "Fri 21 May",
+                "Mon 24 May",
+            ],
+        ),
+        (400, ["Mon 17 May 2027", "Mon 24 May"]),
+        (1200, ["Tue 1 Jun 2027", "Thu 1 Jul"]),
+    ],
+)
+def test_the_ticks_step_by_calendar_units_and_name_the_weekday(hours, ticks):
+    labels = drawn(plan([hours], inf, calendar=SHIFTS)).get_xticklabels()
+    assert [" ".join(label.get_text().split()) for label in labels[: len(ticks)]] == ticks
 
 
 @pytest.mark.parametrize("time", [1e9, 1e-9])

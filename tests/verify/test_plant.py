@@ -128,7 +128,7 @@ def test_a_queue_runs_first_in_order_at_once_and_in_full():
     refused(plan(problem, [5, 9, 0], [9, 12, 5]), "not run first")
     refused(plan(problem, [1, 5, 8], [5, 8, 13]), "does not start at once")
     refused(plan(problem, [0, 5, 8], [4, 8, 13]), "does not start at once")
-    refused(plan(problem, [0, 3, 6], [3, 6, 11], resource=(1, 0, 0)), "given resource")
+    refused(plan(problem, [0, 3, 6], [3, 6, 11], resource=(1, 0, 0)), "given another resource")
     elsewhere = problem.replace(machines=[dw.Machine("mill"), *problem.machines])
     refused(plan(elsewhere, [0, 4, 7], [4, 7, 12]), "not run first")
 
@@ -312,3 +312,25 @@ def test_a_plain_grid_is_refused_where_a_queue_sets_the_makespan():
 def test_a_plants_certificate_is_refused_for_a_plain_problem():
     result = dw.load(DATA / "version-3-grid.json")
     refused(result.replace(certificate=LINKED.certificate), "proves nothing about these")
+
+
+@pytest.mark.parametrize("goal", [None, dw.Budget(5), dw.CostLimit(9)])
+def test_a_queued_job_takes_its_set_resource(goal):
+    jobs = dw.Jobs.from_times([4, 5], [2, 1], [1.5, 1])
+    machines = [dw.Machine("A", queue=[0], queue_resource=[2])]
+    problem = dw.Problem(jobs, dw.Costs(completion=1.25), None, goal, machines=machines)
+    result = dw.solve(problem)
+    # The queue spends 3, and ends at 2. Each hour saved on the other job costs 1, and saves 1.25.
+    best = {type(None): 3 + 4 + 1.25 * 5, dw.Budget: 1.25 * (2 + 5), dw.CostLimit: 3 + 1.8}
+    assert (result.resource[0], result.objective) == (2, pytest.approx(best[type(goal)]))
+    assert dw.verify(problem, result).lower_bound == pytest.approx(result.objective)
+    with pytest.raises(dw.VerificationError, match="another resource"):
+        dw.verify(problem.replace(machines=[dw.Machine("A", queue=[0])]), result)
+    with pytest.raises(dw.InputError, match="its resource must be 2"):
+        dw.evaluate(problem, [0, 1], 1)
+    with pytest.raises(dw.InputError, match="the resources of the queued jobs cost 3"):
+        dw.solve(problem.replace(goal=dw.Budget(2)))
+    with pytest.raises(dw.InputError, match="resource of 3, but it can take at most 2"):
+        problem.replace(machines=[machines[0].replace(queue_resource=[3])])
+    with pytest.raises(dw.InputError, match="has 2 entries, but the queue has 1"):
+        machines[0].replace(queue_resource=[1, 1])

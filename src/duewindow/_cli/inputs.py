@@ -43,14 +43,17 @@ def read_file(
     if options.window == "none":
         settled = dict.fromkeys(WINDOW_PRICES, "there is no window") | settled
     named = {name: getattr(options, name) for name in Options._fields if name in options}
-    chosen = Options(**named, columns=columns, unwanted={**settled, **unwanted})
-    barred = {**_barred(options, asked), **barred}
-    chosen = chosen._replace(
-        dating=asked.dating, priced=asked.prices, barred=barred, machines=asked.machines
+    window_parts = [*asked.times] if asked.share is None else [*asked.times, "share"]
+    chosen = Options(**named)._replace(
+        columns=columns,
+        unwanted={**settled, **unwanted},
+        barred={**_barred(options, asked), **barred},
+        dating=asked.dating,
+        priced=asked.prices,
+        machines=asked.machines,
+        plant=plant_tables(options),
+        window_flags=[f"--window-{part}" for part in window_parts],
     )
-    chosen = chosen._replace(plant=plant_tables(options))
-    placed = [*asked.times, *["share"] * (asked.share is not None)]
-    chosen = chosen._replace(window_flags=[f"--window-{part}" for part in placed])
     with Progress("reading"):
         found, log = read_any(options.file, chosen)
     if isinstance(found, Problem):
@@ -74,7 +77,10 @@ def plant_tables(options: Namespace) -> Mapping[str, Any]:
 
 
 def _barred(options: Namespace, asked: Request) -> dict[str, str]:
-    """Read only plain jobs for a call that takes no dates or machines, unless it insists."""
+    """Say why a call that takes no dates or machines leaves those columns unread.
+
+    With --window given they are read all the same, and the solver then refuses them.
+    """
     method, goal = getattr(options, "method", "auto"), getattr(options, "goal", None)
     causes = {
         "splits": options.command == "splits",
@@ -121,7 +127,14 @@ def request(options: Namespace) -> Request:
     if share is not None and times:
         raise InputError("--window-share sets the whole window; drop it, or the window's times")
     count = None if isinstance(options.machines, str) else options.machines
-    return Request(given_prices(options), None, share, rule, times, _goal(options), count)
+    return Request(
+        given_prices(options),
+        share=share,
+        rule=rule,
+        times=times,
+        goal=_goal(options),
+        machines=count,
+    )
 
 
 def _goal(options: Namespace) -> Goal | Literal["total"] | None:

@@ -9,22 +9,22 @@ import numpy as np
 from duewindow._cli.inputs import read_result
 from duewindow._cli.terminal import say
 from duewindow._errors import InputError
+from duewindow._files.log import listed, quoted
 from duewindow._files.pipeline.calendar import CALENDAR_UNITS, compact_day, read_moment
 from duewindow._files.pipeline.offsets import start_zone
 from duewindow._files.words.cells import read_cell
 from duewindow._model.calendar import ONE_DAY, UNITS, Calendar, unit_seconds
-from duewindow._model.machines import Machine, listed_machines
-from duewindow._model.plant import machines_of
+from duewindow._model.machines import all_shifts, listed_machines
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
-from duewindow._report.stops import counts_clock_time
-from duewindow._report.times import CLOCK_UNITS, Units, when
+from duewindow._report.times import CLOCK_UNITS, when
 
 Planner = Callable[[str, Any, Any], Result]  # It gets the method, the limits and `progress`.
+DECIMAL_MARK = "."  # as in every other flag
 
 
 def read_previous(options: Namespace) -> Result | None:
-    """Read the earlier plan. Its working hours and holidays hold, unless flags give others."""
+    """Read the earlier plan. Its calendar's flags hold, unless others are given."""
     if options.previous is None:
         for flag in ("freeze", "quote"):
             if getattr(options, flag) is not None:
@@ -39,12 +39,23 @@ def read_previous(options: Namespace) -> Result | None:
         previous = read_result(options.previous)
     except InputError as error:
         raise InputError(f"--previous takes a plan that was saved as JSON: {error}") from None
-    if (calendar := previous.problem.calendar) is not None and options.start is not None:
-        for part in ("hours", "holidays"):
-            if getattr(options, part) is None and (value := getattr(calendar, part)):
-                setattr(options, part, value)
-                say(f"note: the {part} are those of the earlier plan; --{part} changes them")
+    if previous.problem.calendar is not None and options.start is not None:
+        _keep_calendar_flags(previous.problem, options)
     return previous
+
+
+def _keep_calendar_flags(earlier: Problem, options: Namespace) -> None:
+    """Fill in the flags that are not given. Hours by machine must come from their table again."""
+    shifts = all_shifts(earlier.machines)
+    worked = shifts[0] if shifts else earlier.calendar
+    kept = {
+        "hours": worked.hours if worked and len(shifts) <= 1 else None,
+        "holidays": worked.holidays if worked else None,
+        "lateness": "clock" if shifts else None,
+    }
+    if flags := [flag for flag, value in kept.items() if value and getattr(options, flag) is None]:
+        vars(options).update({flag: kept[flag] for flag in flags})
+        say(f"note: taken from the earlier plan: {listed(f'--{flag}' for flag in flags)}")
 
 
 def replanner(problem: Problem, previous: Result, options: Namespace) -> Planner:
@@ -52,8 +63,11 @@ def replanner(problem: Problem, previous: Result, options: Namespace) -> Planner
     if options.freeze is not None and problem.calendar is not None and np.isfinite(freeze):
         say(f"note: jobs are frozen if they were to start before {when(freeze, problem.calendar)}")
 
-    if _has_time_off(previous.problem) and not (options.hours or _has_time_off(problem)):
-        say("note: the earlier plan had time off, but today's has none; repeat --hours")
+    now, then = (listed_machines(p.machines) or () for p in (problem, previous.problem))
+    had_hours = {m.name for m in then if m.shifts and m.shifts.hours}
+    lacking = [m.name for m in now if m.name in had_hours and not (m.shifts and m.shifts.hours)]
+    if lacking and not options.hours:
+        say(f"note: {quoted(lacking)} had working hours, but now have none; repeat --hours")
 
     def plan(method: str, limits: Any, progress: Any) -> Result:
         from duewindow._solvers.replan import replan_within
@@ -64,17 +78,15 @@ def replanner(problem: Problem, previous: Result, options: Namespace) -> Planner
     return plan
 
 
-def _has_time_off(problem: Problem) -> bool:
-    return Units.of(problem.calendar).is_working_time or counts_clock_time(problem)
-
-
 def _freeze(calendar: Calendar | None, options: Namespace) -> float:
     """Return the time at which the freeze ends."""
-    text, cell = options.freeze, read_cell(options.freeze, ".")
-    if cell is None or compact_day(cell.values["."], calendar) is not None:
+    text, cell = options.freeze, read_cell(options.freeze, DECIMAL_MARK)
+    if cell is None:
         return _until_date(calendar, options)
-    value, given = cell.values["."], cell.unit.time
-    if value < 0 or cell.unit.money or cell.unit.per or cell.unit.whole:
+    value, given = cell.values[DECIMAL_MARK], cell.unit.time
+    if compact_day(value, calendar) is not None:  # such as 20270105
+        return _until_date(calendar, options)
+    if value < 0 or cell.unit.money or cell.unit.per:
         raise InputError(f"--freeze {text!r} is no length of time; give one such as 8h, or a date")
     given, own = CALENDAR_UNITS.get(given or "", given), calendar.unit if calendar else options.unit
     if given in (None, own):
@@ -99,29 +111,3 @@ def _until_date(calendar: Calendar | None, options: Namespace) -> float:
     if end < calendar.start:
         raise InputError(f"--freeze {options.freeze} is before the plan's start, {calendar.start}")
     return float(calendar.to_time(end))
-
-
-def with_frozen_jobs(problem: Problem, result: Result) -> Problem:
-    """Give a file's problem the queues of a result, and the release times that hold those back."""
-    saved = result.problem
-    queues = listed_machines(saved.machines)
-    machines = queues if isinstance(problem.machines, int) else machines_of(problem)
-    if (
-        not queues
-        or not machines
-        or (len(machines), len(problem.jobs)) != (len(queues), len(saved.jobs))
-    ):
-        return problem  # The result is for another problem, as the verifier will say.
-    if isinstance(problem.machines, int):
-        machines = tuple(Machine(machine.name) for machine in queues[: problem.machines])
-    say("note: the frozen jobs are taken from the result")
-    queued = [
-        own.replace(queue=other.queue, queue_resource=other.queue_resource)
-        for own, other in zip(machines, queues, strict=False)
-    ]
-    release = problem.release
-    if saved.release is not None:
-        is_queued = np.isin(np.arange(len(problem.jobs)), [j for m in queues for j in m.queue])
-        held = np.where(is_queued, saved.release, -np.inf)
-        release = held if release is None else np.maximum(release, held)
-    return problem.replace(machines=queued, release=release)

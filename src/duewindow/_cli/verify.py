@@ -4,10 +4,11 @@ import warnings
 from argparse import Namespace
 from typing import Any
 
+import numpy as np
+
 import duewindow as dw
 from duewindow._cli.inputs import plant_tables, read_file, read_result, request
 from duewindow._cli.outputs import print_text
-from duewindow._cli.previous import with_frozen_jobs
 from duewindow._cli.terminal import say
 from duewindow._cli.wording import qualified
 from duewindow._errors import InputError, VerificationError
@@ -16,8 +17,10 @@ from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import Request, build_problem, rule_name
 from duewindow._files.writing import date_columns
 from duewindow._model.costs import JOB_PRICES
-from duewindow._model.plant import is_plant
+from duewindow._model.machines import Machine, listed_machines
+from duewindow._model.plant import is_plant, machines_of
 from duewindow._model.problem import Problem
+from duewindow._model.result import Result
 from duewindow._model.windows import CommonWindow, DueDates
 
 WITHOUT = "the result was solved without it"
@@ -31,7 +34,7 @@ def verify(options: Namespace) -> int:
     options.borrowed = []
     problem = _problem_to_verify(result.problem, options)
     if options.file is not None and result.changes is not None and result.changes.frozen:
-        problem = with_frozen_jobs(problem, result)
+        problem = _with_frozen_jobs(problem, result)
     try:
         findings = str(dw.verify(problem, result))
     except VerificationError as error:
@@ -124,3 +127,26 @@ def _read(
                 warnings.warn(note.message, stacklevel=1)
             return found
     return read_file(options, asked, unwanted, barred)[0]
+
+
+def _with_frozen_jobs(problem: Problem, result: Result) -> Problem:
+    """Give a file's problem the queues of a result, and the release times that hold those back."""
+    saved = result.problem
+    queues = listed_machines(saved.machines) or ()
+    if isinstance(problem.machines, int):  # Replanning has listed these identical machines.
+        machines = tuple(Machine(machine.name) for machine in queues[: problem.machines])
+    else:
+        machines = machines_of(problem)
+    if len(machines) != len(queues) or len(problem.jobs) != len(saved.jobs):
+        return problem  # The result is for another problem, as the verifier will say.
+    say("note: the frozen jobs are taken from the result")
+    queued = [
+        own.replace(queue=other.queue, queue_resource=other.queue_resource)
+        for own, other in zip(machines, queues, strict=True)
+    ]
+    release = problem.release
+    if saved.release is not None:
+        is_queued = np.isin(np.arange(len(problem.jobs)), [j for m in queues for j in m.queue])
+        held = np.where(is_queued, saved.release, -np.inf)
+        release = held if release is None else np.maximum(release, held)
+    return problem.replace(machines=queued, release=release)

@@ -12,7 +12,7 @@ from duewindow._files.pipeline.calendar import compact_day
 from duewindow._files.pipeline.dates import Dates
 from duewindow._files.pipeline.far_dates import warn_if_far
 from duewindow._files.pipeline.plant.machines import recounted
-from duewindow._files.pipeline.plant.shifts import with_time_off
+from duewindow._files.pipeline.plant.shifts import with_shifts
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._model.calendar import ONE_DAY, Calendar
 from duewindow._model.costs import PRICES, Costs, Price, highest
@@ -93,14 +93,15 @@ def build_problem(found: JobTable | Problem, request: Request) -> Problem:
     if request.machines is not None and (listed := listed_machines(found.machines)):
         settled["machines"] = recounted(listed, request.machines)
     read = found._asdict() | dates._asdict()  # What a table names as a problem does is passed on.
+    if found.shifts:
+        settled["machines"] = with_shifts(settled.get("machines", found.machines), found.shifts)
     try:
         passed = {name: read[name] for name in defaults(Problem) if name in read}
-        problem = Problem(**passed | settled)
+        return Problem(**passed | settled)
     except JobError as error:
         job = f" (job {error.name!r})" if error.name else ""
         place = f"{found.unit} {found.rows[error.index]}{job}"
         raise InputError(f"{place}: {error.field} {error.reason}") from None
-    return with_time_off(problem, found.shifts) if found.shifts else problem
 
 
 def rule_name(window: Window | None) -> str:

@@ -10,9 +10,11 @@ from contextlib import suppress
 import numpy as np
 
 from duewindow._errors import InputError
+from duewindow._files.pipeline.calendar import CALENDAR_UNITS
 from duewindow._files.words.cells import CellValue, read_cell
 from duewindow._files.words.days import ORDERS, read_day
 from duewindow._files.words.moments import written
+from duewindow._files.words.units import currencies
 from duewindow._model.calendar import UNITS, unit_seconds
 from duewindow._types import Floats
 
@@ -24,7 +26,8 @@ def sort_keys(cells: Sequence[str]) -> Floats | None:
     best = max(
         readings, key=lambda values: np.count_nonzero(~np.isnan(values))
     )  # the first of ties
-    if 2 * np.count_nonzero(~np.isnan(best)) <= sum(map(bool, distinct)):
+    filled = sum(map(bool, distinct))
+    if np.count_nonzero(~np.isnan(best)) <= filled / 2:
         return None
     value = dict(zip(distinct, best.tolist(), strict=True))
     return np.array([value[cell] for cell in cells])
@@ -48,21 +51,24 @@ def _as_dates(texts: list[str]) -> list[Floats]:
 
 def _as_numbers(texts: list[str]) -> list[Floats]:
     """Read the numbers with each decimal mark. The likelier reading comes first."""
-    cells = [read_cell(_with_minus(text), ".,") for text in texts]
+    cells = [read_cell(_plain(text), ".,") for text in texts]
     point, comma = (np.array([_value(cell, mark) for cell in cells]) for mark in ".,")
-    # Money has no three decimals. So if "1.200 €" reads both ways, it is a whole number.
-    is_money = any(cell and cell.unit.money for cell in cells)
-    groups_by_points = is_money and any("." in text for text in texts)
+    # "1.200 €" reads both ways. It is more likely a whole number, as "$1.200" is not.
+    signs = {cell.unit.money or "" for cell in cells if cell}
+    is_euro = any(currencies(sign) & currencies("€") for sign in signs)
+    groups_by_points = is_euro and any("." in text for text in texts)
     return [comma, point] if groups_by_points else [point, comma]
 
 
-def _with_minus(text: str) -> str:
-    """Accountants put a loss in brackets."""
+def _plain(text: str) -> str:
+    """Drop a percent sign. Accountants put a loss in brackets."""
+    text = text.strip().removesuffix("%")
     return f"-{text[1:-1]}" if text.startswith("(") and text.endswith(")") else text
 
 
 def _value(cell: CellValue | None, mark: str) -> float:
     if cell is None:
         return math.nan
-    scale = unit_seconds(cell.unit.time, None) if cell.unit.time in UNITS else 1.0
+    unit = CALENDAR_UNITS.get(cell.unit.time or "", cell.unit.time or "")
+    scale = unit_seconds(unit, None) if unit in UNITS else 1.0
     return cell.values.get(mark, math.nan) * scale

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from duewindow._errors import InputError, JobError
+from duewindow._model.calendar import Calendar
 from duewindow._model.fields import field_values
 from duewindow._model.foreign import advice, as_float, is_number
 from duewindow._model.setups import Family, Setups, family_of
@@ -39,6 +40,9 @@ class Machine(Record):
     stops
         Pairs of times between which it does not. Jobs and setups pause over a stop, and a job
         whose work is done as a stop begins ends then.
+    shifts
+        A :class:`Calendar` with its working hours and holidays. The problem's own calendar must
+        then run round the clock, and the problem adds the time off to the machine's stops.
     family
         The family that it is set up for at first.
     setups
@@ -54,6 +58,7 @@ class Machine(Record):
     time: Floats | None = None
     ready: float = 0.0
     stops: tuple[tuple[float, float], ...] = ()
+    shifts: Calendar | None = None
     family: Family | None = None
     setups: Setups | None = None
     queue: tuple[int, ...] = ()
@@ -67,6 +72,7 @@ class Machine(Record):
         time: ArrayLike | None = None,
         ready: float = 0,
         stops: Iterable[Iterable[float]] = (),
+        shifts: Calendar | None = None,
         family: object = None,
         setups: Setups | None = None,
         queue: Iterable[int] = (),
@@ -83,6 +89,7 @@ class Machine(Record):
                 "time": None if time is None else _checked_times(time),
                 "ready": _one_time("ready", ready),
                 "stops": tuple(_checked_stop(stop) for stop in _items("stops", stops)),
+                "shifts": _checked_shifts(shifts),
                 "family": _starting_family(family),
                 "setups": checked_setups(setups),
                 "queue": queued,
@@ -123,6 +130,12 @@ def _checked_times(given: ArrayLike) -> Floats:
     if (longest := time.max(where=time < math.inf, initial=0.0)) > LATEST:
         raise InputError(f"the time {longest:g} is too large; use inf where a job may not run")
     return time
+
+
+def _checked_shifts(given: object) -> Calendar | None:
+    if given is None or isinstance(given, Calendar):
+        return given
+    raise InputError(f"shifts must be a Calendar or None, not {type(given).__name__}")
 
 
 def _starting_family(given: object) -> Family | None:
@@ -273,6 +286,15 @@ def machine_labels(machines: Machines, numbers: Indices) -> list[str]:
         names = [m.name for m in listed] if listed else list(map(str, dict.fromkeys(machines)))
         return list(map(names.__getitem__, numbers.tolist()))
     return [f"M{k + 1}" if isinstance(machines, int) else str(k) for k in numbers.tolist()]
+
+
+def all_shifts(machines: Machines) -> list[Calendar | None]:
+    """Return the distinct shifts of the listed machines, if any machine has some."""
+    distinct: list[Calendar | None] = []
+    for machine in listed_machines(machines) or ():
+        if machine.shifts not in distinct:
+            distinct.append(machine.shifts)
+    return distinct if any(distinct) else []
 
 
 def uses_machines(machines: Machines) -> bool:

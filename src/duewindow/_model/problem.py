@@ -15,9 +15,16 @@ from duewindow._model.costs import JOB_PRICES, PRICES, Costs, highest
 from duewindow._model.fields import field_values
 from duewindow._model.goals import Goal
 from duewindow._model.jobs import AnyJobs
-from duewindow._model.machines import Machines, checked_families, checked_machines, checked_setups
+from duewindow._model.machines import (
+    Machines,
+    checked_families,
+    checked_machines,
+    checked_setups,
+    listed_machines,
+)
 from duewindow._model.plant import check_plant, is_plant
 from duewindow._model.setups import Families, Setups
+from duewindow._model.shifts import with_time_off
 from duewindow._model.values import Record, as_names, dates, is_column, job_error
 from duewindow._model.windows import CommonWindow, DueDates, Window
 from duewindow._types import Floats
@@ -129,6 +136,9 @@ class Problem(Record):
                 f"CommonWindow with both start and size, or none; not {self.window!r}"
             )
         check_plant(self)
+        machines = listed_machines(self.machines) or ()
+        if any(machine.shifts is not None for machine in machines):
+            object.__setattr__(self, "machines", with_time_off(self, machines))
 
     def _values(self) -> tuple[Any, ...]:
         """Let the empty cells of extra columns, which are NaN, equal each other."""

@@ -12,14 +12,14 @@ from duewindow._model.costs import PRICES, highest
 from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.internal import in_objective, least_resource, objective_title
 from duewindow._model.jobs import job_labels
-from duewindow._model.machines import listed_machines, uses_machines
+from duewindow._model.machines import all_shifts, listed_machines, uses_machines
 from duewindow._model.plant import has_setup_costs
 from duewindow._model.problem import Problem
 from duewindow._model.punctuality import LATE, TIMING, shown_timing, timing
 from duewindow._model.result import Result
 from duewindow._model.windows import DueDates
 from duewindow._report.idle import idle_stretches
-from duewindow._report.stops import counts_clock_time, pauses_of
+from duewindow._report.stops import pauses_of
 from duewindow._report.text import counted, figure, moment, name_list, printable, shorten
 from duewindow._report.times import UNIT_NAMES, Units, when
 
@@ -73,12 +73,15 @@ def calendar_facts(problem: Problem) -> Rows:
     """Say when the plan starts, and when there is work."""
     if (calendar := problem.calendar) is None:
         return []
-    hours = printable(calendar.hours or "round the clock")
-    if counts_clock_time(problem):
-        hours = "lateness counts in clock time, with nights and days off"
-    if calendar.holidays:
-        hours += f"; {counted(len(calendar.holidays), 'holiday')}"
-    return [("Calendar", f"from {moment(calendar.start)}; {hours}")]
+    shifts = all_shifts(problem.machines)
+    worked = (shifts[0] if shifts else None) or calendar
+    hours = "hours by machine" if len(shifts) > 1 else printable(worked.hours or "round the clock")
+    parts = [f"from {moment(calendar.start)}", hours]
+    if worked.holidays:
+        parts.append(counted(len(worked.holidays), "holiday"))
+    if shifts:
+        parts.append("lateness counts in clock time")
+    return [("Calendar", "; ".join(parts))]
 
 
 def _plain_cost(problem: Problem, units: Units) -> Rows:

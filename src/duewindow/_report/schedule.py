@@ -118,6 +118,7 @@ def hard_dates(result: Result) -> dict[str, Floats]:
 def _moment_cells(result: Result, field: str, times: Floats, dates: Moments | None) -> list[str]:
     cells = [figure(time) if np.isfinite(time) else "" for time in times]
     for k, date in enumerate(() if dates is None else dates):
+        # An end at midnight reads 24:00, unless that would be the day before the plan.
         is_end = is_given_end(result, field) or (field not in STARTS and times[k] != 0)
         cells[k] = cells[k] and (moment(date, ends=is_end) or cells[k])
     return cells

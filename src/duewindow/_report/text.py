@@ -35,7 +35,11 @@ def moment(date: np.datetime64, *, ends: bool = False) -> str:
     minute = to_minutes(date)
     day = (minute - np.timedelta64(int(ends), "m")).astype("M8[D]")
     hours, minutes = divmod(int((minute - day).astype(np.int64)), 60)
-    return f"{WEEKDAYS[day.astype(np.int64) % 7]} {day} {hours:02}:{minutes:02}"
+    return f"{weekday_of(day)} {day} {hours:02}:{minutes:02}"
+
+
+def weekday_of(day: np.datetime64) -> str:
+    return WEEKDAYS[int(day.astype(np.int64)) % 7]
 
 
 def printable(text: str) -> str:

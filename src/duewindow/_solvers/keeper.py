@@ -24,11 +24,11 @@ from duewindow._solvers.shared.limits import Limits
 from duewindow._solvers.shared.routes import route_of
 from duewindow._solvers.shared.solver import Schedule, Solution
 from duewindow._solvers.shared.start import UNPLACED, Start
+from duewindow._solvers.shared.tolerances import SAME_COST
 from duewindow._solvers.timeline.keeping.homing import led_home
 from duewindow._solvers.timeline.keeping.insertion import Insertion
 from duewindow._solvers.timeline.model import Timeline, timeline_of
 from duewindow._solvers.timeline.plan import TimelinePlan, plan_as_given
-from duewindow._solvers.timeline.search.tidy import SAME_COST
 from duewindow._solvers.timeline.timing.convex import WORK
 from duewindow._solvers.timeline.timing.ordered import best_for_route
 from duewindow._types import Indices, Mask
@@ -47,16 +47,19 @@ class Keeper:
         self.line: Timeline = line.on_machines(len(earlier.machine_names))
         self.earlier = earlier.plan.for_jobs(queues.free)
         self.is_new = self.earlier.machine == UNPLACED
-        self.kept_cost: float | None = None
 
-    def replan(self, limits: Limits) -> Solution:
-        kept = self._with_new_jobs(self.is_new, limits).plan()
+    def replan(self, limits: Limits) -> tuple[Solution, float | None]:
+        """Return the new plan, and the kept plan's total cost if it has one."""
+        kept, kept_cost = self._with_new_jobs(self.is_new, limits).plan(), None
         if self.problem.goal is None:
             retimed = best_for_route(self.line, kept.route, WORK)
             if retimed.cost < kept.cost * (1 - SAME_COST):
                 kept = retimed
             if kept.cost < math.inf:
-                self.kept_cost = self._objective(self._whole(kept))
+                kept_cost = self._objective(self._whole(kept))
+        return self._best_near(kept, limits), kept_cost
+
+    def _best_near(self, kept: TimelinePlan, limits: Limits) -> Solution:
         spare = HOMING_SHARE * limits.seconds_left() if limits.deadline < math.inf else 0.0
         solution = self._solve_from(kept, limits._replace(deadline=limits.deadline - spare))
 
@@ -121,6 +124,7 @@ class Keeper:
         if isinstance(goal, Budget) and plan.spend > goal.amount * (1 + SAME_COST):
             return False
         if isinstance(goal, CostLimit):
+            # The solver's own plan may pass the limit by rounding, and then so may this one.
             limit = max(goal.amount - self.line.unavoidable, best.timing_cost)
             return plan.timing_cost <= limit * (1 + SAME_COST)
         return plan.cost < math.inf

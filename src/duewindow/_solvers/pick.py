@@ -73,7 +73,7 @@ def _timeline(start: Start | None = None) -> SumSolver[Any]:
 
 
 def _queued(problem: Problem, start: Start | None, features: set[Feature]) -> Solver:
-    from duewindow._solvers.queues import Queued
+    from duewindow._solvers.queues import QueueSolver
     from duewindow._solvers.timeline.model import Past
     from duewindow._solvers.timeline.solver import TimelineSolver
 
@@ -81,7 +81,7 @@ def _queued(problem: Problem, start: Start | None, features: set[Feature]) -> So
         solver = TimelineSolver(start, past)
         return _capped(solver, features) if Feature.CAP in features else solver
 
-    return Queued(problem, start, for_the_rest)
+    return QueueSolver(problem, start, for_the_rest)
 
 
 def _worst() -> Solver:

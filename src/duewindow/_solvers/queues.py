@@ -43,20 +43,22 @@ class Queues:
         self.queued = np.array([j for m in self.machines for j in m.queue], np.int64)
         self.resource = np.array([amount for m in self.machines for amount in queue_resources(m)])
         self.free = np.setdiff1d(np.arange(len(problem.jobs)), self.queued)
-        self.rest, self.past, self.spent = problem, NO_PAST, 0.0
+        self.rest = problem
+        self.past = NO_PAST
+        self.spent = 0.0  # on the queues' resources
         if not self.queued.size:
             return
         part = _part(problem, self.queued, self.machines)
-        self.first = self._run(part)
-        terms = breakdown_of(part.costs.replace(makespan=0), self.first)
+        self._schedule = self._run(part)
+        terms = breakdown_of(part.costs.replace(makespan=0), self._schedule)
         self.spent = terms.pop("resource")
-        self.past = Past(math.fsum(terms.values()), self.first.completion.max())
+        self.past = Past(math.fsum(terms.values()), self._schedule.completion.max())
         problem = self._with_budget_left(problem)
         self.rest = _part(problem, self.free, self._after(problem)) if self.free.size else None
 
     def whole(self, rest: Schedule | None) -> Schedule:
         """Put the queues before a schedule of the rest."""
-        parts = [(self.queued, self.first)] if self.queued.size else []
+        parts = [(self.queued, self._schedule)] if self.queued.size else []
         return _merged(parts if rest is None else [*parts, (self.free, rest)])
 
     def _run(self, part: Problem) -> Schedule:
@@ -93,14 +95,14 @@ class Queues:
 
     def _after(self, problem: Problem) -> tuple[Machine, ...]:
         families = job_families(problem)
-        ends = dict(zip(self.queued.tolist(), self.first.completion.tolist(), strict=True))
+        ends = dict(zip(self.queued.tolist(), self._schedule.completion.tolist(), strict=True))
         return tuple(
             m.replace(ready=ends[m.queue[-1]], family=families[m.queue[-1]]) if m.queue else m
             for m in self.machines
         )
 
 
-class Queued:
+class QueueSolver:
     """The solver for one problem with queues. ``make`` returns the solver for what is left."""
 
     def __init__(
@@ -156,7 +158,7 @@ class Queued:
         """There is one plan, and all of its cost is unavoidable."""
         goal, cost = problem.goal, self._cost(problem)
         if isinstance(goal, CostLimit) and cost > goal.amount * (1 + SUM_NOISE):
-            raise InputError(
+            raise CapError(
                 f"the cost limit of {goal.amount:.15g} is out of reach: the queues cost {cost:.15g}"
             )
         # An empty price curve proves a net bound of 0.
@@ -171,10 +173,9 @@ class Queued:
 
 def _part(problem: Problem, jobs: Indices, machines: tuple[Machine, ...]) -> Problem:
     """Return the problem of some jobs on these machines, without their queues."""
-    own = [
-        m.replace(time=None if m.time is None else m.time[jobs], queue=(), queue_resource=())
-        for m in machines
-    ]
+    # Their time off is among their stops already, and must stay the same as in the whole problem.
+    plain = {"queue": (), "queue_resource": (), "shifts": None}
+    own = [m.replace(time=None if m.time is None else m.time[jobs], **plain) for m in machines]
     family = np.asarray(job_families(problem), object)[jobs] if has_setups(problem) else None
     names = job_labels(problem.jobs, jobs.tolist())  # An error must name jobs as the user does.
     part = some_jobs(problem, jobs, goal=problem.goal, machines=own, family=family)

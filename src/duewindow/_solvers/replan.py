@@ -42,8 +42,8 @@ from duewindow._solvers.rivalled import Rivalled
 from duewindow._solvers.shared.limits import TIME_LIMIT, Limits, make_limits
 from duewindow._solvers.shared.solver import Solution
 from duewindow._solvers.shared.start import UNPLACED, Start
+from duewindow._solvers.shared.tolerances import SAME_COST
 from duewindow._solvers.solve import Method, Progress, check_method, improvements
-from duewindow._solvers.timeline.search.tidy import SAME_COST
 from duewindow._types import Indices, Mask
 
 
@@ -104,27 +104,29 @@ def replan_within(
     earlier = match(problem, previous)
     quoted = _quoted_jobs(problem, quote)
     is_begun = begun_before(problem, earlier, number("freeze", freeze, infinite=True))
-    is_frozen, kept_cost = is_begun & (earlier.plan.machine != UNPLACED), None
+    is_frozen = is_begun & (earlier.plan.machine != UNPLACED)
+    fits_timeline = _fits_timeline(problem)
+    if not fits_timeline and (is_frozen.any() or quoted.size):
+        raise InputError(
+            "jobs can be quoted, or frozen as those that have begun are, only with linear "
+            "jobs, windows that are given, and no min-max goal; solve afresh instead"
+        )
 
     with DatesInErrors(problem), for_jobs(len(problem.jobs)):
-        if _fits_timeline(problem):
-            problem, queues = _frozen(problem, earlier, is_frozen)
-        elif is_frozen.any() or quoted.size:
-            raise InputError(
-                "jobs can be quoted, or frozen as those that have begun are, only with linear "
-                "jobs, windows that are given, and no min-max goal; solve afresh instead"
-            )
+        is_frozen = _within_deadlines(problem, earlier, is_frozen)
+        problem = with_queues(problem, earlier, is_frozen)
         if progress is not None:
             unavoidable = pick_solver(problem, method).unavoidable(problem)
             limits = limits._replace(report=improvements(progress, unavoidable))
-        if not _fits_timeline(problem):
+        kept_cost = None
+        if not fits_timeline:
             solution = _with_rival(problem, earlier.plan, method, limits)
-        elif queues.rest is None:
+        elif (queues := Queues(problem)).rest is None:  # Nothing is left to choose.
             solution = pick_solver(problem, method).solve(problem, method, limits)
+        elif quoted.size:
+            solution = Keeper(problem, queues, earlier, method).quote(quoted, limits)
         else:
-            keeper = Keeper(problem, queues, earlier, method)
-            solution = keeper.quote(quoted, limits) if quoted.size else keeper.replan(limits)
-            kept_cost = keeper.kept_cost
+            solution, kept_cost = Keeper(problem, queues, earlier, method).replan(limits)
         result = make_result(problem, solution, limits, is_given_order=quoted.size > 0)
 
     for note in freezing_notes(result, earlier, is_begun, is_frozen):
@@ -153,16 +155,18 @@ def _quoted_jobs(problem: Problem, quote: str | Iterable[str]) -> Indices:
     return jobs
 
 
-def _frozen(problem: Problem, earlier: Earlier, is_frozen: Mask) -> tuple[Problem, Queues]:
-    """Queue these jobs. One that would miss its deadline so is set free, and loses its mark."""
-    while True:
-        frozen = with_queues(problem, earlier, is_frozen)
+def _within_deadlines(problem: Problem, earlier: Earlier, is_frozen: Mask) -> Mask:
+    """Unmark each job that would miss its deadline in its queue. That may save those behind it."""
+    is_frozen = is_frozen.copy()
+    while problem.deadline is not None and is_frozen.any():
         try:
-            return frozen, Queues(frozen)
+            Queues(with_queues(problem, earlier, is_frozen))
+            break
         except QueueDeadlineError as error:
             if not is_frozen[error.job]:  # The user has queued it.
                 raise
             is_frozen[error.job] = False
+    return is_frozen
 
 
 def _with_rival(problem: Problem, earlier: Start, method: str, limits: Limits) -> Solution:

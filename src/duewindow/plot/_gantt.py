@@ -38,6 +38,9 @@ from duewindow.plot._names import name_bars
 
 SAVED = "#BBBBBB"
 BAR_IN_LANE, MARK_IN_LANE = (0.08, 0.78), 0.89  # shares of a lane's height, from its top
+ROW_MARGIN = 0.12  # of a row's height, above and below its bar
+LARGEST_FONT, CHART_HEIGHT, NAME_GAP = 10, 290, 12  # points
+LETTER_WIDTH = 0.65  # of the font's size
 MAX_BARS = 60
 MAX_NAMED = 40
 MAX_IN_LANES = 600
@@ -67,19 +70,12 @@ def gantt(result: Result, ax: Axes | None = None) -> Axes:
 def _draw_rows(ax: Axes, result: Result, axis: TimeAxis) -> Floats:
     """Draw a row for each job, or run of jobs. Return the height of each job."""
     order, n = reading_order(result)[0], result.sequence.size
-    kind, several = shown_timing(result)[order], uses_machines(result.problem.machines)
-    resumes, pause, resume, length = idle_stretches(result)
-    longest = np.argsort(-length, kind="stable")[: 0 if several else MAX_BARS]
-    first = _runs(kind, resumes[longest])
+    kind = shown_timing(result)[order]
+    first = _runs(kind, _draw_idle(ax, result, axis))
     last = np.append(first[1:], n) - 1
     start, end = result.start[order[first]], result.completion[order[last]]
     _draw_own_windows(ax, result, order, first, axis)
-    label = f"idle ({Units.of(result.problem.calendar).work(length.sum())})"
-    for i in longest:
-        span = axis.place(np.array([pause[i], resume[i]]))
-        ax.axvspan(*span, fill=False, hatch="//", color=SAVED, lw=0, label=label)
-        label = ""
-    margin = 0.12 * (n <= MAX_BARS)
+    margin = ROW_MARGIN if n <= MAX_BARS else 0.0
     saved = np.add.reduceat(_time_saved(result)[order], first)
     if (some := saved > 0).any():
         boxes = corners_of(axis, end, end + saved, first + 0.5 + margin, last + 1.5 - margin)[some]
@@ -87,8 +83,9 @@ def _draw_rows(ax: Axes, result: Result, axis: TimeAxis) -> Floats:
         ax.add_collection(PolyCollection(boxes, facecolor=SAVED, linewidth=0, label=label))
     row = np.argsort(order).astype(np.float64) + 1
     if n <= MAX_BARS:
-        bars = Bars(result.start, result.completion, row - 0.5 + margin, row + 0.5 - margin, kind)
-        draw_jobs(ax, result, bars._replace(kind=shown_timing(result)), axis, linewidth=0.6)
+        top, bottom = row - 0.5 + margin, row + 0.5 - margin
+        bars = Bars(result.start, result.completion, top, bottom, shown_timing(result))
+        draw_jobs(ax, result, bars, axis, linewidth=0.6)
     else:  # A run of several kinds gives each as many rows as it has jobs.
         counts = np.add.reduceat(kind[:, None] == np.arange(len(TIMING)), first)
         run, code = cells = np.nonzero(counts)
@@ -100,21 +97,44 @@ def _draw_rows(ax: Axes, result: Result, axis: TimeAxis) -> Floats:
     own = lanes(result, MAX_LANES)
     edges = np.append(0, np.bincount(own.of_job, minlength=len(own.names)).cumsum()) + 0.5
     draw_pauses(ax, lane_pauses(result, own, axis.first, axis.last), edges, axis)
-    if n > MAX_NAMED:
+    if n <= MAX_NAMED:
+        _name_rows(ax, result, order, own.names, edges)
+        _say_what_is_cut(ax, result, order, axis)
+    else:
         ax.yaxis.set_major_locator(MaxNLocator(integer=True))
         ax.yaxis.set_major_formatter("{x:,.0f}")
-        runs = f" (up to {-(-n // MAX_BARS):,} jobs to a bar)"
-        ax.set_ylabel("position" + runs * (first.size < n))
-        return row
-    jobs = short_labels(job_labels(result.problem.jobs, order), MAX_LANE_NAME)
-    _name(ax, np.arange(1.0, n + 1), jobs, minor=several)
-    _say_what_is_cut(ax, result, order, axis)
-    if several:
-        is_used = np.diff(edges) > 0
-        _name_lanes(ax, np.unique(edges), list(compress(own.names, is_used)))
-        pad = 12 + 0.65 * min(10, 290 / n) * max(map(display_width, jobs))
-        ax.tick_params(axis="y", which="major", pad=pad)
+        runs = f" (up to {-(-n // MAX_BARS):,} jobs to a bar)" if first.size < n else ""
+        ax.set_ylabel(f"position{runs}")
     return row
+
+
+def _draw_idle(ax: Axes, result: Result, axis: TimeAxis) -> Indices:
+    """Hatch a lone machine's longest idle stretches. Return the rows of the jobs after them."""
+    if uses_machines(result.problem.machines):
+        return np.empty(0, np.int64)
+    resumes, pause, resume, length = idle_stretches(result)
+    longest = np.argsort(-length, kind="stable")[:MAX_BARS]
+    label = f"idle ({Units.of(result.problem.calendar).work(length.sum())})"
+    for i in longest:
+        span = axis.place(np.array([pause[i], resume[i]]))
+        ax.axvspan(*span, fill=False, hatch="//", color=SAVED, lw=0, label=label)
+        label = ""
+    return resumes[longest]
+
+
+def _name_rows(ax: Axes, result: Result, order: Indices, lanes: list[str], edges: Floats) -> None:
+    """Name each job, and to the left of those names each machine that has any."""
+    jobs = short_labels(job_labels(result.problem.jobs, order), MAX_LANE_NAME)
+    several = uses_machines(result.problem.machines)
+    _name(ax, np.arange(1.0, order.size + 1), jobs, minor=several)
+    if several:
+        _name_lanes(ax, np.unique(edges), list(compress(lanes, np.diff(edges) > 0)))
+        widest = LETTER_WIDTH * _font_size(order.size) * max(map(display_width, jobs))
+        ax.tick_params(axis="y", which="major", pad=NAME_GAP + widest)
+
+
+def _font_size(rows: int) -> float:
+    return min(LARGEST_FONT, CHART_HEIGHT / rows)
 
 
 def _say_what_is_cut(ax: Axes, result: Result, order: Indices, axis: TimeAxis) -> None:
@@ -131,7 +151,7 @@ def _say_what_is_cut(ax: Axes, result: Result, order: Indices, axis: TimeAxis) -
             textcoords="offset points",
             ha="right" if is_left else "left",
             va="center",
-            fontsize=min(8, 290 / order.size),
+            fontsize=0.8 * _font_size(order.size),
         ).set_in_layout(False)
 
 
@@ -180,7 +200,7 @@ def _draw_own_windows(
 
 
 def _name(ax: Axes, heights: Floats, names: list[str], *, minor: bool = False) -> None:
-    font = {"fontfamily": font_families(names), "fontsize": min(10, 290 / len(names))}
+    font = {"fontfamily": font_families(names), "fontsize": _font_size(len(names))}
     ax.set_yticks(heights, names, minor=minor, parse_math=False, usetex=False, **font)
 
 

@@ -7,21 +7,22 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import Formatter, Locator
 
 from duewindow._model.calendar import Moments, to_minutes
-from duewindow._report.page.axis import DAY, EPOCH, TimeAxis
-from duewindow._report.text import WEEKDAYS
+from duewindow._report.page.axis import DAY, EPOCH, ROUNDING, TimeAxis
+from duewindow._report.text import weekday_of
 from duewindow._types import Floats
 
 # Each step is a count of a NumPy unit. Weeks are counted in days from a Monday.
 STEPS = (
     *((count, "m") for count in (1, 5, 15, 30)),
     *((count, "h") for count in (1, 2, 4, 6)),
-    *((count, "D") for count in (1, 7, 14)),
-    *((count, "M") for count in (1, 3, 6)),
+    *((count, "D") for count in (1, 2, 7, 14)),
+    *((count, "M") for count in (1, 2, 3, 6)),
     *((count, "Y") for count in (1, 2, 5, 10, 50, 100, 500, 1000)),
 )
 FIRST_MONDAY = 4  # days after 1 January 1970
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-LABEL_INCHES = 0.55  # the room that a label needs
+LABEL_INCHES = 0.5  # the room that a label needs
+LEAST_ROOM = 0.9  # Of that room, a label may have to do with this share, as after a short month.
 MOST_CANDIDATES = 2000
 
 
@@ -45,7 +46,7 @@ class CalendarTicks(Locator):
                 continue
             folded = self._time_axis.folded(places)
             # Of the ticks within one break, the last is kept: that of Monday, not of Saturday.
-            is_apart = np.diff(folded, append=np.inf) > 1e-9
+            is_apart = np.diff(folded, append=np.inf) > ROUNDING
             places, folded = places[is_apart], folded[is_apart]
             if places.size < 2 or np.median(np.diff(folded)) >= least_gap:
                 return _thinned(places, folded, least_gap)
@@ -60,9 +61,7 @@ class CalendarTicks(Locator):
         numbers = np.arange(low - (low - origin) % count, high + 1, count)
         places: Floats = (numbers.astype(f"M8[{unit}]").astype("M8[s]") - EPOCH) / DAY
         places = places + self._time_axis.origin
-        if (
-            unit == "D" and count == 1
-        ):  # The first day is named, though its midnight is out of view.
+        if unit == "D" and places[0] > vmin - 1:  # The view begins within that day, so name it.
             places[0] = max(places[0], vmin)
         return places[(places >= vmin) & (places <= vmax)]
 
@@ -80,13 +79,13 @@ class CalendarLabels(Formatter):
         places, breaks = np.array(values, float), self._time_axis.breaks
         has_times = np.unique(_dates(places, self._time_axis).astype("M8[D]")).size < places.size
         if has_times and breaks.size:  # A tick in a break stands for the moment when work goes on.
-            latest = breaks[(breaks[:, 0].searchsorted(places + 1e-9) - 1).clip(min=0)]
+            latest = breaks[(breaks[:, 0].searchsorted(places + ROUNDING) - 1).clip(min=0)]
             places = np.where(
-                places + 1e-9 >= latest[:, 0], np.maximum(places, latest[:, 1]), places
+                places + ROUNDING >= latest[:, 0], np.maximum(places, latest[:, 1]), places
             )
         labels, named_day, named_year = [], None, None
         for date in _dates(places, self._time_axis).tolist():
-            weekday = WEEKDAYS[(date.weekday() + FIRST_MONDAY) % 7]
+            weekday = weekday_of(np.datetime64(date, "D"))
             day = f"{weekday}\n{date.day} {MONTHS[date.month - 1]}"
             if date.year != named_year:
                 day += f"\n{date.year}"
@@ -107,6 +106,6 @@ def _thinned(places: Floats, folded: Floats, least_gap: float) -> list[float]:
     """Drop each tick that the next one comes too close to, as after a short day."""
     kept: list[int] = []
     for k in reversed(range(places.size)):
-        if not kept or folded[kept[-1]] - folded[k] >= 0.9 * least_gap:
+        if not kept or folded[kept[-1]] - folded[k] >= LEAST_ROOM * least_gap:
             kept.append(k)
     return [float(places[k]) for k in reversed(kept)]

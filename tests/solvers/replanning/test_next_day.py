@@ -168,7 +168,7 @@ def test_names_that_cannot_be_matched(today, then, message):
         (WEEK.replace(start=np.zeros(3)), {}, "start does not have a number for each job"),
         (WEEK.replace(machine=np.ones(4, int)), {}, "a machine that its problem does not have"),
         (in_order(book({"a": (1, 1)})), {}, "today's problem has a calendar, but the earlier plan"),
-        (in_order(book({"a": (1e9, 1), "b": (1, 1)}, MONDAY)), {}, "beyond the year 9999"),
+        (in_order(book({"a": (1e9, 1), "b": (1, 1)}, TUESDAY)), {}, "beyond the year 9999"),
     ],
 )
 def test_bad_arguments(previous, given, message):

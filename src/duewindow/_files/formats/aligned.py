@@ -24,11 +24,17 @@ def aligned_rows(lines: Iterator[str], way: str) -> Iterator[list[str]]:
         if not any(map(is_number, cells)):
             if any(map(meaning, cells)):
                 header, count = _spans(line, cells), 0
-        elif len(cells) == len(header) + 1 > 2 and cells[0] in (str(count), str(count + 1)):
-            cells, count = cells[1:], count + 1  # pandas and R print each row's number, unheaded.
+        elif _is_numbered(cells, len(header), count):
+            cells, count = cells[1:], count + 1
         elif len(cells) < len(header) and "\t" not in line:
             cells = _under_headers(cells, _spans(line, cells), header)
         yield cells
+
+
+def _is_numbered(cells: list[str], headers: int, rows_before: int) -> bool:
+    """Spot a row such as "0 bolt 12" under "job time". pandas counts from 0 so, and R from 1."""
+    has_one_more = headers >= 2 and len(cells) == headers + 1
+    return has_one_more and cells[0] in (str(rows_before), str(rows_before + 1))
 
 
 def _spans(line: str, cells: list[str]) -> Spans:
@@ -56,7 +62,9 @@ def _at_spaces(line: str, width: int) -> list[str]:
     words = next((i for i, cell in enumerate(cells) if is_number(cell)), None)
     if words is None:
         return _join_headers(cells)
-    if width and 1 < (spanned := len(cells) - width + 1) <= words:
+    # Under "job time", the row "big bolt 12" has a cell too many, so its name spans two words.
+    spanned = len(cells) - width + 1
+    if width and 1 < spanned <= words:
         cells[:spanned] = [" ".join(cells[:spanned])]
     return cells
 
@@ -75,6 +83,6 @@ def _is_one_header(words: list[str]) -> bool:
     if any(len(word) == 1 for word in words):  # "p j" are two columns.
         return False
     first, whole = meaning(words[0]), meaning(text := " ".join(words))
-    if first and first.field == "name":  # So are "task time", but not "task name".
+    if first and first.field == "name":  # "task time" are two columns, but "task name" is one.
         return whole is not None and whole.field == "name"
     return whole is not None or header_key(text) in PHRASES

@@ -51,8 +51,9 @@ def _fields(item: Any) -> dict[str, Any]:
         del values["setup"]
     if isinstance(item, Result) and item.changes is None:
         del values["changes"]
-    if isinstance(item, Machine) and not item.queue_resource:
-        del values["queue_resource"]
+    for name in ("shifts", "queue_resource") if isinstance(item, Machine) else ():
+        if not values[name]:
+            del values[name]
     if isinstance(item, Problem) and (machines := listed_machines(item.machines)):
         values["machines"] = [_fields(machine) for machine in machines]
     if isinstance(item, Setups):
@@ -167,6 +168,8 @@ def _machine(data: Any, place: str) -> Machine:
     parts = _keys(Machine, data, place)
     if isinstance(parts.get("time"), list):
         parts["time"] = [math.inf if time is None else time for time in parts["time"]]
+    if parts.get("shifts") is not None:
+        parts["shifts"] = Calendar(**_keys(Calendar, parts["shifts"], f"the shifts of {place}"))
     parts["setups"] = _setups(parts.get("setups"), f"the setups of {place}")
     return Machine(**parts)
 

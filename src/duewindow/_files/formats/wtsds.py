@@ -70,7 +70,10 @@ def _setups(lines: list[Line], n: int) -> Setups:
             raise InputError(
                 f"line {number}: {line[:40]!r} is no setup 'from to time' of jobs 0 to {n - 1}"
             )
-        times[int(found[1]), int(found[2])] = float(found[3])
+        pair, time = (int(found[1]), int(found[2])), float(found[3])
+        if not np.isnan(times[pair]) and times[pair] != time:
+            raise InputError(f"line {number}: the setup from {pair[0]} to {pair[1]} comes twice")
+        times[pair] = time
     np.fill_diagonal(times[:n], 0.0)
     for old, new in np.argwhere(np.isnan(times))[:1].tolist():
         raise InputError(f"there is no setup from {old if old < n else -1} to {new}")

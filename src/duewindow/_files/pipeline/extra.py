@@ -19,11 +19,15 @@ _WHOLE = re.compile(
 )  # 007 stays text, and so does what a float would round.
 
 
-def extra_columns(sheet: Sheet, quantity: Floats | None, log: Log) -> dict[str, Any]:
-    """Return those columns by header, after the quantities if they are used."""
+def extra_columns(
+    sheet: Sheet, ordered: Floats | None, left: Floats | None, log: Log
+) -> dict[str, Any]:
+    """Return those columns by header, after the quantities that are ordered and left to make."""
     extra: dict[str, Any] = {}
-    if quantity is not None:
-        extra[sheet.columns["quantity"].header] = _kept(quantity.tolist())
+    if ordered is not None:
+        extra[sheet.columns["quantity"].header] = _kept(ordered.tolist())
+    if left is not None and left is not ordered:  # Otherwise the shop would make them all again.
+        extra["Left to make"] = _kept(left.tolist())
     for field, cells in sheet.cells.items():
         if field.startswith(EXTRA):
             header = sheet.columns[field].header

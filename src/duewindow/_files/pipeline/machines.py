@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from duewindow._errors import InputError
-from duewindow._files.log import Ignored, Log
+from duewindow._files.log import Ignored, Log, quoted
 from duewindow._files.options import Options
 from duewindow._files.pipeline.names import as_text, read_texts, twins
 from duewindow._files.sheets.advice import ignore
@@ -24,7 +24,7 @@ def take_machines(sheet: Sheet, options: Options, log: Log) -> tuple[str, ...] |
     if (gap := next((text for text in names if not text.strip() or is_dash(text)), None)) is None:
         return tuple(map(names.__getitem__, texts))
     place = sheet.place("machine", texts.index(gap))
-    if options.dating == "given":
+    if options.dating == "given":  # The user insists on the file's machines, with --window given.
         raise InputError(f"{place}: the machine is missing; every job needs one")
     column = Ignored("machines", sheet.remove("machine").header, f"to use it, fill in {place}")
     log.relabel("machine", ignore(column, log))
@@ -53,12 +53,14 @@ def note_job_shop(
     orders: Iterable[Sequence[str]], machines: Any, log: Log, how: str = "on several machines"
 ) -> bool:
     """Say so if, by any of some columns, one order has rows on several machines."""
-    for names in orders if not isinstance(machines, int) else ():
+    if isinstance(machines, int):  # The jobs name no machines.
+        return False
+    for names in orders:
         seen: dict[str, Any] = {}
         for index in twins(names):
             if seen.setdefault(names[index], machines[index]) != machines[index]:
                 why = (
-                    f"{names[index][:40]!r} has rows {how}, as in a job shop, but "
+                    f"{quoted([names[index]])} has rows {how}, as in a job shop, but "
                     "each row is planned as a job of its own, so they may overlap or swap"
                 )
                 log.ignore(Ignored("sequence of operations", "", why), why)

@@ -27,6 +27,8 @@ WHOLE_COLUMN = slice(None)
 # The letters that papers use for these fields, and that are also units of time.
 SYMBOLS = {"due": "d", "deadline": "d", "window_start": "d", "setup": "s"}
 
+JOB_TIMES = TIMES[:3]  # a job's time, its shortest time, and the most that it can save
+
 
 class Group(NamedTuple):
     """Cells of one column that share a unit of time."""
@@ -48,40 +50,58 @@ def in_one_unit(
     values = {field: column.values for field, column in numbers.items()}
     if not groups:
         return values
-    own = [group for group in groups if group.field == "time"]
-    stated = [group for group in own if group.unit == sheet.columns["time"].unit.time]
-    base = max(stated or own or groups[:1], key=lambda group: vocab.SECONDS.get(group.unit, 0.0))
     _check_bare(sheet, numbers, groups)
     _check_work_in_hours(groups, options)
+    base = _base_of(sheet, groups)
+    times_have_unit = base.field == "time"  # If they have none, nothing can be converted to it.
     converted = [group for group in groups if group.unit != base.unit]
     known = _convertible(sheet, options)
     for group in converted:
-        if not own or not {group.unit, base.unit} <= known:
-            raise _different(base, group, is_fixed={group.unit, base.unit} <= known)
+        are_known = {group.unit, base.unit} <= known
+        if not (times_have_unit and are_known):
+            raise _different(base, group, is_fixed=are_known)
         values[group.field] = _with_converted(values[group.field], group, base, options)
+
     for field in values:
-        if field in PER_TIME or (own and field in ON_THE_CLOCK):
+        if field in PER_TIME:
             money = log.units.get(field, "")
-            log.units[field] = (
-                f"{money} per {base.unit}".strip() if field in PER_TIME else base.unit
-            )
-    sets_calendar_unit = not own and options.start is not None
-    for field in dict.fromkeys(
-        group.field for group in (groups if sets_calendar_unit else converted)
-    ):
+            log.units[field] = f"{money} per {base.unit}".strip()
+        elif times_have_unit and field in ON_THE_CLOCK:
+            log.units[field] = base.unit
+    # A unit that changes the plan may have been only a symbol, as the d in "Due date (d)".
+    sets_calendar_unit = not times_have_unit and options.start is not None
+    decisive = groups if sets_calendar_unit else converted
+    for field in dict.fromkeys(group.field for group in decisive):
         _doubt_symbol(sheet.columns[field], field, options, log)
+    _note_unit(sheet, base, converted, log)
+    return values
+
+
+def _base_of(sheet: Sheet, groups: list[Group]) -> Group:
+    """Return the group whose unit becomes the problem's.
+
+    That is the unit in the header of the times, or else the longest in their cells. If the times
+    name none, it is the first that any other column names.
+    """
+    of_times = [group for group in groups if group.field == "time"]
+    in_header = [group for group in of_times if group.unit == sheet.columns["time"].unit.time]
+    candidates = in_header or of_times or groups[:1]
+    return max(candidates, key=lambda group: vocab.SECONDS.get(group.unit, 0.0))
+
+
+def _note_unit(sheet: Sheet, base: Group, converted: list[Group], log: Log) -> None:
+    """Say which unit holds, unless the header of the times says so and nothing was converted."""
     same = f"the window's times and the flags' prices are in {base.unit} too"
     if converted:
         changes = dict.fromkeys(
             f"{sheet.columns[g.field].header!r} from {g.unit}" for g in converted
         )
         log.note(f"converted to {base.unit}: {listed(changes)}; {same}")
-    elif not own and base.field in ON_THE_CLOCK:
+    elif base.field != "time" and base.field in ON_THE_CLOCK:
         log.units["time"] = base.unit
         log.note(f"the times name no unit, so they are taken to be in {base.unit}, as {base.place}")
-    elif own and base.cells != WHOLE_COLUMN:
+    elif base.field == "time" and base.cells != WHOLE_COLUMN:
         log.note(f"times are read in {'hours (h)' if base.unit == 'h' else base.unit}; {same}")
-    return values
 
 
 def in_unit(
@@ -191,7 +211,7 @@ def _groups(
         if named := _clock_unit(unit, header, place) if unit.clock else unit.time or unit.per:
             marked[cells] = True
             yield Group(field, named, cells, place)
-    if field in TIMES[:3] and not header.unit.time:
+    if field in JOB_TIMES and not header.unit.time:
         for named, rows in by_row.items():
             if cells := [row for row in rows if not marked[row]]:
                 yield Group(field, named, cells, sheet.place("unit", cells[0]))
@@ -213,21 +233,24 @@ def _clock_unit(unit: Unit, header: Column, place: str) -> str | None:
 
 def _check_bare(sheet: Sheet, numbers: Mapping[str, Numbers], groups: list[Group]) -> None:
     """Refuse a plain number among times with units, where it could be in any of them."""
-    units = {group.unit for group in groups if group.field == "time"}
+    units_of_times = {group.unit for group in groups if group.field == "time"}
     for field in numbers.keys() & ON_THE_CLOCK:
-        own = [group for group in groups if group.field == field]
-        in_cells = any(g.cells != WHOLE_COLUMN for g in groups if g.field in (*TIMES[:3], field))
-        if in_cells and (own or len(units) != 1):
-            bare: NDArray[np.bool_] = abs(numbers[field].values) > 0
-            for group in own:
-                bare[group.cells] = False
-            bare[[sheet.index(number) for number in sheet.labels]] = False
-            if bare.any():
-                raise InputError(
-                    f"{sheet.place(field, int(bare.argmax()))}: this time has no unit, but others "
-                    "have one; add it to the cell, or to the header, as in "
-                    f"'{sheet.columns[field].header} (h)'"
-                )
+        of_field = [group for group in groups if group.field == field]
+        related = [group for group in groups if group.field in (*JOB_TIMES, field)]
+        if all(group.cells == WHOLE_COLUMN for group in related):
+            continue  # Only headers name units, so no cell differs from its neighbours.
+        if not of_field and len(units_of_times) == 1:
+            continue  # The whole column is plain, and takes the one unit that the times have.
+        is_bare: NDArray[np.bool_] = abs(numbers[field].values) > 0  # 0 is the same in any unit.
+        for group in of_field:
+            is_bare[group.cells] = False
+        is_bare[[sheet.index(number) for number in sheet.labels]] = False  # rows such as "Total"
+        if is_bare.any():
+            raise InputError(
+                f"{sheet.place(field, int(is_bare.argmax()))}: this time has no unit, but others "
+                "have one; add it to the cell, or to the header, as in "
+                f"'{sheet.columns[field].header} (h)'"
+            )
 
 
 def _unit_column(sheet: Sheet, log: Log) -> dict[str, list[int]]:
@@ -260,7 +283,7 @@ def _unit_column(sheet: Sheet, log: Log) -> dict[str, list[int]]:
 
 def _check_brackets(columns: Mapping[str, Column]) -> None:
     """Refuse two times whose headers name different units, of which one is unknown."""
-    pair = [columns[f] for f in TIMES[:3] if f in columns and not columns[f].unit.whole]
+    pair = [columns[f] for f in JOB_TIMES if f in columns and not columns[f].unit.whole]
     brackets = [parts(column.header)[1] for column in pair]
     is_kind = any(meaning(f"{text} time") for text in brackets if text)  # "Time (crash)"
     is_known = is_kind or all(column.unit.time for column in pair)

@@ -35,8 +35,9 @@ def read_texts(sheet: Sheet, field: str) -> tuple[str, ...]:
 
 
 def twins(names: Sequence[str]) -> list[int]:
-    """Return the index of each job whose name another has too."""
+    """Return the index of each job whose name another has too. Equal hashes count as equal names."""
     hashes = np.fromiter(map(hash, names), np.int64, len(names))
+    # Once the lower half of the hashes is parted from the upper, two cores can each sort one.
     ordered = np.partition(hashes, hashes.size // 2) if is_large(hashes.size) else hashes.copy()
     in_halves(lambda begin, end: ordered[begin:end].sort(), hashes.size)
     shared = ordered[1:][(ordered[1:] == ordered[:-1]) & (ordered[1:] != hash(""))]

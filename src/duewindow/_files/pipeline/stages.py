@@ -96,8 +96,9 @@ def jobs_from(sheet: Sheet, options: Options, log: Log, tables: Tables = NO_TABL
     names = read_names(sheet, log) if "name" in sheet.cells else None
     is_plant = bool(tables) or options.lateness == "clock" or has_lists(sheet)
     machines = _written_machines(sheet) if is_plant else take_machines(sheet, options, log)
-    quantity = numbers.get("quantity")
+    ordered = numbers.get("quantity")
     take_off_produced(sheet, numbers, log)
+    left = numbers.get("quantity")
     plant = {}
     try:
         if is_timeless:  # The stand-in must not pass for the length of the plan.
@@ -127,7 +128,7 @@ def jobs_from(sheet: Sheet, options: Options, log: Log, tables: Tables = NO_TABL
         raise InputError(_restated(error, sheet)) from None
     prices = {f.removesuffix("_cost"): column for f, column in zip(given, checked, strict=True)}
     is_order_book = calendar or tables or sheet.cells.keys() & {*DATE_FIELDS, *ORDER_FIELDS}
-    extra = extra_columns(sheet, quantity, log) if is_order_book else {}
+    extra = extra_columns(sheet, ordered, left, log) if is_order_book else {}
     note_operations(sheet, names or (), machines, log)
     return JobTable(
         jobs,

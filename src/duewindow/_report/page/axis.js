@@ -4,6 +4,7 @@
 const plot = byId("plot");
 const isDated = "dated" in plot.dataset;
 const firstTime = Number(plot.dataset.first), lastTime = Number(plot.dataset.last);
+const [planBegins, planEnds] = plot.dataset.ends.split(" ").map(Number); // the same, without the margins
 
 /** The stretches in which no machine works, in order. */
 const breaks = [];
@@ -38,6 +39,8 @@ function fixedStep(length, origin = 0) {
   return { length, floor, next: time => floor(time + 1.5 * length) };
 }
 
+const MEAN_MONTH = (365.25 / 12) * DAY;
+
 function monthStep(months) {
   const firstOf = month => new Date(0).setUTCFullYear(0, month, 1);
   const floorMonth = time => {
@@ -45,7 +48,7 @@ function monthStep(months) {
     return Math.floor((12 * date.getUTCFullYear() + date.getUTCMonth()) / months) * months;
   };
   return {
-    length: months * 30.44 * DAY,
+    length: months * MEAN_MONTH,
     floor: time => firstOf(floorMonth(time)),
     next: time => firstOf(floorMonth(time) + months),
   };
@@ -55,7 +58,7 @@ const dayStep = fixedStep(DAY), weekStep = fixedStep(WEEK, FIRST_MONDAY);
 const DATE_STEPS = [dayStep, weekStep, ...[1, 3, 6, 12, 24, 60, 120, 600, 1200, 6000, 12_000, 60_000].map(monthStep)];
 const CLOCK_STEPS = [1, 5, 15, 30, 60, 120, 180, 360].map(minutes => fixedStep(minutes * MINUTE));
 const LETTER_PIXELS = 7, LABEL_PADDING = 6; // a little more than the axis's font needs
-const DAY_PIXELS = 48, DATE_PIXELS = 110, CLOCK_PIXELS = 50, NUMBER_PIXELS = 110; // the least for a cell
+const DAY_PIXELS = 48, WEEK_PIXELS = 88, MONTH_PIXELS = 120, CLOCK_PIXELS = 50, NUMBER_PIXELS = 110; // the least for a cell
 const MOST_CELLS = 3000;
 
 /** Return a cell's labels, from the fullest to the shortest. */
@@ -94,7 +97,7 @@ function drawDates(view) {
   const from = timeAt(view.left, { afterBreak: true }), to = timeAt(view.left + view.span, { afterBreak: false });
   // Folding narrows the days, but a working day takes more of the width than the mean day does.
   const workingDays = to - from < MOST_CELLS * DAY ? cellsOf(dayStep, view).length : Infinity;
-  const hasRoom = step => (step.length / (to - from)) * view.width >= (step === weekStep ? 0.8 : 1) * DATE_PIXELS;
+  const hasRoom = step => (step.length / (to - from)) * view.width >= (step === weekStep ? WEEK_PIXELS : MONTH_PIXELS);
   const step = workingDays * DAY_PIXELS <= view.width ? dayStep : (DATE_STEPS.slice(1).find(hasRoom) ?? DATE_STEPS.at(-1));
   drawCells(cellsOf(step, view), cell => dateLabels(cell.time, step), "date", view);
 
@@ -105,16 +108,19 @@ function drawDates(view) {
     drawCells(cellsOf(clockStep, view), label, "clock", view);
   }
   const moment = time => `${dayText(time)} ${dateParts(time).clock}`;
-  byId("range").textContent = `${moment(from)} to ${moment(to)}`;
+  const [begins, ends] = [from, to].map(time => Math.round(clamp(time, planBegins, planEnds) / MINUTE) * MINUTE);
+  byId("range").textContent = `${moment(begins)} to ${moment(ends)}`;
 }
 
 function drawNumbers(view) {
   const least = (NUMBER_PIXELS * view.span) / view.width, power = 10 ** Math.floor(Math.log10(least));
   const step = fixedStep([1, 2, 5, 10].map(factor => factor * power).find(length => length >= least));
+  // Adding 0 turns −0 into 0.
   const spell = (time, digits) => (time + 0).toLocaleString("en", { maximumFractionDigits: clamp(digits, 0, 20) });
   const digits = -Math.floor(Math.log10(step.length));
   drawCells(cellsOf(step, view), cell => (cell.left < 0 ? [] : [spell(cell.time, digits)]), "date", view);
-  byId("range").textContent = `${spell(view.left, digits + 1)} to ${spell(view.left + view.span, digits + 1)}`;
+  const ends = [view.left, view.left + view.span].map(time => spell(clamp(time, planBegins, planEnds), digits + 2));
+  byId("range").textContent = ends.join(" to ");
 }
 
 /** Draw the labels, the grid, and any time off that is not folded away. */

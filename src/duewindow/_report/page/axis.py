@@ -16,6 +16,7 @@ from duewindow._report.stops import NO_SPANS, covered_by, merged, setup_spans, s
 from duewindow._types import Floats, Mask
 
 EPOCH, DAY = np.datetime64("1970-01-01", "s"), np.timedelta64(1, "D")
+FIRST_DAY, LAST_DAY = -719_000, 2_932_000  # since 1970. They lie just within the years 1 to 9999.
 MARGIN = 0.01  # of the folded width, on each side
 ROUNDING = 1e-8  # of a day, which is about a millisecond
 MOST_BREAKS = 10_000  # With more, the axis is left unfolded.
@@ -84,14 +85,15 @@ ENDLESS = TimeAxis(-math.inf, math.inf)
 def time_axis(result: Result, overhang: Floats | float = 0.0, origin: float = 0.0) -> TimeAxis:
     """Cover the work, and the dates near it. One far away must not squash the picture."""
     first, last = setup_spans(result)[0].min(), (result.completion + overhang).max()
-    last = last if last > first else first + max(1.0, first)
+    if last <= first:  # The jobs take no time. Add a width that shows beside a timestamp.
+        last = first + max(1.0, first)
     reach = (last - first) / 2
     window = [edge for edge in (result.window_start, result.window_end) if edge is not None]
     dates = np.hstack([first, last, *window, *job_marks(result).values()])
     near = dates[(dates >= first - reach) & (dates <= last + reach)]
     axis = TimeAxis(float(near.min()), float(near.max()), result.problem.calendar, origin)
-    # Dates go by whole seconds, and end with the year 9999.
     left, right = (edge - origin for edge in axis.limits())
-    if not -719_000 < left < right < 2_932_000:
+    # Dates go by whole seconds, so a very short plan has no width in them.
+    if not FIRST_DAY < left < right < LAST_DAY:
         return axis._replace(calendar=None)
     return axis.with_breaks(shared_time_off(result.problem))

@@ -1,6 +1,6 @@
 // The chart. The plot is as wide as the screen, and stays put. An empty element around it is as wide
 // as the zoomed plan, and so gives the scroll bar. Each change of view places the boxes in it anew,
-// and hides all others.
+// and hides all others. Times and positions are those of axis.js, and `rowDetails` is in table.js.
 
 const scroller = byId("view"), tip = byId("tip");
 const MOST_ZOOM = 10_000; // Browsers limit an element's width to a few million pixels.
@@ -8,6 +8,7 @@ const WHEEL_DOUBLING = 200; // pixels of scrolling that double the zoom
 const WHEEL_LINE = 33; // pixels, where a wheel reports lines
 const NAME_PIXELS = 26; // A narrower bar has no room for a letter and an ellipsis.
 const THIN_PIXELS = 0.5; // A narrower setup or pause is not drawn.
+const NUDGE = 1; // millisecond, which takes a date on the edge of a day safely into it
 const FOUND_PIXELS = 90; // A bar that a row leads to is zoomed to this width at least.
 
 const boxes = [...plot.querySelectorAll("[data-at]")].map(element => {
@@ -72,14 +73,14 @@ const showWhole = () => setView(positionOf(firstTime), wholeSpan());
 
 /** Show the day or the week around a time. */
 function showCell(step, time) {
-  const from = step.floor(clamp(time, firstTime, lastTime - 1));
+  const from = step.floor(clamp(time, firstTime, lastTime - NUDGE));
   const left = positionOf(Math.max(from, firstTime)), right = positionOf(Math.min(step.next(from), lastTime));
   if (right > left) setView(left, right - left, step);
 }
 
 /** Return the first time in view, or the start of the work if that is in view and later. */
 function timeInView() {
-  const time = timeAt(view.left, { afterBreak: true }) + 1; // The millisecond outweighs rounding.
+  const time = timeAt(view.left, { afterBreak: true }) + NUDGE;
   const workBegins = boxes.reduce((least, box) => (box.element.matches(".mark") ? least : Math.min(least, box.from)), lastTime);
   return view.step || view.pixelOf(workBegins) >= view.width ? time : Math.max(time, workBegins);
 }
@@ -87,14 +88,14 @@ function timeInView() {
 /** Go one day or week, or one screen, earlier (−1) or later (+1). */
 function turnPage(direction) {
   if (!view.step) return setView(view.left + direction * view.span, view.span);
-  const edge = direction > 0 ? view.left + view.span + 1 : view.left - 1;
+  const edge = direction > 0 ? view.left + view.span + NUDGE : view.left - NUDGE;
   showCell(view.step, timeAt(edge, { afterBreak: direction > 0 }));
 }
 
 function setFolded(folds) {
   const from = timeAt(view.left, { afterBreak: true }), to = timeAt(view.left + view.span, { afterBreak: false });
   isFolded = folds;
-  if (view.step) showCell(view.step, from + 1);
+  if (view.step) showCell(view.step, from + NUDGE);
   else setView(positionOf(from), positionOf(to) - positionOf(from));
 }
 

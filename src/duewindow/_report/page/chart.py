@@ -6,7 +6,7 @@ view. For the script, dates are milliseconds since 1970.
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -62,6 +62,7 @@ class _Drawing:
 
     def __init__(self, result: Result, lanes: Lanes) -> None:
         self.result, self.lanes, self.axis = result, lanes, time_axis(result)
+        self.notes: list[str] = []
         self.boxes: list[list[str]] = [[] for _ in lanes.names]
         self.legend = {CLASSES[kind]: label for kind, label in timing_labels(result).items()}
 
@@ -104,14 +105,15 @@ class _Drawing:
             self._add(lane, "setup", span)
 
     def add_load(self) -> None:
+        self.notes.append("Each column shows the share of its time that such jobs take.")
         bars = load_bars(self.result, self.lanes.of_job)
         lane = np.floor((bars.top + bars.bottom) / 2).astype(np.int64)
         top, height = (
             LOAD_TOP + LOAD_HEIGHT * (bars.top - lane),
             LOAD_HEIGHT * (bars.bottom - bars.top),
         )
-        for k, span in enumerate(self._spans(*self.axis.stretch(bars.left, bars.right))):
-            span = span.replace('style="', f'style="top:{top[k]:.1f}px;height:{height[k]:.1f}px;')
+        sizes = [f";top:{y:.1f}px;height:{h:.1f}px" for y, h in zip(top, height, strict=True)]
+        for k, span in enumerate(self._spans(*self.axis.stretch(bars.left, bars.right), sizes)):
             self.boxes[lane[k]].append(f'<i class="{CLASSES[bars.kind[k]]}" {span}></i>')
 
     def add_pauses(self) -> None:
@@ -126,7 +128,10 @@ class _Drawing:
                 left, right = self.axis.stretch(spans[:, 0], spans[:, 1])
                 is_shown = self.axis.keeps_width(left, right) | (name == "stop")
                 shown += [(lane, span) for span in self._spans(left[is_shown], right[is_shown])]
-            for lane, span in shown if len(shown) <= MAX_PAUSES else ():
+            if len(shown) > MAX_PAUSES:
+                self.notes.append(f"{len(shown):,} pauses are too many to draw.")
+                continue
+            for lane, span in shown:
                 self._add(lane, name, span)
 
     def add_marks(self) -> None:
@@ -142,16 +147,18 @@ class _Drawing:
             edges = axis.stretch(np.array([result.window_start]), np.array([result.window_end]))
             window = f'<i class="window" {next(self._spans(*edges))}></i>'
             self.legend["window"] = "window"
-        if axis.breaks.size or "off" in self.legend:
+        if "off" in self.legend:
             self.legend["off"] = "time off"
+        elif axis.breaks.size:
+            self.legend["off unfolded"] = "time off"
         keys = (
             f'<span><i class="{name}"></i>{label}</span>' for name, label in self.legend.items()
         )
         is_load = result.sequence.size > MAX_JOBS
-        note = (
-            "<p>Each column shows the share of its time that such jobs take.</p>" if is_load else ""
-        )
+        note = "".join(f"<p>{note}</p>" for note in self.notes)
         first, last = (_number(edge, axis) for edge in axis.limits())
+        edges = np.array([axis.first]), np.array([axis.last])
+        begin, end = (_number(at[0], axis) for at in axis.stretch(*edges))
         ends = when(axis.first, axis.calendar, starts=True), when(axis.last, axis.calendar)
         breaks = json.dumps(np.rint(axis.breaks * DAY_MS).astype(np.int64).tolist())
         rows = (
@@ -163,7 +170,8 @@ class _Drawing:
 <div id="legend">{" ".join(keys)}</div>{note}
 <p id="range">{ends[0]} to {ends[1]}</p>
 <div id="view"><div id="reach"><div id="plot" data-first="{first}" data-last="{last}"
-data-breaks="{breaks}" {"data-dated" if axis.calendar else ""}><div id="axis"></div>{window}
+data-ends="{begin} {end}" data-breaks="{breaks}" {"data-dated" if axis.calendar else ""}>
+<div id="axis"></div>{window}
 {"".join(rows)}<div id="grid"></div><div id="guides"></div></div></div></div></div>"""
 
     def _add(self, lane: int, classes: str, span: str, key: str | None = None) -> None:
@@ -173,14 +181,15 @@ data-breaks="{breaks}" {"data-dated" if axis.calendar else ""}><div id="axis"></
     def _places(self, name: str, times: Floats) -> Floats:
         return self.axis.place(times, starts=name == "release")
 
-    def _spans(self, left: Floats, right: Floats) -> Iterator[str]:
-        """Yield the attributes of boxes between these places."""
+    def _spans(self, left: Floats, right: Floats, styles: Sequence[str] = ()) -> Iterator[str]:
+        """Yield the attributes of boxes between these places, each with any further style."""
         axis = self.axis
         first, last = axis.folded(np.array(axis.limits()))
         begin, end = (100 * (axis.folded(at) - first) / (last - first) for at in (left, right))
-        for a, b, x, y in zip(left.tolist(), right.tolist(), begin, end, strict=True):
+        for k, (a, b, x, y) in enumerate(zip(left, right, begin, end, strict=True)):
+            style = styles[k] if styles else ""
             places = f"{_number(a, axis)} {_number(b, axis)}"
-            yield f'data-at="{places}" style="left:{x:.4f}%;width:{y - x:.4f}%"'
+            yield f'data-at="{places}" style="left:{x:.4f}%;width:{y - x:.4f}%{style}"'
 
 
 def _number(place: float, axis: TimeAxis) -> str:

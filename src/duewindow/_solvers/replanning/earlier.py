@@ -54,7 +54,7 @@ def match(problem: Problem, previous: Result) -> Earlier:
     old_names = machine_labels(previous.problem.machines, used)
     names = _machine_names(problem, int(used.max()) + 1)
     number = matched_names(old_names, names)
-    if len(names) == len(_machine_names(previous.problem, 0)) == 1:  # It needs no name.
+    if _has_one_machine(problem) and _has_one_machine(previous.problem):  # It needs no name.
         number[:] = 0
     machine = np.full(job.size, UNPLACED)
     machine[known] = np.where(number == UNMATCHED, UNPLACED, number)[index[old]]
@@ -79,13 +79,14 @@ def matched_names(names: Sequence[str], among: Sequence[str]) -> Indices:
     """Find each name among others: as it is, or else with other case or spaces if that is clear."""
     place = {name: k for k, name in enumerate(among)}
     found = np.array([place.get(name, UNMATCHED) for name in names], np.int64)
-    if (lost := np.flatnonzero(found == UNMATCHED).tolist()) and len(found) - len(lost) < len(
-        among
-    ):
-        spare = np.setdiff1d(np.arange(len(among)), found).tolist()
-        theirs, ours = [spelling(among[k]) for k in spare], [spelling(names[i]) for i in lost]
-        place, counts = dict(zip(theirs, spare, strict=True)), Counter(theirs + ours)
-        found[lost] = [place.get(key, UNMATCHED) if counts[key] == 2 else UNMATCHED for key in ours]
+    lost = np.flatnonzero(found == UNMATCHED).tolist()
+    spare = np.setdiff1d(np.arange(len(among)), found).tolist()
+    ours, theirs = [spelling(names[i]) for i in lost], [spelling(among[k]) for k in spare]
+    our_counts, their_counts = Counter(ours), Counter(theirs)
+    place = dict(zip(theirs, spare, strict=True))
+    for i, key in zip(lost, ours, strict=True):
+        if our_counts[key] == their_counts[key] == 1:
+            found[i] = place[key]
     return found
 
 
@@ -137,10 +138,16 @@ def _matched_jobs(today: AnyJobs, then: AnyJobs) -> Indices:
 def _machine_names(problem: Problem, least: int) -> list[str]:
     """Name the machines. Of many identical ones, the first ``least`` may have been in use."""
     if isinstance(count := problem.machines, int):
-        return machine_labels(count, np.arange(min(count, max(len(problem.jobs), least, 2))))
+        return machine_labels(count, np.arange(min(count, max(len(problem.jobs), least))))
     if (own := own_machines(problem.machines)) is not None:
         return machine_labels(problem.machines, np.unique(own))
     return [machine.name for machine in machines_of(problem)]
+
+
+def _has_one_machine(problem: Problem) -> bool:
+    if isinstance(problem.machines, int):
+        return problem.machines == 1
+    return len(_machine_names(problem, least=0)) == 1
 
 
 def _unplace_where_barred(problem: Problem, machine: Indices) -> None:
@@ -157,7 +164,8 @@ def _restated(times: Floats, old: Calendar | None, new: Calendar | None, *, star
     if old == new:
         return times
     if old is None or new is None:
-        has, lacks = ("today's problem", "the earlier plan")[:: 1 if old is None else -1]
+        has = "today's problem" if old is None else "the earlier plan"
+        lacks = "the earlier plan" if old is None else "today's problem"
         raise InputError(
             f"{has} has a calendar, but {lacks} has none, so their times cannot be compared; "
             "give both a start date, or neither"

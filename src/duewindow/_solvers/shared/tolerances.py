@@ -55,3 +55,6 @@ LEAST_SPAN = 1e-12
 
 WARM_START_GAP = 1e-12
 """Potentials this near to optimal leave SciPy nothing to search, so better ones save no time."""
+
+SAME_COST = 1e-12
+"""Two plans whose net costs differ by this share are equally cheap, so a tie rule may choose."""

@@ -19,6 +19,7 @@ import numpy as np
 
 from duewindow._errors import DeadlineError
 from duewindow._jit.interpreter import compiled_if
+from duewindow._solvers.shared.tolerances import SAME_COST
 from duewindow._solvers.timeline import tuning
 from duewindow._solvers.timeline.families.steps import PlantBound
 from duewindow._solvers.timeline.grid.lattice import exact_unit, lattice_of, rounding_unit
@@ -37,7 +38,6 @@ from duewindow._solvers.timeline.search.deadlines import route_within_deadlines
 from duewindow._solvers.timeline.search.dispatch import dispatched, held_to, rule_orders
 from duewindow._solvers.timeline.search.improve import LocalSearch
 from duewindow._solvers.timeline.search.rounds import anneal_in_rounds
-from duewindow._solvers.timeline.search.tidy import SAME_COST
 from duewindow._solvers.timeline.timing.subsets import best_by_subsets
 from duewindow._solvers.timeline.tuning import FEW_JOBS, MOST_CELLS, MOST_SUBSET_JOBS
 from duewindow._types import Floats

@@ -13,7 +13,7 @@ from scipy.optimize import linear_sum_assignment
 
 from duewindow._jit.interpreter import compiled_if
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.shared.routes import NEXT_MACHINE, jobs_and_machines, predecessors, route_of
+from duewindow._solvers.shared.routes import jobs_and_machines, predecessors, route_of
 from duewindow._solvers.timeline.jobs import Records
 from duewindow._solvers.timeline.plan import TimelinePlan, make_plan, plan_as_given
 from duewindow._solvers.timeline.plant import HOME
@@ -45,6 +45,7 @@ def led_home(best: TimelinePlan, kept: TimelinePlan, is_new: Mask, limits: Limit
 
 
 def _homes(kept: TimelinePlan, is_new: Mask) -> Records:
+    """Fill in the table that `search/tidy.py` describes."""
     line, n = kept.line, kept.line.n
     assert line.plant is not None
     homes = np.zeros(n + line.machines, HOME)
@@ -52,7 +53,7 @@ def _homes(kept: TimelinePlan, is_new: Mask) -> Records:
     machine = jobs_and_machines(kept.route)[1]
     jobs["machine"] = np.where(is_new, ANYWHERE, machine)
     jobs["before"] = jobs["old_before"] = predecessors(kept.route, machine)
-    old_route = kept.route[(kept.route == NEXT_MACHINE) | ~is_new[kept.route]]
+    old_route = kept.route[~np.isin(kept.route, np.flatnonzero(is_new))]
     jobs["old_before"][~is_new] = predecessors(old_route, machine)[~is_new]
     jobs["weight"] = np.where(is_new, tuning.NEW_JOB_MOVED, tuning.OTHER_PREDECESSOR)
     jobs["setup_weight"] = tuning.LONGEST_SETUP / (line.plant.setup_time.max() or 1.0)

@@ -26,7 +26,9 @@ from duewindow._solvers.timeline.search.tuning import INSERTION_WORK
 from duewindow._types import Floats, Indices
 
 NO_PLACE = -1
-ROUNDING = 16 * FORGIVEN  # Ends that differ by this share are the same. They come from plain sums.
+# Ends that differ by this share are the same. They come from plain sums, which err more than those
+# of a plan. This allows for a few hundred jobs in a row.
+ROUNDING = 16 * FORGIVEN
 
 
 class Lanes(NamedTuple):
@@ -52,7 +54,8 @@ class Insertion:
         assert fixed.plant is not None
         placed = earlier.sequence[earlier.machine[earlier.sequence] != UNPLACED]
         wished = np.zeros(n)
-        if line.waits.any():  # Otherwise every job is best off as soon as it can run.
+        self._waits = line.waits
+        if self._waits.any():  # Otherwise every job is best off as soon as it can run.
             ends = earlier.completion[placed]
             wished[placed] = fixed.plant.on_own_clocks(ends, earlier.machine[placed])
         route = route_of(placed, earlier.machine[placed], line.machines)
@@ -61,7 +64,7 @@ class Insertion:
             plant=fixed.plant,
             jobs=fixed.jobs,
             route=route,
-            machine=route,
+            machine=np.empty(0, np.int64),  # `_follow` fills this in.
             end=np.append(np.zeros(n), fixed.plant.machines["ready"]),
             wished=wished,
             allowed=np.zeros(n),
@@ -73,7 +76,7 @@ class Insertion:
     def add_cheaply(self, j: int, limits: Limits) -> None:
         """Put a new job where it adds the least cost."""
         is_hurried = self._work > INSERTION_WORK or limits.out_of_time()
-        waits = bool(self.line.jobs["beta"][j] > self.line.jobs["alpha"][j])
+        waits = bool(self._waits[j])
         place, end, work = _cheapest_place(self._lanes, j, waits, is_hurried)
         self._work += work
         self._lanes.wished[j] = end if waits else 0.0
@@ -81,6 +84,7 @@ class Insertion:
 
     def quote(self, j: int) -> None:
         """Put a job where it ends soonest without making any other dearer, and hold it there."""
+        # `lanes` keeps the present route, to go back to. Its other arrays stay shared.
         lanes, wished = self._lanes, self._lanes.wished[j]
         lanes.allowed[:] = lanes.end[: self.line.n]
         lanes.wished[j] = 0.0
@@ -118,7 +122,8 @@ def _cheapest_place(lanes: Lanes, j: int, waits: bool, only_last: bool) -> tuple
     """Return job j's cheapest place, its end there, and how many jobs were priced.
 
     Ties go to the least setup time, then to the fewest jobs delayed, and then to the soonest end.
-    A job that ``waits`` for its window does so only as long as it delays no other.
+    A job that ``waits`` for its window does so only as long as it delays no other. A walk stops
+    once it is dearer than the best, so it may miss that a further job, now early, would gain.
     """
     plant, route = lanes.plant, lanes.route
     best, best_place, best_end, work = (np.inf, 0.0, 0, 0.0), NO_PLACE, 0.0, 0

@@ -129,7 +129,7 @@ def _list_options(job: Job, curve: Curve, time: float, out: Options, count: int)
     """Append a job's options of one length to the first ``count`` in ``out``. Return the count."""
     knot = curve.knot
     soonest, latest = job.release + time, min(job.deadline, knot[-1])
-    if soonest - latest > 2 * FORGIVEN * soonest:
+    if soonest - latest > 2 * FORGIVEN * soonest:  # This plain sum errs twice as much as a plan.
         return count
     fee = job.fee * (job.longest - time)
 

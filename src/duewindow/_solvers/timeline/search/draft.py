@@ -1,8 +1,9 @@
 """A plan in the form in which the search changes it.
 
-Each machine has a *queue*: a range of *slots*, one for each of its jobs, in running order. Spare
-slots follow, so that a queue can grow. The slot before a queue ends when the machine is ready, and
-the slot just after it stands for the machine's finish.
+Each machine has a *queue*: a range of *slots*, one for each of its jobs, in running order. (That is
+not `Machine.queue`, whose jobs the search never sees.) Spare slots follow, so that a queue can
+grow. The slot before a queue ends when the machine is ready, and the slot just after it stands for
+the machine's finish.
 
 A slot also holds the price of time there: what it costs to push the jobs from that slot on by one
 time unit, and what it saves to pull them. Such a shift stops at the next idle time, so these are
@@ -78,6 +79,7 @@ def draft_of(
 ) -> Draft:
     """Lay a plan out in slots. Its costs are unknown until :func:`refresh` has run."""
     lengths = queue_lengths(timing.route)
+    # A queue has room to double and to take two mean queues more, or else for every other job.
     spare = np.minimum(lengths + 2 * jobs.size // lengths.size + SPARE_SLOTS, jobs.size - lengths)
     sizes = 1 + lengths + spare + 1  # with the slots for the ready time and the finish
     queues = np.zeros(lengths.size, QUEUE)
@@ -192,6 +194,7 @@ def update_prices(draft: Draft, machine: int, first: int, stop: int, reach: int)
     queue = draft.queues[machine]
     finish = draft.slots[queue.stop]
     finish.pull = draft.terms.makespan
+    # With several machines, another may end later, so pushing this one's last job may be free.
     finish.push = draft.terms.makespan if draft.queues.size == 1 else 0.0
     for i in range(stop - 1, max(queue.first, first - reach) - 1, -1):
         slot = draft.slots[i]
@@ -230,6 +233,7 @@ def update_prices(draft: Draft, machine: int, first: int, stop: int, reach: int)
 def _slopes(draft: Draft, machine: int, slot: Record) -> tuple[float, float]:
     """Return the slopes of a job's cost, to the left and to the right of its end.
 
+    A job pays α for each time unit until its end, β for each of earliness and γ of tardiness.
     A job that moves into its window escapes a lump sum. Spread over the way there, that sum is a
     slope which never understates the gain.
     """

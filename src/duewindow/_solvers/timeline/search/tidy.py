@@ -21,13 +21,12 @@ plan, in which each job has a *home*:
 from duewindow._jit import lean_kernel, signed
 from duewindow._solvers.shared.aim import Aim
 from duewindow._solvers.shared.routes import NEXT_MACHINE
+from duewindow._solvers.shared.tolerances import SAME_COST
 from duewindow._solvers.shared.total import Candidate
 from duewindow._solvers.timeline.plan import TimelinePlan
 from duewindow._solvers.timeline.plant import Plant
 from duewindow._solvers.timeline.search.plant import link
 from duewindow._types import Indices
-
-SAME_COST = 1e-12  # Costs that differ by this share count as equal.
 
 
 class Tidiest(Aim):

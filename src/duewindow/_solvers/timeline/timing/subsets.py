@@ -43,7 +43,7 @@ def best_by_subsets(line: Timeline, limits: Limits) -> tuple[TimelinePlan, float
     most = tuning.MOST_INTERPRETED_JOBS if line.plant is None else tuning.MOST_INTERPRETED_IN_PLANT
     with compiled_if(line.n > most):
         kinds = np.zeros(line.machines, np.int64) if line.plant is None else line.plant.kinds()
-        by_kind: dict[int, _Functions] = {}
+        by_kind: dict[int, _Functions] = {}  # A kind is the number of its first machine.
         for kind in np.unique(kinds).tolist():
             rows_left = tuning.MOST_SUBSET_ROWS - sum(len(f.rows) for f in by_kind.values())
             if (functions := _functions_of(line, kind, rows_left, limits)) is None:
@@ -101,6 +101,7 @@ class _Functions(NamedTuple):
                 others = subset ^ (1 << j)
                 if others < subset and last_family in (None, family[j]):
                     for before in range(self.families):
+                        # The last row of the setups is for a machine's first job.
                         row = before if others else self.families
                         if len(f := self.of(others, before)):
                             runs.append((last_job(self.place, j, row, f, done_by), j, before))
@@ -171,6 +172,7 @@ class _Subsets:
         """Return the real times at which any function that a machine may end with has a kink."""
         kinks = []
         for functions in self.by_kind.values():
+            # A lone machine must run all jobs, and the functions of that subset come last.
             first = functions.first[-1 - functions.families] if len(self.kinds) == 1 else 0
             kinks.append(real_ends(functions.place.clock, functions.rows[first:, TIME]))
         return np.unique(np.concatenate(kinks).clip(min=self.line.least_makespan))
