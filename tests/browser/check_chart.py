@@ -118,11 +118,13 @@ def test_only_what_is_in_view_is_drawn_and_scrolling_moves_the_view(browser, sho
 def test_a_row_leads_to_its_bar(browser, show):
     show(large(3000, 3, calendar=SHIFTS))
     click(browser, "J301")
+    settle(browser)
     bar = box(browser, ":focus")
     assert texts(browser, ".lane :focus") == ["J301"]
     assert bar["width"] > 80
     assert 0 <= bar["top"] < browser.execute_script("return innerHeight")
-    assert "job: J301" in find(browser, "#tip").text
+    press(browser, Keys.ARROW_RIGHT)
+    assert "job: J304" in find(browser, "#tip").text
 
 
 def test_details_follow_the_pointer_and_the_keys_after_a_sort(browser, show):

@@ -75,6 +75,38 @@ def test_a_list_for_one_machine_and_day(browser, show, day, jobs):
     assert (column(browser, "#"), texts(browser, ".match")) == (list("12312"), [])
 
 
+def test_a_days_list_has_the_stops_and_a_setup_that_begins_that_day(browser, show):
+    machines = [dw.Machine("A", stops=[(8, 12)]), dw.Machine("B", stops=[(9, 10)], ready=9)]
+    problem = dw.Problem(
+        dw.Jobs([7.5, 1]),
+        dw.Costs(completion=1),
+        machines=machines,
+        setups=dw.Setups(1),
+        calendar=SHIFTS,
+    )
+    show(dw.evaluate(problem, [0, 1], machine=[0, 0]))
+    assert texts(browser, "#stops li") == []
+    choose(browser, "day", "Mon 2027-05-17")
+    assert column(browser, "setup from") == ["", "Mon 2027-05-17 15:30"]
+    assert texts(browser, "#stops li") == []
+    browser.get(f"{browser.current_url.split('#')[0]}#day=2027-05-18&machine=A")
+    settle(browser)
+    assert texts(browser, "#stops li") == [
+        "Stop: A from Tue 2027-05-18 08:00 to Tue 2027-05-18 12:00"
+    ]
+
+
+def test_a_filter_dims_the_other_bars_and_nothing_in_the_list(browser, show):
+    show(LATHES)
+    choose(browser, "machine", "Lathe 2")
+    looks = ("[data-row='0']", "[data-row='4']", "#jobs td.job")
+    assert [find(browser, s).value_of_css_property("filter") == "none" for s in looks] == [
+        True,
+        False,
+        True,
+    ]
+
+
 def test_only_days_with_work_are_offered(browser, show):
     show(LATHES)
     offered = find(browser, "#day").get_attribute("textContent")
@@ -168,7 +200,7 @@ def test_the_header_stays_in_view(browser, show):
 def test_the_dates_stay_in_view(browser, show, width, name):
     machines = [f"{name} A", f"{name} B"]
     show(plan([9, 20], 8, [0, 1], names=[name, "b"], machines=machines, calendar=SHIFTS), "", width)
-    assert box(browser, "[data-role=completion]")["right"] <= width
+    assert box(browser, "[data-role=window_end]")["right"] <= width
     assert browser.execute_script("return document.documentElement.scrollWidth") <= width
     assert any(text.startswith("Mon 17") for text in texts(browser, "#axis i"))
 

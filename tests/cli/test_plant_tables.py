@@ -39,7 +39,7 @@ def test_a_result_alone_takes_no_table(run):
 def test_check_shows_each_table(run):
     shown = " ".join(run(f"check {TABLES}").out.split())
     assert "Machines, from lines.csv Line Set up for row = machine = family 2 L1 Red" in shown
-    assert "= from = to = time 2 Red White 1 3 White Red 2" in shown
+    assert "= from = to = time (h) 2 Red White 1 3 White Red 2" in shown
     assert "L1 Mon 2027-01-04 09:00 = 1 Mon 2027-01-04 10:00 = 2" in shown
     assert "The columns 'Crew' of lines.csv are not used" in shown
 
@@ -66,3 +66,20 @@ def test_a_table_is_never_overwritten(run):
 
 def test_a_fraction_of_machines_is_no_file(run):
     assert "not a whole number" in run("check orders.csv --machines 2.5", 2).err
+
+
+def test_check_says_that_a_stop_lies_in_time_off(run):
+    Path("stops.csv").write_text("Line,From,To\nL1,2027-01-09,2027-01-10\n")
+    assert "L1 no working time = 40 no working time = 40" in " ".join(
+        run(f"check {TABLES}").out.split()
+    )
+
+
+def test_a_plan_in_clock_time_is_verified_without_its_calendars_flags(run):
+    run(f"solve orders.csv {WEEK} --lateness clock -o plan.json")
+    assert "Verified" in run("verify orders.csv plan.json").out
+
+
+def test_a_window_that_ends_before_it_starts_is_told_in_dates(run):
+    line = f"solve jobs.csv {WEEK} --window-start 2027-01-12 --window-end 2027-01-08 --gamma 1"
+    assert "2027-01-08 is before the window's start of 2027-01-12" in run(line, 2).err

@@ -85,6 +85,7 @@ def test_a_saved_plan_is_shown_and_verified_as_it_was(run):
     assert run("show tuesday.json").out == text
     assert "never overwritten" in run("show tuesday.json -o tuesday.json", 2).err
     assert "frozen jobs are taken" in run("verify tuesday.csv tuesday.json --machines 2").err
+    assert "that begin with the same frozen" in run("verify tuesday.json").out
     Path("tuesday.csv").write_text(Path("tuesday.csv").read_text().replace("c,8", "c,9"))
     run("verify tuesday.csv tuesday.json --machines 2", 1)
 
@@ -121,6 +122,8 @@ def test_a_job_that_is_frozen_far_ahead_still_keeps_to_the_shifts(run):
         (f"{TUESDAY} --freeze soon", "is not a date.*or give a time"),
         (f"{TUESDAY} --freeze=-1h", "is no length of time"),
         (f"{TUESDAY} --freeze 5€", "is no length of time"),
+        (f"{TUESDAY} --freeze 14:00", "could be a time of day"),
+        (f"{TUESDAY} --freeze today --start 2999-01-01", "before the plan's start"),
         (f"{TUESDAY} --freeze 1month", "no fixed length"),
         (f"{TUESDAY} --freeze 2027-01-01", "before the plan's start"),
         (f"{TUESDAY} --quote a", "no open order 'a'"),

@@ -415,9 +415,101 @@ def test_cicirellos_files(read):
         ("5\n6\n", "5\n", "announces 2 jobs"),
         ("1\t0\t4\n", "", "need 4 setups"),
         ("1\t0\t4", "1\t2\t4", "line 17"),
-        ("1\t0\t4", "0\t1\t4", "no setup from 1 to 0"),
+        ("1\t0\t4", "0\t1\t3", "no setup from 1 to 0"),
+        ("1\t0\t4", "1\t0\t4\n1\t0\t5", "from 1 to 0 comes twice"),
     ],
 )
 def test_damaged_files_of_cicirellos(read, old, new, cause):
     with pytest.raises(dw.InputError, match=cause):
         read(CICIRELLO.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    "cell", ["all", "Any", "L1/L2", "L1 or L2", "L1+L2", "L1 & L2", "L1 and L2", "L1 L2"]
+)
+def test_no_way_to_allow_two_machines_makes_a_third(read, cell):
+    problem = read(f"Order,Machine,Hours,Due\nA,{cell},1,9\nB,L1,2,9\nC,L2,3,9\n")
+    assert times(problem) == {"L1": [1, 2, INF], "L2": [1, INF, 3]}
+
+
+def test_a_name_whose_parts_are_not_all_machines_stays_one_name(read):
+    book = "Order,Machine,Hours,Due\nA,Saw/Drill,1,9\nB,Saw,2,9\nC,Saw 2,3,9\n"
+    problem, said = notes(lambda: read(book))
+    assert problem.machines == ("Saw/Drill", "Saw", "Saw 2")
+    assert "a list needs commas: 'Saw/Drill'" in said
+
+
+@pytest.mark.parametrize("cell", ['"L1,L2"', "All", "L1/L2"])
+def test_a_row_of_any_table_may_list_machines(read, cell):
+    rates = f"Family,Line,Time (h)\nRed,{cell},4\nWhite,L1,5\nWhite,L2,6\n"
+    problem = read(BOOK, rates=rates, stops=f"Line,From,To\n{cell},1,2\n")
+    assert times(problem) == {"L1": [4, 5], "L2": [4, 6]}
+    assert [machine.stops for machine in problem.machines] == [((1, 2),)] * 2
+
+
+@pytest.mark.parametrize("last", ["Total,3", ",\nUpdated by Anna,", "```,"])
+def test_a_total_or_a_footer_is_no_machine(read, last):
+    problem, said = notes(lambda: read(machines=f"Line,Speed\nL1,1\nThe new line,2\n{last}\n"))
+    assert [machine.name for machine in problem.machines] == ["L1", "The new line"]
+    assert "left out as totals or remarks" in said
+
+
+def test_percentages_are_shares(read, workbook):
+    problem = read(machines="Line,Speed %\nL1,100\nL2,50\n")
+    assert [machine.speed for machine in problem.machines] == [1, 0.5]
+    header = ["Order", "Quantity", "Produced", "Time per piece (h)", "Due"]
+    path = workbook(Orders=[header, ["A", 400, 0.5, 1, 9], ["B", 300, 1, 1, 9]])
+    book = openpyxl.load_workbook(path)
+    book.active["C2"].number_format = book.active["C3"].number_format = "0%"
+    book.save(path)
+    assert dw.read_problem(path).jobs.time.tolist() == [200]
+
+
+@pytest.mark.parametrize(
+    ("title", "time"),
+    [("Changeover times in minutes", 0.5), ("Setups (min)", 0.5), ("In week 2", 30)],
+)
+def test_a_title_may_name_the_unit(read, title, time):
+    for table in (
+        ",Red,White\nRed,0,30\nWhite,30,0\n",
+        "From,To,Time\nRed,White,30\nWhite,Red,30\n",
+    ):
+        assert read(setups=f"{title}\n{table}").setups.time["Red", "white"] == time
+
+
+def test_a_stop_from_a_date_cell_to_the_same_lasts_that_day(workbook):
+    day, hour = datetime(2027, 1, 5), datetime(2027, 1, 6, 9)
+    stops = [["From", "To"], [day, day], [hour, hour.replace(hour=10)]]
+    problem = dw.read_problem(workbook(Orders=JOBS, Stops=stops), **WEEK)
+    assert problem.machines[0].stops == ((8, 16), (17, 18))
+
+
+def test_an_order_with_no_due_date_needs_no_price(read):
+    book = "Order,Hours,Due,Late cost per hour\nA,1,5,7\nB,1,{},\n"
+    assert read(book.format("")).costs.tardiness.tolist() == [7, 0]
+    with pytest.raises(dw.InputError, match="the value is missing"):
+        read(book.format(5))
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"jobs": BOOK, "rates": RATES.replace("98", "inf")}, "row 3.*must be finite"),
+        (
+            {"stops": "From,To\n2027-01-09 12:00,2027-01-09 08:00\n"},
+            "from 2027-01-09 12:00 to 2027-01-09 08:00",
+        ),
+        (
+            {"jobs": "Order,Hours,Window start,Due date\nA,1,2027-01-08,2027-01-05\n"},
+            "is 2027-01-08 00:00, after the job's due date of 2027-01-06 00:00",
+        ),
+    ],
+)
+def test_errors_say_what_was_written(read, given, cause):
+    with pytest.raises(dw.InputError, match=cause):
+        read(**given, **WEEK)
+
+
+def test_jobs_that_need_a_faulty_sheet_of_rates_blame_that(workbook):
+    with pytest.raises(dw.InputError, match="sheet 'Rates'.*another rate there; and without"):
+        dw.read_problem(workbook(Orders=BOOK, Rates=f"{RATES}Red,L1,50\n"))

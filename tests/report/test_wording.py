@@ -50,7 +50,7 @@ def test_lengths_of_time_have_units(calendar, time, work, wait):
 def test_lateness_is_told_in_working_time_and_in_days():
     parsed = Parsed(page(plan([116, 1 / 6], [8, 116], calendar=SHIFTS)))
     assert parsed.column("late by (working time)") == ["108 h", "10 min"]
-    assert parsed.column("days late") == ["18", ""]
+    assert parsed.column("working days late") == ["14", ""]
 
 
 def test_a_cost_that_is_only_time_says_so():
@@ -93,9 +93,9 @@ def test_late_even_if_first(seed):
                 ends.append(
                     done_at(machine, now, round(time * (1 - jobs.max_resource[j] / jobs.time[j])))
                 )
-        expected[f"J{j + 1}"] = "still late" if min(ends) > problem.window.due[j] else "on time"
+        expected[f"J{j + 1}"] = "yes" if min(ends) > problem.window.due[j] else "no"
     parsed = Parsed(page(result))
-    outlooks = parsed.column("if run first") if "if run first" in parsed.rows[0] else []
+    outlooks = parsed.column("late even if first") if "late even if first" in parsed.rows[0] else []
     assert {k: v for k, v in zip(parsed.column("job"), outlooks, strict=False) if v} == expected
 
 

@@ -42,7 +42,7 @@ def check(options: Namespace) -> int:
         _columns(log),
         _left_out(log) if isinstance(content, JobTable) else "",
         _first_jobs(problem, content),
-        *(_table(table, problem) for table in log.tables),
+        *(_table(table, problem, options.unit) for table in log.tables),
         caveat(log.ignored, "A plan"),
     )
     print_text("\n\n".join(part for part in parts if part))
@@ -90,20 +90,26 @@ def _setups(problem: Problem) -> str:
     return f"between {len(families):,} families: {printable(quoted(families))}"
 
 
-def _table(table: Understood, problem: Problem) -> str:
+def _table(table: Understood, problem: Problem, unit: str | None) -> str:
     """Show a plant's table: its headers, what each is read as, and its first rows."""
     columns = [["", "row", *map(str, table.rows[:FIRST_ROWS])]]
+    # A stop that lies wholly in time off has no length, and no dates in working time.
+    begins, ends = (table.columns.get(field, ("", ()))[1] for field in ("from", "to"))
+    is_off = [begin == end for begin, end in zip(begins, ends, strict=False)]
     for field, (header, values) in table.columns.items():
         cells = []
-        for value in values[:FIRST_ROWS]:
+        for row, value in enumerate(values[:FIRST_ROWS]):
             if isinstance(value, str):
                 cells.append(printable(value) if field == "hours" else shorten(value))
             elif problem.calendar and field in MOMENTS and not math.isnan(value):
                 date = when(value, problem.calendar, starts=field != "to")
+                if field in ("from", "to") and is_off[row]:
+                    date = "no working time"
                 cells.append(f"{date} = {_cell(value)}")
             else:
                 cells.append(_cell(value))
-        columns.append([shorten(header), f"= {field}", *cells])
+        in_unit = f" ({unit})" if unit and field.startswith("time") else ""
+        columns.append([shorten(header), f"= {field}{in_unit}", *cells])
     hidden = len(table.rows) - FIRST_ROWS
     more = f"\n... {hidden:,} more rows" if hidden > 0 else ""
     body = align(list(zip(*columns, strict=True)), ">" + "<" * len(table.columns))

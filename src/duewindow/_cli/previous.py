@@ -1,5 +1,6 @@
 """The flags of replanning: --previous, --freeze and --quote."""
 
+import datetime
 from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
@@ -39,13 +40,14 @@ def read_previous(options: Namespace) -> Result | None:
         previous = read_result(options.previous)
     except InputError as error:
         raise InputError(f"--previous takes a plan that was saved as JSON: {error}") from None
-    if previous.problem.calendar is not None and options.start is not None:
-        _keep_calendar_flags(previous.problem, options)
+    has_dates = previous.problem.calendar is not None and options.start is not None
+    if has_dates and (flags := keep_calendar_flags(previous.problem, options)):
+        say(f"note: taken from the earlier plan: {listed(f'--{flag}' for flag in flags)}")
     return previous
 
 
-def _keep_calendar_flags(earlier: Problem, options: Namespace) -> None:
-    """Fill in the flags that are not given. Hours by machine must come from their table again."""
+def keep_calendar_flags(earlier: Problem, options: Namespace) -> list[str]:
+    """Fill in the flags that are not given, and name them. Hours by machine are not among them."""
     shifts = all_shifts(earlier.machines)
     worked = shifts[0] if shifts else earlier.calendar
     kept = {
@@ -53,9 +55,9 @@ def _keep_calendar_flags(earlier: Problem, options: Namespace) -> None:
         "holidays": worked.holidays if worked else None,
         "lateness": "clock" if shifts else None,
     }
-    if flags := [flag for flag, value in kept.items() if value and getattr(options, flag) is None]:
-        vars(options).update({flag: kept[flag] for flag in flags})
-        say(f"note: taken from the earlier plan: {listed(f'--{flag}' for flag in flags)}")
+    flags = [flag for flag, value in kept.items() if value and getattr(options, flag) is None]
+    vars(options).update({flag: kept[flag] for flag in flags})
+    return flags
 
 
 def replanner(problem: Problem, previous: Result, options: Namespace) -> Planner:
@@ -86,6 +88,8 @@ def _freeze(calendar: Calendar | None, options: Namespace) -> float:
     value, given = cell.values[DECIMAL_MARK], cell.unit.time
     if compact_day(value, calendar) is not None:  # such as 20270105
         return _until_date(calendar, options)
+    if cell.unit.clock:
+        raise InputError(f"--freeze {text} could be a time of day; add its date, or write it as 8h")
     if value < 0 or cell.unit.money or cell.unit.per:
         raise InputError(f"--freeze {text!r} is no length of time; give one such as 8h, or a date")
     given, own = CALENDAR_UNITS.get(given or "", given), calendar.unit if calendar else options.unit
@@ -101,8 +105,9 @@ def _freeze(calendar: Calendar | None, options: Namespace) -> float:
 
 def _until_date(calendar: Calendar | None, options: Namespace) -> float:
     """A date with no time of day is frozen to its end."""
+    text = str(datetime.date.today()) if options.freeze.lower() == "today" else options.freeze
     try:
-        date = read_moment("--freeze", options.freeze, options.dates, start_zone(options.start))
+        date = read_moment("--freeze", text, options.dates, start_zone(options.start))
     except InputError as error:
         raise InputError(f"{error}; or give a time, such as 8h") from None
     if calendar is None:

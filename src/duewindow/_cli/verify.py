@@ -9,6 +9,7 @@ import numpy as np
 import duewindow as dw
 from duewindow._cli.inputs import plant_tables, read_file, read_result, request
 from duewindow._cli.outputs import print_text
+from duewindow._cli.previous import keep_calendar_flags
 from duewindow._cli.terminal import say
 from duewindow._cli.wording import qualified
 from duewindow._errors import InputError, VerificationError
@@ -18,7 +19,7 @@ from duewindow._files.problem import Request, build_problem, rule_name
 from duewindow._files.writing import date_columns
 from duewindow._model.costs import JOB_PRICES
 from duewindow._model.machines import Machine, listed_machines
-from duewindow._model.plant import is_plant, machines_of
+from duewindow._model.plant import has_queues, is_plant, machines_of
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._model.windows import CommonWindow, DueDates
@@ -51,6 +52,8 @@ def verify(options: Namespace) -> int:
             "file is the same, repeat the solve's flags, such as --column"
         )
         return 1
+    if has_queues(problem):
+        findings += " That holds for the schedules that begin with the same frozen or queued jobs."
     if options.borrowed:
         findings += (
             f" Each job's {listed(options.borrowed)} is taken from the result, not from the file; "
@@ -66,9 +69,9 @@ def _problem_to_verify(saved: Problem, options: Namespace) -> Problem:
         if plant_tables(options) or options.lateness:
             raise InputError("a plant's tables and --lateness need the file of jobs as PROBLEM")
         return build_problem(saved, asked)
-    for part in ("start", "hours", "holidays") if saved.calendar else ():
-        if getattr(options, part) is None:
-            setattr(options, part, getattr(saved.calendar, part))
+    if saved.calendar is not None:
+        options.start = options.start or saved.calendar.start
+        keep_calendar_flags(saved, options)
     count = asked.machines
     if count is None and isinstance(saved.machines, int) and saved.machines > 1:
         count = saved.machines

@@ -125,6 +125,9 @@ def _working_times(request: Request, calendar: Calendar | None) -> dict[str, flo
         if times[part] < 0:
             raise InputError(f"--window-{part} {date} is before the plan's start, {calendar.start}")
         warn_if_far(f"--window-{part}", date, calendar)
+    first, last = (request.times.get(part) for part in ("start", "end"))
+    if isinstance(last, np.datetime64) and times["end"] < times.get("start", 0.0):
+        raise InputError(f"--window-end {last} is before the window's start of {first}")
     return times
 
 

@@ -156,6 +156,11 @@ def to_minutes(dates: Any) -> Any:
     return (dates + np.timedelta64(30, "s")).astype("M8[m]")
 
 
+def date_text(date: np.datetime64) -> str:
+    """Spell a date for a message, as in 2027-01-04 08:00."""
+    return str(date.astype("M8[m]")).replace("T", " ")
+
+
 def last_days(ends: Moments) -> Moments:
     """Return the days on which things end, as reports show them. Midnight ends the day before."""
     days: Moments = (to_minutes(ends) - np.timedelta64(1, "m")).astype("M8[D]")

@@ -27,6 +27,8 @@ class Changes(Record):
         The jobs that are late, and were not in the earlier plan. New jobs are not among them.
     frozen
         The jobs that were held in their places, as their machines' queues.
+    own_releases
+        The release times that frozen jobs had, before their earlier starts replaced those.
     quoted
         The jobs whose soonest end was asked for, in the order of asking.
     """
@@ -39,4 +41,5 @@ class Changes(Record):
     other_day: dict[str, str]
     newly_late: tuple[str, ...]
     frozen: tuple[str, ...]
+    own_releases: dict[str, float]
     quoted: tuple[str, ...]

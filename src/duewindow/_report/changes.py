@@ -1,5 +1,6 @@
 """What replanning has changed, in words."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -48,6 +49,8 @@ def change_rows(result: Result, units: Units, most: int) -> list[tuple[str, str]
         return []
     rows = [("Quote", _quote(result, name, units)) for name in changes.quoted]
     cost = f"was {figure(changes.earlier_cost)}, and is now {figure(result.objective)}"
+    if math.isclose(changes.earlier_cost, result.objective, rel_tol=PROVEN):
+        cost = f"stays {figure(result.objective)}"
     if (kept := changes.kept_cost) is not None and kept > result.objective * (1 + PROVEN):
         cost += f"; in the earlier order it would be {figure(kept)}"
     rows.append(("Cost", cost))

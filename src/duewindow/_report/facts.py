@@ -19,7 +19,8 @@ from duewindow._model.punctuality import LATE, TIMING, shown_timing, timing
 from duewindow._model.result import Result
 from duewindow._model.windows import DueDates
 from duewindow._report.idle import idle_stretches
-from duewindow._report.stops import pauses_of
+from duewindow._report.schedule import late_even_if_first
+from duewindow._report.stops import stops_in
 from duewindow._report.text import counted, figure, moment, name_list, printable, shorten
 from duewindow._report.times import UNIT_NAMES, Units, when
 
@@ -121,19 +122,8 @@ def _setups(result: Result, units: Units) -> Rows:
 
 
 def _stops(result: Result) -> Rows:
-    """List the stops that begin before the plan is done."""
-    problem, last = result.problem, result.completion.max()
-    machines = listed_machines(problem.machines) or ()
-    stops = sorted(
-        (begin, end, machine.name)
-        for machine, pauses in zip(machines, pauses_of(problem), strict=True)
-        for begin, end in pauses.stops[pauses.stops[:, 0] < last].tolist()
-    )
-    listed = [
-        f"{shorten(name)} from {when(begin, problem.calendar, starts=True)} "
-        f"to {when(end, problem.calendar)}"
-        for begin, end, name in stops[:MOST_STOPS]
-    ]
+    stops = stops_in(result)
+    listed = [stop.text(result.problem.calendar) for stop in stops[:MOST_STOPS]]
     if len(stops) > MOST_STOPS:
         listed.append(f"and {len(stops) - MOST_STOPS:,} more")
     return [("" if k else "Stops", text) for k, text in enumerate(listed)]
@@ -172,7 +162,7 @@ def _lateness(result: Result, units: Units, most: int) -> Rows:
         else:
             worst_text = f"the worst is {units.wait(worst)} ({shorten(name)})"
             rows.append(("Lateness", f"{units.wait_in_full(total)} in all; {worst_text}"))
-        hopeless = late[_lookup("late_even_if_first")(problem)[late]]
+        hopeless = late[late_even_if_first(result)[late]]
         rows += [
             ("Late", name_list(job_labels(problem.jobs, late), most)),
             ("Late even if first", name_list(job_labels(problem.jobs, hopeless), most) or "none"),

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duewindow import _lookup
-from duewindow._model.calendar import Moments, last_days
+from duewindow._model.calendar import ONE_DAY, Calendar, Moments, last_days
 from duewindow._model.internal import least_resource, times_with
 from duewindow._model.jobs import Jobs, job_labels
 from duewindow._model.machines import listed_machines, machine_labels, uses_machines
@@ -20,9 +20,10 @@ from duewindow._model.punctuality import EARLY, LATE, shown_timing
 from duewindow._model.result import Result
 from duewindow._model.windows import DueDates
 from duewindow._report.changes import change_labels
+from duewindow._report.stops import setup_spans
 from duewindow._report.text import figure, moment, natural_key
 from duewindow._report.times import STARTS, Units, is_given_end, job_dates
-from duewindow._types import Floats, Indices
+from duewindow._types import Floats, Indices, Mask
 
 
 class Column(NamedTuple):
@@ -85,6 +86,11 @@ def columns(result: Result, jobs: Indices, numbers: Indices, units: Units) -> It
         yield Column("family", "family", [str(problem.family[j]) for j in jobs])
     if result.setup.any():
         setup = result.setup[jobs]
+        begins = np.where(setup > 0, setup_spans(result)[0][jobs], np.nan)
+        days = units.calendar.to_dates(begins, starts=True) if units.calendar else None
+        yield Column(
+            "setup_start", "setup from", _moment_cells(result, "start", begins, days), begins
+        )
         yield Column("setup", "setup", [units.work(time) if time else "" for time in setup], setup)
     yield Column("time", "time", time_cells(result, jobs, units), result.time[jobs])
     if result.resource.any():
@@ -106,13 +112,23 @@ def _moments(result: Result) -> dict[str, str]:
 
 
 def hard_dates(result: Result) -> dict[str, Floats]:
-    """Return any releases and deadlines. A frozen job's release only repeats its start."""
+    """Return any releases and deadlines as the user gave them, before any job was frozen."""
     problem, release = result.problem, result.problem.release
-    if release is not None and result.changes is not None:
-        names, frozen = job_labels(problem.jobs, range(release.size)), set(result.changes.frozen)
-        release = np.where([name in frozen for name in names], -np.inf, release)
+    if release is not None and (changes := result.changes) is not None:
+        own = dict.fromkeys(changes.frozen, -np.inf) | changes.own_releases
+        pairs = zip(job_labels(problem.jobs, range(release.size)), release, strict=True)
+        release = np.array([own.get(name, time) for name, time in pairs])
     given = {"release": release, "deadline": problem.deadline}
     return {field: times for field, times in given.items() if times is not None}
+
+
+def late_even_if_first(result: Result) -> Mask:
+    """Mark the jobs that no plan could have on time, not even one that freezes nothing."""
+    problem = result.problem
+    if result.changes is not None and problem.release is not None:
+        problem = problem.replace(release=hard_dates(result)["release"])
+    marked: Mask = _lookup("late_even_if_first")(problem)
+    return marked
 
 
 def _moment_cells(result: Result, field: str, times: Floats, dates: Moments | None) -> list[str]:
@@ -139,12 +155,23 @@ def _punctuality(
     if not (kinds == LATE).any():
         return
     is_late = kinds[jobs] == LATE
-    if units.is_working_time:  # A customer counts the days on the calendar.
-        days = last_days(dates["completion"]) - last_days(dates["window_end"])
-        days = np.where(is_late & ~np.isnat(days), days.astype(np.int64), 0)
+    if units.is_working_time and units.calendar is not None:
+        days = np.zeros(jobs.size, np.int64)
+        is_dated = is_late & ~np.isnat(dates["window_end"]) & ~np.isnat(dates["completion"])
+        due, end = (last_days(dates[field][is_dated]) for field in ("window_end", "completion"))
+        days[is_dated] = _working_days(units.calendar, due, end)
         if days.any():
-            yield Column("days", "days late", [f"{d:,}" if d else "" for d in days], days)
+            yield Column("days", "working days late", [f"{d:,}" if d else "" for d in days], days)
     if isinstance(result.problem.window, DueDates):
-        is_hopeless = _lookup("late_even_if_first")(result.problem)[jobs]
-        outlook = np.where(is_late, np.where(is_hopeless, "still late", "on time"), "")
-        yield Column("first", "if run first", outlook.tolist())
+        answers = np.where(late_even_if_first(result)[jobs], "yes", "no")
+        yield Column("first", "late even if first", np.where(is_late, answers, "").tolist())
+
+
+def _working_days(calendar: Calendar, after: Moments, until: Moments) -> Indices:
+    """Count the days with work that follow each of some days, up to and including another."""
+    if not after.size:
+        return np.zeros(0, np.int64)
+    midnights = np.arange(after.min(), until.max() + 2 * ONE_DAY, ONE_DAY)
+    worked = (np.diff(calendar.to_time(midnights)) > 0).cumsum()
+    counts: Indices = worked[midnights.searchsorted(until)] - worked[midnights.searchsorted(after)]
+    return counts

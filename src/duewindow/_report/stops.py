@@ -8,10 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from duewindow._model.calendar import Calendar
 from duewindow._model.machines import Machine, listed_machines
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._model.shifts import parted_stops
+from duewindow._report.text import shorten
+from duewindow._report.times import when
 from duewindow._types import Floats
 
 NO_SPANS = np.empty((0, 2))
@@ -23,6 +26,26 @@ class Pauses(NamedTuple):
 
     stops: Floats
     time_off: Floats
+
+
+class Stop(NamedTuple):
+    begin: float
+    end: float
+    machine: str
+
+    def text(self, calendar: Calendar | None) -> str:
+        begin, end = when(self.begin, calendar, starts=True), when(self.end, calendar)
+        return f"{shorten(self.machine)} from {begin} to {end}"
+
+
+def stops_in(result: Result) -> list[Stop]:
+    """List the stops that begin before a plan is done, in order. Time off is not among them."""
+    machines, last = listed_machines(result.problem.machines) or (), result.completion.max()
+    return sorted(
+        Stop(begin, end, machine.name)
+        for machine, pauses in zip(machines, pauses_of(result.problem), strict=True)
+        for begin, end in pauses.stops[pauses.stops[:, 0] < last].tolist()
+    )
 
 
 def pauses_of(problem: Problem) -> list[Pauses]:

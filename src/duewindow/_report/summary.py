@@ -93,7 +93,7 @@ def _schedule(result: Result, units: Units, whole: bool) -> str:
             cells = short_labels(column.cells, sys.maxsize if whole else MAX_NAME)
         else:
             cells = list(map(printable, column.cells))
-        if any(cells):
+        if any(cells) and column.role != "setup_start":  # A terminal has no room for that one.
             table.append([column.header, *cells])
             sides += "<" if column.keys is None else ">"
     lines = align(list(zip(*table, strict=True)), sides).split("\n")

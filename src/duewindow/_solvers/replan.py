@@ -17,7 +17,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from duewindow._errors import InputError, InputWarning, QueueDeadlineError
+from duewindow._errors import DeadlineError, InputError, InputWarning, QueueDeadlineError
 from duewindow._jit.interpreter import for_jobs
 from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.jobs import Jobs
@@ -105,8 +105,7 @@ def replan_within(
     quoted = _quoted_jobs(problem, quote)
     is_begun = begun_before(problem, earlier, number("freeze", freeze, infinite=True))
     is_frozen = is_begun & (earlier.plan.machine != UNPLACED)
-    fits_timeline = _fits_timeline(problem)
-    if not fits_timeline and (is_frozen.any() or quoted.size):
+    if not _fits_timeline(problem) and (is_frozen.any() or quoted.size):
         raise InputError(
             "jobs can be quoted, or frozen as those that have begun are, only with linear "
             "jobs, windows that are given, and no min-max goal; solve afresh instead"
@@ -114,26 +113,36 @@ def replan_within(
 
     with DatesInErrors(problem), for_jobs(len(problem.jobs)):
         is_frozen = _within_deadlines(problem, earlier, is_frozen)
-        problem = with_queues(problem, earlier, is_frozen)
+        frozen = with_queues(problem, earlier, is_frozen)
         if progress is not None:
-            unavoidable = pick_solver(problem, method).unavoidable(problem)
+            unavoidable = pick_solver(frozen, method).unavoidable(frozen)
             limits = limits._replace(report=improvements(progress, unavoidable))
-        kept_cost = None
-        if not fits_timeline:
-            solution = _with_rival(problem, earlier.plan, method, limits)
-        elif (queues := Queues(problem)).rest is None:  # Nothing is left to choose.
-            solution = pick_solver(problem, method).solve(problem, method, limits)
-        elif quoted.size:
-            solution = Keeper(problem, queues, earlier, method).quote(quoted, limits)
-        else:
-            solution, kept_cost = Keeper(problem, queues, earlier, method).replan(limits)
-        result = make_result(problem, solution, limits, is_given_order=quoted.size > 0)
+        try:
+            solution, kept_cost = _plan(frozen, earlier, quoted, method, limits)
+        except DeadlineError as error:
+            if is_frozen.any():
+                held = named(labels(problem, np.flatnonzero(is_frozen)))
+                error.args += (f". The frozen jobs run first, so freezing less may help: {held}",)
+            raise
+        result = make_result(frozen, solution, limits, is_given_order=quoted.size > 0)
 
     for note in freezing_notes(result, earlier, is_begun, is_frozen):
         warnings.warn(note, InputWarning, stacklevel=3)
     if progress is not None:
         progress(result.objective, result.lower_bound)
-    return result.replace(changes=changes_of(result, earlier, is_frozen, quoted, kept_cost))
+    return result.replace(changes=changes_of(result, problem, earlier, quoted, kept_cost))
+
+
+def _plan(
+    problem: Problem, earlier: Earlier, quoted: Indices, method: str, limits: Limits
+) -> tuple[Solution, float | None]:
+    """Take steps 2 to 4. Return the new plan, and the kept plan's cost if it has one."""
+    if not _fits_timeline(problem):
+        return _with_rival(problem, earlier.plan, method, limits), None
+    if (queues := Queues(problem)).rest is None:  # Nothing is left to choose.
+        return pick_solver(problem, method).solve(problem, method, limits), None
+    keeper = Keeper(problem, queues, earlier, method)
+    return (keeper.quote(quoted, limits), None) if quoted.size else keeper.replan(limits)
 
 
 def _fits_timeline(problem: Problem) -> bool:

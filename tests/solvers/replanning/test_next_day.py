@@ -41,6 +41,7 @@ def test_the_job_under_way_goes_on_and_the_changes_are_named():
         other_day={"c": "2027-01-05"},
         newly_late=(),
         frozen=("b",),
+        own_releases={},
         quoted=(),
     )
     assert result.to_table()["change"] == ["frozen", "new", "", "was to end 2027-01-05"]
@@ -166,6 +167,7 @@ def test_names_that_cannot_be_matched(today, then, message):
         (WEEK, {"freeze": -1}, "freeze"),
         (WEEK.replace(sequence=np.zeros(4, int)), {}, "does not hold each job once"),
         (WEEK.replace(start=np.zeros(3)), {}, "start does not have a number for each job"),
+        (WEEK.replace(objective=math.nan), {}, "objective is no number"),
         (WEEK.replace(machine=np.ones(4, int)), {}, "a machine that its problem does not have"),
         (in_order(book({"a": (1, 1)})), {}, "today's problem has a calendar, but the earlier plan"),
         (in_order(book({"a": (1e9, 1), "b": (1, 1)}, TUESDAY)), {}, "beyond the year 9999"),
@@ -199,3 +201,27 @@ def test_damaged_changes_are_refused(tmp_path, old, new, message):
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(dw.InputError, match=message):
         dw.load(path)
+
+
+def test_a_job_that_began_in_a_shift_that_is_past_is_under_way():
+    saturday = dw.Calendar("2027-01-09", f"{HOURS}; 2027-01-09 8-12")
+    today = book({"a": (4, 99), "rush": (1, 1)}, MONDAY.replace(start="2027-01-11"))
+    assert dw.replan(today, in_order(book({"a": (8, 99)}, saturday))).changes.frozen == ("a",)
+
+
+def test_a_start_before_the_earlier_one_gets_a_note():
+    with pytest.warns(dw.InputWarning, match="starts before the earlier one"):
+        dw.replan(book({"a": (6, 99)}, MONDAY.replace(start="2026-12-04")), WEEK)
+
+
+@pytest.mark.parametrize(("release", "hopeless"), [(0, "none"), (1, "b")])
+def test_being_frozen_does_not_make_a_job_late_even_if_first(release, hopeless):
+    problem = book({"a": (3, 3), "b": (3, 3)}, release=[0, release])
+    result = dw.replan(problem, in_order(problem), freeze=4)
+    assert f"Late even if first  {hopeless}\n" in str(result)
+
+
+def test_a_deadline_that_the_freeze_breaks_says_so():
+    today = book({"a": (5, 9), "rush": (2, 9)}, deadline=[99, 3])
+    with pytest.raises(dw.InputError, match="'rush' cannot meet.*freezing less may help: 'a'"):
+        dw.replan(today, in_order(book({"a": (5, 9)})), freeze=1)

@@ -237,17 +237,23 @@ def _changes(saved: Any, problem: Problem) -> Changes:
     if parts["kept_cost"] is not None:
         parts["kept_cost"] = _numbers(parts["kept_cost"], "kept_cost", 0)
     jobs = set(job_labels(problem.jobs, range(len(problem.jobs))))
+    mappings: dict[str, set[type]] = {
+        "other_machine": {str},
+        "other_day": {str},
+        "own_releases": {int, float},
+    }
     for key in sorted(parts.keys() - {"earlier_cost", "kept_cost"}):
-        names, is_mapping = parts[key], key in ("other_machine", "other_day")
-        if type(names) is not (dict if is_mapping else list):
-            kind = "an object" if is_mapping else "a list"
+        names = parts[key]
+        if type(names) is not (dict if key in mappings else list):
+            kind = "an object" if key in mappings else "a list"
             raise InputError(f"the changes: {key} must be {kind}")
-        texts = names.values() if isinstance(names, dict) else names
-        if not all(type(text) is str for text in texts):
-            raise InputError(f"the changes: {key} must hold text")
+        values = names.values() if isinstance(names, dict) else names
+        if not set(map(type, values)) <= mappings.get(key, {str}):
+            kind = "numbers" if key == "own_releases" else "text"
+            raise InputError(f"the changes: {key} must hold {kind}")
         if key != "gone" and (unknown := [name for name in names if name not in jobs]):
             raise InputError(f"the changes: {key} has {unknown[0]!r}, which is no job")
-        parts[key] = names if is_mapping else tuple(names)
+        parts[key] = names if key in mappings else tuple(names)
     return Changes(**parts)
 
 

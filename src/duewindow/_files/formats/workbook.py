@@ -86,6 +86,9 @@ def read_workbook(data: bytes, options: Options, tables: Tables, log: Log) -> Jo
             else:
                 log.notes += [f"{fault}; so that sheet is not used" for fault in faults.values()]
                 log.extend(attempt)
+                # Jobs may leave their times to the rates, and then lack them only for this reason.
+                for other in [other for other in faults if kind_of_sheet(other) == "rates"]:
+                    raise InputError(f"{faults[other]}; and without that sheet, {error}") from None
                 raise
     log.extend(attempt)
     for other in [other for other in replaced if other != title]:

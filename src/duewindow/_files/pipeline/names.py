@@ -35,7 +35,7 @@ def read_texts(sheet: Sheet, field: str) -> tuple[str, ...]:
 
 
 def twins(names: Sequence[str]) -> list[int]:
-    """Return the index of each job whose name another has too. Equal hashes count as equal names."""
+    """Return the index of each job whose name, or its hash, another has too."""
     hashes = np.fromiter(map(hash, names), np.int64, len(names))
     # Once the lower half of the hashes is parted from the upper, two cores can each sort one.
     ordered = np.partition(hashes, hashes.size // 2) if is_large(hashes.size) else hashes.copy()

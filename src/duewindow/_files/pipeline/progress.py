@@ -14,9 +14,12 @@ from duewindow._types import Floats
 
 
 def finished_rows(sheet: Sheet, numbers: dict[str, Floats], log: Log) -> list[int]:
-    """Return the rows with nothing left to do."""
+    """Return the rows with nothing left to do. Produced shares in ``numbers`` become pieces."""
     closed = _closed(sheet, log) if "status" in sheet.cells else set()
     made: set[int] = set()
+    if "produced" in numbers and (whole := _whole_share(sheet)):
+        numbers["produced"] = numbers["quantity"] * numbers["produced"] / whole
+        log.note(f"column {sheet.columns['produced'].header!r} is read as a share of the quantity")
     if "produced" in numbers and not _is_net(sheet):
         made = {*np.flatnonzero(numbers["produced"] >= numbers["quantity"]).tolist()} - closed
     for rows, why in ((closed, "done or cancelled"), (made, "produced in full")):
@@ -40,6 +43,12 @@ def take_off_produced(sheet: Sheet, numbers: dict[str, Floats], log: Log) -> Non
         return
     numbers["quantity"] = numbers["quantity"] - np.nan_to_num(produced)
     log.note(f"only what is left is planned: {quantity!r} less {header!r}")
+
+
+def _whole_share(sheet: Sheet) -> float | None:
+    """Return what stands for the whole quantity, if the produced amounts are percentages."""
+    column = sheet.columns["produced"]
+    return column.unit.whole or (100.0 if "%" in column.header else None)
 
 
 def _is_net(sheet: Sheet) -> bool:

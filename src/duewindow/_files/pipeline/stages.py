@@ -1,5 +1,6 @@
 """From a sheet's cells to jobs and their prices, stage by stage."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from duewindow._files.pipeline.names import as_text, read_names
 from duewindow._files.pipeline.numbers import parse_numbers
 from duewindow._files.pipeline.plant.assemble import read_plant
 from duewindow._files.pipeline.plant.cells import Context
-from duewindow._files.pipeline.plant.machines import has_lists
+from duewindow._files.pipeline.plant.machines import has_lists, note_joined_names
 from duewindow._files.pipeline.plant.rates import stand_in_time
 from duewindow._files.pipeline.plant.shifts import Shifts
 from duewindow._files.pipeline.progress import finished_rows, take_off_produced
@@ -33,7 +34,7 @@ from duewindow._files.words.cells import is_empty
 from duewindow._files.words.dates import DATE_FIELDS, WEIGHT
 from duewindow._files.words.meanings import PRICE_FIELDS
 from duewindow._files.words.orders import ORDER_FIELDS
-from duewindow._model.calendar import Calendar, Moments
+from duewindow._model.calendar import Calendar, Moments, date_text
 from duewindow._model.costs import Price
 from duewindow._model.jobs import AnyJobs, build_jobs
 from duewindow._model.machines import Machine
@@ -95,6 +96,8 @@ def jobs_from(sheet: Sheet, options: Options, log: Log, tables: Tables = NO_TABL
         sheet, numbers = _without(sheet, numbers, found)
     names = read_names(sheet, log) if "name" in sheet.cells else None
     is_plant = bool(tables) or options.lateness == "clock" or has_lists(sheet)
+    if "machines" not in tables:
+        note_joined_names(sheet, log)
     machines = _written_machines(sheet) if is_plant else take_machines(sheet, options, log)
     ordered = numbers.get("quantity")
     take_off_produced(sheet, numbers, log)
@@ -115,6 +118,8 @@ def jobs_from(sheet: Sheet, options: Options, log: Log, tables: Tables = NO_TABL
             unit = log.units.get("time") or ("h" if calendar else None)
             context = Context(unit, calendar, options, log)
             plant = read_plant(sheet, numbers, tables, finished, context)._asdict()
+        _check_windows(sheet, moments)
+        _free_without_due_date(numbers)
         dates = take_dates(sheet, numbers, log, has_start=calendar is not None)
         fields: dict[str, Any] = complete(sheet, numbers, log)
         for field, cells in sheet.cells.items():
@@ -185,6 +190,24 @@ def _without_empty_columns(sheet: Sheet, log: Log) -> Sheet:
             log.relabel(field, "not used")
             sheet.remove(field)
     return sheet
+
+
+def _check_windows(sheet: Sheet, moments: Mapping[str, Moments]) -> None:
+    """Refuse a window that opens after its due date here, where the dates can still be named."""
+    if moments.keys() >= {"window_start", "due"}:
+        opens, due = moments["window_start"], moments["due"]
+        for row in np.flatnonzero(opens > due)[:1].tolist():
+            reason = (
+                f"is {date_text(opens[row])}, after the job's due date of {date_text(due[row])}"
+            )
+            raise JobError("window_start", row, reason)
+
+
+def _free_without_due_date(numbers: dict[str, Floats]) -> None:
+    """An order with no due date, such as an enquiry, needs no price for being late."""
+    if "due" in numbers and "tardiness_cost" in numbers:
+        price = numbers["tardiness_cost"]
+        numbers["tardiness_cost"] = np.where(np.isnan(price) & np.isnan(numbers["due"]), 0.0, price)
 
 
 def _restated(error: JobError, sheet: Sheet) -> str:

@@ -1,5 +1,7 @@
 """Find one of a plant's tables among rows of cells. Their layouts are fixed."""
 
+import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from types import MappingProxyType
@@ -14,10 +16,12 @@ from duewindow._files.sheets.headers import Column
 from duewindow._files.sheets.layout import HEADER_ROWS, MAX_COLUMNS, header_text
 from duewindow._files.sheets.sheet import Cells, Row, Sheet, is_blank, is_rule
 from duewindow._files.words.cells import is_dash, is_empty
+from duewindow._files.words.labels import is_remark, is_sure_summary
+from duewindow._files.words.matching import key
 from duewindow._files.words.meanings import meaning, parts
 from duewindow._files.words.orders import pace
 from duewindow._files.words.plant import field_of, rank_in_table
-from duewindow._files.words.units import Unit, is_unit_word, parse_unit, tokens
+from duewindow._files.words.units import Unit, is_unit_word, parse_unit, time_unit, tokens
 from duewindow._model.values import spelling
 
 # The fields that each kind of table needs, and how an error describes them.
@@ -36,6 +40,8 @@ NEEDS = {
     "stops": ({"release", "deadline"}, "the columns 'from' and 'to'"),
 }
 FAMILY_COLUMNS = (("setups", "to"), ("rates", "family"))  # Their headers say what a family is.
+REMARK_WORDS = 3  # A machine's name seldom has so many.
+_UNIT_IN_TITLE = re.compile(r"(?:\bin\s+|[(\[])([^\W\d]+)(?=\s*(?:[)\].,:]|$))", re.IGNORECASE)
 
 
 class TableError(InputError):
@@ -58,6 +64,7 @@ class Table(NamedTuple):
     sheet: Sheet
     spare: Sequence[str] = ()  # the headers of filled columns that name no field
     is_sheet: bool = False  # whether it was found in the jobs' workbook, and not asked for
+    remarks: Sequence[int] = ()  # the numbers of the rows that are left out, such as a total
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -107,9 +114,11 @@ def find_table(kind: str, name: str, rows: Sequence[Row]) -> Table:
         fields = {field for _, (field, _) in found}
         is_title = len(list(filter(None, headers))) == 1 and _has_header(kind, rows[top + 1 :])
         if needed <= fields and (kind != "rates" or fields & {"family", "job"}) and not is_title:
-            return Table(kind, name, *_long_table(kind, _columns(found, headers), rows, top))
+            body, remarks = _without_remarks(kind, rows, top)
+            sheet, spare = _long_table(kind, _columns(found, headers), rows[top], body)
+            return Table(kind, name, _with_unit_of_title(sheet, rows[:top]), spare, remarks=remarks)
         if kind == "setups" and (matrix := _matrix(rows, top)):
-            return Table(kind, name, matrix)
+            return Table(kind, name, _with_unit_of_title(matrix, rows[:top]))
     first = next((row for row in rows if not is_blank(row)), None)
     seen = "is empty" if first is None else f"begins {quoted(map(header_text, first), 6)}"
     raise InputError(f"a table of {kind} needs {described}, but this one {seen}")
@@ -151,6 +160,8 @@ def _columns(found: list[tuple[int, tuple[str, str]]], headers: list[str]) -> di
 def _unit(field: str, header: str, text: str) -> Unit:
     """Return a header's unit. Any other word there might change what the numbers mean."""
     unit = parse_unit(text)
+    if field == "speed" and "%" in header:  # as in "Speed %"
+        unit = unit._replace(whole=100.0)
     is_plain = (unit.clock and ":" in text) or all(map(is_unit_word, tokens(text)))
     allowed = {
         "speed": Unit(whole=unit.whole),
@@ -168,15 +179,42 @@ def _body(rows: Sequence[Row], top: int) -> dict[int, Row]:
     return {number: row for number, row in under if not (is_blank(row) or is_rule(row))}
 
 
+def _without_remarks(kind: str, rows: Sequence[Row], top: int) -> tuple[dict[int, Row], list[int]]:
+    """Return the body of a table, and the numbers of the rows that are totals or remarks.
+
+    A remark is one cell, such as "Updated by Anna", that stands under the last gap in the table.
+    """
+    body, remarks = _body(rows, top), []
+    filled = {n: [str(cell) for cell in row if not is_empty(cell)] for n, row in body.items()}
+    last_gap = max(
+        (number for number in list(body)[1:] if number - 1 not in body), default=math.inf
+    )
+    for number, (first, *others) in filled.items():
+        is_footer = number >= last_gap and len(first.split()) >= REMARK_WORDS
+        is_text = not others and (is_footer or is_remark(first) or not key(first))
+        if is_text or (kind == "machines" and is_sure_summary(first.strip())):
+            remarks.append(number)
+    return {number: row for number, row in body.items() if number not in remarks}, remarks
+
+
+def _with_unit_of_title(sheet: Sheet, above: Sequence[Row]) -> Sheet:
+    """Give times that name no unit that of a title such as "Changeovers in minutes"."""
+    title = " ".join(str(cell) for row in above for cell in row if not is_empty(cell))
+    units = {time_unit(word) for word in _UNIT_IN_TITLE.findall(title)} - {None}
+    column = sheet.columns.get("time")
+    if len(units) == 1 and column and not column.unit.time and not pace(column.header):
+        sheet.columns["time"] = column._replace(unit=Unit(units.pop()))
+    return sheet
+
+
 def _cell(row: Row, position: int) -> Any:
     return row[position] if position < len(row) else ""
 
 
 def _long_table(
-    kind: str, columns: dict[str, Column], rows: Sequence[Row], top: int
+    kind: str, columns: dict[str, Column], header: Row, body: dict[int, Row]
 ) -> tuple[Sheet, list[str]]:
     """Gather a column for each field, and list the spare headers. Empty columns are dropped."""
-    header, body = rows[top], _body(rows, top)
     for number, row in body.items():
         if not is_blank(row[len(header) :]):
             raise InputError(

@@ -1,12 +1,13 @@
 """The names of a plant's tables and of their columns, and the words for an order's progress."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from duewindow._files.words import vocab
 from duewindow._files.words.matching import by_key, key, keys, split
 from duewindow._files.words.meanings import LONGEST_HEADER, parts
 from duewindow._files.words.units import is_unit_word, tokens
+from duewindow._model.values import spelling
 
 # Each kind of table, which is also its flag, and the sheets that hold it.
 SHEETS = (
@@ -63,6 +64,8 @@ _FIELDS = {kind: by_key(columns.items()) for kind, columns in COLUMNS.items()}
 _FAMILIES = [key(word) for word in split(FAMILY)]
 _CODES, _JOBS = keys(vocab.CODES), keys(JOB)
 _LIST_MARK = re.compile(r"[,|;]")
+_JOINING_MARK = re.compile(r"[/+&\n]| or | and ")
+_ANY = keys("all, any, either, both, all lines, any line, all machines, any machine")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
@@ -111,6 +114,26 @@ def _readings(header: str) -> Iterator[tuple[str, str]]:
             return
 
 
-def listed_names(cell: str) -> list[str]:
-    """Split a list such as ``L1, L3`` or ``L1|L3``."""
-    return [name for part in _LIST_MARK.split(cell) if (name := part.strip())]
+def listed_names(cell: str, known: Collection[str] = ()) -> list[str]:
+    """Split a list such as ``L1, L3`` or ``L1|L3``. ``known`` has the spellings of some names.
+
+    ``L1/L3``, ``L1 & L3`` or ``L1 L3`` might be one name. It is a list if its parts are known.
+    """
+    names = []
+    for name in filter(None, map(str.strip, _LIST_MARK.split(cell))):
+        ways = [parts for parts in (joined_parts(name), name.split()) if len(parts) > 1]
+        sure = (
+            parts for parts in ways if " or " in name or all(spelling(p) in known for p in parts)
+        )
+        names += next(sure, [name])
+    return names
+
+
+def joined_parts(name: str) -> list[str]:
+    """Split a name at the marks that may join two names, as in ``L1/L3``."""
+    return [part.strip() for part in _JOINING_MARK.split(name) if part.strip()]
+
+
+def means_any(cell: str) -> bool:
+    """Tell whether a cell allows every machine in so many words."""
+    return key(cell) in _ANY

@@ -59,6 +59,7 @@ const DATE_STEPS = [dayStep, weekStep, ...[1, 3, 6, 12, 24, 60, 120, 600, 1200, 
 const CLOCK_STEPS = [1, 5, 15, 30, 60, 120, 180, 360].map(minutes => fixedStep(minutes * MINUTE));
 const LETTER_PIXELS = 7, LABEL_PADDING = 6; // a little more than the axis's font needs
 const DAY_PIXELS = 48, WEEK_PIXELS = 88, MONTH_PIXELS = 120, CLOCK_PIXELS = 50, NUMBER_PIXELS = 110; // the least for a cell
+const LEAST_BREAK_PIXELS = 1, FOLD_PIXELS = 40; // Narrower breaks, and closer folds, are not drawn.
 const MOST_CELLS = 3000;
 
 /** Return a cell's labels, from the fullest to the shortest. */
@@ -123,12 +124,15 @@ function drawNumbers(view) {
   byId("range").textContent = ends.join(" to ");
 }
 
-/** Draw the labels, the grid, and any time off that is not folded away. */
+/** Draw the labels, the grid, and the time off or the folds where it is left out. */
 function drawAxis(view) {
-  const LEAST_BREAK_PIXELS = 1;
   byId("axis").replaceChildren();
   byId("grid").replaceChildren();
   (isDated ? drawDates : drawNumbers)(view);
+  const folds = isFolded ? breaks.map(pause => view.pixelOf(pause.from)).filter(pixel => pixel > 0 && pixel < view.width) : [];
+  for (const pixel of folds.length * FOLD_PIXELS <= view.width ? folds : []) {
+    add(byId("grid"), "i", { className: "fold" }).style.left = view.percent(pixel);
+  }
   for (const pause of isFolded ? [] : breaks) {
     const left = Math.max(view.pixelOf(pause.from), 0), right = Math.min(view.pixelOf(pause.to), view.width);
     if (right - left < LEAST_BREAK_PIXELS) continue;

@@ -12,11 +12,11 @@ from duewindow._report.changes import change_rows
 from duewindow._report.facts import cost_rows, fact_rows
 from duewindow._report.page.chart import FAMILY_STYLE, MAX_JOBS, chart
 from duewindow._report.page.markup import pairs, text
-from duewindow._report.page.schedule import table
+from duewindow._report.page.schedule import stop_list, table
 from duewindow._report.remarks import NO_REMARKS, Remarks
 from duewindow._report.schedule import reading_order
 from duewindow._report.summary import MAX_NAMED, verdict
-from duewindow._report.text import counted
+from duewindow._report.text import counted, weekday_of
 from duewindow._report.times import Units
 from duewindow._types import Indices
 
@@ -51,6 +51,8 @@ def page(result: Result, remarks: Remarks = NO_REMARKS) -> str:
     )
     units = Units.of(result.problem.calendar, remarks.unit)
     title = f"Plan for {counted(result.sequence.size, 'job')}"
+    if units.calendar is not None:  # An old printout must not pass for today's.
+        title += f", from {weekday_of(day := units.calendar.start.astype('M8[D]'))} {day}"
     summary = pairs("costs", cost_rows(result)) + pairs(
         "facts", fact_rows(result, units, MAX_NAMED)
     )
@@ -72,7 +74,7 @@ def page(result: Result, remarks: Remarks = NO_REMARKS) -> str:
 <div id="tip" role="status" hidden></div>
 <h2 id="heading">Schedule</h2>{note}{TABLE_CONTROLS}
 <p id="listed"><span id="count" role="status"></span>
-<button id="more" hidden>List them all</button></p>
+<button id="more" hidden>List them all</button></p>{stop_list(result)}
 <div id="rows"><table id="jobs"><thead>{head}</thead><tbody>{body}</tbody></table></div>
 <script>{script}</script></body></html>
 """

@@ -11,7 +11,7 @@ from duewindow._types import Indices
 # They are pale, so that black names can be read on them. Those that look least alike
 # come first.
 COLOURS = (
-    "#77aadd", "#eedd88", "#ffaabb", "#44bb99", "#99ddff", "#bbcc33", "#ee8866", "#aaaa00",
+    "#77aadd", "#eedd88", "#ffaabb", "#44bb99", "#99ddff", "#bbcc33", "#ee8866", "#b4bcc8",
     "#c9b3e6", "#d9b38c", "#ccf2d9", "#e68ad9",
 )  # fmt: skip
 

@@ -13,12 +13,14 @@ from duewindow._report.changes import changed_names
 from duewindow._report.page.chart import CLASSES
 from duewindow._report.page.markup import MAX_TEXT, text
 from duewindow._report.schedule import Column, columns, reading_order
+from duewindow._report.stops import setup_spans, stops_in
 from duewindow._report.text import short_labels
-from duewindow._report.times import Units, job_dates
-from duewindow._types import Indices
+from duewindow._report.times import STARTS, Units
+from duewindow._types import Floats, Indices
 
 LONG_TEXT = 24  # A cell with more characters may wrap.
-DATE_ROLES = ("start", "completion", "window_start", "window_end", "release", "deadline")
+DATE_ROLES = (*STARTS, "setup_start", "completion", "window_end", "deadline")
+MAX_STOPS = 5000
 
 
 def table(result: Result, rows: Indices, units: Units) -> tuple[str, list[str]]:
@@ -75,14 +77,33 @@ def _cells(column: Column, style: str) -> list[str]:
 
 
 def _row_tags(result: Result, jobs: Indices) -> Iterator[str]:
-    """Each row says how punctual its job is, whether it has changed, and on which days it runs."""
+    """Each row has its job's punctuality, whether it has changed, and the days of its work."""
     changed = changed_names(result.changes) if result.changes else set()
-    days = [""] * jobs.size
-    if dates := job_dates(result, jobs):
-        first = to_minutes(dates["start"]).astype("M8[D]")
-        last = np.maximum(last_days(dates["completion"]), first)
-        pairs = zip(first.astype(np.int64), last.astype(np.int64), np.isnat(last), strict=True)
-        days = ["" if is_beyond else f' data-days="{a} {b}"' for a, b, is_beyond in pairs]
+    days = _day_attributes(result, setup_spans(result)[0][jobs], result.completion[jobs])
     names = job_labels(result.problem.jobs, jobs)
     for kind, name, span in zip(shown_timing(result)[jobs], names, days, strict=True):
         yield f'<tr class="is-{CLASSES[kind]}{" is-changed" if name in changed else ""}"{span}>'
+
+
+def stop_list(result: Result) -> str:
+    """List the stops, for `table.js` to show those of a filtered list's machine and day."""
+    stops = stops_in(result)[:MAX_STOPS]
+    spans = np.reshape([(stop.begin, stop.end) for stop in stops], (-1, 2))
+    names = short_labels([stop.machine for stop in stops], MAX_TEXT)
+    items = (
+        f'<li hidden data-machine="{text(name)}"{days}>'
+        f"Stop: {text(stop.text(result.problem.calendar))}</li>"
+        for stop, name, days in zip(stops, names, _day_attributes(result, *spans.T), strict=True)
+    )
+    return f'<ul id="stops">{"".join(items)}</ul>'
+
+
+def _day_attributes(result: Result, begins: Floats, ends: Floats) -> list[str]:
+    """Give the first and the last day of each of some stretches of time, counted from 1970."""
+    if (calendar := result.problem.calendar) is None:
+        return [""] * begins.size
+    until = calendar.to_dates(ends)
+    first = to_minutes(np.minimum(calendar.to_dates(begins, starts=True), until)).astype("M8[D]")
+    last = np.maximum(last_days(until), first)
+    spans = zip(first.astype(np.int64), last.astype(np.int64), np.isnat(last), strict=True)
+    return ["" if is_beyond else f' data-days="{a} {b}"' for a, b, is_beyond in spans]

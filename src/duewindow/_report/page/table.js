@@ -12,16 +12,31 @@ const titles = headers.map(header => header.textContent);
 const columnOf = role => headers.findIndex(header => header.dataset.role === role);
 const plain = text => text.toLowerCase().replace(/\s+/g, " ").trim();
 
+function daysOf(element) {
+  const [firstDay, lastDay] = (element.dataset.days ?? "NaN NaN").split(" ").map(Number);
+  return { firstDay, lastDay };
+}
+
 const rows = [...table.tBodies[0].rows].map((element, index) => {
   const cells = [...element.cells].map(cell => cell.textContent);
-  const [firstDay, lastDay] = (element.dataset.days ?? "NaN NaN").split(" ").map(Number);
   // No phrase has a line break, so none matches across two cells.
-  return { element, index, cells, firstDay, lastDay, text: cells.map(plain).join("\n") };
+  return { element, index, cells, ...daysOf(element), text: cells.map(plain).join("\n") };
 });
 let sorted = rows, sorting = ""; // such as "3" for the fourth column, and "-3" for its reverse
 
 const rowDetails = index => rows[index].cells.flatMap((text, k) => (text ? `${titles[k]}: ${text}` : [])).join("\n");
 const dayNumber = iso => Date.parse(iso) / DAY;
+
+const fallsOn = ({ firstDay, lastDay }, day) => firstDay <= day && day <= lastDay;
+
+/** A list for a machine or a day names the stops that fall there. */
+function listStops() {
+  const machine = byId("machine").value, day = byId("day").value;
+  for (const stop of byId("stops").children) {
+    const fits = (!machine || stop.dataset.machine === machine) && (!day || fallsOn(daysOf(stop), dayNumber(day)));
+    stop.hidden = !((machine || day) && fits);
+  }
+}
 
 function filtered() {
   const [machine, day, kind, search] = FILTERS.map(id => byId(id).value);
@@ -29,7 +44,7 @@ function filtered() {
   return sorted.filter(
     row =>
       (!machine || row.cells[machineColumn] === machine) &&
-      (!day || (row.firstDay <= number && number <= row.lastDay)) &&
+      (!day || fallsOn(row, number)) &&
       (!kind || row.element.classList.contains(`is-${kind}`)) &&
       row.text.includes(phrase),
   );
@@ -55,6 +70,7 @@ function list() {
   byId("count").textContent = `${count} ${jobs}`;
   if (isCut) add(byId("count"), "span", { className: "on-screen", textContent: `; the first ${BRIEF} are listed` });
   byId("more").hidden = !isCut;
+  listStops();
 
   const isFound = new Set(found.map(row => row.index));
   bars.forEach((bar, index) => bar.element.classList.toggle("match", isFiltered && isFound.has(index)));
@@ -144,6 +160,7 @@ function startTable() {
   byId("print").onclick = () => print();
   byId("more").onclick = () => { table.classList.remove("brief"); list(); };
   headers.forEach((header, column) => {
+    header.dataset.title = titles[column]; // for printing, as page.css explains
     makeButton(header, {});
     header.onclick = () => { sortBy(sorting === `${column}` ? `-${column}` : `${column}`); update(); };
   });

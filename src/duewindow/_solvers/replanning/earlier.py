@@ -4,6 +4,7 @@ Jobs and machines match by name. With a calendar, times match by date, since tod
 another moment, and the working hours may have changed too.
 """
 
+import math
 import reprlib
 from collections import Counter
 from collections.abc import Sequence
@@ -21,7 +22,7 @@ from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._model.values import spelling
 from duewindow._solvers.shared.start import UNPLACED, Start
-from duewindow._types import Floats, Indices
+from duewindow._types import Floats, Indices, Mask
 
 UNMATCHED = -1
 HAIR = 1e-6  # seconds. A time that is this near to a whole second is that second.
@@ -35,6 +36,7 @@ class Earlier(NamedTuple):
     job: Indices  # its index in that result, or UNMATCHED if it is new
     plan: Start  # A job is UNPLACED if it is new, or can no longer run on its machine.
     start: Floats
+    has_begun: Mask  # whether it was to start before today's time 0
     machine_names: list[str]  # today's, as `plan` numbers them
     same_machine: dict[str, str]  # today's name for each of the earlier machines that is left
 
@@ -64,6 +66,11 @@ def match(problem: Problem, previous: Result) -> Earlier:
     calendars = previous.problem.calendar, problem.calendar
     start[known] = _restated(previous.start[old], *calendars, starts=True)
     end[known] = _restated(previous.completion[old], *calendars, starts=False)
+    has_begun = start < 0
+    if problem.calendar is not None and previous.problem.calendar is not None:
+        # It may have begun in a shift that today's hours lack, and then its start has become 0.
+        dates = previous.problem.calendar.to_dates(previous.start[old], starts=True)
+        has_begun[known] |= dates < problem.calendar.start
     resource = np.array(least_resource(problem.jobs))
     resource[known] = _same_resource(previous, old, problem.jobs, known)
 
@@ -72,7 +79,8 @@ def match(problem: Problem, previous: Result) -> Earlier:
     by_start = known[np.lexsort((turn[old], previous.start[old]))]
     sequence = np.append(by_start, np.flatnonzero(job == UNMATCHED))
     same = {a: names[k] for a, k in zip(old_names, number.tolist(), strict=True) if k != UNMATCHED}
-    return Earlier(previous, job, Start(sequence, machine, resource, end), start, names, same)
+    plan = Start(sequence, machine, resource, end)
+    return Earlier(previous, job, plan, start, has_begun, names, same)
 
 
 def matched_names(names: Sequence[str], among: Sequence[str]) -> Indices:
@@ -107,6 +115,8 @@ def _check_result(previous: Result) -> None:
         values = getattr(previous, field)
         if values.shape != (n,) or not np.isfinite(values).all():
             raise InputError(f"the earlier plan's {field} does not have a number for each job")
+    if not math.isfinite(previous.objective):
+        raise InputError("the earlier plan's objective is no number")
     own = own_machines(machines)
     valid = np.arange(machine_count(machines)) if own is None else own
     if not np.isin(previous.machine, valid).all():

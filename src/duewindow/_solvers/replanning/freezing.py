@@ -22,6 +22,7 @@ ROUNDING = 1e-12  # A job that starts this share of the freeze before its end st
 def begun_before(problem: Problem, earlier: Earlier, freeze: float) -> Mask:
     """Mark the jobs that the earlier plan began before this time, less those queued already."""
     begun: Mask = (earlier.job != UNMATCHED) & (earlier.start < freeze * (1 - ROUNDING))
+    begun |= earlier.has_begun
     for machine in listed_machines(problem.machines) or ():
         begun[list(machine.queue)] = False
     return begun
@@ -52,21 +53,25 @@ def with_queues(problem: Problem, earlier: Earlier, is_frozen: Mask) -> Problem:
 def freezing_notes(result: Result, earlier: Earlier, is_begun: Mask, is_frozen: Mask) -> list[str]:
     """Say which jobs could not be held, and where today's data may be out of date."""
     problem, plan = result.problem, earlier.plan
-    is_under_way = is_frozen & (earlier.start < 0) & (plan.completion > 0)
+    is_under_way = is_frozen & earlier.has_begun & (plan.completion > 0)
     is_placed = plan.machine != UNPLACED
     subjects = {
         "are set free, since the earlier machine is gone or may not run them": is_begun
         & ~is_placed,
         "are set free, to meet their deadlines": is_begun & is_placed & ~is_frozen,
         "run first, since they were planned to be done by now, but are still open": (
-            is_frozen & (earlier.start < 0) & (plan.completion <= 0)
+            is_frozen & earlier.has_begun & (plan.completion <= 0)
         ),
         "should be under way, but get a setup; check what their machines are set up for": (
             is_under_way & (result.setup > 0)
         ),
     }
-    return [
+    notes = [
         f"these orders {remark}: {named(labels(problem, np.flatnonzero(marked)))}"
         for remark, marked in subjects.items()
         if marked.any()
     ]
+    today, then = problem.calendar, earlier.result.problem.calendar
+    if today is not None and then is not None and today.start < then.start:
+        notes.append(f"today's plan starts before the earlier one, which starts at {then.start}")
+    return notes

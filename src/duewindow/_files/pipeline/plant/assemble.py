@@ -13,10 +13,12 @@ from duewindow._files.pipeline.names import read_texts
 from duewindow._files.pipeline.plant.cells import Context, Names, Read, read_cells
 from duewindow._files.pipeline.plant.machines import (
     allowed_machines,
+    check_machine_names,
     check_machines,
     described_machines,
     machine_names,
     stops_by_machine,
+    with_one_machine_a_row,
 )
 from duewindow._files.pipeline.plant.rates import rates_by_machine
 from duewindow._files.pipeline.plant.setups import check_families, setups_by_machine
@@ -50,10 +52,14 @@ def read_plant(
     context: Context,
 ) -> Plant:
     """Read the tables. With rates, the jobs' times in ``numbers`` are worked out too."""
-    read = {kind: read_cells(table, context) for kind, table in tables.items()}
-    if "machines" in read:
+    read = {}
+    if "machines" in tables:
+        read["machines"] = read_cells(tables["machines"], context)
         check_machines(read["machines"], context)
-    names = machine_names(sheet, read, context)
+    names = machine_names(sheet, read.get("machines"), tables, context)
+    for kind in [kind for kind in tables if kind != "machines"]:
+        read[kind] = read_cells(with_one_machine_a_row(tables[kind], names), context)
+    check_machine_names(read, names, context)
     family = _setup_families(sheet, read.get("setups"), context)
     first_families = read["machines"].text("family") if "machines" in read else ()
     families = Names([*(family or ()), *first_families])
@@ -68,11 +74,12 @@ def read_plant(
     elif "machine" in sheet.cells:
         if (is_missing := np.isnan(numbers["time"])).any():
             raise JobError("time", int(is_missing.argmax()), MISSING)
-        columns({"time": numbers["time"]}, None)
+        columns({"time": numbers["time"]}, None)  # This refuses a time that is not valid.
         times = np.array([numbers["time"] / machine.speed for machine in machines])
     is_restricted = "rates" in read or "machine" in sheet.cells
     if is_restricted:
         times = np.where(allowed_machines(sheet, names, context), times, math.inf)
+        # `_restated` in stages.py words this as a job that has no machine with a rate.
         if (is_stranded := np.isinf(times).all(axis=0)).any():
             raise JobError("machine", int(is_stranded.argmax()), MISSING)
         machines = [m.replace(time=time) for m, time in zip(machines, times, strict=True)]
@@ -90,6 +97,7 @@ def read_plant(
         if len(setups) > 1:
             machines = [machine.replace(setups=setups.get(machine.name)) for machine in machines]
     shifts = read_shifts(read.get("machines"), context)
+    # If nothing tells the machines apart, a count will do, and more solvers take that.
     is_described = is_restricted or shifts or read.keys() - {"setups"} or len(setups) > 1
     return Plant(
         tuple(machines) if is_described else len(machines),
@@ -149,7 +157,7 @@ def _rated_times(
     }
     if (is_missing := np.isnan(parts["quantity"])).any():
         raise JobError("quantity", int(is_missing.argmax()), MISSING)
-    columns(parts, None)
+    columns(parts, None)  # This refuses a number that is not valid.
     np.multiply(times, parts["quantity"], out=times, where=times < math.inf)
     context.log.note(f"each job's time on each machine comes from {rates.table.name}")
     # In floats, 49 pieces at 49 an hour take 0.9999999999999999 hours.

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from duewindow._errors import InputError
-from duewindow._files.log import Ignored, Log, Understood, quoted
+from duewindow._files.log import Ignored, Log, Understood, numbered, quoted
 from duewindow._files.options import Options
 from duewindow._files.pipeline.date_columns import read_dates_on
 from duewindow._files.pipeline.dates import date_fault, is_dated
@@ -20,9 +20,9 @@ from duewindow._files.words.cells import is_dash
 from duewindow._files.words.dates import DATE_FIELDS
 from duewindow._files.words.meanings import header_key
 from duewindow._files.words.orders import pace
-from duewindow._files.words.plant import REMARKS
+from duewindow._files.words.plant import REMARKS, listed_names, means_any
 from duewindow._files.words.units import currencies
-from duewindow._model.calendar import Calendar
+from duewindow._model.calendar import ONE_DAY, Calendar, Moments, date_text
 from duewindow._model.values import spelling
 from duewindow._types import Floats
 
@@ -92,6 +92,12 @@ class Names:
     def find(self, name: str) -> str | None:
         return self._first.get(spelling(name))
 
+    def listed_in(self, cell: str) -> list[str]:
+        """Return the names in a cell, which need not be among these. "All" means all of these."""
+        if self.find(cell):
+            return [cell]
+        return self.all() if means_any(cell) else listed_names(cell, self._first)
+
     def unknown(self, names: Iterable[str]) -> list[str]:
         """Return those of some names that are not among these."""
         return [name for name in Names(names).all() if self.find(name) is None]
@@ -141,9 +147,23 @@ def _numbers(sheet: Sheet, context: Context, units: Mapping[str, str]) -> dict[s
             column = column._replace(values=column.values / (sheet.columns[field].unit.whole or 1))
         numbers[field] = in_unit(sheet, field, column, unit, options, log)
     if calendar is not None and dates:
-        for field, moments in read_dates_on(calendar, sheet, numbers, options, log).items():
+        by_field = read_dates_on(calendar, sheet, numbers, options, log)
+        if by_field.keys() >= {"release", "deadline"}:
+            by_field["deadline"] = _ends_of_stops(sheet, by_field["release"], by_field["deadline"])
+        for field, moments in by_field.items():
             numbers[field] = np.where(np.isnat(moments), np.nan, calendar.to_time(moments))
     return numbers
+
+
+def _ends_of_stops(sheet: Sheet, begins: Moments, ends: Moments) -> Moments:
+    """A stop from a midnight to the same midnight is a date cell twice, and means that day."""
+    if (is_backward := ends < begins).any():
+        row = int(is_backward.argmax())
+        raise InputError(
+            f"{sheet.place('deadline', row)}: the stop ends before it begins: it is from "
+            f"{date_text(begins[row])} to {date_text(ends[row])}"
+        )
+    return np.where((ends == begins) & (ends == ends.astype("M8[D]")), ends + ONE_DAY, ends)
 
 
 def _for_one_piece(sheet: Sheet, column: Numbers) -> Numbers:
@@ -154,6 +174,8 @@ def _for_one_piece(sheet: Sheet, column: Numbers) -> Numbers:
         return column._replace(values=column.values / stated.pieces)
     for cells in column.units.values():
         raise InputError(f"{sheet.place('time', cells[0])}: write a speed as a plain number")
+    if (is_endless := np.isinf(column.values)).any():
+        raise InputError(f"{sheet.place('time', int(is_endless.argmax()))}: it must be finite")
     return column._replace(values=1 / np.where(column.values == 0, np.nan, column.values))
 
 
@@ -173,6 +195,8 @@ def _report(read: Read, notes: list[str], log: Log) -> None:
     log.notes += [f"{table.name}: {note}" for note in notes]
     if table.is_sheet:
         log.note(f"read the {table.kind} in {table.name}; --{table.kind} none leaves them out")
+    if table.remarks:
+        log.note(f"{table.name}: left out as totals or remarks: {numbered('row', table.remarks)}")
     if unread := [header for header in table.spare if header_key(header) not in REMARKS]:
         why = f"The columns {quoted(unread)} of {table.name} are not used"
         log.ignore(Ignored("", "", why), f"{table.name}: columns not used: {quoted(unread)}")

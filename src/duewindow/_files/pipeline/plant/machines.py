@@ -1,17 +1,18 @@
 """Work out which machines a plant has, when they work, and which jobs each may run."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from duewindow._errors import InputError
-from duewindow._files.log import quoted
+from duewindow._files.log import Log, quoted
 from duewindow._files.pipeline.names import read_texts
 from duewindow._files.pipeline.plant.cells import Context, Names, Read
-from duewindow._files.sheets.plant_tables import TableError
-from duewindow._files.sheets.sheet import Sheet
+from duewindow._files.sheets.plant_tables import Table, TableError, Tables
+from duewindow._files.sheets.sheet import Cells, Sheet
 from duewindow._files.words.cells import is_dash
-from duewindow._files.words.plant import listed_names
+from duewindow._files.words.plant import joined_parts, listed_names, means_any
 from duewindow._model.hours import parse_hours
 from duewindow._model.machines import Machine, checked_machines
 from duewindow._model.values import spelling
@@ -19,9 +20,31 @@ from duewindow._types import Mask
 
 
 def has_lists(sheet: Sheet) -> bool:
-    """Tell whether some job names several machines."""
-    cells = set(read_texts(sheet, "machine")) if "machine" in sheet.cells else ()
-    return any(len(listed_names(cell)) > 1 for cell in cells)
+    """Tell whether some job names several machines, or allows any."""
+    cells = _machine_cells(sheet)
+    names = _names_among(cells)
+    return any(names.listed_in(cell) not in ([cell], []) for cell in cells)
+
+
+def note_joined_names(sheet: Sheet, log: Log) -> None:
+    """Point out a name such as "L1/L2" that is taken for one machine, though L1 is another."""
+    names = _names_among(_machine_cells(sheet))
+    joined = [(name, parts) for name in names.all() if len(parts := joined_parts(name)) > 1]
+    if doubtful := [name for name, parts in joined if any(map(names.find, parts))]:
+        log.note(f"each of these is taken for one machine; a list needs commas: {quoted(doubtful)}")
+
+
+def _machine_cells(sheet: Sheet) -> list[str]:
+    """Return the distinct cells of a table's machine column that are not empty."""
+    texts = dict.fromkeys(read_texts(sheet, "machine")) if "machine" in sheet.cells else ()
+    return [text.strip() for text in texts if text.strip() and not is_dash(text)]
+
+
+def _names_among(cells: Sequence[str]) -> Names:
+    """Return the machines that some cells name, alone or in lists."""
+    cells = [cell for cell in cells if not means_any(cell)]
+    known = {spelling(name) for cell in cells for name in listed_names(cell)}
+    return Names(name for cell in cells for name in listed_names(cell, known))
 
 
 def numbered_machines(count: int) -> list[str]:
@@ -41,30 +64,42 @@ def recounted(machines: tuple[Machine, ...], count: int) -> tuple[Machine, ...]:
     return tuple(first.replace(name=name) for name in numbered_machines(checked))
 
 
-def machine_names(sheet: Sheet, tables: Mapping[str, Read], context: Context) -> Names:
+def machine_names(sheet: Sheet, machines: Read | None, tables: Tables, context: Context) -> Names:
     """Return the machines of their own table, or else of the jobs and rates, or else a count's."""
-    count = context.options.machines
-    if "machines" in tables:
-        names = Names(tables["machines"].text("machine"))
-    elif count is None:
-        cells = read_texts(sheet, "machine") if "machine" in sheet.cells else ()
-        named = [
-            n for cell in dict.fromkeys(cells) if not is_dash(cell) for n in listed_names(cell)
-        ]
-        names = Names([*named, *(tables["rates"].text("machine") if "rates" in tables else ())])
-        names = names if names.all() else Names(numbered_machines(1))
-    elif isinstance(checked := checked_machines(count, sheet.rows.size), int):
-        names = Names(numbered_machines(checked))
-    else:
-        raise InputError("beside a plant's tables, machines must be a count or a table")
+    if machines is not None:
+        return Names(machines.text("machine"))
+    if (count := context.options.machines) is None:
+        of_rates = _machine_cells(tables["rates"].sheet) if "rates" in tables else []
+        names = _names_among([*_machine_cells(sheet), *of_rates])
+        return names if names.all() else Names(numbered_machines(1))
+    if isinstance(checked := checked_machines(count, sheet.rows.size), int):
+        return Names(numbered_machines(checked))
+    raise InputError("beside a plant's tables, machines must be a count or a table")
+
+
+def with_one_machine_a_row(table: Table, names: Names) -> Table:
+    """Repeat each row that lists several machines, once for each."""
+    if "machine" not in (sheet := table.sheet).cells:
+        return table
+    with table.reading():
+        texts = read_texts(sheet, "machine")
+    lists = {cell: names.listed_in(cell.strip()) or [cell] for cell in set(texts)}
+    rows = [row for row, cell in enumerate(texts) for _ in lists[cell]]
+    cells: dict[str, Cells] = {
+        f: [column[row] for row in rows] for f, column in sheet.cells.items()
+    }
+    cells["machine"] = [name for cell in texts for name in lists[cell]]
+    return table._replace(sheet=replace(sheet, cells=cells, rows=sheet.rows[rows]))
+
+
+def check_machine_names(tables: Mapping[str, Read], names: Names, context: Context) -> None:
     for read in tables.values():
         if unknown := names.unknown(read.text("machine")):
             cause = f"there is no machine {quoted(unknown)}; the machines are {quoted(names.all())}"
-            if count is not None:  # The user asked for other machines than this table is about.
+            if context.options.machines is not None:  # The user asked for others than these.
                 raise TableError(read.table.kind, f"{read.table.name}: {cause}")
             hint = "" if "machines" in tables else ", unless a table of machines names others"
             raise read.table.mismatch(cause + hint)
-    return names
 
 
 def described_machines(read: Read, families: Names) -> list[Machine]:
@@ -110,7 +145,7 @@ def allowed_machines(sheet: Sheet, names: Names, context: Context) -> Mask:
         rows_of.setdefault("" if is_dash(cell) else cell.strip(), []).append(index)
     unknown: dict[str, int] = {}
     for cell, rows in rows_of.items():
-        for name in [cell] if names.find(cell) else listed_names(cell) or names.all():
+        for name in names.listed_in(cell) or names.all():
             if (found := names.find(name)) is None:
                 unknown.setdefault(name, rows[0])
             else:

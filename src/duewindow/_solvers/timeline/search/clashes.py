@@ -63,8 +63,13 @@ def route_by_subsets(line: Timeline) -> Indices:
         jobs["deadline"][j] = math.inf
         if best_by_subsets(line._replace(jobs=jobs), UNTIMED) is not None:
             jobs["deadline"][j] = line.jobs["deadline"][j]
-    who = _who_cannot(line, np.flatnonzero(jobs["deadline"] < math.inf))
-    raise DeadlineError(f"{who} with these machines and setups; {REMEDY}")
+    clash = np.flatnonzero(jobs["deadline"] < math.inf)
+    raise DeadlineError(
+        f"{_who_cannot(line, clash)} on these machines, with any stops and setups: the work must "
+        "be done by ",
+        Time(jobs["deadline"][clash].max(), "end"),
+        f"; {REMEDY}",
+    )
 
 
 def refuse_overload(line: Timeline, limits: Limits) -> None:

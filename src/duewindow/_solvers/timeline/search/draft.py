@@ -79,7 +79,7 @@ def draft_of(
 ) -> Draft:
     """Lay a plan out in slots. Its costs are unknown until :func:`refresh` has run."""
     lengths = queue_lengths(timing.route)
-    # A queue has room to double and to take two mean queues more, or else for every other job.
+    # A queue may grow by its own length and two mean ones, but needs no room beyond all jobs.
     spare = np.minimum(lengths + 2 * jobs.size // lengths.size + SPARE_SLOTS, jobs.size - lengths)
     sizes = 1 + lengths + spare + 1  # with the slots for the ready time and the finish
     queues = np.zeros(lengths.size, QUEUE)

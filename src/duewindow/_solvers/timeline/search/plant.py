@@ -22,6 +22,7 @@ from duewindow._solvers.timeline.search.tuning import (
     FAMILY_REACH,
     LONGEST_BATCH,
     OTHER_MACHINE,
+    REVERSED,
     SHORTEST_WAY,
 )
 
@@ -164,7 +165,10 @@ def link(plant: Plant | None, machine: int, before: int, j: int) -> tuple[float,
     if home.machine not in (machine, ANYWHERE):
         untidiness += OTHER_MACHINE
     if before not in (home.before, home.old_before):
-        untidiness += home.weight + abs(home.start - plant.homes[before].end)
+        other = plant.homes[before]
+        untidiness += home.weight + abs(home.start - other.end)
+        if other.machine == home.machine != ANYWHERE and other.start > home.start:
+            untidiness += REVERSED
     return untidiness, cost
 
 

@@ -14,6 +14,7 @@ plan, in which each job has a *home*:
 ``weight``        the untidiness of following any other job
 ``start, end``    its times then, scaled to run from 0 to 1. A wrong predecessor also
                   counts by how far off it was, which shows the search the way home.
+                  One that used to come later counts more.
 ``setup_weight``  the untidiness of each time unit of its setup
 ================  ====================================================================
 """

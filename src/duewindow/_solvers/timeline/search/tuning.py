@@ -193,6 +193,9 @@ OTHER_MACHINE, OTHER_PREDECESSOR, NEW_JOB_MOVED, LONGEST_SETUP = 4.0, 1.0, 0.25,
 """What counts as untidy in replanning. Moving a job changes three predecessors, so a job that can
 go back to its machine does. A new job has no place to keep, and setups only break ties."""
 
+REVERSED = 1.0
+"""Following a job that used to come later on the same machine is that much untidier still."""
+
 HOMING_WORK_A_JOB, MOST_HOMING_WORK, HOMING_HEATS = 3e5, 2e8, (0.01, 0.003)
 """Each round of annealing that leads jobs back to an earlier plan: its work, the limit of that, and
 the rounds' heats."""
