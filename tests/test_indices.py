@@ -88,6 +88,7 @@ def tour(force=False):
             yield cost(dw.Problem(dw.Jobs(time), lumps, dw.CommonWindow(4, 2)), effort=0.3)
     yield from timeline_tour(cost)
     yield from plant_tour(cost, force)
+    yield from replanning_tour()
 
 
 def timeline_tour(cost):
@@ -129,6 +130,15 @@ def plant_tour(cost, force):
         yield cost(dw.generate(6, "plant", seed=2), effort=0.003)
         each_its_own = dw.Setups(np.arange(36).reshape(6, 6) % 7 * 10)
         yield cost(setups.replace(family=None, setups=each_its_own), effort=0.003)
+
+
+def replanning_tour():
+    from tests.solvers.replanning.reference import only, shop_for
+
+    problem = shop_for(0, 5, load=2)
+    earlier = dw.evaluate(only(problem, range(1, 5)), range(4))
+    for given in ({"effort": 0.001}, {"quote": "SO-0"}):
+        yield dw.verify(problem, dw.replan(problem, earlier, time_limit=None, **given)).objective
 
 
 def test_kernels_stay_inside_their_arrays():

@@ -66,6 +66,13 @@ def test_each_form_of_a_freeze(run, freeze, frozen):
     assert dw.load("tuesday.json").changes.frozen == tuple(frozen)
 
 
+def test_a_freeze_for_today_ends_at_midnight(run):
+    Path("book.csv").write_text("Order,Time (h),Due (h)\na,30,30\nb,1,99\n")
+    run("solve book.csv --start today -o plan.json")
+    out = run("solve book.csv --start today --previous plan.json --freeze today").out
+    assert row(out, "Frozen") == "1: a"
+
+
 def test_a_quote_is_answered_even_if_the_plan_goes_to_a_file(run):
     answer = r"rush can be done by Thu 2027-01-07 12:00 on M\d, which is late by 12 h of working"
     assert re.match(answer, row(run(f"{TUESDAY} --quote rush").out, "Quote"))
@@ -123,7 +130,6 @@ def test_a_job_that_is_frozen_far_ahead_still_keeps_to_the_shifts(run):
         (f"{TUESDAY} --freeze=-1h", "is no length of time"),
         (f"{TUESDAY} --freeze 5€", "is no length of time"),
         (f"{TUESDAY} --freeze 14:00", "could be a time of day"),
-        (f"{TUESDAY} --freeze today --start 2999-01-01", "before the plan's start"),
         (f"{TUESDAY} --freeze 1month", "no fixed length"),
         (f"{TUESDAY} --freeze 2027-01-01", "before the plan's start"),
         (f"{TUESDAY} --quote a", "no open order 'a'"),

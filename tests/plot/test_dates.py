@@ -135,11 +135,12 @@ def test_a_calendar_gives_dates_and_folds_the_time_off():
             ],
         ),
         (400, ["Mon 17 May 2027", "Mon 24 May"]),
-        (1200, ["Tue 1 Jun 2027", "Thu 1 Jul"]),
+        (1600, ["Tue 1 Jun 2027", "Thu 1 Jul"]),
     ],
 )
 def test_the_ticks_step_by_calendar_units_and_name_the_weekday(hours, ticks):
-    labels = drawn(plan([hours], inf, calendar=SHIFTS)).get_xticklabels()
+    ax = Figure((10, 5.5)).add_subplot()
+    labels = plot.gantt(plan([hours], inf, calendar=SHIFTS), ax).get_xticklabels()
     assert [" ".join(label.get_text().split()) for label in labels[: len(ticks)]] == ticks
 
 

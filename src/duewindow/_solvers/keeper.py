@@ -34,6 +34,7 @@ from duewindow._solvers.timeline.timing.ordered import best_for_route
 from duewindow._types import Indices, Mask
 
 HOMING_SHARE = 0.15  # of the time limit is kept to lead jobs back
+MOST_JOBS_TO_BOUND = 200  # With more, a customer on the phone would wait too long for a quote.
 LAST_DIGITS = 4  # Two sums of the same costs may differ by so many units of the last place.
 
 
@@ -85,8 +86,11 @@ class Keeper:
                 f"a quote keeps the earlier order, in which {named(labels(self.rest, missed))} "
                 "would end after the deadline; replan without a quote, or move the deadline"
             )
-        # The search's own plans are of no use here, so nobody is told of them.
-        return self._with_plan(self._solve_from(plan, limits._replace(report=None)), plan)
+        # Only the search's bound is of use here, so nobody is told of its plans.
+        limits = limits._replace(report=None)
+        if free.size > MOST_JOBS_TO_BOUND:
+            limits = limits._replace(deadline=-math.inf)
+        return self._with_plan(self._solve_from(plan, limits), plan)
 
     def _with_new_jobs(self, is_added: Mask, limits: Limits) -> Insertion:
         """Insert these jobs into the earlier order, the most urgent first."""

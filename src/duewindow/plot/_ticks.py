@@ -15,7 +15,7 @@ from duewindow._types import Floats
 STEPS = (
     *((count, "m") for count in (1, 5, 15, 30)),
     *((count, "h") for count in (1, 2, 4, 6)),
-    *((count, "D") for count in (1, 2, 7, 14)),
+    *((count, "D") for count in (1, 7, 14)),
     *((count, "M") for count in (1, 2, 3, 6)),
     *((count, "Y") for count in (1, 2, 5, 10, 50, 100, 500, 1000)),
 )
@@ -48,7 +48,9 @@ class CalendarTicks(Locator):
             # Of the ticks within one break, the last is kept: that of Monday, not of Saturday.
             is_apart = np.diff(folded, append=np.inf) > ROUNDING
             places, folded = places[is_apart], folded[is_apart]
-            if places.size < 2 or np.median(np.diff(folded)) >= least_gap:
+            # Every other working day says more than the Mondays alone.
+            needed = least_gap / 2 if (count, unit) == (1, "D") else least_gap
+            if places.size < 2 or np.median(np.diff(folded)) >= needed:
                 return _thinned(places, folded, least_gap)
         return []
 

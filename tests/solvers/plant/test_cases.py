@@ -68,7 +68,9 @@ def test_a_plan_with_nothing_late_has_no_needless_setup(n):
 def test_deadlines_that_only_the_setups_rule_out_are_named():
     jobs = dw.Jobs([2, 2, 2], name=list("abc"))
     problem = dw.Problem(jobs, dw.Costs(completion=1), deadline=[4, 4, 30], setups=dw.Setups(1))
-    with pytest.raises(dw.InputError, match="'a' and 'b' cannot both meet their deadlines with"):
+    with pytest.raises(
+        dw.InputError, match="'a' and 'b' cannot both meet their deadlines on these"
+    ):
         dw.solve(problem)
 
 
@@ -96,7 +98,7 @@ def test_an_order_must_keep_the_queues_and_the_machines():
         dw.evaluate(problem, [0, 1, 2], machine=[0, 0, 0])
     with pytest.raises(dw.InputError, match="may not run on 'b'"):
         dw.evaluate(problem, [1, 0, 2], machine=[0, 0, 1])
-    with pytest.raises(dw.InputError, match="can be given no resource"):
+    with pytest.raises(dw.InputError, match="its resource must be 0"):
         dw.evaluate(problem, [1, 0, 2], [0, 1, 0])
 
 

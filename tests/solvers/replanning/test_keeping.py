@@ -1,5 +1,7 @@
 """A new plan is as cheap as any, and keeps to the earlier one where that costs nothing."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -83,12 +85,26 @@ def test_no_job_can_go_back_for_free(seed, n):
     dw.verify(problem, result)
     now, then = lanes_of(result), lanes_of(earlier, problem)
     assert sum(costs_of(problem, now).values()) == result.objective <= result.changes.kept_cost
-    moved, reordered = displaced(now, then)
+
+    def distance(lanes):
+        """Count the jobs on another machine, and then the pairs that are in another order."""
+        turns = [
+            [old.index(j) for j in new if j in old] for new, old in zip(lanes, then, strict=True)
+        ]
+        swapped = sum(a > b for own in turns for a, b in itertools.combinations(own, 2))
+        return displaced(lanes, then)[0], swapped
+
     for j in range(2, n):
         for other in places(now, j):
-            machines, predecessors = displaced(other, then)
-            if machines < moved or (machines == moved and predecessors < reordered - 1):
+            if distance(other) < distance(now):
                 assert sum(costs_of(problem, other).values()) > result.objective
+
+
+def test_a_job_that_cannot_have_its_predecessor_back_still_gets_its_turn():
+    jobs = dw.Jobs([1] * 5, name=list("abcde"))
+    problem = dw.Problem(jobs, dw.Costs(tardiness=1), dw.DueDates([9, 1, 9, 2, 9]))
+    result = dw.replan(problem, dw.evaluate(problem, range(5)))
+    assert "".join(result.to_table()["name"]) == "bdace"
 
 
 def test_one_rush_order_displaces_one_job_where_that_is_enough():

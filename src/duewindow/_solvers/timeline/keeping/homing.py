@@ -3,23 +3,26 @@
 This is the local search with the aim of `search/tidy.py`. One chain starts from the new plan, and
 never lets its cost rise. The other starts from the earlier order, and changes that until it is as
 cheap. The first finds small ways back. The second does better where a few changes would have done,
-and the search for the least cost has shuffled everything.
+and the search for the least cost has shuffled everything. A last pass moves single jobs.
 """
 
 import dataclasses
+import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from duewindow._jit.interpreter import compiled_if
 from duewindow._solvers.shared.limits import Limits
-from duewindow._solvers.shared.routes import jobs_and_machines, predecessors, route_of
+from duewindow._solvers.shared.routes import NEXT_MACHINE, jobs_and_machines, predecessors, route_of
 from duewindow._solvers.timeline.jobs import Records
 from duewindow._solvers.timeline.plan import TimelinePlan, make_plan, plan_as_given
 from duewindow._solvers.timeline.plant import HOME
 from duewindow._solvers.timeline.search import tuning
 from duewindow._solvers.timeline.search.improve import LocalSearch
 from duewindow._solvers.timeline.search.plant import ANYWHERE
+from duewindow._solvers.timeline.timing.convex import convex_timing
 from duewindow._types import Indices, Mask
 
 
@@ -41,7 +44,51 @@ def led_home(best: TimelinePlan, kept: TimelinePlan, is_new: Mask, limits: Limit
         for heat in tuning.HOMING_HEATS:
             search.anneal([search.plan, earlier], work, heat)
         search.descend(search.plan, work)
+    _undo_overtaking(search)
     return search.plan
+
+
+def _undo_overtaking(search: LocalSearch) -> None:
+    """Move single jobs to where fewer pairs on their machine are out of their earlier order.
+
+    The annealing sees only predecessors. So a job that cannot have its own back may be left far
+    from its turn, which this mends wherever that costs nothing.
+    """
+    line = search.line
+    assert line.plant is not None
+    homes, fixed = line.plant.homes, line.with_resource(search.plan.resource)
+    tries = int(tuning.OVERTAKING_WORK / (line.n + tuning.WORK_A_TIMING))
+    has_moved = True
+    while has_moved:
+        has_moved = False
+        for j in range(line.n):
+            plan = search.plan
+            for route in _less_overtaken(plan.route, j, homes):
+                if (tries := tries - 1) < 0 or search.limits.out_of_time():
+                    return
+                timed = convex_timing(fixed, route, plan.end)
+                moved = make_plan(line, route, timed.time, timed.end)
+                if search.aim.score(moved) < math.inf:
+                    search.plan, has_moved = moved, True
+                    break
+
+
+def _less_overtaken(route: Indices, j: int, homes: Records) -> Iterator[Indices]:
+    """Yield the routes with job j nearer to its turn on its earlier machine, the nearest first."""
+    at = int(np.flatnonzero(route == j)[0])
+    edges = np.append(-1, np.flatnonzero(route == NEXT_MACHINE))
+    machine = int(edges.searchsorted(at)) - 1
+    if homes["machine"][j] != machine:
+        return
+    first, rest = edges[machine] + 1, np.delete(route, at)
+    others = homes[rest[first : edges[machine + 1] - 1]]
+    # Going behind a job that came later puts one more pair out of order, and else one fewer.
+    step = np.sign(others["start"] - homes["start"][j]) * (others["machine"] == machine)
+    out_of_order = np.append(0, step.cumsum())
+    for place in out_of_order.argsort(kind="stable"):
+        if out_of_order[place] >= out_of_order[at - first]:
+            return
+        yield np.insert(rest, first + place, j)
 
 
 def _homes(kept: TimelinePlan, is_new: Mask) -> Records:

@@ -200,6 +200,10 @@ HOMING_WORK_A_JOB, MOST_HOMING_WORK, HOMING_HEATS = 3e5, 2e8, (0.01, 0.003)
 """Each round of annealing that leads jobs back to an earlier plan: its work, the limit of that, and
 the rounds' heats."""
 
+OVERTAKING_WORK, WORK_A_TIMING = 2e6, 500
+"""So many jobs are timed in all, to move single jobs back to their turns. Each call to time a route
+counts as so many more."""
+
 INSERTION_WORK = 3e8
 """So many jobs are priced in all, to insert new ones into an earlier plan. Any that are left then
 only choose a machine to go last on. The search that follows moves them on."""
