@@ -11,6 +11,7 @@ from benchmarks.measure import Row
 from tests.browser import chromium
 
 ORDERS, STEPS = 3000, 10  # So many steps in, and as many out, lead from the whole plan to a day.
+ROUNDS = 3
 # It reports the milliseconds from a click until the next frame has been painted.
 TIMED_CLICK = """
 const [id, done] = arguments, began = performance.now();
@@ -36,6 +37,14 @@ def order_book(machines: int) -> dw.Result:
     return dw.solve(problem, time_limit=0)
 
 
+def step_times(browser) -> list[float]:
+    times = []
+    for control in ["zoom-in"] * STEPS + ["zoom-out"] * STEPS:
+        chromium.settle(browser)
+        times.append(browser.execute_async_script(TIMED_CLICK, control))
+    return times
+
+
 def zooming() -> Iterator[Row]:
     if not chromium.is_installed():
         return
@@ -49,10 +58,8 @@ def zooming() -> Iterator[Row]:
                 browser.get(path.as_uri())
                 for control in clicks:
                     chromium.find(browser, f"#{control}").click()
-                times = []
-                for control in ["zoom-in"] * STEPS + ["zoom-out"] * STEPS:
-                    chromium.settle(browser)
-                    times.append(browser.execute_async_script(TIMED_CLICK, control))
+                # As everywhere, noise is taken out by the best of a few rounds, here step by step.
+                times = np.min([step_times(browser) for _ in range(ROUNDS)], axis=0)
                 what = f"slowest zoom step in ms, {ORDERS:,} orders on {machines} machines{state}"
                 yield Row(what, max(times), f"median {np.median(times):.0f}", most=100)
 

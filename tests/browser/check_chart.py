@@ -7,7 +7,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 
 import duewindow as dw
-from tests.browser.check_list import LATHES, SHOP
+from tests.browser.check_list import LATHES, SHOP, printed
 from tests.browser.chromium import box, click, find, settle, texts
 from tests.plot.plans import SHIFTS, large, plan
 
@@ -75,6 +75,7 @@ def test_the_axis_has_a_label_at_every_zoom(browser, show, calendar, screen):
 
 def test_zoom_follows_the_wheels_distance(browser, show):
     show(SHOP)
+    settle(browser)
     whole, ticks = width(browser, 2), labels(browser)
     for distance, factor in ((-20, 2**0.1), (-180, 2), (200, 1)):
         origin = ScrollOrigin.from_element(find(browser, "[data-row='0']"))
@@ -113,6 +114,24 @@ def test_only_what_is_in_view_is_drawn_and_scrolling_moves_the_view(browser, sho
     assert 3 <= len(later) < 20
     assert not set(first) & set(later)
     assert box(browser, "#plot")["left"] == pytest.approx(box(browser, "#view")["left"], abs=2)
+
+
+def test_lanes_are_drawn_as_they_come_into_view_and_all_on_paper(browser, show):
+    show(plan([9] * 60, 99, range(60)))
+    assert texts(browser, ".lane .job") == [
+        f"J{j}" for j in range(1, len(texts(browser, ".lane .job")) + 1)
+    ]
+    assert "J60" not in texts(browser, ".lane .job")
+    assert " ".join(printed(browser)).count("J60") == 2  # its bar and its row
+    browser.execute_script("document.getElementById('view').scrollTop = 9999")
+    settle(browser)
+    assert ("J1" in texts(browser, ".lane .job"), texts(browser, ".lane .job")[-1]) == (
+        False,
+        "J60",
+    )
+    click(browser, "J1")
+    settle(browser)
+    assert texts(browser, ".lane :focus") == ["J1"]
 
 
 def test_a_row_leads_to_its_bar(browser, show):

@@ -7,14 +7,17 @@ const MOST_ZOOM = 10_000; // Browsers limit an element's width to a few million 
 const WHEEL_DOUBLING = 200; // pixels of scrolling that double the zoom
 const WHEEL_LINE = 33; // pixels, where a wheel reports lines
 const NAME_PIXELS = 26; // A narrower bar has no room for a letter and an ellipsis.
-const THIN_PIXELS = 0.5; // A narrower setup or pause is not drawn.
+const THIN_PIXELS = 2; // A narrower setup or pause is not drawn.
 const NUDGE = 1; // millisecond, which takes a date on the edge of a day safely into it
 const FOUND_PIXELS = 90; // A bar that a row leads to is zoomed to this width at least.
 
+const lanes = [...plot.querySelectorAll(".lane")];
+const laneNumber = new Map(lanes.map((lane, number) => [lane, number]));
 const boxes = [...plot.querySelectorAll("[data-at]")].map(element => {
   const [from, to] = element.dataset.at.split(" ").map(Number);
   const mayBeDropped = element.matches(".setup, .off");
-  return { element, from, to, mayBeDropped, isShown: true, isNamed: true };
+  const lane = laneNumber.get(element.parentNode); // The common window is in none.
+  return { element, lane, from, to, mayBeDropped, isShown: true, isNamed: true };
 });
 /** The jobs' boxes, by their rows in the table. */
 const bars = boxes.filter(box => "row" in box.element.dataset);
@@ -26,9 +29,11 @@ const view = {
   span: 1,
   width: 1,
   step: null, // the day or the week, while the view is exactly one
-  scrolledTo: 0,
+  scrolledTo: 0, // the scroll bars' places when it was last drawn
+  drawnAtTop: 0,
+  isPrinted: false,
   pixelOf(time) { return ((positionOf(time) - this.left) / this.span) * this.width; },
-  percent(pixels) { return `${(100 * pixels) / this.width}%`; },
+  percent(pixels) { return `${((100 * pixels) / this.width).toFixed(3)}%`; },
 };
 const wholeSpan = () => positionOf(lastTime) - positionOf(firstTime);
 
@@ -37,20 +42,28 @@ function setView(left, span, step = null) {
   view.span = clamp(span, wholeSpan() / MOST_ZOOM, wholeSpan());
   view.left = clamp(left, positionOf(firstTime), positionOf(lastTime) - view.span);
   view.width = scroller.clientWidth || view.width;
-  const zoom = wholeSpan() / view.span;
-  byId("reach").style.width = `${100 * zoom}%`;
-  plot.style.width = `${100 / zoom}%`;
+  byId("reach").style.width = `${(100 * wholeSpan()) / view.span}%`;
+  plot.style.width = `${view.width}px`; // A zoom leaves this as it is, which spares the browser a layout.
   scroller.scrollLeft = ((view.left - positionOf(firstTime)) / view.span) * view.width;
   view.scrolledTo = scroller.scrollLeft;
   draw();
 }
 
+/** Return from where to where the lanes are in view, counted in lanes. Paper has them all. */
+function lanesInView() {
+  const height = lanes[0].offsetHeight, room = scroller.clientHeight - byId("axis").offsetHeight;
+  return view.isPrinted ? [0, lanes.length] : [scroller.scrollTop / height, (scroller.scrollTop + room) / height];
+}
+
 function draw() {
+  const [top, bottom] = lanesInView();
+  view.drawnAtTop = scroller.scrollTop;
   for (const box of boxes) {
     const left = view.pixelOf(box.from), right = view.pixelOf(box.to), { element } = box;
     const isPoint = left === right;
     const isInView = isPoint ? left >= 0 && left <= view.width : right > 0 && left < view.width;
-    const isShown = isInView && !(box.mayBeDropped && right - left < THIN_PIXELS);
+    const isScrolledAway = box.lane + 1 <= top || box.lane >= bottom;
+    const isShown = isInView && !isScrolledAway && !(box.mayBeDropped && right - left < THIN_PIXELS);
     if (isShown !== box.isShown) element.hidden = !(box.isShown = isShown);
     if (!isShown) continue;
     // A box is cut to the view, so that its name stays in sight.
@@ -61,7 +74,7 @@ function draw() {
   }
   drawAxis(view);
   hideDetails();
-  chooseTabStop();
+  chooseTabStop(top);
 }
 
 function zoom(factor, pixel = view.width / 2) {
@@ -110,12 +123,9 @@ function setTabStop(bar) {
 }
 
 /** The chart is one stop for the Tab key. That is a bar in view, so that Tab moves nothing. */
-function chooseTabStop() {
+function chooseTabStop(topLane) {
   if (tabStop?.isShown && tabStop.element === document.activeElement) return;
-  const lanes = [...plot.querySelectorAll(".lane")];
-  const fits = lane => lane.offsetTop - byId("axis").offsetHeight >= scroller.scrollTop - 1;
-  const inSight = new Set(scroller.scrollTop ? lanes.filter(fits) : lanes);
-  setTabStop(bars.find(bar => bar.isShown && inSight.has(bar.element.parentNode)));
+  setTabStop(bars.find(bar => bar.isShown && bar.lane >= topLane));
 }
 
 /** Bring a bar into view, and give it the focus. With `zooms`, make it wide enough to read. */
@@ -123,9 +133,10 @@ function goToBar(bar, { zooms }) {
   const from = positionOf(bar.from), length = positionOf(bar.to) - from;
   const span = zooms && length > 0 ? Math.min(view.span, (length * view.width) / FOUND_PIXELS) : view.span;
   const isInView = from >= view.left && from + length <= view.left + view.span;
+  lanes[bar.lane].scrollIntoView({ block: "nearest" });
   if (span < view.span || !isInView) setView(Math.min(from, from + (length - span) / 2), span);
+  else draw();
   setTabStop(bar);
-  bar.element.parentNode.scrollIntoView({ block: "nearest" });
   bar.element.focus({ preventScroll: true });
   showDetails({ target: bar.element });
 }
@@ -136,9 +147,9 @@ function neighbour(bar, key) {
   if (key === "ArrowLeft" || key === "ArrowRight") return bars[row + (key === "ArrowLeft" ? -1 : 1)];
   if (key !== "ArrowUp" && key !== "ArrowDown") return undefined;
   const beyond = key === "ArrowUp" ? bars.slice(0, row).reverse() : bars.slice(row);
-  const lane = beyond.find(other => other.element.parentNode !== bar.element.parentNode)?.element.parentNode;
+  const lane = beyond.find(other => other.lane !== bar.lane)?.lane;
   const distance = other => Math.abs(other.from - bar.from);
-  return beyond.filter(other => other.element.parentNode === lane).sort((a, b) => distance(a) - distance(b))[0];
+  return beyond.filter(other => other.lane === lane).sort((a, b) => distance(a) - distance(b))[0];
 }
 
 function hideDetails() {
@@ -183,10 +194,12 @@ function startChart() {
     zoom(2 ** (-pixels / WHEEL_DOUBLING), event.clientX - scroller.getBoundingClientRect().left);
   }, { passive: false });
   scroller.onscroll = () => {
-    if (scroller.scrollLeft === view.scrolledTo) return chooseTabStop(); // Only up or down.
-    view.scrolledTo = scroller.scrollLeft;
-    view.left = positionOf(firstTime) + (scroller.scrollLeft / view.width) * view.span;
-    view.step = null;
+    if (scroller.scrollLeft === view.scrolledTo && scroller.scrollTop === view.drawnAtTop) return; // It is our own.
+    if (scroller.scrollLeft !== view.scrolledTo) {
+      view.scrolledTo = scroller.scrollLeft;
+      view.left = positionOf(firstTime) + (scroller.scrollLeft / view.width) * view.span;
+      view.step = null;
+    }
     draw();
   };
   for (const type of ["mouseover", "focusin"]) document.addEventListener(type, showDetails);
@@ -197,9 +210,19 @@ function startChart() {
     event.preventDefault();
     goToBar(next, { zooms: false });
   });
-  addEventListener("resize", () => setView(view.left, view.span, view.step));
-  // The paper has another width than the screen, and names are fitted to it once it is known.
-  matchMedia("print").addEventListener("change", () => setView(view.left, view.span, view.step));
+  // A zoom may add a scroll bar, which is no reason to draw again.
+  let size = "";
+  new ResizeObserver(() => {
+    const before = size;
+    size = `${scroller.clientWidth} ${innerHeight}`;
+    if (size !== before) setView(view.left, view.span, view.step);
+  }).observe(scroller);
+  for (const type of ["beforeprint", "afterprint"]) {
+    addEventListener(type, () => {
+      view.isPrinted = type === "beforeprint";
+      draw();
+    });
+  }
   showWhole();
 }
 

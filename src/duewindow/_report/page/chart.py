@@ -149,8 +149,6 @@ class _Drawing:
             self.legend["window"] = "window"
         if "off" in self.legend:
             self.legend["off"] = "time off"
-        elif axis.breaks.size:
-            self.legend["off unfolded"] = "time off"
         keys = (
             f'<span><i class="{name}"></i>{label}</span>' for name, label in self.legend.items()
         )

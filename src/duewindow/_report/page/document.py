@@ -29,7 +29,7 @@ CHART_CONTROLS = """<div class="controls" hidden>
 <button id="whole">Whole plan</button></span>
 <span><button id="day-view">Day</button> <button id="week-view">Week</button></span>
 <span><button id="earlier">Earlier</button> <button id="later">Later</button></span>
-<label><input id="unfold" type="checkbox" autocomplete="off"> Show time off</label>
+<label><input id="unfold" type="checkbox" autocomplete="off"> Show time off in grey</label>
 <span class="hint">Hold Ctrl and scroll to zoom.</span></div>"""
 TABLE_CONTROLS = """<div class="controls" hidden>
 <label>Machine <select id="machine" autocomplete="off"><option value="">all</select></label>
