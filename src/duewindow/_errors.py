@@ -48,17 +48,17 @@ class Time(NamedTuple):
 class DeadlineError(InputError):
     """No plan meets the deadlines, or none was found that does.
 
-    Its arguments are the parts of the message: text, and each `Time`. Solvers know no calendar, so
-    the public functions add it as the error passes.
+    It is made from the parts of its message: text, and each `Time`. Solvers know no calendar, so
+    the public functions restate the times as the error passes.
     """
 
-    calendar: object = None
+    def __init__(self, *parts: str | Time) -> None:
+        super().__init__("".join(map(str, parts)))
+        self.parts = parts
 
-    def __str__(self) -> str:
-        if self.calendar is None:
-            return "".join(map(str, self.args))
+    def tell_in_dates(self, calendar: object) -> None:
         spell = _lookup("spell_time")
-        return "".join(spell(p, self.calendar) if isinstance(p, Time) else p for p in self.args)
+        self.args = ("".join(spell(p, calendar) if isinstance(p, Time) else p for p in self.parts),)
 
 
 class QueueDeadlineError(DeadlineError):
@@ -71,8 +71,15 @@ class InputWarning(UserWarning):
     """Something in a file was assumed or left out. The message says what."""
 
 
-class CaveatWarning(InputWarning):
-    """A plan will ignore something in a file. A command says that beside its verdict instead."""
+class Caveat(str):
+    """The text of a warning that a plan will ignore something in a file.
+
+    A command says that beside its verdict, and so leaves the warning out.
+    """
+
+
+def is_caveat(message: Warning | str) -> bool:
+    return isinstance(message, InputWarning) and isinstance(message.args[0], Caveat)
 
 
 class VerificationError(ValueError):

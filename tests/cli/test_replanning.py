@@ -154,3 +154,14 @@ def test_a_caveat_is_said_once(run, flags):
     Path("book.csv").write_text("Order,Hours,Due,Priority\nx,4,4,1\ny,4,4,2\n")
     shown = run(f"solve book.csv {flags}")
     assert (shown.out + shown.err).count("a rank is no price") == 1
+
+
+def test_a_frozen_plan_is_not_verified_for_other_machines_or_jobs(run):
+    run(f"{TUESDAY} --freeze 9h -o tuesday.json")
+    run("verify tuesday.csv tuesday.json --machines 1", 1)
+    run("verify monday.csv tuesday.json", 1)
+
+
+def test_a_caveat_is_still_said_if_the_file_is_refused(run):
+    Path("book.csv").write_text("Order,Hours,Due,Priority\nx,4,4,1\ny,-4,4,2\n")
+    assert "a rank is no price" in run("solve book.csv", 2).err

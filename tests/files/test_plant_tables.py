@@ -449,7 +449,7 @@ def test_a_row_of_any_table_may_list_machines(read, cell):
 
 @pytest.mark.parametrize("last", ["Total,3", ",\nUpdated by Anna,", "```,"])
 def test_a_total_or_a_footer_is_no_machine(read, last):
-    problem, said = notes(lambda: read(machines=f"Line,Speed\nL1,1\nThe new line,2\n{last}\n"))
+    problem, said = notes(lambda: read(machines=f"Line,Speed\nL1,1\nThe new line,\n{last}\n"))
     assert [machine.name for machine in problem.machines] == ["L1", "The new line"]
     assert "left out as totals or remarks" in said
 

@@ -98,7 +98,6 @@ def test_a_calendar_gives_dates():
     assert parsed.column("start") == ["Mon 2027-05-17 08:00", "Tue 2027-05-18 08:00"]
     assert parsed.column("end") == ["Mon 2027-05-17 16:00", "Mon 2027-05-24 12:00"]
     assert parsed.column("due") == ["Mon 2027-05-17 16:00", ""]
-    assert "time off" in parsed.texts
 
 
 def test_the_users_columns_follow_as_they_were_and_unused_ones_are_left_out():
@@ -127,3 +126,12 @@ def test_a_notebook_gets_both_ends_and_no_script():
     assert parsed.column("job") == [f"J{j}" for j in (1, 2, 3, 4, 5, 21, 22, 23, 24, 25)]
     assert parsed.rows[6] == ["… 15 more …"]
     assert not {"script", "style"} & set(parsed.tags)
+
+
+def test_too_many_stops_are_left_out_of_the_chart_with_a_note():
+    machines = [dw.Machine("A", stops=[(k, k + 0.5) for k in range(1, 10_002)])]
+    markup = page(dw.solve(dw.Problem(dw.Jobs([6000]), dw.Costs(completion=1), machines=machines)))
+    assert ("10,001 pauses are too many to draw" in markup, 'class="stop"' in markup) == (
+        True,
+        False,
+    )

@@ -146,7 +146,7 @@ def test_errors_give_dates(call, given, words):
     problem = dw.Problem(dw.Jobs([4, 5]), dw.Costs(completion=1), deadline=8, calendar=SHIFTS)
     with pytest.raises(dw.InputError, match=words) as caught:
         call(problem.replace(**given))
-    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+    assert pickle.loads(pickle.dumps(caught.value)).args == (str(caught.value),)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 from duewindow._cli.parser import build_parser
-from duewindow._errors import CaveatWarning, InputError, InputWarning, VerificationError
+from duewindow._errors import InputError, InputWarning, VerificationError, is_caveat
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 STANDARD_ERROR = 2
@@ -23,7 +23,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
-            warnings.simplefilter("ignore", CaveatWarning)
             warnings.showwarning = _note
             return perform(options)
     except MemoryError:
@@ -62,7 +61,8 @@ def _reserve_closed_streams() -> None:
 
 
 def _note(message: Warning | str, *_: object, **__: object) -> None:
-    _say(f"note: {message}")
+    if not is_caveat(message):
+        _say(f"note: {message}")
 
 
 def _say(message: str, code: int = 0) -> int:

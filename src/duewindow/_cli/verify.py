@@ -12,7 +12,7 @@ from duewindow._cli.outputs import print_text
 from duewindow._cli.previous import keep_calendar_flags
 from duewindow._cli.terminal import say
 from duewindow._cli.wording import qualified
-from duewindow._errors import InputError, VerificationError
+from duewindow._errors import InputError, VerificationError, is_caveat
 from duewindow._files.log import listed
 from duewindow._files.pipeline.stages import JobTable
 from duewindow._files.problem import Request, build_problem, rule_name
@@ -96,7 +96,7 @@ def _problem_to_verify(saved: Problem, options: Namespace) -> Problem:
                 lacking = [p for p in JOB_PRICES if p not in (*single, *found.prices)]
                 options.borrowed = [f"{price}_cost" for price in lacking]
         finally:
-            for message in (str(note.message) for note in notes):
+            for message in (str(n.message) for n in notes if not is_caveat(n.message)):
                 if not (options.borrowed and message.startswith(UNPRICED)):
                     say(f"note: {message}")
     if options.borrowed:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from duewindow._errors import CaveatWarning, InputError, InputWarning
+from duewindow._errors import Caveat, InputError, InputWarning
 
 SHOWN_ROWS = 8
 _OWN_FRAMES = ("duewindow", "contextlib")
@@ -29,10 +29,6 @@ class Ignored(NamedTuple):
     def subject(self) -> str:
         """What of the file's a plan ignores."""
         return f"column {self.header!r}" if self.is_second else self.what
-
-
-class Caveat(str):
-    """A note about something that is `Ignored` too."""
 
 
 class Understood(NamedTuple):
@@ -97,8 +93,8 @@ def reporting() -> Iterator[Log]:
     finally:
         for note in log.notes:
             # After an error no verdict follows, so a caveat is then a note like any other.
-            kind = CaveatWarning if is_read and isinstance(note, Caveat) else InputWarning
-            warnings.warn(str(note), kind, stacklevel=_callers_level())
+            message = InputWarning(note if is_read else str(note))
+            warnings.warn(message, stacklevel=_callers_level())
 
 
 def _callers_level() -> int:

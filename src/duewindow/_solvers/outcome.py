@@ -20,7 +20,7 @@ from duewindow._solvers.shared.solver import Schedule, Solution
 
 
 class DatesInErrors:
-    """A context in which an error about deadlines gets the problem's calendar.
+    """A context in which an error about deadlines is told in the problem's dates.
 
     It is a class, since a generator's overhead would show in the time of a small solve.
     """
@@ -32,8 +32,8 @@ class DatesInErrors:
         return
 
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
-        if isinstance(error, DeadlineError):
-            error.calendar = self._calendar
+        if isinstance(error, DeadlineError) and self._calendar is not None:
+            error.tell_in_dates(self._calendar)
 
 
 def make_result(

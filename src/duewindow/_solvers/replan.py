@@ -120,10 +120,11 @@ def replan_within(
         try:
             solution, kept_cost = _plan(frozen, earlier, quoted, method, limits)
         except DeadlineError as error:
-            if is_frozen.any():
-                held = named(labels(problem, np.flatnonzero(is_frozen)))
-                error.args += (f". The frozen jobs run first, so freezing less may help: {held}",)
-            raise
+            if not is_frozen.any():
+                raise
+            held = named(labels(problem, np.flatnonzero(is_frozen)))
+            advice = f". The frozen jobs run first, so freezing less may help: {held}"
+            raise DeadlineError(*error.parts, advice) from None
         result = make_result(frozen, solution, limits, is_given_order=quoted.size > 0)
 
     for note in freezing_notes(result, earlier, is_begun, is_frozen):

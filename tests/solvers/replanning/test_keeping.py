@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import duewindow as dw
+from duewindow._solvers import keeper
+from duewindow._solvers.timeline.search.improve import LocalSearch
 from tests.instances import RULES, problem_for
 from tests.solvers.plant.reference import brute_force, may_gain_from_a_sliver, plant_for
 from tests.solvers.replanning.reference import (
@@ -199,3 +201,18 @@ def test_with_no_time_the_plan_is_no_dearer_than_the_earlier_order():
     assert result.objective <= result.changes.kept_cost
     assert figures[-1] == (result.objective, result.lower_bound)
     dw.verify(problem, result)
+
+
+def test_a_way_home_that_turns_out_dearer_is_not_taken(monkeypatch):
+    monkeypatch.setattr(keeper, "led_home", lambda best, kept, *_: kept)
+    problem = dw.Problem(dw.Jobs([4, 1]), dw.Costs(tardiness=1), dw.DueDates([9, 1]))
+    assert dw.replan(problem, dw.evaluate(problem, [0, 1])).objective == 0
+
+
+def test_identical_machines_get_their_names_back_without_a_search(monkeypatch):
+    monkeypatch.setattr(LocalSearch, "anneal", lambda self, plans, *_: plans)
+    monkeypatch.setattr(LocalSearch, "descend", lambda self, plan, _: plan)
+    problem = dw.Problem(dw.Jobs([3, 2, 2]), dw.Costs(tardiness=1), dw.DueDates(9), machines=5)
+    earlier = dw.evaluate(problem, range(3), machine=[4, 4, 3])
+    result = dw.replan(problem.replace(window=dw.DueDates([3, 2, 2])), earlier)
+    assert (result.objective, len(result.changes.other_machine)) == (0, 1)

@@ -225,3 +225,9 @@ def test_a_deadline_that_the_freeze_breaks_says_so():
     today = book({"a": (5, 9), "rush": (2, 9)}, deadline=[99, 3])
     with pytest.raises(dw.InputError, match="'rush' cannot meet.*freezing less may help: 'a'"):
         dw.replan(today, in_order(book({"a": (5, 9)})), freeze=1)
+
+
+def test_a_job_that_starts_as_the_freeze_ends_is_free_despite_rounding():
+    problem = book({"a": (0.1, 9), "b": (0.7, 9), "c": (1, 9)})
+    assert in_order(problem).start[2] < 0.8
+    assert dw.replan(problem, in_order(problem), freeze=0.8).changes.frozen == ("a", "b")

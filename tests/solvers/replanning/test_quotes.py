@@ -111,3 +111,11 @@ def test_refusals(changes, quote, message):
         dw.replan(
             book("aQ", [5, 1], 5).replace(**changes), dw.solve(book("a", [5], 5)), quote=quote
         )
+
+
+def test_a_large_book_is_quoted_with_the_first_bound():
+    problem = shop_for(0, 210, load=1.3)
+    earlier = dw.solve(only(problem, range(1, 210)), time_limit=0)
+    result = dw.replan(problem, earlier, quote="SO-0")
+    assert result.lower_bound == dw.solve(problem, time_limit=0).lower_bound
+    dw.verify(problem, result)
