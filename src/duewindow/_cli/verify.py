@@ -27,7 +27,7 @@ from duewindow._model.windows import CommonWindow, DueDates
 WITHOUT = "the result was solved without it"
 # The reader's caveats and notes that are untrue once the result supplies prices by job.
 PRICE_KINDS = ("prices", "priorities")
-UNPRICED = ("being late has no price", *(f"plans ignore the file's {k}" for k in PRICE_KINDS))
+UNPRICED = "being late has no price"
 
 
 def verify(options: Namespace) -> int:

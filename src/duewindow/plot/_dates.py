@@ -77,4 +77,7 @@ def draw_time_axis(ax: Axes, axis: TimeAxis) -> None:
     ax.xaxis.set_major_locator(CalendarTicks(axis))
     ax.xaxis.set_major_formatter(CalendarLabels(axis))
     ax.tick_params(axis="x", labelsize=8.5)
+    # A label names what follows its tick. Centred, it would seem to date the evening before too.
+    for label in ax.get_xticklabels():
+        label.set_horizontalalignment("left")
     ax.set_xlabel("time off is left out" if axis.breaks.size else "")
