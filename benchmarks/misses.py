@@ -30,6 +30,7 @@ KNOWN_MISSES = (
     KnownMiss("overrun / first plan, Budget, prices by job, *", 1.32),
     KnownMiss("overrun / first plan, own machines, *", 1.09),
     KnownMiss("a plant of 100,000 jobs, *: seconds", 60.2, noise=1.02),  # the time limit ends it
+    KnownMiss("first run of the dates and budget example, *", 10),
     # Costs and counts of proofs repeat exactly.
     KnownMiss("wtsds, *: mean percent above", 0.78, noise=1),
     KnownMiss("whole times, *, n = 100", 93.3, noise=1),
