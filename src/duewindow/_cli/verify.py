@@ -19,7 +19,7 @@ from duewindow._files.problem import Request, build_problem, rule_name
 from duewindow._files.writing import date_columns
 from duewindow._model.costs import JOB_PRICES
 from duewindow._model.machines import Machine, listed_machines
-from duewindow._model.plant import has_queues, is_plant, machines_of
+from duewindow._model.plant import has_queues, is_plant, machines_of, queued_jobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._model.windows import CommonWindow, DueDates
@@ -149,7 +149,7 @@ def _with_frozen_jobs(problem: Problem, result: Result) -> Problem:
     ]
     release = problem.release
     if saved.release is not None:
-        is_queued = np.isin(np.arange(len(problem.jobs)), [j for m in queues for j in m.queue])
+        is_queued = np.isin(np.arange(len(problem.jobs)), queued_jobs(saved))
         held = np.where(is_queued, saved.release, -np.inf)
         release = held if release is None else np.maximum(release, held)
     return problem.replace(machines=queued, release=release)

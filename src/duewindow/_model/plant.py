@@ -70,6 +70,11 @@ def has_queues(problem: "Problem") -> bool:
     return any(machine.queue for machine in listed_machines(problem.machines) or ())
 
 
+def queued_jobs(problem: "Problem") -> Indices:
+    """Return the jobs in the machines' queues, machine by machine."""
+    return np.array([j for m in listed_machines(problem.machines) or () for j in m.queue], np.int64)
+
+
 def has_setup_costs(problem: "Problem") -> bool:
     return is_plant(problem) and any(largest(setups.cost) > 0 for setups in all_setups(problem))
 

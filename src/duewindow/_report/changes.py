@@ -5,16 +5,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from duewindow._model.changes import Changes
 from duewindow._model.jobs import job_labels
 from duewindow._model.machines import machine_labels, uses_machines
 from duewindow._model.punctuality import LATE, timing
 from duewindow._model.result import PROVEN, Result
-from duewindow._report.text import MAX_NAME, figure, name_list, shorten
+from duewindow._report.text import figure, name_list, shorten
 from duewindow._report.times import Units, when
-from duewindow._types import Indices
-
-FROZEN = "frozen"
+from duewindow._types import Indices, Mask
 
 
 def change_labels(result: Result, jobs: Indices) -> list[str]:
@@ -29,7 +26,7 @@ def change_labels(result: Result, jobs: Indices) -> list[str]:
 
     add(changes.new, "new")
     add(changes.quoted, "quoted")
-    add(changes.frozen, FROZEN)
+    add(changes.frozen, "frozen")
     for name, machine in changes.other_machine.items():
         add([name], f"was on {machine}")
     for name, day in changes.other_day.items():
@@ -38,9 +35,13 @@ def change_labels(result: Result, jobs: Indices) -> list[str]:
     return ["; ".join(remarks.get(name, ())) for name in job_labels(result.problem.jobs, jobs)]
 
 
-def changed_names(changes: Changes) -> set[str]:
-    """Return the jobs that are new, have moved or have become late."""
-    return {*changes.new, *changes.other_machine, *changes.other_day, *changes.newly_late}
+def has_changed(result: Result) -> Mask:
+    """Mark the jobs that are new, have moved or have become late."""
+    changes, n = result.changes, result.sequence.size
+    if changes is None:
+        return np.zeros(n, bool)
+    names = {*changes.new, *changes.other_machine, *changes.other_day, *changes.newly_late}
+    return np.array([name in names for name in job_labels(result.problem.jobs, range(n))])
 
 
 def change_rows(result: Result, units: Units, most: int) -> list[tuple[str, str]]:
@@ -63,7 +64,7 @@ def change_rows(result: Result, units: Units, most: int) -> list[tuple[str, str]
         "Frozen": changes.frozen,
     }
     rows += [(title, f"{len(g):,}: {name_list(list(g), most)}") for title, g in groups.items() if g]
-    if not changes.gone and not changed_names(changes):
+    if not changes.gone and not has_changed(result).any():
         moved = "on another machine or day" if units.calendar else "on another machine"
         rows.append(("Changes", f"no order is new, gone, {moved}, or newly late"))
     return rows
@@ -75,7 +76,7 @@ def _quote(result: Result, name: str, units: Units) -> str:
     answer = f"{shorten(name)} can be done by {when(result.completion[j], problem.calendar)}"
     if uses_machines(problem.machines):
         (machine,) = machine_labels(problem.machines, result.machine[np.array([j])])
-        answer += f" on {shorten(machine, MAX_NAME)}"
+        answer += f" on {shorten(machine)}"
     if timing(result)[j] == LATE:
         answer += f", which is late by {units.wait_in_full(result.tardiness[j])}"
     return answer

@@ -6,7 +6,7 @@ import numpy as np
 
 from duewindow._model.machines import listed_machines
 from duewindow._model.result import Result
-from duewindow._report.stops import time_stopped
+from duewindow._model.spans import covered_by, merged
 from duewindow._types import Floats, Indices
 
 NOISE = 1e-14  # A pause of this share of the time at which it ends is only rounding.
@@ -28,7 +28,7 @@ def idle_stretches(result: Result) -> Idle:
     length = end - begin
     for k, listed in enumerate(listed_machines(result.problem.machines) or ()):
         if listed.stops:
-            own = machine == k
-            length[own] -= time_stopped(listed, start[own]) - time_stopped(listed, begin[own])
+            own, spans = machine == k, merged(listed.stops)
+            length[own] -= covered_by(spans, start[own]) - covered_by(spans, begin[own])
     idle = np.flatnonzero((length > NOISE * start) & (result.machine[ahead] == machine))
     return Idle(idle + 1, begin[idle], end[idle], length[idle])

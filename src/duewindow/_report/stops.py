@@ -1,23 +1,19 @@
-"""A plant's stops, as reports see them. They keep a machine's time off apart from a breakdown.
-
-A *span* is a row of two times.
-"""
+"""A plant's stops, as reports see them. They keep time off apart from a breakdown."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from duewindow._model.calendar import Calendar
-from duewindow._model.machines import Machine, listed_machines
+from duewindow._model.machines import listed_machines
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
 from duewindow._model.shifts import parted_stops
+from duewindow._model.spans import NO_SPANS, covered_by, merged
 from duewindow._report.text import shorten
 from duewindow._report.times import when
 from duewindow._types import Floats
 
-NO_SPANS = np.empty((0, 2))
 ROUNDING = 1e-12  # A setup that reaches into a stop by this share of the time does not.
 
 
@@ -67,40 +63,14 @@ def shared_time_off(problem: Problem) -> Floats:
     return np.column_stack((edges[first], edges[first + 1]))
 
 
-def merged(given: ArrayLike) -> Floats:
-    """Join the spans that overlap or touch, and drop what lies before time 0."""
-    spans: Floats = np.reshape(given, (-1, 2)).clip(min=0.0)
-    spans = spans[spans[:, 0] < spans[:, 1]]
-    if not spans.size:
-        return NO_SPANS
-    begins, ends = spans[spans[:, 0].argsort()].T
-    ends = np.maximum.accumulate(ends)
-    is_apart = begins[1:] > ends[:-1]
-    return np.column_stack((begins[np.append(True, is_apart)], ends[np.append(is_apart, True)]))
-
-
-def time_stopped(machine: Machine, times: Floats) -> Floats:
-    """Return for how long a machine has been stopped by these times."""
-    return covered_by(merged(machine.stops), times)
-
-
-def covered_by(spans: Floats, times: Floats) -> Floats:
-    """Return how much of some merged spans lies before each time. That is a polyline."""
-    if not spans.size:
-        return np.zeros(np.shape(times))
-    at_edges = np.append(0.0, np.diff(spans).cumsum()).repeat(2)[1:-1]
-    covered: Floats = np.interp(times, spans.ravel(), at_edges)
-    return covered
-
-
 def setup_spans(result: Result) -> tuple[Floats, Floats]:
     """Return when each job's setup begins and ends. It ends as the job starts, or before a stop."""
     begin, end = result.start - result.setup, np.array(result.start)
     for k, machine in enumerate(listed_machines(result.problem.machines) or ()):
         own, spans = result.machine == k, merged(machine.stops)
         # Count in the machine's work, in which each stop is one moment.
-        worked = result.start[own] - time_stopped(machine, result.start[own])
-        stops_at = spans[:, 0] - time_stopped(machine, spans[:, 0])
+        worked = result.start[own] - covered_by(spans, result.start[own])
+        stops_at = spans[:, 0] - covered_by(spans, spans[:, 0])
         stopped = np.append(0.0, np.diff(spans).cumsum())
         rounding, first = ROUNDING * result.start[own], worked - result.setup[own]
         begin[own] = first + stopped[stops_at.searchsorted(first + rounding, "right")]

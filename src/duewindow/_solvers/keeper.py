@@ -10,6 +10,7 @@ import numpy as np
 
 from duewindow._errors import DeadlineError
 from duewindow._model.goals import Budget, CostLimit
+from duewindow._model.jobs import job_labels
 from duewindow._model.machines import own_machines
 from duewindow._model.problem import Problem
 from duewindow._solvers.outcome import breakdown_of, objective_of
@@ -17,7 +18,6 @@ from duewindow._solvers.pick import pick_solver
 from duewindow._solvers.queues import Queues
 from duewindow._solvers.replanning.earlier import (
     Earlier,
-    labels,
     named,
 )
 from duewindow._solvers.shared.limits import Limits
@@ -82,8 +82,9 @@ class Keeper:
         plan = insertion.plan()
         if plan.cost == math.inf:
             missed = np.flatnonzero(plan.completion > self.line.jobs["deadline"])
+            names = named(job_labels(self.rest.jobs, missed))
             raise DeadlineError(
-                f"a quote keeps the earlier order, in which {named(labels(self.rest, missed))} "
+                f"a quote keeps the earlier order, in which {names} "
                 "would end after the deadline; replan without a quote, or move the deadline"
             )
         # Only the search's bound is of use here, so nobody is told of its plans.

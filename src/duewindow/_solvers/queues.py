@@ -16,7 +16,7 @@ from duewindow._model.goals import Budget, CostLimit
 from duewindow._model.internal import in_objective
 from duewindow._model.jobs import job_labels
 from duewindow._model.machines import Machine, queue_resources
-from duewindow._model.plant import has_setups, job_families, machines_of
+from duewindow._model.plant import has_setups, job_families, machines_of, queued_jobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Certificate
 from duewindow._model.subsets import some_jobs
@@ -40,7 +40,7 @@ class Queues:
 
     def __init__(self, problem: Problem) -> None:
         self.machines = machines_of(problem)
-        self.queued = np.array([j for m in self.machines for j in m.queue], np.int64)
+        self.queued = queued_jobs(problem)
         self.resource = np.array([amount for m in self.machines for amount in queue_resources(m)])
         self.free = np.setdiff1d(np.arange(len(problem.jobs)), self.queued)
         self.rest = problem

@@ -20,7 +20,7 @@ import numpy as np
 from duewindow._errors import DeadlineError, InputError, InputWarning, QueueDeadlineError
 from duewindow._jit.interpreter import for_jobs
 from duewindow._model.goals import Budget, CostLimit
-from duewindow._model.jobs import Jobs
+from duewindow._model.jobs import Jobs, job_labels
 from duewindow._model.problem import Problem, check_problem, has_given_windows
 from duewindow._model.result import PROVEN, Result
 from duewindow._model.values import as_names, is_column, number
@@ -32,7 +32,6 @@ from duewindow._solvers.replanning.changes import changes_of
 from duewindow._solvers.replanning.earlier import (
     UNMATCHED,
     Earlier,
-    labels,
     match,
     matched_names,
     named,
@@ -122,7 +121,7 @@ def replan_within(
         except DeadlineError as error:
             if not is_frozen.any():
                 raise
-            held = named(labels(problem, np.flatnonzero(is_frozen)))
+            held = named(job_labels(problem.jobs, np.flatnonzero(is_frozen)))
             advice = f". The frozen jobs run first, so freezing less may help: {held}"
             raise DeadlineError(*error.parts, advice) from None
         result = make_result(frozen, solution, limits, is_given_order=quoted.size > 0)
@@ -155,7 +154,7 @@ def _quoted_jobs(problem: Problem, quote: str | Iterable[str]) -> Indices:
     names = list(dict.fromkeys(as_names(list(quote) if is_column(quote) else [quote]) or ()))
     if not names:
         return np.empty(0, np.int64)
-    jobs = matched_names(names, labels(problem, np.arange(len(problem.jobs))))
+    jobs = matched_names(names, job_labels(problem.jobs, np.arange(len(problem.jobs))))
     if unknown := [name for name, j in zip(names, jobs, strict=True) if j == UNMATCHED]:
         raise InputError(
             f"there is no open order {named(unknown)} to quote; add it to the other orders first"

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from numpy.typing import ArrayLike
 
-from duewindow._model.jobs import job_labels
 from duewindow._model.punctuality import ON_TIME
 from duewindow._model.result import Result
-from duewindow._report.changes import changed_names
+from duewindow._model.spans import NO_SPANS
+from duewindow._report.changes import has_changed
 from duewindow._report.page.axis import TimeAxis
 from duewindow._report.page.families import COLOURS as FAMILY_COLOURS
 from duewindow._report.page.families import family_colours
@@ -18,7 +18,7 @@ from duewindow._report.page.layout import (
     Bars,
     timing_labels,
 )
-from duewindow._report.stops import NO_SPANS, Pauses, setup_spans
+from duewindow._report.stops import Pauses, setup_spans
 from duewindow._types import Floats
 
 COLOURS = ("#0072B2", "#009E73", "#D55E00")  # Distinct under colour blindness too.
@@ -58,9 +58,7 @@ def draw_jobs(ax: Axes, result: Result, bars: Bars, axis: TimeAxis, **style: Any
         quarter = (bars.bottom - bars.top) / 4
         boxes = corners_of(axis, *setup_spans(result), bars.top + quarter, bars.bottom - quarter)
         ax.add_collection(PolyCollection(boxes[has_setup], color=SETUP, lw=0, label="setup"))
-    if result.changes is not None and (changed := changed_names(result.changes)):
-        names = job_labels(result.problem.jobs, range(result.sequence.size))
-        is_changed = np.array([name in changed for name in names])
+    if (is_changed := has_changed(result)).any():
         corners = axis.stretch(bars.left, bars.right)[0][is_changed], bars.top[is_changed]
         ax.plot(*corners, "*", color="black", markersize=6, label="changed", zorder=4)
 

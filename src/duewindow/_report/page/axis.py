@@ -11,8 +11,9 @@ import numpy as np
 
 from duewindow._model.calendar import Calendar, Moments, time_off
 from duewindow._model.result import Result
+from duewindow._model.spans import NO_SPANS, covered_by, merged
 from duewindow._report.page.layout import job_marks
-from duewindow._report.stops import NO_SPANS, covered_by, merged, setup_spans, shared_time_off
+from duewindow._report.stops import setup_spans, shared_time_off
 from duewindow._types import Floats, Mask
 
 EPOCH, DAY = np.datetime64("1970-01-01", "s"), np.timedelta64(1, "D")

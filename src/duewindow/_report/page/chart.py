@@ -14,7 +14,7 @@ from duewindow._model.internal import least_resource
 from duewindow._model.jobs import job_labels
 from duewindow._model.punctuality import TIMING, shown_timing
 from duewindow._model.result import Result
-from duewindow._report.changes import changed_names
+from duewindow._report.changes import has_changed
 from duewindow._report.page.axis import TimeAxis, time_axis
 from duewindow._report.page.families import COLOURS, family_colours
 from duewindow._report.page.layout import (
@@ -76,15 +76,12 @@ class _Drawing:
                 own.append(f"f{colour}")
             self.legend.pop("on-time", None)  # Only the others are marked.
             self.legend |= {f"family f{k}": text(name) for k, name in enumerate(families.legend)}
-        changed = changed_names(result.changes) if result.changes else set()
-        is_sped_up = (result.resource > least_resource(result.problem.jobs))[jobs]
-        for flag, marked in (
-            ("changed", [name in changed for name in names]),
-            ("sped", is_sped_up),
-        ):
-            for row in np.flatnonzero(marked).tolist():
+        is_sped_up = result.resource > least_resource(result.problem.jobs)
+        flags = ("changed", "changed", has_changed(result)), ("sped", "sped up", is_sped_up)
+        for flag, label, marked in flags:
+            for row in np.flatnonzero(marked[jobs]).tolist():
                 classes[row].append(flag)
-                self.legend[flag] = "changed" if flag == "changed" else "sped up"
+                self.legend[flag] = label
 
         dates = {name: self._places(name, at[jobs]) for name, at in job_marks(result).items()}
         self.legend |= {name: name for name in dates}

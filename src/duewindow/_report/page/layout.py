@@ -8,9 +8,10 @@ from duewindow._model.calendar import due_moments, unit_seconds
 from duewindow._model.machines import listed_machines, machine_labels, uses_machines
 from duewindow._model.punctuality import TIMING, shown_timing
 from duewindow._model.result import Result
+from duewindow._model.spans import merged
 from duewindow._model.windows import DueDates
 from duewindow._report.schedule import hard_dates, machine_ranks
-from duewindow._report.stops import Pauses, merged, pauses_of
+from duewindow._report.stops import Pauses, pauses_of
 from duewindow._report.text import short_labels
 from duewindow._types import Floats, Indices
 

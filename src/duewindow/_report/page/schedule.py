@@ -6,10 +6,9 @@ import numpy as np
 
 from duewindow import _lookup
 from duewindow._model.calendar import last_days, to_minutes
-from duewindow._model.jobs import job_labels
 from duewindow._model.punctuality import shown_timing
 from duewindow._model.result import Result
-from duewindow._report.changes import changed_names
+from duewindow._report.changes import has_changed
 from duewindow._report.page.chart import CLASSES
 from duewindow._report.page.markup import MAX_TEXT, text
 from duewindow._report.schedule import Column, columns, reading_order
@@ -78,11 +77,10 @@ def _cells(column: Column, style: str) -> list[str]:
 
 def _row_tags(result: Result, jobs: Indices) -> Iterator[str]:
     """Each row has its job's punctuality, whether it has changed, and the days of its work."""
-    changed = changed_names(result.changes) if result.changes else set()
     days = _day_attributes(result, setup_spans(result)[0][jobs], result.completion[jobs])
-    names = job_labels(result.problem.jobs, jobs)
-    for kind, name, span in zip(shown_timing(result)[jobs], names, days, strict=True):
-        yield f'<tr class="is-{CLASSES[kind]}{" is-changed" if name in changed else ""}"{span}>'
+    kinds, changed = shown_timing(result)[jobs], has_changed(result)[jobs]
+    for kind, is_changed, span in zip(kinds, changed, days, strict=True):
+        yield f'<tr class="is-{CLASSES[kind]}{" is-changed" if is_changed else ""}"{span}>'
 
 
 def stop_list(result: Result) -> str:

@@ -15,7 +15,7 @@ import numpy as np
 from duewindow._errors import InputError
 from duewindow._model.calendar import Calendar, unit_seconds
 from duewindow._model.internal import least_resource
-from duewindow._model.jobs import AnyJobs, Jobs, job_labels
+from duewindow._model.jobs import AnyJobs, Jobs
 from duewindow._model.machines import machine_count, machine_labels, own_machines
 from duewindow._model.plant import machines_of, times_on
 from duewindow._model.problem import Problem
@@ -200,7 +200,3 @@ def _same_resource(previous: Result, old: Indices, jobs: AnyJobs, known: Indices
         resource = resource * np.divide(now, before, out=np.zeros(old.size), where=before > 0)
     allowed: Floats = np.clip(resource, least_resource(jobs)[known], jobs.max_resource[known])
     return allowed
-
-
-def labels(problem: Problem, jobs: Indices) -> list[str]:
-    return job_labels(problem.jobs, jobs.tolist())

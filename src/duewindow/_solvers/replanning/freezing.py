@@ -8,11 +8,12 @@ import math
 
 import numpy as np
 
-from duewindow._model.machines import Machine, listed_machines, queue_resources
-from duewindow._model.plant import machines_of
+from duewindow._model.jobs import job_labels
+from duewindow._model.machines import Machine, queue_resources
+from duewindow._model.plant import machines_of, queued_jobs
 from duewindow._model.problem import Problem
 from duewindow._model.result import Result
-from duewindow._solvers.replanning.earlier import UNMATCHED, Earlier, labels, named
+from duewindow._solvers.replanning.earlier import UNMATCHED, Earlier, named
 from duewindow._solvers.shared.start import UNPLACED
 from duewindow._types import Mask
 
@@ -23,8 +24,7 @@ def begun_before(problem: Problem, earlier: Earlier, freeze: float) -> Mask:
     """Mark the jobs that the earlier plan began before this time, less those queued already."""
     begun: Mask = (earlier.job != UNMATCHED) & (earlier.start < freeze * (1 - ROUNDING))
     begun |= earlier.has_begun
-    for machine in listed_machines(problem.machines) or ():
-        begun[list(machine.queue)] = False
+    begun[queued_jobs(problem)] = False
     return begun
 
 
@@ -67,7 +67,7 @@ def freezing_notes(result: Result, earlier: Earlier, is_begun: Mask, is_frozen: 
         ),
     }
     notes = [
-        f"these orders {remark}: {named(labels(problem, np.flatnonzero(marked)))}"
+        f"these orders {remark}: {named(job_labels(problem.jobs, np.flatnonzero(marked)))}"
         for remark, marked in subjects.items()
         if marked.any()
     ]

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from duewindow._model.spans import merged
 from duewindow._solvers.timeline.jobs import FORGIVEN
 from duewindow._types import Floats, Indices
 
@@ -29,17 +30,12 @@ ON_STOP = 2 * FORGIVEN  # Work that runs into a stop by this share of the time i
 def clock_of(stops: Sequence[tuple[float, float]], ready: float) -> tuple[Floats, float]:
     """Return a machine's clock, and when it begins to work. Up to then, the clock is real."""
     ready = max(ready, 0.0)
-    merged: list[list[float]] = []
-    for begin, end in sorted(stop for stop in stops if stop[0] < stop[1]):
-        if merged and begin <= merged[-1][1]:
-            merged[-1][1] = max(merged[-1][1], end)
-        else:
-            merged.append([begin, end])
-    while merged and (merged[0][0] < ready or merged[0][0] <= 0):  # It is past, or under way.
-        ready = max(ready, merged.pop(0)[1])
-    if not merged:
+    spans = merged(stops)
+    while len(spans) and (spans[0, 0] < ready or spans[0, 0] == 0):  # It is past, or under way.
+        ready, spans = max(ready, float(spans[0, 1])), spans[1:]
+    if not len(spans):
         return NO_STOPS, ready
-    begins, ends = np.array(merged).T
+    begins, ends = spans.T
     slivers = np.maximum(SLIVER * np.minimum(ends - begins, 1.0), LEAST_SLIVER * ends)
     until = np.append(begins, np.inf)
     offset = np.append(0.0, (ends - begins).cumsum(dtype=np.longdouble)).astype(float)
