@@ -9,13 +9,15 @@ from duewindow._files.words.orders import quantity_rank
 from duewindow._files.words.plant import PRODUCED, STATUS, family_rank
 
 PLANT_FIELDS = ("family", "status", "produced")
+# With any of these columns, a job keeps its own time beside a table of rates.
+COMPRESSION_FIELDS = frozenset({"min_time", "max_compression", "max_resource"})
 
 
 def claim_for_rates(
     claims: Claims, headers: Sequence[str], chosen: Mapping[str, str], options: Options
 ) -> None:
     """Leave the times to a table of rates. Only a time that can be cut is still needed."""
-    if not claims.keys() & {"min_time", "max_compression", "max_resource"}:
+    if not claims.keys() & COMPRESSION_FIELDS:
         claims.pop("time", None)
     free = {i: header for i, header in enumerate(headers) if plain(header) not in chosen}
     ranks = {i: rank for i, h in free.items() if (rank := quantity_rank(h)) is not None}

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewindow._model.jobs import Jobs
-from duewindow._model.plant import layout_of, machines_of, times_on
+from duewindow._model.plant import layout_of, machines_of, scaled_times, times_on
 from duewindow._model.problem import Problem
 from duewindow._solvers.shared.routes import jobs_and_machines, predecessors
 from duewindow._solvers.timeline.clocks import (
@@ -99,6 +99,16 @@ class Plant(NamedTuple):
         may_run: Mask = self.time[self.machines["row"][machine]] < np.inf
         return may_run
 
+    def setups_among(self, machine: int, jobs: Indices) -> tuple[Indices, Floats, Floats]:
+        """Number some jobs' families anew. Return those, and a machine's setup times and costs.
+
+        The matrices are from and to. One more row is for the machine's first job.
+        """
+        families, family = np.unique(self.family[jobs], return_inverse=True)
+        changes = np.ix_(np.append(families, self.family[self.n + machine]), families)
+        table = self.machines["table"][machine]
+        return family, self.setup_time[table][changes], self.setup_cost[table][changes]
+
     def jobs_on(self, jobs: Table, machine: Indices | int) -> Table:
         """Return the jobs with their times and fees on a machine, or each on its own."""
         return self.with_times(jobs, self.time[self.machines["row"][machine], np.arange(self.n)])
@@ -117,7 +127,7 @@ class Plant(NamedTuple):
 
     def with_shares(self, share: Floats) -> "Plant":
         """Return the plant in which each job takes this share of its time, and no less."""
-        time = np.multiply(self.time, share, out=self.time.copy(), where=self.time < np.inf)
+        time = scaled_times(self.time, share)
         return self._replace(time=time, compression=_compression(np.ones(self.n), 1.0, 0.0))
 
     def with_dates(self, jobs: Table) -> "Plant":

@@ -23,6 +23,7 @@ from duewindow._files.pipeline.plant.machines import (
 from duewindow._files.pipeline.plant.rates import rates_by_machine
 from duewindow._files.pipeline.plant.setups import check_families, setups_by_machine
 from duewindow._files.pipeline.plant.shifts import Shifts, read_shifts
+from duewindow._files.sheets.plant_columns import COMPRESSION_FIELDS
 from duewindow._files.sheets.plant_tables import TableError, Tables
 from duewindow._files.sheets.sheet import Sheet
 from duewindow._files.words.plant import names_jobs
@@ -83,7 +84,7 @@ def read_plant(
         if (is_stranded := np.isinf(times).all(axis=0)).any():
             raise JobError("machine", int(is_stranded.argmax()), MISSING)
         machines = [m.replace(time=time) for m, time in zip(machines, times, strict=True)]
-    if "rates" in read and not numbers.keys() & {"min_time", "max_compression", "max_resource"}:
+    if "rates" in read and not numbers.keys() & COMPRESSION_FIELDS:
         numbers["time"] = times.min(axis=0)
     if "stops" in read:
         stops = stops_by_machine(read["stops"], names)

@@ -67,17 +67,13 @@ class Machine:
     def __init__(self, line: Timeline, number: int, ranked: Indices) -> None:
         assert line.plant is not None
         plant: Plant = line.plant
-        record = plant.machines[number]
         self.line = line
         self.clock = plant.clock(number)
         self.rank = np.flatnonzero(plant.may_run(number)[ranked])
         own = ranked[self.rank]
         self.jobs = plant.jobs_on(line.jobs, number)[own]
-        families, self.family = np.unique(plant.family[own], return_inverse=True)
-        changes = np.ix_(np.append(families, plant.family[line.n + number]), families)
-        self.setup_time = plant.setup_time[record["table"]][changes]
-        self.setup_cost = plant.setup_cost[record["table"]][changes]
-        self.ready = float(record["ready"])
+        self.family, self.setup_time, self.setup_cost = plant.setups_among(number, own)
+        self.ready = float(plant.machines["ready"][number])
         # No plan needs the time before the first setup that could lead to a release.
         first_release = own_times(self.clock, self.jobs["release"]).min(initial=math.inf)
         self.begin = max(self.ready, first_release - self.setup_time[-1].max(initial=0.0))

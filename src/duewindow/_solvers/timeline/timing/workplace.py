@@ -22,7 +22,5 @@ def workplace(line: Timeline, machine: int, own: Indices) -> tuple[Workplace, Fl
     ready[0, TIME] = record["ready"]
     some = plant._replace(compression=plant.compression[own])
     jobs: Table = some.with_times(line.jobs[own], plant.time[record["row"], own])
-    families, family = np.unique(plant.family[own], return_inverse=True)
-    changes = np.ix_(np.append(families, plant.family[line.n + machine]), families)
-    time, cost = (table[record["table"]][changes] for table in (plant.setup_time, plant.setup_cost))
+    family, time, cost = plant.setups_among(machine, own)
     return Workplace(jobs, plant.clock(machine), family, time, cost), ready
